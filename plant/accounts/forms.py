@@ -1,0 +1,63 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth import password_validation
+from django.contrib.auth.forms import UserCreationForm
+
+from plant.models import ApiToken, Role, User
+
+PASSWORD_HELP = "At least 8 characters, and not a common password."
+
+
+class FirstUserForm(UserCreationForm):
+    class Meta:
+        model = User
+        fields = ["username"]
+        help_texts = {"username": ""}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["password1"].help_text = PASSWORD_HELP
+        self.fields["password2"].help_text = ""
+
+
+class NewUserForm(FirstUserForm):
+    class Meta(FirstUserForm.Meta):
+        fields = ["username", "role"]
+
+
+class UserForm(forms.ModelForm):
+    new_password = forms.CharField(
+        required=False,
+        strip=False,
+        widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
+        help_text="Blank keeps the present one.",
+    )
+
+    class Meta:
+        model = User
+        fields = ["role", "is_active"]
+        labels = {"is_active": "May log in"}
+        help_texts = {"is_active": ""}
+
+    def clean_new_password(self) -> str:
+        if password := self.cleaned_data["new_password"]:
+            password_validation.validate_password(password, self.instance)
+        return password
+
+    def clean(self) -> None:
+        role, active = self.cleaned_data.get("role"), self.cleaned_data.get("is_active")
+        others = User.objects.filter(role=Role.ADMINISTRATOR, is_active=True)
+        if not (role == Role.ADMINISTRATOR and active) and not others.exclude(pk=self.instance.pk):
+            raise forms.ValidationError("This is the only administrator. Appoint another first.")
+
+    def save(self, commit: bool = True) -> User:
+        if password := self.cleaned_data["new_password"]:
+            self.instance.set_password(password)
+        return super().save(commit)
+
+
+class TokenForm(forms.ModelForm):
+    class Meta:
+        model = ApiToken
+        fields = ["name"]

@@ -1,0 +1,89 @@
+from django.contrib import messages
+from django.contrib.auth import login, update_session_auth_hash
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import PasswordChangeForm
+from django.contrib.auth.views import LoginView
+from django.db import transaction
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.crypto import constant_time_compare
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from plant.accounts import forms
+from plant.accounts.access import Request, needs
+from plant.accounts.first_user import setup_token
+from plant.accounts.tokens import create_token
+from plant.forms import posted
+from plant.models import Role, User
+
+log_in = LoginView.as_view(
+    template_name="accounts/login.html", extra_context={"awaits_setup": setup_token}
+)
+
+
+@login_not_required
+@transaction.atomic
+def setup(request: HttpRequest, token: str) -> HttpResponse:
+    expected = setup_token()
+    if expected is None:
+        messages.info(request, "That link has been used already.")
+        return redirect("plants")
+    if not constant_time_compare(token, expected):
+        raise Http404
+    form = forms.FirstUserForm(posted(request), instance=User(role=Role.ADMINISTRATOR))
+    if form.is_valid():
+        login(request, form.save(), backend="django.contrib.auth.backends.ModelBackend")
+        return redirect("plants")
+    return render(request, "accounts/setup.html", {"form": form})
+
+
+@needs(Role.ADMINISTRATOR)
+def users(request: Request) -> HttpResponse:
+    form = forms.NewUserForm(posted(request))
+    form.fields["username"].widget.attrs.pop("autofocus")
+    if form.is_valid():
+        messages.success(request, f"{form.save()} can now log in.")
+        return redirect("users")
+    context = {"form": form, "users": User.objects.order_by("username")}
+    return render(request, "accounts/users.html", context)
+
+
+@needs(Role.ADMINISTRATOR)
+def edit_user(request: Request, user_id: int) -> HttpResponse:
+    user = get_object_or_404(User, pk=user_id)
+    form = forms.UserForm(posted(request), instance=user)
+    if form.is_valid():
+        form.save()
+        if user == request.user:
+            update_session_auth_hash(request, user)
+        messages.success(request, f"{user} was saved.")
+        return redirect("users" if request.user != user or user.can_manage_users else "plants")
+    context = {"form": form, "title": f"Edit {user}", "back": "/users/"}
+    return render(request, "shared/form_page.html", context)
+
+
+def change_password(request: Request) -> HttpResponse:
+    form = PasswordChangeForm(request.user, posted(request))
+    form.fields["new_password1"].help_text = forms.PASSWORD_HELP
+    if form.is_valid():
+        update_session_auth_hash(request, form.save())
+        messages.success(request, "Your password was changed.")
+        return redirect("account")
+    context = {"form": form, "title": "Change your password", "back": "/account/"}
+    return render(request, "shared/form_page.html", context)
+
+
+@never_cache
+def account(request: Request) -> HttpResponse:
+    form, secret = forms.TokenForm(posted(request)), None
+    if form.is_valid():
+        form, secret = forms.TokenForm(), create_token(request.user, form.cleaned_data["name"])
+    return render(request, "accounts/account.html", {"form": form, "secret": secret})
+
+
+@require_POST
+def revoke_token(request: Request, token_id: int) -> HttpResponse:
+    get_object_or_404(request.user.tokens, pk=token_id).delete()
+    messages.success(request, "The token was revoked.")
+    return redirect("account")

@@ -1,0 +1,122 @@
+"""The API for every kind of record."""
+
+from datetime import datetime
+from typing import Any
+
+from django.db.models import QuerySet
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.exceptions import PermissionDenied, ValidationError
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from plant.api.base import PlantViewSet
+from plant.editing import clean_features, delete_record, make_usual, save_record
+from plant.errors import InputError
+from plant.models import PlantRecord
+from plant.models.fields import WallClockField
+from plant.records.kinds import KINDS, REFERENCES, RecordKind, sort_field
+from plant.store import field_names
+from plant.text import code_key, listed
+
+
+class CodeField(serializers.CharField):
+    """A part, machine or operator of the plant, by its code."""
+
+    def __init__(self, noun: str, **kwargs: Any) -> None:
+        self.noun = noun
+        super().__init__(**kwargs)
+
+    def run_validation(self, *args: Any) -> Any:
+        code = super().run_validation(*args)
+        records = KINDS[f"{self.noun}s"].records(self.context["view"].plant)
+        if record := records.filter(key=code_key(code)).first():
+            return record
+        raise ValidationError(f"The plant has no {self.noun} '{code}'.")
+
+
+class FeaturesField(serializers.DictField):
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        try:
+            return clean_features(self.context["view"].plant, super().to_internal_value(data))
+        except InputError as error:
+            raise ValidationError(str(error)) from None
+
+
+class WallClockApiField(serializers.DateTimeField):
+    def enforce_timezone(self, value: datetime) -> datetime:
+        if value.tzinfo:
+            raise ValidationError("Give the time on the plant's clock, with no time zone.")
+        return value
+
+
+class RecordSerializer(serializers.ModelSerializer):
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        WallClockField: WallClockApiField,
+    }
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        view = self.context["view"]
+        allowed = {"id", *view.kind.fields(view.user)}
+        return {name: field for name, field in super().get_fields().items() if name in allowed}
+
+    def create(self, validated_data: dict[str, Any]) -> PlantRecord:
+        view = self.context["view"]
+        return self.update(view.kind.model(plant=view.plant), validated_data)
+
+    def update(self, instance: PlantRecord, validated_data: dict[str, Any]) -> PlantRecord:
+        if withheld := (set(self.initial_data) & set(instance.MONEY_FIELDS)) - set(self.fields):
+            raise PermissionDenied(f"Only a manager can set {listed(sorted(withheld))}.")
+        for name, value in validated_data.items():
+            setattr(instance, name, value)
+        save_record(instance)
+        return instance
+
+
+class RecordViewSet(
+    mixins.ListModelMixin,
+    mixins.CreateModelMixin,
+    mixins.RetrieveModelMixin,
+    mixins.UpdateModelMixin,
+    mixins.DestroyModelMixin,
+    PlantViewSet,
+):
+    kind: RecordKind
+
+    def get_queryset(self) -> QuerySet[Any]:
+        asked, fields = self.request.query_params, self.kind.fields(self.user)
+        records = self.kind.records(self.plant, asked.get("search", ""))
+        for name in {"code", *REFERENCES} & set(fields) & set(asked):
+            lookup = "key" if name == "code" else f"{name}__key"
+            records = records.filter(**{lookup: code_key(asked[name].replace("\0", ""))})
+        if ordering := asked.get("ordering"):
+            name = ordering.removeprefix("-")
+            if name not in fields:
+                raise InputError(f"Order by one of: {', '.join(fields)}.")
+            records = records.order_by(ordering.replace(name, sort_field(name)), "pk")
+        return records
+
+    def perform_destroy(self, instance: PlantRecord) -> None:
+        delete_record(instance)
+
+
+class RoutingViewSet(RecordViewSet):
+    @action(["post"], detail=True, url_path="make-usual")
+    def make_usual(self, request: Request, **_: Any) -> Response:
+        """Make this row's plan the part's usual one, and its machine the step's."""
+        row = self.get_object()
+        make_usual(row)
+        return Response(self.get_serializer(row).data)
+
+
+def record_viewset(kind: RecordKind) -> type[RecordViewSet]:
+    names = field_names(kind.slug)
+    meta = type("Meta", (), {"model": kind.model, "fields": ["id", *names], "validators": []})
+    declared: dict[str, Any] = {name: CodeField(name) for name in names if name in REFERENCES}
+    if "features" in names:
+        declared["features"] = FeaturesField(required=False)
+    stem = kind.model.__name__
+    serializer = type(f"{stem}Serializer", (RecordSerializer,), {"Meta": meta, **declared})
+    base = RoutingViewSet if kind.slug == "routings" else RecordViewSet
+    return type(f"{stem}ViewSet", (base,), {"kind": kind, "serializer_class": serializer})

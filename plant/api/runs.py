@@ -1,0 +1,45 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.urls import reverse
+from rest_framework import mixins, serializers, status
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from plant.accounts.access import require_role
+from plant.api.base import PlantViewSet, checked_settings
+from plant.forms import SettingsForm
+from plant.models import Run
+from plant.runs.control import start_run, stop_run, visible_runs
+from plant.runs.kinds import run_kinds
+
+
+class RunSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Run
+        fields = ["id", "kind", "settings", "state", "progress", "error", "result", "created_at"]
+
+
+class RunViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, PlantViewSet):
+    serializer_class = RunSerializer
+
+    def get_queryset(self) -> QuerySet[Run]:
+        return visible_runs(self.plant, self.user)
+
+    @action(["post"], detail=True)
+    def stop(self, request: Request, **_: Any) -> Response:
+        """Stop a run and keep its best answer so far."""
+        run = self.get_object()
+        require_role(self.user, run_kinds()[run.kind].start_role)
+        stop_run(run)
+        return Response(RunSerializer(run).data)
+
+
+def started(view: PlantViewSet, kind: str, form_class: type[SettingsForm]) -> Response:
+    """Start a run with the request's settings, and say where to poll it."""
+    run = start_run(view.plant, kind, checked_settings(form_class, view.request.data), view.user)
+    location = reverse("api:run-detail", args=[view.plant.pk, run.pk])
+    return Response(
+        RunSerializer(run).data, status.HTTP_202_ACCEPTED, headers={"Location": location}
+    )

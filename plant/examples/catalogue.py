@@ -1,0 +1,34 @@
+"""Plants to try Cellwright on: a generated machine shop, and the papers' worked examples."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from plant.examples.demo import demo_plant
+from plant.files.read import read_plant
+from plant.importing import create_plant, unused_name
+from plant.models import Plant
+
+FOLDER = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    about: str
+
+
+EXAMPLES = {
+    "demo": Example("Demo machine shop", "25 machines, 150 parts, 30 operators and open orders."),
+    "colouring-5x4": Example("Graph colouring example", "Ribeiro, 2010: 5 parts, 4 machines."),
+    "flows-19x12": Example("Flow example, small", "Won and Won, 2007: 19 parts, 12 machines."),
+    "flows-43x16": Example("Flow example, large", "Won and Won, 2007: 43 parts, 16 machines."),
+    "fuzzy-6-parts": Example("Fuzzy families example", "Tóth and Molnár, 2002: 6 parts."),
+    "staffing-8x7": Example("Staffing example", "Bashiri and Bagheri, 2013: 10 operators."),
+    "plans-3x3": Example("Scheduling example", "Keddari and others, 2018: 3 jobs, 3 machines."),
+}
+
+
+def add_example(name: str) -> Plant:
+    data = demo_plant(date.today()) if name == "demo" else read_plant(FOLDER / name)
+    return create_plant(unused_name(EXAMPLES[name].title), data)

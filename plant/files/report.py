@@ -1,0 +1,112 @@
+"""What reading a file has to say: faults, warnings, and questions that only the user can answer."""
+
+from dataclasses import dataclass, field
+
+from plant.errors import InputError
+
+MOST_FAULTS_LISTED = 200
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Answers to the questions that a file can raise. Blank means not answered."""
+
+    time_unit: str = ""
+    decimal: str = ""
+    date_order: str = ""
+    encoding: str = ""
+    with_money: bool = True
+
+
+CHOICES = {
+    "time_unit": {"minutes": "Minutes", "hours": "Hours", "seconds": "Seconds"},
+    "decimal": {"point": "A point: 1,250.5", "comma": "A comma: 1.250,5"},
+    "date_order": {"day-first": "Day first: 31/12/2027", "month-first": "Month first: 12/31/2027"},
+}
+
+
+@dataclass(frozen=True)
+class Place:
+    source: str
+    line: int | None = None
+    column: str = ""
+
+    def __str__(self) -> str:
+        line = f", line {self.line}" if self.line else ""
+        column = f", column {self.column}" if self.column else ""
+        return f"{self.source}{line}{column}"
+
+
+@dataclass(frozen=True)
+class Fault:
+    place: Place
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}"
+
+
+@dataclass(frozen=True)
+class Question:
+    option: str
+    place: Place
+    text: str
+
+    @property
+    def choices(self) -> dict[str, str]:
+        return CHOICES[self.option]
+
+    def __str__(self) -> str:
+        flag = self.option.replace("_", "-")
+        return f"{self.place}: {self.text} Answer with --{flag} {'|'.join(self.choices)}."
+
+
+class Ambiguous(InputError):
+    """A value can be read in two ways, and the option named here would settle it."""
+
+    def __init__(self, option: str, text: str) -> None:
+        super().__init__(text)
+        self.option = option
+
+
+@dataclass
+class Report:
+    faults: list[Fault] = field(default_factory=list)
+    fault_count: int = 0
+    warnings: list[str] = field(default_factory=list)
+    questions: dict[str, Question] = field(default_factory=dict)
+
+    @property
+    def ok(self) -> bool:
+        return not (self.faults or self.questions)
+
+    @property
+    def faults_not_listed(self) -> int:
+        return self.fault_count - len(self.faults)
+
+    def fault(self, place: Place, message: str) -> None:
+        self.fault_count += 1
+        if len(self.faults) < MOST_FAULTS_LISTED:
+            self.faults.append(Fault(place, message))
+
+    def record(self, place: Place, error: InputError) -> None:
+        if isinstance(error, Ambiguous):
+            self.questions.setdefault(error.option, Question(error.option, place, str(error)))
+        else:
+            self.fault(place, str(error))
+
+    def sorted_faults(self) -> list[Fault]:
+        return sorted(self.faults, key=lambda fault: (fault.place.source, fault.place.line or 0))
+
+    def raise_unless_ok(self) -> None:
+        if not self.ok:
+            raise ImportRefused(self)
+
+
+class ImportRefused(InputError):
+    def __init__(self, report: Report) -> None:
+        lines = [str(item) for item in (*report.sorted_faults(), *report.questions.values())]
+        if report.faults_not_listed:
+            lines.append(f"And {report.faults_not_listed:,} more faults.")
+        super().__init__("\n".join(["Nothing was imported.", *lines]))
+        self.report = report

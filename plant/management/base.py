@@ -1,0 +1,145 @@
+"""What Cellwright's commands share: sources, JSON output and plain refusals."""
+
+import json
+import signal
+import sys
+import time
+from argparse import ArgumentParser
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from django import forms
+from django.core.management import BaseCommand, CommandError
+
+from plant.data import PlantData
+from plant.errors import InputError
+from plant.files.read import read_files
+from plant.files.report import CHOICES, ReadOptions
+from plant.files.sheets import files_at
+from plant.forms import SettingsForm
+from plant.models import Plant
+from plant.solving import Progress, ProgressCallback
+from plant.store import load_plant
+from plant.text import listed
+
+PROGRESS_EVERY_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class Answer:
+    json: dict[str, Any]
+    lines: Iterable[str]
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def stored_plant(name: str, missing: str = "There is no plant") -> Plant:
+    plant = Plant.objects.filter(name=name).first()
+    if plant is None:
+        known = listed(Plant.objects.all(), most=10) or "none"
+        raise InputError(f"{missing} called '{name}'. Stored plants: {known}.")
+    return plant
+
+
+class AnswerCommand(BaseCommand):
+    requires_system_checks: list[str] = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--json", action="store_true", help="Print one JSON object.")
+
+    def answer(self, options: dict[str, Any]) -> Answer:
+        raise NotImplementedError
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            answer = self.answer(options)
+        except InputError as error:
+            raise CommandError(str(error)) from None
+        self.stdout.write(json.dumps(answer.json) if options["json"] else "\n".join(answer.lines))
+
+    def note(self, message: str) -> None:
+        self.stderr.write(message, style_func=str)
+
+
+class ReadingCommand(AnswerCommand):
+    """A command that reads plant files."""
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        super().add_arguments(parser)
+        group = parser.add_argument_group("where a file is ambiguous")
+        for option, choices in CHOICES.items():
+            group.add_argument(flag(option), choices=list(choices), default="")
+        group.add_argument("--encoding", default="", help="Such as cp1250.")
+
+    def read_options(self, options: dict[str, Any]) -> ReadOptions:
+        return ReadOptions(**{name: options[name] for name in (*CHOICES, "encoding")})
+
+    def read(self, path: str, options: dict[str, Any], onto: PlantData | None = None) -> PlantData:
+        reading = read_files(files_at(Path(path)), self.read_options(options), onto)
+        reading.report.raise_unless_ok()
+        for warning in reading.report.warnings:
+            self.note(warning)
+        return reading.plant
+
+
+class SolverCommand(ReadingCommand):
+    """Its options are the fields of `settings_form`, which the page and the API use too."""
+
+    settings_form: type[SettingsForm]
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("source", help="A stored plant's name, or a file or folder.")
+        for name, field in self.settings_form.base_fields.items():
+            extras: dict[str, Any] = {
+                "help": f"{field.label}. {field.help_text}".replace("%", "%%")
+            }
+            if isinstance(field, forms.BooleanField):
+                extras["action"] = "store_true"
+            elif isinstance(field, forms.ChoiceField):
+                extras["choices"] = [value for value, _ in field.widget.choices if value]
+            parser.add_argument(flag(name), **extras, **getattr(field, "command_options", {}))
+        super().add_arguments(parser)
+
+    def settings(self, options: dict[str, Any]) -> dict[str, Any]:
+        form = self.settings_form({name: options[name] for name in self.settings_form.base_fields})
+        if not form.is_valid():
+            faults = (
+                f"{flag(name)}: {errors[0]}" if name in form.fields else str(errors[0])
+                for name, errors in form.errors.items()
+            )
+            raise InputError("\n".join(faults))
+        return form.chosen()
+
+    def source(self, options: dict[str, Any]) -> PlantData:
+        name = options["source"]
+        if Path(name).exists() and not Plant.objects.filter(name=name).exists():
+            return self.read(name, options)
+        return load_plant(stored_plant(name, "There is no file, folder or plant"))
+
+    @contextmanager
+    def progress(self) -> Iterator[ProgressCallback]:
+        """Prints progress to a terminal. Ctrl-C stops the solver and keeps its best answer."""
+        printed, interrupted = time.monotonic(), False
+
+        def interrupt(*_: object) -> None:
+            nonlocal interrupted
+            interrupted = True
+            signal.signal(signal.SIGINT, previous)
+
+        def on_progress(progress: Progress) -> bool:
+            nonlocal printed
+            if sys.stderr.isatty() and time.monotonic() - printed > PROGRESS_EVERY_SECONDS:
+                printed = time.monotonic()
+                self.note(f"{progress.elapsed:.0f} s: {progress.message}")
+            return interrupted
+
+        previous = signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield on_progress
+        finally:
+            signal.signal(signal.SIGINT, previous)

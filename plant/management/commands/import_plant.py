@@ -1,0 +1,31 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from plant.files.sheets import files_at
+from plant.importing import commit_import, preview_import
+from plant.management.base import Answer, ReadingCommand
+from plant.models import Plant
+
+
+class Command(ReadingCommand):
+    help = "Import a file or folder into a plant, all or nothing."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("path", type=Path)
+        parser.add_argument("--plant", required=True, help="Created if there is none of this name.")
+        parser.add_argument("--dry-run", action="store_true", help="Only say what would change.")
+        super().add_arguments(parser)
+
+    def answer(self, options: dict[str, Any]) -> Answer:
+        name, dry_run = options["plant"].strip(), options["dry_run"]
+        plant = Plant.objects.filter(name=name).first() or Plant(name=name)
+        perform = preview_import if dry_run else commit_import
+        preview = perform(plant, files_at(Path(options["path"])), self.read_options(options))
+        preview.report.raise_unless_ok()
+        lines = [f"Nothing was stored. {name} would get:" if dry_run else f"Imported into {name}:"]
+        for table in preview.changes.values():
+            if counts := [f"{count:,} {verb}" for verb, count in table.counts().items() if count]:
+                lines.append(f"  {table.name}: {', '.join(counts)}")
+        lines += [f"Warning: {warning}" for warning in preview.report.warnings]
+        return Answer({"plant": name, "stored": not dry_run, **preview.as_json()}, lines)

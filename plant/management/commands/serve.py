@@ -1,0 +1,73 @@
+import errno
+import signal
+import socket
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError
+from django.urls import reverse
+from waitress import create_server
+
+from plant.accounts.first_user import setup_token
+from plant.runs.supervisor import Supervisor
+
+EVERY_ADDRESS = ("0.0.0.0", "::")
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family)
+    except OverflowError:
+        raise CommandError("The port must be from 0 to 65535.") from None
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise CommandError(
+                f"Port {port} is in use. Cellwright may be running already; "
+                f"if not, choose another port with: serve --port {port + 1}"
+            ) from None
+        raise CommandError(f"Cannot listen on {host}, port {port}: {error.strerror}") from None
+
+
+def _own_names() -> list[str]:
+    name = socket.gethostname()
+    try:
+        return [name, *socket.gethostbyname_ex(name)[2]]
+    except OSError:
+        return [name]
+
+
+class Command(BaseCommand):
+    help = "Start the web server and the background worker."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1")
+        parser.add_argument("--port", type=int, default=8000)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        from plant.site.wsgi import application
+
+        host = options["host"]
+        listener = _listen(host, options["port"])
+        names = _own_names() if host in EVERY_ADDRESS else [f"[{host}]" if ":" in host else host]
+        settings.ALLOWED_HOSTS += names
+        address = f"http://{names[0]}:{listener.getsockname()[1]}"
+        server = create_server(application, sockets=[listener], threads=8)
+
+        self.stdout.write(f"Cellwright is running at {address}/  (Ctrl-C stops it)")
+        self.stdout.write(f"Data is kept in {settings.DATA_FOLDER}")
+        if token := setup_token():
+            link = address + reverse("setup", args=[token])
+            self.stdout.write(f"\nOpen this link once to create the administrator:\n{link}\n")
+        self.stdout.flush()
+
+        for stop_signal in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop_signal, signal.default_int_handler)
+        supervisor = Supervisor()
+        supervisor.start()
+        try:
+            server.run()
+        finally:
+            supervisor.close()
+        self.stdout.write("Cellwright has stopped.")

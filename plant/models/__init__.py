@@ -1,0 +1,31 @@
+from plant.models.orders import Order
+from plant.models.people import Operator, Skill
+from plant.models.plants import CodedRecord, Plant, PlantRecord, Topic
+from plant.models.production import Feature, Machine, Part, RoutingStep
+from plant.models.results import Result
+from plant.models.runs import Run, RunState, Snapshot
+from plant.models.uploads import Upload, UploadedFile
+from plant.models.users import ApiToken, Role, User
+
+__all__ = [
+    "ApiToken",
+    "CodedRecord",
+    "Feature",
+    "Machine",
+    "Operator",
+    "Order",
+    "Part",
+    "Plant",
+    "PlantRecord",
+    "Result",
+    "Role",
+    "RoutingStep",
+    "Run",
+    "RunState",
+    "Skill",
+    "Snapshot",
+    "Topic",
+    "Upload",
+    "UploadedFile",
+    "User",
+]

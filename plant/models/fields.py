@@ -1,0 +1,64 @@
+"""Field types and rules that several models share."""
+
+import math
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+
+from plant.data import LARGEST_NUMBER
+
+
+def finite(value: float) -> None:
+    if not math.isfinite(value):
+        raise ValidationError("Enter a number.")
+
+
+def above_zero(value: float) -> None:
+    if value <= 0:
+        raise ValidationError("Enter a number above 0.")
+
+
+SIGNED: list[Any] = [finite, MinValueValidator(-LARGEST_NUMBER), MaxValueValidator(LARGEST_NUMBER)]
+NOT_NEGATIVE: list[Any] = [finite, MinValueValidator(0), MaxValueValidator(LARGEST_NUMBER)]
+POSITIVE: list[Any] = [finite, above_zero, MaxValueValidator(LARGEST_NUMBER)]
+OPTIONAL: dict[str, Any] = {"null": True, "blank": True}
+OPTIONAL_COUNT: dict[str, Any] = {**OPTIONAL, "validators": NOT_NEGATIVE}
+MONEY: dict[str, Any] = {**OPTIONAL_COUNT, "max_digits": 14, "decimal_places": 4}
+
+
+def check_order(record: models.Model, low: str, high: str, message: str) -> None:
+    lower, upper = getattr(record, low), getattr(record, high)
+    if lower is not None and upper is not None and lower > upper:
+        raise ValidationError({high: message})
+
+
+class WallClockFormField(forms.DateTimeField):
+    widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+
+    def to_python(self, value: Any) -> datetime | None:
+        moment = super().to_python(value)
+        return moment and moment.replace(tzinfo=None)
+
+
+class WallClockField(models.Field):
+    """A date and time as the plant's clock shows it, so that no time zone setting shifts it."""
+
+    def db_type(self, connection: Any) -> str:
+        return "varchar(19)"
+
+    def from_db_value(self, value: str | None, *_: Any) -> datetime | None:
+        return self.to_python(value)
+
+    def to_python(self, value: Any) -> datetime | None:
+        return datetime.fromisoformat(value) if isinstance(value, str) else value
+
+    def get_prep_value(self, value: Any) -> str | None:
+        moment = self.to_python(value)
+        return moment.replace(tzinfo=None).isoformat(" ", "seconds") if moment else None
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        return super().formfield(*args, **{"form_class": WallClockFormField, **kwargs})

@@ -1,0 +1,94 @@
+from enum import StrEnum
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+
+from plant.data import LONGEST_CODE
+from plant.text import code_key, natural_key, next_numbered
+
+
+class Topic(StrEnum):
+    """Changes are counted by topic, so that a new order does not outdate a layout."""
+
+    PRODUCTION = "production"
+    PEOPLE = "people"
+    ORDERS = "orders"
+
+
+class Plant(models.Model):
+    name = models.CharField(max_length=LONGEST_CODE, unique=True)
+    revisions = models.JSONField(default=dict, editable=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["name"]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("plant", args=[self.pk])
+
+    def revision(self, topic: Topic) -> int:
+        return self.revisions.get(topic, 0)
+
+    def unused_name(self, results: str, stem: str) -> str:
+        """The next of 'Layout 1', 'Layout 2', … among the results of this related name."""
+        return next_numbered(stem, getattr(self, results).values_list("name", flat=True))
+
+    def lock(self) -> None:
+        """Make other writers to this plant wait until the current transaction ends."""
+        self.revisions = Plant.objects.select_for_update().get(pk=self.pk).revisions
+
+    def note_change(self, topic: Topic) -> int:
+        """Count a change and return the topic's new revision. Call it inside a transaction."""
+        self.lock()
+        self.revisions[topic] = self.revision(topic) + 1
+        self.save(update_fields=["revisions"])
+        return self.revisions[topic]
+
+
+class PlantRecord(models.Model):
+    TOPIC: ClassVar[Topic]
+    MONEY_FIELDS: ClassVar[tuple[str, ...]] = ()
+
+    plant = models.ForeignKey(Plant, models.CASCADE, related_name="%(class)ss", editable=False)
+
+    class Meta:
+        abstract = True
+
+    def has_twin(self, **identity: Any) -> bool:
+        others = type(self)._default_manager.exclude(pk=self.pk)
+        return others.filter(plant=self.plant, **identity).exists()
+
+
+class CodedRecord(PlantRecord):
+    """A record that people know by a code of their own."""
+
+    code = models.CharField(max_length=LONGEST_CODE)
+    key = models.TextField(editable=False)
+    sort_key = models.TextField(editable=False)
+
+    class Meta:
+        abstract = True
+        constraints = [
+            models.UniqueConstraint(fields=["plant", "key"], name="one_%(class)s_for_each_code")
+        ]
+        indexes = [models.Index(fields=["plant", "sort_key"], name="%(class)s_by_code")]
+
+    def __str__(self) -> str:
+        return self.code
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.derive_keys()
+        super().save(*args, **kwargs)
+
+    def derive_keys(self) -> None:
+        self.key, self.sort_key = code_key(self.code), natural_key(self.code)
+
+    def clean(self) -> None:
+        if self.has_twin(key=code_key(self.code)):
+            noun = self._meta.verbose_name
+            raise ValidationError({"code": f"This plant already has the {noun} {self.code}."})

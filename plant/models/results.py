@@ -1,0 +1,54 @@
+from typing import Any
+
+from django.db import models, transaction
+
+from plant.data import LONGEST_CODE
+from plant.models.plants import Plant
+from plant.models.runs import Snapshot
+from plant.models.users import User
+
+
+class Result(models.Model):
+    """A solver's checked answer, with its inputs. A plant adopts at most one of each kind."""
+
+    plant = models.ForeignKey(Plant, models.CASCADE, related_name="%(class)ss")
+    snapshot = models.ForeignKey(Snapshot, models.CASCADE, related_name="%(class)ss")
+    name = models.CharField(max_length=LONGEST_CODE)
+    settings = models.JSONField(default=dict)
+    status = models.CharField(max_length=20)
+    adopted = models.BooleanField(default=False)
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        abstract = True
+        ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["plant"], condition=models.Q(adopted=True), name="one_adopted_%(class)s"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @transaction.atomic
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        deleted = super().delete(*args, **kwargs)
+        users = {relation.name: None for relation in Snapshot._meta.related_objects}
+        latest = self.plant.snapshots.order_by("-pk").values_list("pk", flat=True).first()
+        # The latest may be what a run in progress is about to store its result with.
+        Snapshot.objects.filter(pk=self.snapshot_id, **users).exclude(pk=latest or 0).delete()
+        return deleted
+
+    @property
+    def out_of_date(self) -> bool:
+        frozen = Snapshot.objects.values_list("revisions", flat=True).get(pk=self.snapshot_id)
+        return any(self.plant.revision(topic) != revision for topic, revision in frozen.items())
+
+    @transaction.atomic
+    def adopt(self) -> None:
+        self.plant.lock()
+        type(self)._default_manager.filter(plant=self.plant, adopted=True).update(adopted=False)
+        self.adopted = True
+        self.save(update_fields=["adopted"])

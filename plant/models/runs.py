@@ -1,0 +1,53 @@
+from django.db import models
+from django.urls import reverse
+
+from plant.models.plants import Plant
+from plant.models.users import User
+
+
+class Snapshot(models.Model):
+    """A result's inputs, frozen, so that it still opens after the plant changes."""
+
+    plant = models.ForeignKey(Plant, models.CASCADE, related_name="snapshots")
+    revisions = models.JSONField()
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"{self.plant} at {self.revisions}"
+
+
+class RunState(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+
+
+class Run(models.Model):
+    plant = models.ForeignKey(Plant, models.CASCADE, related_name="runs")
+    kind = models.CharField(max_length=30)
+    settings = models.JSONField(default=dict)
+    state = models.CharField(max_length=10, choices=RunState, default=RunState.QUEUED)
+    progress = models.JSONField(default=dict)
+    stop_requested = models.BooleanField(default=False)
+    heartbeat = models.DateTimeField(null=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    error = models.TextField(blank=True)
+    # The ids of what the run stored, such as {"layout": 7}, and the page that shows it.
+    result = models.JSONField(default=dict)
+    result_url = models.TextField(blank=True)
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Run {self.pk} ({self.kind})"
+
+    def get_absolute_url(self) -> str:
+        return reverse("run", args=[self.plant_id, self.pk])
+
+    @property
+    def is_active(self) -> bool:
+        return self.state in (RunState.QUEUED, RunState.RUNNING)

@@ -1,0 +1,74 @@
+"""Carry out one run in the worker."""
+
+import logging
+from dataclasses import asdict
+from threading import Event, Thread
+from typing import Any
+
+from django.db import DatabaseError, connection
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from django_tasks import task
+
+from plant.errors import InputError
+from plant.models import Run, RunState
+from plant.runs.kinds import run_kinds
+from plant.solving import Progress
+
+logger = logging.getLogger(__name__)
+BEAT_SECONDS = 0.3
+
+
+class Heartbeat(Thread):
+    """Shows that the run is alive, stores its progress and fetches a request to stop.
+
+    It is a thread so that a solver never waits for the database.
+    """
+
+    def __init__(self, claim: QuerySet[Run]) -> None:
+        super().__init__(daemon=True)
+        self.claim = claim
+        self.progress: dict[str, Any] = {}
+        self.stop_requested = False
+        self.finished = Event()
+
+    def on_progress(self, progress: Progress) -> bool:
+        self.progress = asdict(progress)
+        return self.stop_requested
+
+    def run(self) -> None:
+        while not self.finished.wait(BEAT_SECONDS):
+            try:
+                self.claim.update(heartbeat=timezone.now(), progress=self.progress)
+                # The claim is also gone if the plant was deleted or the run given to another.
+                self.stop_requested = not self.claim.filter(stop_requested=False).exists()
+            except DatabaseError:
+                logger.warning("A heartbeat could not be stored.", exc_info=True)
+        connection.close()
+
+
+@task()
+def execute_run(run_id: int) -> None:
+    claimed = Run.objects.filter(pk=run_id, state=RunState.QUEUED).update(
+        state=RunState.RUNNING, heartbeat=timezone.now(), attempts=F("attempts") + 1
+    )
+    if not claimed:
+        return
+    run = Run.objects.select_related("plant").get(pk=run_id)
+    claim = Run.objects.filter(pk=run_id, state=RunState.RUNNING, attempts=run.attempts)
+    heartbeat = Heartbeat(claim)
+    heartbeat.start()
+    ending: dict[str, Any]
+    try:
+        outcome = run_kinds()[run.kind].work(run, heartbeat.on_progress)
+        ending = {"state": RunState.DONE, "result": outcome.result, "result_url": outcome.url}
+    except InputError as error:
+        ending = {"state": RunState.FAILED, "error": str(error)}
+    except Exception:
+        logger.exception("%s failed.", run)
+        message = "Cellwright ran into a fault of its own. The server's log has the details."
+        ending = {"state": RunState.FAILED, "error": message}
+    finally:
+        heartbeat.finished.set()
+        heartbeat.join()
+    claim.update(**ending, progress=heartbeat.progress)

@@ -1,0 +1,33 @@
+"""The kinds of background run. Each app describes its own, and settings list them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from django.conf import settings
+from django.utils.module_loading import import_string
+
+from plant.models import Role, Run
+from plant.solving import ProgressCallback
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: dict[str, Any]
+    url: str
+
+
+@dataclass(frozen=True)
+class RunKind:
+    title: str
+    work: Callable[[Run, ProgressCallback], Outcome]
+    # The name of the URL of the form that starts such a run.
+    form_url: str
+    # Compiles kernels, so that a run's time goes to its search.
+    warm_up: Callable[[], None] = lambda: None
+    start_role: Role = Role.ENGINEER
+    view_role: Role = Role.VIEWER
+
+
+def run_kinds() -> dict[str, RunKind]:
+    return {name: import_string(path) for name, path in settings.RUN_KINDS.items()}

@@ -1,0 +1,3 @@
+from plant.site.cli import main
+
+main()

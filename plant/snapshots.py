@@ -1,0 +1,62 @@
+"""Freeze a plant's data beside a result, and thaw it again.
+
+A snapshot is compressed JSON: for each table, its column names and its rows.
+"""
+
+import json
+import zlib
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from decimal import Decimal
+from functools import lru_cache
+from operator import attrgetter
+from typing import Any
+
+from plant.data import RECORD_TYPES, PlantData
+from plant.models import Plant, Snapshot, Topic
+from plant.store import field_names, load_plant
+
+_FROM_TEXT: dict[str, Callable[[str], Any]] = {
+    "release": datetime.fromisoformat,
+    "due": datetime.fromisoformat,
+    **dict.fromkeys(("hiring_cost", "firing_cost", "training_cost", "hourly_salary"), Decimal),
+}
+
+
+def freeze(data: PlantData) -> bytes:
+    tables = {}
+    for name in RECORD_TYPES:
+        columns = field_names(name)
+        tables[name] = {
+            "columns": columns,
+            "rows": list(map(attrgetter(*columns), getattr(data, name))),
+        }
+    return zlib.compress(json.dumps(tables, default=str).encode(), 1)
+
+
+def thaw(content: bytes) -> PlantData:
+    tables = {}
+    for name, table in json.loads(zlib.decompress(content)).items():
+        columns, rows, record_type = table["columns"], table["rows"], RECORD_TYPES[name]
+        for index, column in enumerate(columns):
+            for row in rows if column in _FROM_TEXT else ():
+                row[index] = row[index] and _FROM_TEXT[column](row[index])
+        tables[name] = tuple(record_type(**dict(zip(columns, row, strict=True))) for row in rows)
+    return PlantData(**tables)
+
+
+def take_snapshot(plant: Plant, topics: Iterable[Topic]) -> tuple[Snapshot, PlantData]:
+    """Results of an unchanged plant share one snapshot."""
+    data = load_plant(plant, topics)
+    revisions = {topic.value: plant.revision(topic) for topic in topics}
+    stored = plant.snapshots.defer("content").order_by("-pk")[:10]
+    same = next((snapshot for snapshot in stored if snapshot.revisions == revisions), None)
+    return same or plant.snapshots.create(revisions=revisions, content=freeze(data)), data
+
+
+def snapshot_data(snapshot_id: int) -> PlantData:
+    content = Snapshot.objects.values_list("content", flat=True).get(pk=snapshot_id)
+    return _thawed(bytes(content))
+
+
+_thawed = lru_cache(maxsize=2)(thaw)

@@ -1,0 +1,125 @@
+"""Plants between the database and plain data."""
+
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import Any
+
+from plant import data, models
+from plant.data import RECORD_TYPES, PlantData
+from plant.files.changes import TableChanges
+from plant.files.merge import identity
+from plant.models import CodedRecord, Plant, PlantRecord, Topic
+
+MODELS: dict[str, type[PlantRecord]] = {
+    "features": models.Feature,
+    "parts": models.Part,
+    "machines": models.Machine,
+    "routings": models.RoutingStep,
+    "operators": models.Operator,
+    "skills": models.Skill,
+    "orders": models.Order,
+}
+_REFERENCES = {"part": "parts", "machine": "machines", "operator": "operators"}
+_BATCH = 500
+
+
+def field_names(table: str) -> list[str]:
+    return [field.name for field in fields(RECORD_TYPES[table])]
+
+
+def load_records(table: str, **filters: Any) -> tuple[Any, ...]:
+    columns = [f"{name}__code" if name in _REFERENCES else name for name in field_names(table)]
+    order = ("part_id", "position", "pk") if table == "routings" else ("pk",)
+    rows = MODELS[table]._default_manager.filter(**filters).order_by(*order).values_list(*columns)
+    record_type = RECORD_TYPES[table]
+    return tuple(record_type(*row) for row in rows)
+
+
+def load_plant(plant: Plant, topics: Iterable[Topic] = Topic) -> PlantData:
+    """The plant as it stood at one moment, which `plant.revisions` then describes."""
+    tables = [name for name, model in MODELS.items() if model.TOPIC in list(topics)]
+    plant.refresh_from_db(fields=["revisions"])
+    # Reading again after a change is cheaper than making writers wait for a large plant.
+    while True:
+        before = plant.revisions
+        loaded = PlantData(**{name: load_records(name, plant=plant) for name in tables})
+        plant.refresh_from_db(fields=["revisions"])
+        if plant.revisions == before:
+            return loaded
+
+
+def _batches(items: list[Any]) -> Iterable[list[Any]]:
+    return (items[start : start + _BATCH] for start in range(0, len(items), _BATCH))
+
+
+class _Writer:
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self._ids: dict[str, dict[str, int]] = {}
+
+    def ids(self, table: str) -> dict[str, int]:
+        if table not in self._ids:
+            rows = MODELS[table]._default_manager.filter(plant=self.plant)
+            self._ids[table] = dict(rows.values_list("code", "pk"))  # type: ignore[misc]
+        return self._ids[table]
+
+    def instances(self, table: str, records: list[Any]) -> list[Any]:
+        names, model = field_names(table), MODELS[table]
+        plain = [name for name in names if name not in _REFERENCES]
+        linked = [(name, self.ids(_REFERENCES[name])) for name in names if name in _REFERENCES]
+        made = []
+        for record in records:
+            values = {name: getattr(record, name) for name in plain}
+            values |= {f"{name}_id": ids[getattr(record, name)] for name, ids in linked}
+            instance = model(plant_id=self.plant.pk, **values)
+            if isinstance(instance, CodedRecord):
+                instance.derive_keys()
+            made.append(instance)
+        return made
+
+    def write(self, changes: TableChanges) -> None:
+        table = changes.name
+        manager: Any = MODELS[table]._default_manager
+        manager.bulk_create(self.instances(table, changes.added), batch_size=_BATCH)
+        if changes.changed:
+            stored = manager.filter(plant=self.plant).order_by("pk").values_list("pk", flat=True)
+            records = load_records(table, plant=self.plant)
+            ids = {identity(table, record): pk for record, pk in zip(records, stored, strict=True)}
+            instances = self.instances(table, changes.changed)
+            for instance, record in zip(instances, changes.changed, strict=True):
+                instance.pk = ids[identity(table, record)]
+            # An upsert is many times quicker than bulk_update's CASE expressions.
+            manager.bulk_create(
+                instances,
+                batch_size=_BATCH,
+                update_conflicts=True,
+                unique_fields=["id"],
+                update_fields=field_names(table),
+            )
+
+    def replace_routings(self, parts: list[str], new: PlantData) -> None:
+        ids = self.ids("parts")
+        for batch in _batches(parts):
+            models.RoutingStep.objects.filter(part__in=[ids[part] for part in batch]).delete()
+            rows = [row for part in batch for row in new.rows_by_part[part]]
+            models.RoutingStep.objects.bulk_create(self.instances("routings", rows))
+
+    def stamp_parts(self, parts: set[str]) -> None:
+        ids, revision = self.ids("parts"), self.plant.revision(Topic.PRODUCTION)
+        for batch in _batches([ids[part] for part in parts]):
+            models.Part.objects.filter(pk__in=batch).update(revision=revision)
+
+
+def store_changes(plant: Plant, new: PlantData, changes: dict[str, TableChanges]) -> None:
+    """Write what differs. Call it inside the transaction that read the old plant."""
+    for topic in {MODELS[name].TOPIC for name, table in changes.items() if table}:
+        plant.note_change(topic)
+    writer = _Writer(plant)
+    for name, table in changes.items():
+        if name != "routings":
+            writer.write(table)
+    routings, parts = changes["routings"], changes["parts"]
+    steps: list[data.RoutingStep] = routings.added + routings.changed + routings.removed
+    rerouted = list(dict.fromkeys(step.part for step in steps))
+    writer.replace_routings(rerouted, new)
+    writer.stamp_parts({*rerouted, *(part.code for part in parts.added + parts.changed)})

@@ -1,0 +1,48 @@
+"""How codes are compared and sorted, and how numbers and lists read in a sentence."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_DIGITS = re.compile(r"[0-9]+")
+_PADDED_WIDTH = 12
+
+
+def code_key(code: str) -> str:
+    """Codes that differ only in case or surrounding spaces are the same."""
+    return unicodedata.normalize("NFC", code.strip()).casefold()
+
+
+def natural_key(code: str) -> str:
+    """Sorts M2 before M10."""
+    return _DIGITS.sub(lambda digits: digits[0].zfill(_PADDED_WIDTH), code_key(code))
+
+
+def tidy(number: float) -> int | float:
+    """10.0 as 10, so that steps and quantities print as they were typed."""
+    return int(number) if float(number).is_integer() else number
+
+
+def amount(number: float, places: int = 2) -> str:
+    """1234.5 as 1,234.5: grouped, with no trailing zeros."""
+    text = f"{number:,.{places}f}"
+    return text.rstrip("0").rstrip(".") if places else text
+
+
+def counted(number: float, noun: str, plural: str = "") -> str:
+    return f"{amount(number)} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[object], most: int = 6, last: str = "and") -> str:
+    """'A, B and C', or 'A, B and 7 more' past `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def next_numbered(stem: str, taken: Iterable[str]) -> str:
+    """'Family 8', if 'Family 7' is the highest such name taken."""
+    pattern = re.compile(re.escape(stem) + r" ([0-9]{1,9})", re.IGNORECASE)
+    numbers = (int(match[1]) for name in taken if (match := pattern.fullmatch(name)))
+    return f"{stem} {max(numbers, default=0) + 1}"

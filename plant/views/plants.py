@@ -1,0 +1,52 @@
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from plant.accounts.access import Request, needs
+from plant.editing import delete_plant
+from plant.examples.catalogue import EXAMPLES, add_example
+from plant.forms import posted
+from plant.models import Plant, Role
+from plant.records.forms import PlantForm
+
+
+@needs(Role.VIEWER)
+def plant_list(request: Request) -> HttpResponse:
+    context = {"plants": Plant.objects.all(), "examples": EXAMPLES}
+    return render(request, "plants/list.html", context)
+
+
+@require_POST
+@needs(Role.ENGINEER)
+def open_example(request: Request, name: str) -> HttpResponse:
+    if name not in EXAMPLES:
+        raise Http404
+    return redirect(add_example(name))
+
+
+@needs(Role.ENGINEER)
+def edit_plant(request: Request, plant: Plant | None = None) -> HttpResponse:
+    form = PlantForm(posted(request), instance=plant and Plant.objects.get(pk=plant.pk))
+    if form.is_valid():
+        saved = form.save(commit=False)
+        saved.save(update_fields=list(form.fields) if plant else None)
+        return redirect(saved)
+    context = {"form": form, "title": "New plant", "back": reverse("plants")}
+    if plant:
+        context |= {
+            "title": "Plant settings",
+            "back": plant.get_absolute_url(),
+            "delete_url": reverse("delete-plant", args=[plant.pk]),
+        }
+    return render(request, "shared/form_page.html", context)
+
+
+@needs(Role.ENGINEER)
+def confirm_delete(request: Request, plant: Plant) -> HttpResponse:
+    if request.POST.get("name", "").strip() == plant.name:
+        delete_plant(plant)
+        messages.success(request, f"{plant} was deleted.")
+        return redirect("plants")
+    return render(request, "plants/delete.html", {"mistyped": request.method == "POST"})

@@ -1,0 +1,37 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect
+
+from plant.accounts.access import Request, needs, require_role
+from plant.models import Plant, Role, RunState
+from plant.runs.control import stop_run, visible_runs
+from plant.runs.kinds import run_kinds
+
+
+def earlier_settings(request: Request, plant: Plant, kind: str) -> dict[str, Any]:
+    """The settings of the run that a form's address names, so that a retry loses nothing."""
+    again = request.GET.get("again", "")
+    run = plant.runs.filter(kind=kind, pk=again).first() if again.isdecimal() else None
+    return run.settings if run else {}
+
+
+@needs(Role.VIEWER)
+def run_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    run = get_object_or_404(visible_runs(plant, request.user), pk=pk)
+    if run.state == RunState.DONE:
+        return (HttpResponseClientRedirect if request.htmx else redirect)(run.result_url)
+    kind = run_kinds()[run.kind]
+    context = {"run": run, "kind": kind, "may_control": request.user.has_role(kind.start_role)}
+    return render(request, "runs/progress.html" if request.htmx else "runs/run.html", context)
+
+
+@require_POST
+@needs(Role.ENGINEER)
+def stop(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    run = get_object_or_404(visible_runs(plant, request.user), pk=pk)
+    require_role(request.user, run_kinds()[run.kind].start_role)
+    stop_run(run)
+    return redirect(run)

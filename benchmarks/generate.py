@@ -1,0 +1,58 @@
+"""Made-up plants with a known structure planted in them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from plant.data import Machine, Part, PlantData, RoutingStep
+
+
+@dataclass(frozen=True)
+class Planted:
+    """`pools[g]` are the machines of group g, and `groups[p]` is the group of part p."""
+
+    plant: PlantData
+    pools: list[list[str]]
+    groups: list[int]
+
+
+def planted_route(
+    pool: list[str], machines: list[str], stray_share: float, random: np.random.Generator
+) -> list[str]:
+    """Between half and all of a pool's machines, up to 8, in order; a share go anywhere instead."""
+    longest = min(len(pool), 8)
+    count = random.integers(min(longest, max(3, longest // 2)), longest + 1)
+    chosen = np.sort(random.choice(len(pool), count, replace=False))
+    return [
+        machines[random.integers(len(machines))] if random.random() < stray_share else pool[index]
+        for index in chosen
+    ]
+
+
+def planted_plant(
+    part_count: int,
+    machine_count: int,
+    group_count: int,
+    stray_share: float = 0.12,
+    seed: int = 0,
+    pool_size: int | None = None,
+) -> Planted:
+    """The groups divide the machines between them or, with `pool_size`, draw pools that overlap."""
+    random = np.random.default_rng(seed)
+    machines = [f"M{number + 1}" for number in range(machine_count)]
+    if pool_size:
+        pools = [random.choice(machines, pool_size, False).tolist() for _ in range(group_count)]
+    else:
+        pools = [p.tolist() for p in np.array_split(random.permutation(machines), group_count)]
+    groups = random.integers(group_count, size=part_count).tolist()
+    parts, rows = [], []
+    for number, group in enumerate(groups, start=1):
+        parts.append(Part(f"P{number}", demand=float(random.integers(1, 200))))
+        route = planted_route(pools[group], machines, stray_share, random)
+        times = random.integers((1, 5), (12, 60), (len(route), 2)).astype(float).tolist()
+        rows += [
+            RoutingStep(f"P{number}", 10.0 * step, machine, run_minutes=run, setup_minutes=setup)
+            for step, (machine, (run, setup)) in enumerate(zip(route, times, strict=True), start=1)
+        ]
+    plant = PlantData((), tuple(parts), tuple(map(Machine, machines)), tuple(rows))
+    return Planted(plant, pools, groups)

@@ -1,0 +1,89 @@
+"""Classify a part without saving it, or save and insert it."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.db.models import QuerySet
+from rest_framework import mixins, serializers, status
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from cells.families.space import Profile
+from cells.models import Insertion
+from cells.services.advice import advise
+from cells.services.inserting import add_part
+from plant.api.base import PlantViewSet
+from plant.api.records import CodeField, FeaturesField
+from plant.errors import InputError
+from plant.models import Part, Role, RoutingStep
+from plant.models.fields import finite
+
+
+def threshold_field() -> serializers.FloatField:
+    return serializers.FloatField(required=False, min_value=0, max_value=1, validators=[finite])
+
+
+class ClassifySerializer(serializers.Serializer):
+    features = FeaturesField(required=False)
+    routing = serializers.ListField(child=serializers.CharField(), required=False)
+    threshold = threshold_field()
+
+
+class ClassifyViewSet(PlantViewSet):
+    write_role = Role.VIEWER
+
+    def create(self, request: Request, **_: Any) -> Response:
+        """Tell a part its family, from its features and its machines in order. Nothing is saved."""
+        given = self.validated(ClassifySerializer)
+        profile = Profile(given.get("features", {}), given.get("routing", []))
+        advice = advise(self.plant, profile, given.get("threshold"))
+        if advice.threshold is None:
+            raise InputError("The plant has no families yet. Group its parts first.")
+        if advice.best is None:
+            raise InputError("Give the routing or the features that the families rest on.")
+        family = advice.best.name if advice.fits else None
+        return Response({"family": family, "similarity": advice.best.similarity, **asdict(advice)})
+
+
+class NewStepSerializer(serializers.ModelSerializer):
+    machine = CodeField("machine")
+
+    class Meta:
+        model = RoutingStep
+        fields = ["step", "machine", "plan", "operation", "after", "run_minutes", "setup_minutes"]
+        extra_kwargs = {"step": {"required": False}}
+
+
+class NewPartSerializer(serializers.ModelSerializer):
+    features = FeaturesField(required=False)
+    routing = NewStepSerializer(many=True, required=False)
+    threshold = threshold_field()
+
+    class Meta:
+        model = Part
+        fields = ["code", "name", "demand", "lot_size", "features", "routing", "threshold"]
+
+
+class InsertionSerializer(serializers.ModelSerializer):
+    user = serializers.StringRelatedField()  # type: ignore[var-annotated]
+
+    class Meta:
+        model = Insertion
+        exclude = ["plant"]
+
+
+class InsertionViewSet(mixins.ListModelMixin, PlantViewSet):
+    serializer_class = InsertionSerializer
+
+    def get_queryset(self) -> QuerySet[Insertion]:
+        return self.plant.insertions.select_related("user")
+
+    def create(self, request: Request, **_: Any) -> Response:
+        """Save a new part with its routing, and put it in its family or open a new one."""
+        given = self.validated(NewPartSerializer)
+        rows, threshold = enumerate(given.pop("routing", []), 1), given.pop("threshold", None)
+        steps = [RoutingStep(**{"step": 10 * number, **row}) for number, row in rows]
+        part = Part(plant=self.plant, **given)
+        insertion = add_part(part, steps, self.user, threshold)
+        answer = InsertionSerializer(insertion).data if insertion else {"family": None}
+        return Response({**answer, "part": part.code, "part_id": part.pk}, status.HTTP_201_CREATED)

@@ -1,0 +1,52 @@
+"""The paper's formula 1 with weights: what two vectors have in common, over their mean size.
+
+Two vectors that are both all zero are alike, with similarity 1.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from cells.families.space import Vector
+
+# Rounding lets a similarity that is exactly a threshold on paper meet it here too.
+PLACES = 12
+
+
+def _ratio(common: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    return np.divide(2 * common, sizes, out=np.ones(sizes.shape), where=sizes > 0).round(PLACES)
+
+
+def row_by_row(rows: csr_array, others: csr_array, weights: np.ndarray) -> np.ndarray:
+    """Each row's similarity to the same row of `others`."""
+    return _ratio(rows.minimum(others) @ weights, (rows + others) @ weights)
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """Parts or centres to compare a part with. `unmatched` is by row, as in `Vector`."""
+
+    rows: csr_array
+    unmatched: dict[int, dict[str, float]] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return self.rows.shape[0]
+
+    def extended(self, vectors: Sequence[Vector]) -> "Catalogue":
+        if not vectors:
+            return self
+        added = csr_array(np.array([vector.values for vector in vectors]))
+        unmatched = {len(self) + n: v.unmatched for n, v in enumerate(vectors) if v.unmatched}
+        return Catalogue(vstack([self.rows, added], "csr"), self.unmatched | unmatched)
+
+    def similarities(self, vector: Vector) -> np.ndarray:
+        rows, weights = self.rows, vector.weights
+        shared = np.minimum(rows.data, vector.values[rows.indices])
+        common = csr_array((shared, rows.indices, rows.indptr), rows.shape) @ weights
+        sizes = rows @ weights + vector.values @ weights + sum(vector.unmatched.values())
+        for row, unmatched in self.unmatched.items():
+            common[row] += sum(unmatched[name] for name in unmatched.keys() & vector.unmatched)
+            sizes[row] += sum(unmatched.values())
+        return _ratio(common, sizes)

@@ -1,0 +1,208 @@
+"""Parts as the paper's vectors of values from 0 to 1.
+
+There is a column for each machine, each number, each yes/no and each category's value. The
+scaling is kept, so that a later part is measured as the first ones were.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from plant.data import Feature, FeatureKind, FeatureValue, PlantData
+from plant.errors import InputError
+from plant.text import amount, code_key, listed
+
+ROUTING = "routing"
+MOST_CATEGORIES = 100
+
+
+@dataclass(frozen=True)
+class Profile:
+    """What is known of a part: its features, and the machines of its usual route."""
+
+    features: Mapping[str, FeatureValue]
+    machines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Block:
+    """The columns of one feature, or of the routing. `options` names them, if they are several."""
+
+    name: str
+    kind: str
+    weight: float
+    options: tuple[str, ...] = ()
+    unit: str = ""
+    low: float = 0.0
+    high: float = 1.0
+    # True where a category had too many values to keep them all.
+    partial: bool = False
+
+    @cached_property
+    def offsets(self) -> dict[str, int]:
+        return {code_key(option): offset for offset, option in enumerate(self.options)}
+
+    @property
+    def width(self) -> int:
+        return len(self.options) or 1
+
+    def read(self, profile: Profile) -> tuple[dict[int, float], list[str]] | None:
+        """The values by column and the names that have no column, or None if it is missing."""
+        value = profile.machines if self.kind == ROUTING else profile.features.get(self.name)
+        if self.kind in (ROUTING, FeatureKind.CATEGORY):
+            names = profile.machines if self.kind == ROUTING else [str(value)] * (value is not None)
+            offsets = {name: self.offsets.get(code_key(name)) for name in names}
+            found = {offset: 1.0 for offset in offsets.values() if offset is not None}
+            if not names or (self.partial and not found):
+                return None
+            return found, [name for name, offset in offsets.items() if offset is None]
+        if not isinstance(value, int | float):
+            return None
+        scaled = (value - self.low) / (self.high - self.low) if self.high > self.low else 1.0
+        return {0: min(1.0, max(0.0, scaled))}, []
+
+    def in_own_units(self, scaled: float) -> str:
+        value = self.low + scaled * (self.high - self.low)
+        return f"{amount(value, 0 if abs(value) >= 100 else 2)} {self.unit}".strip()
+
+
+@dataclass(frozen=True)
+class Vector:
+    """One part. `weights` is 0 where a value is missing.
+
+    `unmatched` holds the weight of each machine or category that has no column.
+    """
+
+    values: np.ndarray
+    weights: np.ndarray
+    unmatched: dict[str, float] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Space:
+    blocks: tuple[Block, ...]
+
+    @cached_property
+    def starts(self) -> list[int]:
+        return np.cumsum([0, *(block.width for block in self.blocks)]).tolist()
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        return np.repeat([b.weight for b in self.blocks], [b.width for b in self.blocks])
+
+    @property
+    def basis(self) -> str:
+        kinds = {block.kind == ROUTING for block in self.blocks}
+        return "both" if len(kinds) == 2 else ROUTING if True in kinds else "features"
+
+    def spans(self) -> Iterable[tuple[Block, slice]]:
+        return (
+            (b, slice(at, at + b.width)) for b, at in zip(self.blocks, self.starts, strict=False)
+        )
+
+    def knows(self, profile: Profile) -> bool:
+        return any(block.read(profile) is not None for block in self.blocks)
+
+    def vector(self, profile: Profile) -> Vector:
+        values, weights = np.zeros(self.starts[-1]), self.weights.copy()
+        unmatched: dict[str, float] = {}
+        notes, missing = [], []
+        for block, span in self.spans():
+            read = block.read(profile)
+            if read is None:
+                weights[span] = 0
+                missing.append(block.name)
+                continue
+            values[[span.start + offset for offset in read[0]]] = list(read[0].values())
+            unmatched |= {f"{block.name}: {code_key(name)}": block.weight for name in read[1]}
+            notes += [
+                f"{name} is new since grouping, so it counts as a difference." for name in read[1]
+            ]
+            given = profile.features.get(block.name)
+            is_number = block.kind == FeatureKind.NUMBER and isinstance(given, int | float)
+            if is_number and not block.low <= float(given or 0) <= block.high:
+                edge = block.in_own_units(read[0][0])
+                notes.append(f"{block.name} is out of range, so it counts as {edge}.")
+        if missing and weights.any():
+            notes.append(f"Not given, so left out of the comparison: {listed(missing)}.")
+        return Vector(values, weights, unmatched, notes)
+
+    def matrix(self, profiles: Sequence[Profile]) -> csr_array:
+        """A row for each part. A missing value is the mean of the parts that have one."""
+        rows, columns = [], []
+        values: list[float] = []
+        for block, span in self.spans():
+            reads = [block.read(profile) for profile in profiles]
+            known = [read[0] for read in reads if read]
+            totals: Counter[int] = Counter()
+            for read in known if len(known) < len(reads) else ():
+                totals.update(read)
+            mean = {offset: total / len(known) for offset, total in totals.items()}
+            for row, read in enumerate(r[0] if r else mean for r in reads):
+                rows += [row] * len(read)
+                columns += [span.start + offset for offset in read]
+                values += read.values()
+        shape = (len(profiles), self.starts[-1])
+        matrix = csr_array((values, (np.array(rows, int), np.array(columns, int))), shape, float)
+        matrix.eliminate_zeros()
+        return matrix
+
+    def as_json(self) -> list[dict[str, Any]]:
+        return [asdict(block) for block in self.blocks]
+
+    @classmethod
+    def from_json(cls, stored: list[dict[str, Any]]) -> "Space":
+        return cls(tuple(Block(**{**b, "options": tuple(b["options"])}) for b in stored))
+
+
+def profiles_of(plant: PlantData) -> dict[str, Profile]:
+    return {
+        part.code: Profile(part.features, [step.machine for step in plant.usual_routes[part.code]])
+        for part in plant.parts
+    }
+
+
+def _feature_block(feature: Feature, values: list[Any]) -> Block:
+    block = Block(feature.code, feature.kind, feature.weight, unit=feature.unit)
+    if feature.kind == FeatureKind.CATEGORY:
+        spellings = {code_key(value): value for value in reversed(values)}
+        common = Counter(map(code_key, values)).most_common(MOST_CATEGORIES)
+        options = tuple(spellings[key] for key, _ in common)
+        return replace(block, options=options, partial=len(spellings) > MOST_CATEGORIES)
+    low, high = float(min(values)), float(max(values))
+    if low >= 0 and high <= 1:
+        low, high = 0.0, 1.0
+    low = low if feature.minimum is None else feature.minimum
+    return replace(
+        block, low=low, high=max(low, high if feature.maximum is None else feature.maximum)
+    )
+
+
+def space_of(plant: PlantData, profiles: Sequence[Profile], on: str | None = None) -> Space:
+    """`on` is routing, features or both; None takes whatever the plant has."""
+    blocks = [
+        _feature_block(feature, values)
+        for feature in plant.features
+        if feature.weight > 0 and on != ROUTING
+        if (values := [p.features[feature.code] for p in profiles if feature.code in p.features])
+    ]
+    visited = {machine for profile in profiles for machine in profile.machines}
+    if on in ("features", "both") and not blocks:
+        raise InputError("No part has a feature. Add features, or group on routing.")
+    if on in (ROUTING, "both") and not visited:
+        raise InputError("No part has a routing. Import routings, or group on features.")
+    if visited and on != "features":
+        # The routing as a whole weighs as much as the features would with a weight of 1 each.
+        lengths = [len(set(profile.machines)) for profile in profiles if profile.machines]
+        weight = len(blocks) / float(np.mean(lengths)) if blocks else 1.0
+        machines = tuple(machine.code for machine in plant.machines if machine.code in visited)
+        blocks.insert(0, Block(ROUTING, ROUTING, weight, machines))
+    if not blocks:
+        raise InputError("The parts have no routings and no features. Import some first.")
+    return Space(tuple(blocks))

@@ -1,0 +1,289 @@
+"""Best replies of parts and machines, in turn, until neither side gains.
+
+A layout is worth the weight inside its cells, plus the affinity of machines that share a cell,
+less a price for each place in a cell's block. For efficacy e the price is e / (1 + e): whatever
+gains at that price raises e (Dinkelbach, 1967). Broken limits count before any worth.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+VIOLATION, VALUE = 0, 1
+TOLERANCE = 1e-13
+MOST_ROUNDS = 40
+
+
+class Graph(NamedTuple):
+    """Parts and nodes as compressed rows, both ways. A node is machines that move as one."""
+
+    part_start: np.ndarray
+    part_node: np.ndarray
+    part_weight: np.ndarray
+    node_start: np.ndarray
+    node_part: np.ndarray
+    node_weight: np.ndarray
+    node_size: np.ndarray
+    # A node's cell, or -1 if it is free.
+    pinned: np.ndarray
+    # Nodes by nodes, or empty.
+    affinity: np.ndarray
+    # Pairs of nodes that may not share a cell.
+    apart: np.ndarray
+    total_weight: float
+    # Negative for efficacy, whose price follows the layout.
+    fixed_price: float
+    min_cells: int
+    min_machines: int
+    max_machines: int
+    min_parts: int
+
+
+class State(NamedTuple):
+    """`machines` and `parts` count each cell's members. A cell with no machine is closed."""
+
+    node_cell: np.ndarray
+    part_cell: np.ndarray
+    machines: np.ndarray
+    parts: np.ndarray
+    score: np.ndarray
+
+
+@njit(cache=True, nogil=True)
+def copy_state(source: State, target: State) -> None:
+    for node in range(len(source.node_cell)):
+        target.node_cell[node] = source.node_cell[node]
+    for part in range(len(source.part_cell)):
+        target.part_cell[part] = source.part_cell[part]
+    for cell in range(len(source.machines)):
+        target.machines[cell] = source.machines[cell]
+        target.parts[cell] = source.parts[cell]
+    target.score[VIOLATION] = source.score[VIOLATION]
+    target.score[VALUE] = source.score[VALUE]
+
+
+@njit(cache=True, nogil=True)
+def beats(violation: float, value: float, other: np.ndarray) -> bool:
+    if violation != other[VIOLATION]:
+        return violation < other[VIOLATION]
+    return value > other[VALUE] + TOLERANCE
+
+
+@njit(cache=True, nogil=True, inline="always")
+def move_node(graph: Graph, state: State, node: int, cell: int) -> None:
+    state.machines[state.node_cell[node]] -= graph.node_size[node]
+    state.machines[cell] += graph.node_size[node]
+    state.node_cell[node] = cell
+
+
+@njit(cache=True, nogil=True)
+def open_cells(machines: np.ndarray) -> np.ndarray:
+    cells = np.empty(len(machines), np.int64)
+    count = 0
+    for cell in range(len(machines)):
+        if machines[cell]:
+            cells[count] = cell
+            count += 1
+    return cells[:count]
+
+
+@njit(cache=True, nogil=True)
+def _misfit(size: int, least: int, most: int) -> int:
+    """How many machines must join or leave a cell to give it a legal size, or to close it."""
+    return min(size, least - size) if size < least else max(0, size - most)
+
+
+@njit(cache=True, nogil=True)
+def _clashes(apart: np.ndarray, node_cell: np.ndarray, node: int, cell: int, leaving: int) -> int:
+    count = 0
+    for pair in range(len(apart)):
+        if node == apart[pair, 0] or node == apart[pair, 1]:
+            other = apart[pair, 0] + apart[pair, 1] - node
+            count += other != leaving and node_cell[other] == cell
+    return count
+
+
+@njit(cache=True, nogil=True)
+def _score(graph: Graph, state: State, inside: float) -> None:
+    area, violation, opened = 0, 0, 0
+    for cell in range(len(state.machines)):
+        area += state.machines[cell] * state.parts[cell]
+        violation += _misfit(state.machines[cell], graph.min_machines, graph.max_machines)
+        opened += state.machines[cell] > 0
+    for pair in range(len(graph.apart)):
+        violation += state.node_cell[graph.apart[pair, 0]] == state.node_cell[graph.apart[pair, 1]]
+    for node in range(len(graph.affinity)):
+        for other in range(node):
+            if state.node_cell[node] == state.node_cell[other]:
+                inside += graph.affinity[node, other]
+    state.score[VIOLATION] = violation + max(0, graph.min_cells - opened)
+    if graph.fixed_price < 0:
+        state.score[VALUE] = inside / (graph.total_weight + area - inside)
+    else:
+        state.score[VALUE] = (inside - graph.fixed_price * area) / graph.total_weight
+
+
+@njit(cache=True, nogil=True)
+def _fill_cell(graph: Graph, state: State, cell: int, price: float, inside: np.ndarray) -> None:
+    """Give a cell the parts that it lacks, at the least loss."""
+    offered = np.zeros(len(inside))
+    for node in range(len(state.node_cell)):
+        if state.node_cell[node] == cell:
+            for entry in range(graph.node_start[node], graph.node_start[node + 1]):
+                offered[graph.node_part[entry]] += graph.node_weight[entry]
+    while state.parts[cell] < graph.min_parts:
+        # Now and then it robs a cell with none to spare, which finds chains of moves.
+        reserve = graph.min_parts - (np.random.random() < 0.15)
+        chosen, best = -1, -np.inf
+        for part in range(len(inside)):
+            home = state.part_cell[part]
+            if home != cell and state.parts[home] > reserve:
+                gain = offered[part] - inside[part] + price * state.machines[home]
+                if gain > best:
+                    chosen, best = part, gain
+        state.parts[state.part_cell[chosen]] -= 1
+        state.parts[cell] += 1
+        state.part_cell[chosen], inside[chosen] = cell, offered[chosen]
+
+
+@njit(cache=True, nogil=True)
+def place_parts(graph: Graph, state: State, price: float) -> None:
+    """Put every part in its best open cell, keep each cell's minimum, and score the layout."""
+    cells = open_cells(state.machines)
+    smallest = cells[np.random.randint(len(cells))]
+    for cell in cells:
+        if state.machines[cell] < state.machines[smallest]:
+            smallest = cell
+    state.parts[:] = 0
+    weight = np.zeros(len(state.machines))
+    inside = np.empty(len(state.part_cell))
+    for part in range(len(inside)):
+        first, last = graph.part_start[part], graph.part_start[part + 1]
+        for entry in range(first, last):
+            weight[state.node_cell[graph.part_node[entry]]] += graph.part_weight[entry]
+        chosen, best = smallest, weight[smallest] - price * state.machines[smallest]
+        for entry in range(first, last):
+            cell = state.node_cell[graph.part_node[entry]]
+            gain = weight[cell] - price * state.machines[cell]
+            if gain > best or (gain == best and cell == state.part_cell[part]):
+                chosen, best = cell, gain
+        state.part_cell[part], inside[part] = chosen, weight[chosen]
+        state.parts[chosen] += 1
+        for entry in range(first, last):
+            weight[state.node_cell[graph.part_node[entry]]] = 0.0
+    position, settled = np.random.randint(len(cells)), 0
+    while settled < len(cells):
+        cell = cells[position % len(cells)]
+        if state.parts[cell] < graph.min_parts:
+            _fill_cell(graph, state, cell, price, inside)
+            settled = 0
+        position, settled = position + 1, settled + 1
+    _score(graph, state, inside.sum())
+
+
+@njit(cache=True, nogil=True)
+def _node_worths(graph: Graph, state: State, price: float) -> np.ndarray:
+    worth = np.empty((len(state.node_cell), len(state.machines)))
+    for node in range(len(worth)):
+        for cell in range(len(state.machines)):
+            worth[node, cell] = -price * graph.node_size[node] * state.parts[cell]
+        for entry in range(graph.node_start[node], graph.node_start[node + 1]):
+            worth[node, state.part_cell[graph.node_part[entry]]] += graph.node_weight[entry]
+        for other in range(len(graph.affinity)):
+            worth[node, state.node_cell[other]] += graph.affinity[node, other]
+    return worth
+
+
+@njit(cache=True, nogil=True)
+def _shift(graph: Graph, state: State, worth: np.ndarray, node: int, cell: int) -> None:
+    for other in range(len(graph.affinity)):
+        worth[other, state.node_cell[node]] -= graph.affinity[node, other]
+        worth[other, cell] += graph.affinity[node, other]
+    move_node(graph, state, node, cell)
+
+
+@njit(cache=True, nogil=True)
+def _swap_into(graph: Graph, state: State, worth: np.ndarray, node: int) -> bool:
+    """Exchange a node with the best partner of its size, for when limits forbid a plain move."""
+    home, apart, node_cell = state.node_cell[node], graph.apart, state.node_cell
+    partner, least, best = -1, 0, TOLERANCE * graph.total_weight
+    for other in range(len(worth)):
+        cell = node_cell[other]
+        if cell == home or graph.pinned[other] >= 0:
+            continue
+        if graph.node_size[other] != graph.node_size[node]:
+            continue
+        gain = worth[node, cell] - worth[node, home] + worth[other, home] - worth[other, cell]
+        if len(graph.affinity):
+            gain -= 2 * graph.affinity[node, other]
+        harm = 0
+        if len(apart):
+            harm += _clashes(apart, node_cell, node, cell, other)
+            harm += _clashes(apart, node_cell, other, home, node)
+            harm -= _clashes(apart, node_cell, node, home, -1)
+            harm -= _clashes(apart, node_cell, other, cell, -1)
+        if harm < least or (harm == least and gain > best):
+            partner, least, best = other, harm, gain
+    if partner >= 0:
+        _shift(graph, state, worth, node, node_cell[partner])
+        _shift(graph, state, worth, partner, home)
+    return partner >= 0
+
+
+@njit(cache=True, nogil=True)
+def _place_nodes(graph: Graph, state: State, price: float, may_close: bool) -> bool:
+    """Move each node to its best cell. Only mending a broken limit opens a cell."""
+    worth, machines = _node_worths(graph, state, price), state.machines
+    fewest, most, apart = graph.min_machines, graph.max_machines, graph.apart
+    opened, moved = len(open_cells(machines)), False
+    start = np.random.randint(len(worth))
+    for turn in range(len(worth)):
+        node = (start + turn) % len(worth)
+        if graph.pinned[node] >= 0:
+            continue
+        home, size = state.node_cell[node], graph.node_size[node]
+        closes = machines[home] == size
+        leaving = _misfit(machines[home] - size, fewest, most) - _misfit(
+            machines[home], fewest, most
+        )
+        if len(apart):
+            leaving -= _clashes(apart, state.node_cell, node, home, -1)
+        chosen, least, blocked = home, 0, leaving < 0
+        best = staying = worth[node, home] + TOLERANCE * graph.total_weight
+        for cell in range(len(machines)):
+            if cell == home or (state.score[VIOLATION] == 0 and worth[node, cell] <= staying):
+                continue
+            opens = machines[cell] == 0
+            harm = leaving + _misfit(machines[cell] + size, fewest, most)
+            harm -= _misfit(machines[cell], fewest, most) + max(0, graph.min_cells - opened)
+            harm += max(0, graph.min_cells - opened - opens + closes)
+            if len(apart):
+                harm += _clashes(apart, state.node_cell, node, cell, -1)
+            if harm > 0 or (harm == 0 and (opens or (closes and not may_close))):
+                blocked |= not opens and worth[node, cell] > staying
+            elif harm < least or (harm == least and worth[node, cell] > best):
+                chosen, least, best = cell, harm, worth[node, cell]
+        if chosen != home:
+            opened += (machines[chosen] == 0) - closes
+            _shift(graph, state, worth, node, chosen)
+            moved = True
+        elif blocked:
+            moved |= _swap_into(graph, state, worth, node)
+    return moved
+
+
+@njit(cache=True, nogil=True)
+def descend(graph: Graph, state: State, may_close: bool) -> None:
+    """Only the nodes' cells need be sound. The score on entry sets the first price."""
+    before = np.array([np.inf, 0.0])
+    for round_ in range(MOST_ROUNDS):
+        value = max(state.score[VALUE], 0.0)
+        price = value / (1 + value) if graph.fixed_price < 0 else graph.fixed_price
+        moved = round_ > 0 and _place_nodes(graph, state, price, may_close)
+        if round_ > 0 and not moved and graph.fixed_price >= 0:
+            return
+        place_parts(graph, state, price)
+        if not beats(state.score[VIOLATION], state.score[VALUE], before):
+            return
+        before[VIOLATION], before[VALUE] = state.score[VIOLATION], state.score[VALUE]

@@ -1,0 +1,147 @@
+"""Iterated local search: kick the layout, descend, keep what is nearly as good, restart if stuck."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from cells.formation.kernels.descent import (
+    VALUE,
+    VIOLATION,
+    Graph,
+    State,
+    beats,
+    copy_state,
+    descend,
+    move_node,
+    open_cells,
+)
+
+KICKS_LEFT, TEMPERATURE = 0, 1
+PATIENCE_PER_NODE = 25
+
+
+class Walk(NamedTuple):
+    """One core's search. `record` is the best score since the last restart, `best` of all."""
+
+    current: State
+    trial: State
+    best: State
+    record: np.ndarray
+    control: np.ndarray
+
+
+@njit(cache=True, nogil=True)
+def _send(graph: Graph, state: State, node: int, cell: int) -> None:
+    if graph.pinned[node] < 0:
+        move_node(graph, state, node, cell)
+
+
+@njit(cache=True, nogil=True)
+def _any_cell(state: State) -> int:
+    cells = open_cells(state.machines)
+    return cells[np.random.randint(len(cells))]
+
+
+@njit(cache=True, nogil=True)
+def _new_cell(state: State) -> int:
+    """A closed cell, or any cell if the limit on their number leaves none."""
+    for cell in range(len(state.machines)):
+        if state.machines[cell] == 0:
+            return cell
+    return _any_cell(state)
+
+
+@njit(cache=True, nogil=True)
+def _related_node(graph: Graph, node: int) -> int:
+    """A node that shares a part with this one."""
+    first, last = graph.node_start[node], graph.node_start[node + 1]
+    if first == last or np.random.random() < 0.2:
+        return np.random.randint(len(graph.node_size))
+    part = graph.node_part[np.random.randint(first, last)]
+    return graph.part_node[np.random.randint(graph.part_start[part], graph.part_start[part + 1])]
+
+
+@njit(cache=True, nogil=True)
+def _gather_part(graph: Graph, state: State, cell: int) -> None:
+    """Bring a part's machines to one cell: all of them, or those from the part's own cell."""
+    part = np.random.randint(len(state.part_cell))
+    everywhere = np.random.random() < 0.4
+    for entry in range(graph.part_start[part], graph.part_start[part + 1]):
+        node = graph.part_node[entry]
+        if everywhere or state.node_cell[node] == state.part_cell[part]:
+            _send(graph, state, node, cell)
+
+
+@njit(cache=True, nogil=True)
+def _drain(graph: Graph, state: State, source: int, target: int, share: float) -> None:
+    """Send a share of a cell's nodes to `target`, or each to a related cell if that is -1."""
+    for node in range(len(state.node_cell)):
+        if state.node_cell[node] == source and np.random.random() < share:
+            cell = target if target >= 0 else state.node_cell[_related_node(graph, node)]
+            _send(graph, state, node, cell if cell != source else _any_cell(state))
+
+
+@njit(cache=True, nogil=True)
+def _kick(graph: Graph, state: State) -> None:
+    node = np.random.randint(len(state.node_cell))
+    home, near = state.node_cell[node], state.node_cell[_related_node(graph, node)]
+    if near == home:
+        near = _any_cell(state)
+    choice = np.random.random()
+    if choice < 0.3:
+        _send(graph, state, node, near)
+    elif choice < 0.45:
+        other = np.random.randint(len(state.node_cell))
+        _send(graph, state, node, state.node_cell[other])
+        _send(graph, state, other, home)
+    elif choice < 0.55:
+        _send(graph, state, node, _new_cell(state))
+    elif choice < 0.7:
+        _gather_part(graph, state, _new_cell(state))
+    else:
+        target = _new_cell(state) if choice < 0.8 else near if choice < 0.9 else -1
+        _drain(graph, state, home, target, 0.5 if choice < 0.8 else 1.0)
+
+
+@njit(cache=True, nogil=True)
+def _scatter(graph: Graph, state: State) -> None:
+    """A fresh start. With many small cells, the descent grows them along the routings."""
+    slots = len(state.machines)
+    used = slots if np.random.random() < 0.5 else np.random.randint(graph.min_cells, slots + 1)
+    state.machines[:] = 0
+    for node in range(len(state.node_cell)):
+        cell = graph.pinned[node] if graph.pinned[node] >= 0 else np.random.randint(used)
+        state.node_cell[node] = cell
+        state.machines[cell] += graph.node_size[node]
+    state.score[VALUE] = 0.0
+
+
+@njit(cache=True, nogil=True)
+def walk_on(graph: Graph, walk: Walk, seed: int, kicks: int) -> None:
+    np.random.seed(seed)
+    current, trial, control = walk.current, walk.trial, walk.control
+    patience = PATIENCE_PER_NODE * len(current.node_cell)
+    for _ in range(kicks):
+        restart = control[KICKS_LEFT] <= 0
+        if restart:
+            _scatter(graph, trial)
+            walk.record[VIOLATION] = np.inf
+            # Up to about one element's worth, drawn anew because plants differ in what suits them.
+            control[TEMPERATURE] = 0.05 * 16 ** np.random.random() / len(graph.part_node)
+        else:
+            copy_state(current, trial)
+            _kick(graph, trial)
+            while np.random.random() < 0.4:
+                _kick(graph, trial)
+        descend(graph, trial, restart or np.random.random() < 0.2)
+        violation, value = trial.score[VIOLATION], trial.score[VALUE]
+        allowance = -control[TEMPERATURE] * np.log(1.0 - np.random.random())
+        if restart or beats(violation, value + allowance, current.score):
+            copy_state(trial, current)
+        control[KICKS_LEFT] -= 1
+        if beats(violation, value, walk.record):
+            walk.record[VIOLATION], walk.record[VALUE] = violation, value
+            control[KICKS_LEFT] = patience
+        if beats(violation, value, walk.best.score):
+            copy_state(trial, walk.best)

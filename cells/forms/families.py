@@ -1,0 +1,56 @@
+from django import forms
+
+from plant.forms import SettingsForm, count_field
+
+
+def threshold_field(help_text: str = "") -> forms.FloatField:
+    return forms.FloatField(
+        label="Threshold",
+        help_text=help_text or "How similar a new part must be to join. Blank: from the data.",
+        min_value=0,
+        max_value=1,
+        required=False,
+    )
+
+
+class FamiliesForm(SettingsForm):
+    PROMINENT = ("on", "families")
+
+    on = forms.ChoiceField(
+        label="Compare parts by",
+        choices={
+            "": "Whatever is known of them",
+            "routing": "Their routing",
+            "features": "Their features",
+            "both": "Routing and features",
+        },
+    )
+    families = count_field("Number of families", "Blank: Cellwright picks it.")
+    method = forms.ChoiceField(
+        label="Method",
+        help_text="C-means forms families around typical parts; the closure joins chains of likes.",
+        choices={"c-means": "Fuzzy c-means", "closure": "Max-min closure"},
+    )
+    alpha = forms.FloatField(
+        label="Similarity level α",
+        help_text="Where the closure is cut. With c-means it gives the number of families.",
+        min_value=0,
+        max_value=1,
+    )
+    fuzziness = forms.FloatField(
+        label="Fuzziness m",
+        help_text="Just above 1 is crisp; 2 is the textbook's. Blank: Cellwright picks it.",
+        min_value=1.01,
+        max_value=10,
+    )
+    tolerance = forms.FloatField(
+        label="Tolerance ε",
+        help_text="C-means ends when no membership changes by more. Blank: 0.001.",
+        min_value=1e-12,
+        max_value=0.5,
+    )
+    threshold = threshold_field()
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("alpha") is not None and self.cleaned_data.get("families"):
+            self.add_error("alpha", "α gives the number of families, so give only one of the two.")

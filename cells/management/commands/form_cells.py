@@ -1,0 +1,28 @@
+from typing import Any
+
+from cells.formation.settings import CellSettings
+from cells.formation.solve import form_cells
+from cells.forms.layouts import CellsForm
+from plant.management.base import Answer, SolverCommand
+from plant.text import amount, counted, listed
+
+
+class Command(SolverCommand):
+    help = "Form machine cells from a plant's routings."
+    settings_form = CellsForm
+
+    def answer(self, options: dict[str, Any]) -> Answer:
+        settings, plant = CellSettings(**self.settings(options)), self.source(options)
+        with self.progress() as on_progress:
+            result = form_cells(plant, settings, on_progress)
+        measures = result.measures
+        lines = [
+            f"{counted(len(result.layout.cells), 'cell')} ({result.status}): "
+            f"efficacy {measures.efficacy:.2%}, {measures.wgci:.2%} of the flow inside.",
+            f"{counted(measures.exceptional_elements, 'exceptional element')}, "
+            f"{counted(measures.voids, 'void')}, {amount(measures.moves)} moves between cells.",
+        ]
+        for cell in result.layout.cells:
+            lines.append(f"\n{cell.name}: {', '.join(cell.machines)}")
+            lines.append(f"  {counted(len(cell.parts), 'part')}: {listed(cell.parts, 12)}")
+        return Answer(result.as_json(), [*lines, "", *result.notes])

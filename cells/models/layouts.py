@@ -1,0 +1,23 @@
+from functools import cached_property
+
+from django.db import models
+from django.urls import reverse
+
+from cells.formation import layout
+from plant.models import Result
+
+
+class Layout(Result):
+    design = models.JSONField()
+    cell_count = models.PositiveIntegerField()
+    measures = models.JSONField()
+    details = models.JSONField(default=dict)
+    # The packed `Elements`, so that charts need not thaw the plant.
+    elements = models.BinaryField()
+
+    def get_absolute_url(self) -> str:
+        return reverse("layout", args=[self.plant_id, self.pk])
+
+    @cached_property
+    def data(self) -> layout.Layout:
+        return layout.Layout.from_json(self.design)

@@ -1,0 +1,112 @@
+"""What can be said of a part before it is saved: its family, its likes, and its cell."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cells.families.explain import for_and_against
+from cells.families.insert import place
+from cells.families.space import Profile, Vector
+from cells.models import Grouping
+from cells.services.groupings import adopted_grouping
+from cells.services.index import centre_index, part_index, space_of
+from cells.services.layouts import current_layout
+from plant.models import Plant
+from plant.text import code_key
+
+RUNNERS_UP = 3
+SIMILAR_PARTS = 5
+
+
+@dataclass(frozen=True)
+class Match:
+    id: int
+    name: str
+    similarity: float
+
+
+@dataclass(frozen=True)
+class SimilarPart:
+    id: int
+    code: str
+    name: str
+    similarity: float
+    has_routing: bool
+
+
+@dataclass(frozen=True)
+class CellAdvice:
+    name: str
+    layout: int
+    inside: list[str]
+    outside: list[str]
+
+
+@dataclass
+class Advice:
+    """`best` is the nearest family, which the part joins only if `fits`."""
+
+    threshold: float | None = None
+    best: Match | None = None
+    fits: bool = False
+    runners_up: list[Match] = field(default_factory=list)
+    speaks_for: list[str] = field(default_factory=list)
+    speaks_against: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    similar_parts: list[SimilarPart] = field(default_factory=list)
+    cell: CellAdvice | None = None
+
+
+def advise(plant: Plant, profile: Profile, threshold: float | None = None) -> Advice:
+    advice = Advice(cell=cell_for(plant, profile.machines))
+    grouping = adopted_grouping(plant)
+    if grouping is None:
+        return advice
+    advice.threshold = grouping.threshold if threshold is None else threshold
+    space, centres = space_of(grouping), centre_index(grouping)
+    placement = next(place(space, centres.catalogue, advice.threshold, [profile]))
+    if placement.family is None:
+        return advice
+    ranked = np.argsort(-placement.similarities, kind="stable")[: RUNNERS_UP + 1]
+    ids = centres.ids[ranked].tolist()
+    names = dict(grouping.families.filter(pk__in=ids).values_list("pk", "name"))
+    scores = placement.similarities[ranked].tolist()
+    advice.best, *others = (Match(pk, names[pk], s) for pk, s in zip(ids, scores, strict=True))
+    advice.runners_up = [match for match in others if match.similarity > 0]
+    advice.fits, advice.notes = placement.fits, placement.vector.notes
+    centre = centres.catalogue.rows[ranked[:1]].toarray()[0]
+    advice.speaks_for, advice.speaks_against = for_and_against(space, placement.vector, centre)
+    advice.similar_parts = _similar_parts(grouping, placement.vector)
+    return advice
+
+
+def _similar_parts(grouping: Grouping, vector: Vector) -> list[SimilarPart]:
+    index = part_index(grouping)
+    scores = index.catalogue.similarities(vector) * (index.ids > 0)
+    # More than are shown, because some may have been deleted since.
+    nearest = [row for row in np.argsort(-scores, kind="stable")[:100] if scores[row] > 0]
+    score_of = dict(zip(index.ids[nearest].tolist(), scores[nearest].tolist(), strict=True))
+    parts = grouping.plant.parts.filter(pk__in=score_of).values_list("pk", "code", "name")
+    best = sorted(parts, key=lambda part: (-score_of[part[0]], part[0]))[:SIMILAR_PARTS]
+    steps = grouping.plant.routingsteps.filter(part__in=[pk for pk, _, _ in best])
+    routed = set(steps.values_list("part", flat=True))
+    return [SimilarPart(pk, code, name, score_of[pk], pk in routed) for pk, code, name in best]
+
+
+def cell_for(plant: Plant, machines: Sequence[str], part: str = "") -> CellAdvice | None:
+    """The layout's cell for this part, else the smallest of those that do most of its steps."""
+    layout = current_layout(plant) if machines else None
+    if layout is None:
+        return None
+    cells = [(cell, {code_key(code) for code in cell.machines}) for cell in layout.data.cells]
+    route = [code_key(machine) for machine in machines]
+    cell, own = max(
+        cells,
+        key=lambda pair: (part in pair[0].parts, sum(m in pair[1] for m in route), -len(pair[1])),
+    )
+    shared = set(plant.machines.filter(shared=True).values_list("key", flat=True))
+    visited = [machine for machine in dict.fromkeys(machines) if code_key(machine) not in shared]
+    inside = [machine for machine in visited if code_key(machine) in own]
+    outside = [machine for machine in visited if machine not in inside]
+    return CellAdvice(cell.name, layout.pk, inside, outside) if inside else None

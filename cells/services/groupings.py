@@ -1,0 +1,111 @@
+"""Group a plant's parts, and store and find its groupings."""
+
+from typing import Any
+
+import numpy as np
+from django.db import transaction
+from django.db.models import Count, QuerySet
+
+from cells.families.changes import survivors
+from cells.families.solve import Families, FamilySettings, group_parts, warm_up
+from cells.models import Family, Grouping, Member
+from plant.models import Plant, Run, Snapshot, Topic
+from plant.packing import pack
+from plant.runs.kinds import Outcome, RunKind
+from plant.snapshots import take_snapshot
+from plant.solving import ProgressCallback
+from plant.text import next_numbered
+
+
+def groupings_of(plant: Plant) -> QuerySet[Grouping]:
+    return plant.groupings.defer("vectors")
+
+
+def adopted_grouping(plant: Plant) -> Grouping | None:
+    return groupings_of(plant).filter(adopted=True).first()
+
+
+def families_with_sizes(grouping: Grouping) -> QuerySet[Any]:
+    return grouping.families.annotate(size=Count("members")).order_by("pk")
+
+
+def stored_centre(values: np.ndarray) -> list[list[Any]]:
+    columns = np.flatnonzero(values)
+    return [columns.tolist(), values[columns].tolist()]
+
+
+def _names(found: Families, previous: Grouping | None) -> list[str]:
+    """Families that survive keep their names, and no other family takes an old one's."""
+    if previous is None:
+        return found.names
+    before = dict(previous.members.values_list("part__code", "family__name"))
+    kept = survivors(before, dict(zip(found.parts, found.labels.tolist(), strict=True)))
+    latest = next_numbered("Family", previous.families.values_list("name", flat=True))
+    names = []
+    for label in range(len(found.centres)):
+        names.append(kept.get(label, latest))
+        latest = latest if label in kept else next_numbered("Family", [latest])
+    return names
+
+
+def _members(found: Families, families: list[Family], ids: list[int | None]) -> list[Member]:
+    members = []
+    for row, (label, part_id) in enumerate(zip(found.labels, ids, strict=True)):
+        family = families[label]
+        member = Member(grouping_id=family.grouping_id, family_id=family.pk, part_id=part_id)
+        member.similarity = found.similarities[row]
+        if found.memberships is not None:
+            shares = found.memberships[row]
+            member.membership = shares[label]
+            if others := [other for other in np.argsort(-shares)[:2] if other != label]:
+                member.runner_up_id = families[others[0]].pk
+                member.runner_up_membership = shares[others[0]]
+        members.append(member)
+    # A part may have been deleted while the parts were being grouped.
+    return [member for member in members if member.part_id]
+
+
+@transaction.atomic
+def store_grouping(run: Run, snapshot: Snapshot, found: Families) -> Grouping:
+    """A plant's first grouping is adopted at once."""
+    plant, rows = run.plant, found.rows
+    plant.lock()
+    previous = adopted_grouping(plant)
+    part_ids = dict(plant.parts.values_list("code", "pk"))
+    ids = [part_ids.get(code) for code in found.parts]
+    grouping = plant.groupings.create(
+        snapshot=snapshot,
+        name=plant.unused_name("groupings", "Grouping"),
+        settings=run.settings,
+        status=found.status,
+        adopted=previous is None,
+        created_by=run.created_by,
+        space=found.space.as_json(),
+        threshold=found.threshold,
+        fuzziness=found.fuzziness,
+        reasons=found.reasons,
+        average=rows.mean(axis=0).round(6).tolist(),
+        vectors=pack(
+            part_ids=np.array([part_id or 0 for part_id in ids]),
+            values=rows.data,
+            columns=rows.indices,
+            starts=rows.indptr,
+        ),
+        revision=snapshot.revisions[Topic.PRODUCTION],
+    )
+    families = Family.objects.bulk_create(
+        Family(grouping=grouping, name=name, centre=stored_centre(centre))
+        for name, centre in zip(_names(found, previous), found.centres.rows.toarray(), strict=True)
+    )
+    Member.objects.bulk_create(_members(found, families, ids))
+    return grouping
+
+
+def _group_parts(run: Run, on_progress: ProgressCallback) -> Outcome:
+    snapshot, data = take_snapshot(run.plant, [Topic.PRODUCTION])
+    found = group_parts(data, FamilySettings(**run.settings), on_progress)
+    grouping = store_grouping(run, snapshot, found)
+    return Outcome({"grouping": grouping.pk}, grouping.get_absolute_url())
+
+
+GROUP_PARTS = RunKind("Grouping parts", _group_parts, "group-parts", warm_up)

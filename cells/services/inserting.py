@@ -1,0 +1,75 @@
+"""Put new parts into the adopted families. Every other part stays where it is."""
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from cells.families.insert import place
+from cells.models import Family, Grouping, Insertion, Member
+from cells.services.groupings import adopted_grouping, stored_centre
+from cells.services.index import centre_index, profiles_of_stored, space_of
+from plant.editing import save_record
+from plant.models import Part, Plant, RoutingStep, User
+from plant.text import next_numbered
+
+
+def unplaced_parts(grouping: Grouping) -> QuerySet[Part]:
+    return grouping.plant.parts.exclude(pk__in=grouping.members.values("part")).order_by("pk")
+
+
+@transaction.atomic
+def insert_parts(
+    plant: Plant, parts: QuerySet[Part], user: User | None, threshold: float | None = None
+) -> list[Insertion]:
+    """Parts that have a family already, or of which nothing is known, are passed over."""
+    # With the lock, a second engineer sees the family that the first has just opened.
+    plant.lock()
+    grouping = adopted_grouping(plant)
+    if grouping is None:
+        return []
+    threshold = grouping.threshold if threshold is None else threshold
+    parts = unplaced_parts(grouping).filter(pk__in=parts.values("pk"))
+    profiles, codes = profiles_of_stored(parts), dict(parts.values_list("pk", "code"))
+    centres, names = centre_index(grouping), dict(grouping.families.values_list("pk", "name"))
+    family_ids, name = centres.ids.tolist(), next_numbered("Family", names.values())
+    placements = place(space_of(grouping), centres.catalogue, threshold, profiles.values())
+    members, insertions = [], []
+    for part_id, placement in zip(profiles, placements, strict=True):
+        if placement.family is None:
+            continue
+        if placement.opens_family:
+            vector = placement.vector
+            family = Family(grouping=grouping, name=name, unmatched=vector.unmatched)
+            family.centre = stored_centre(vector.values)
+            family.save()
+            family_ids.append(family.pk)
+            names[family.pk], name = name, next_numbered("Family", [name])
+        family_id = family_ids[placement.family]
+        member = Member(grouping=grouping, family_id=family_id, part_id=part_id)
+        member.origin, member.similarity = Member.Origin.INSERTED, placement.own_similarity
+        members.append(member)
+        insertions.append(
+            Insertion(
+                plant=plant,
+                part=codes[part_id],
+                family=names[family_id],
+                opened_family=placement.opens_family,
+                similarity=placement.similarity if placement.opens_family else member.similarity,
+                threshold=threshold,
+                user=user,
+            )
+        )
+    Member.objects.bulk_create(members)
+    return Insertion.objects.bulk_create(insertions)
+
+
+@transaction.atomic
+def add_part(
+    part: Part, steps: list[RoutingStep], user: User | None, threshold: float | None = None
+) -> Insertion | None:
+    """Save a part with its routing and insert it. None if there is no family to insert it in."""
+    save_record(part)
+    for step in steps:
+        step.plant, step.part = part.plant, part
+        save_record(step)
+    inserted = insert_parts(part.plant, Part.objects.filter(pk=part.pk), user, threshold)
+    return inserted[0] if inserted else None

@@ -1,0 +1,58 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.conftest import PATIENCE_MS
+from tests.helpers import TWO_LINES, routings_csv
+
+
+def click(page, name):
+    page.get_by_role("button", name=name, exact=True).or_(
+        page.get_by_role("link", name=name, exact=True)
+    ).first.click()
+
+
+def wait_for(page, text):
+    expect(page.get_by_text(text).first).to_be_visible(timeout=PATIENCE_MS)
+
+
+def wait_for_charts(page):
+    expect(page.locator("[data-chart]:not([data-drawn])")).to_have_count(0, timeout=PATIENCE_MS)
+
+
+def test_from_first_start_through_cells_to_a_new_parts_family(page, tmp_path):
+    (tmp_path / "Works.csv").write_text(routings_csv(TWO_LINES))
+    click(page, "Upload routings")
+    page.get_by_label("CSV or Excel files").set_input_files(tmp_path / "Works.csv")
+    click(page, "Preview")
+    click(page, "Import")
+
+    click(page, "Form cells")
+    click(page, "Form cells")
+    wait_for(page, "2 cells keep 92% of the flow inside")
+    wait_for_charts(page)
+    outlines = page.locator("#matrix .shapelayer path")
+    expect(outlines).to_have_count(2)
+    page.get_by_label("Before").check()
+    expect(outlines).to_have_count(0)
+
+    click(page, "Overview")
+    click(page, "Group parts")
+    click(page, "Group parts")
+    wait_for(page, "6 parts in 2 families")
+
+    click(page, "Add part")
+    page.get_by_label("Code").fill("Shaft 4")
+    for row, machine in enumerate(["Saw", "Lathe", "Lathe", "Grinder"]):
+        page.get_by_label("Machine", exact=True).nth(row).fill(machine)
+    expect(page.get_by_label("Machine", exact=True)).to_have_count(5)
+    expect(page.locator("#advice")).to_contain_text(
+        re.compile(r"belongs to Family 1.*Shaft 1", re.S)
+    )
+    click(page, "Save in Family 1")
+    wait_for(page, "Shaft 4 was saved in Family 1")
+
+    click(page, "Edit step 30 on Lathe")
+    page.get_by_label("Machine", exact=True).fill("Mill")
+    click(page, "Save step")
+    expect(page.get_by_role("cell", name="Mill", exact=True)).to_be_visible()

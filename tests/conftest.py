@@ -1,0 +1,81 @@
+import pytest
+from hypothesis import HealthCheck, settings
+from rest_framework.test import APIClient
+
+from plant.importing import create_plant
+from plant.models import Role, Run, RunState, User
+from plant.runs import execution
+from plant.runs.control import start_run
+from tests.helpers import TWO_LINES, plant_of
+
+settings.register_profile(
+    "quick",
+    max_examples=30,
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def shop(db):
+    return create_plant("Shop", plant_of(TWO_LINES))
+
+
+@pytest.fixture
+def log_in(db):
+    """log_in(role) gives a client for pages; log_in(role, api=True) one that posts JSON."""
+
+    def logged_in(role, api=False):
+        user, _ = User.objects.get_or_create(username=f"the-{role}", role=role)
+        client = APIClient()
+        client.default_format = "json" if api else "multipart"
+        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return logged_in
+
+
+@pytest.fixture
+def engineer(log_in):
+    return log_in(Role.ENGINEER)
+
+
+@pytest.fixture
+def manager(log_in):
+    return log_in(Role.MANAGER)
+
+
+@pytest.fixture
+def api(log_in):
+    return log_in(Role.ENGINEER, api=True)
+
+
+@pytest.fixture
+def work(db, monkeypatch):
+    """Carries out the queued runs, as the worker would, and returns the last."""
+    # A heartbeat would wait for ever on the transaction that the test is wrapped in.
+    monkeypatch.setattr(execution, "BEAT_SECONDS", 3600)
+
+    def carry_out():
+        for run in Run.objects.filter(state=RunState.QUEUED).order_by("pk"):
+            execution.execute_run.call(run.pk)
+        return Run.objects.latest("pk")
+
+    return carry_out
+
+
+@pytest.fixture
+def solve(work):
+    """solve(plant, kind, **settings) runs a solver and returns the finished run."""
+
+    def solved(plant, kind, **chosen):
+        start_run(plant, kind, {"seconds": 0.1 if kind == "cells" else 10, **chosen}, None)
+        run = work()
+        assert run.state == RunState.DONE, run.error
+        plant.refresh_from_db()
+        return run
+
+    return solved

@@ -1,0 +1,104 @@
+"""Walks the URL configuration, so that a new route is covered the day it is added."""
+
+import re
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+
+import pytest
+from django.urls import get_resolver
+from rest_framework.test import APIClient
+
+from plant.examples.demo import demo_plant
+from plant.importing import create_plant
+from plant.models import Role
+from plant.records.kinds import KINDS
+from plant.store import load_plant
+
+OPEN_TO_ALL = ("/login/", "/setup/")
+OWN_ACCOUNT = ("/login/", "/logout/", "/setup/", "/account/")
+SALARY, HIRING, RELEASE, TRAINING = map(Decimal, ("737.19", "838.19", "939.19", "646.19"))
+MONEY = re.compile(r"(737|838|939|646)\.19|salary|hiring.cost|firing.cost|training.cost", re.I)
+# Which records the id in an address stands for, by what comes before it.
+IDS = {
+    "cells": "layouts",
+    "routing": "routingsteps",
+    "routings": "routingsteps",
+    "from": "parts",
+}
+
+
+def patterns(entries, prefix="/"):
+    for entry in entries:
+        text = prefix + str(entry.pattern).lstrip("^")
+        if hasattr(entry, "url_patterns"):
+            yield from patterns(entry.url_patterns, text)
+        else:
+            yield text
+
+
+def addresses(plant):
+    def record_id(match):
+        name = IDS.get(match[1], match[1])
+        if name == "plants":
+            return f"plants/{plant.pk}"
+        owner = plant.groupings.first() if name == "families" else plant
+        records = getattr(owner, name, None)
+        return f"{match[1]}/{records.order_by('pk').first().pk if records else 1}"
+
+    for pattern in patterns(get_resolver().url_patterns):
+        for slug in KINDS if "?P<slug>" in pattern else [""]:
+            address = re.sub(r"\(\?P<slug>.*?\)", slug, pattern)
+            address = re.sub(r"([\w-]+)/<int:\w+>", record_id, address)
+            yield re.sub(r"<\w+:\w+>", "demo", address)
+
+
+@pytest.fixture
+def full_plant(db, solve):
+    demo = demo_plant(date(2027, 1, 1))
+    costs = {"hourly_salary": SALARY, "hiring_cost": HIRING, "firing_cost": RELEASE}
+    operators = tuple(replace(operator, **costs) for operator in demo.operators)
+    skills = tuple(replace(skill, training_cost=TRAINING) for skill in demo.skills)
+    plant = create_plant("Demo", replace(demo, operators=operators, skills=skills))
+    solve(plant, "cells")
+    solve(plant, "families")
+    return plant
+
+
+def test_everything_needs_a_login(full_plant):
+    for address in addresses(full_plant):
+        for response in (APIClient().get(address), APIClient().post(address)):
+            turned_away = response.status_code == 401 or "/login/" in response.get("Location", "")
+            assert turned_away or address.startswith(OPEN_TO_ALL), address
+
+
+def test_money_reaches_only_managers(full_plant, log_in):
+    def showing_money(role):
+        client = log_in(role)
+        responses = {address: client.get(address) for address in addresses(full_plant)}
+        assert all(response.status_code < 500 for response in responses.values())
+        return [address for address, response in responses.items() if MONEY.search(response.text)]
+
+    assert showing_money(Role.VIEWER) == showing_money(Role.ENGINEER) == []
+    assert len(showing_money(Role.MANAGER)) >= 10
+
+
+def test_an_engineer_can_neither_set_money_nor_sort_by_it(full_plant, api, engineer):
+    operator = full_plant.operators.first()
+    route = f"/api/v1/plants/{full_plant.pk}/operators/"
+    assert api.patch(f"{route}{operator.pk}/", {"hiring_cost": 1}).status_code == 403
+    assert api.get(f"{route}?ordering=hiring_cost").status_code == 400
+    form = {"code": "Renamed", "hiring_cost": 1}
+    engineer.post(f"/plants/{full_plant.pk}/operators/{operator.pk}/edit/", form)
+    assert full_plant.operators.get(code="Renamed").hiring_cost == HIRING
+
+
+def test_a_viewer_changes_nothing(full_plant, log_in):
+    viewer, before = log_in(Role.VIEWER), load_plant(full_plant)
+    for address in addresses(full_plant):
+        if not address.startswith(OWN_ACCOUNT):
+            viewer.post(address, {"name": "Demo"})
+            viewer.delete(address)
+    assert load_plant(full_plant) == before
+    assert full_plant.runs.count() == full_plant.runs.filter(state="done").count()
+    assert (full_plant.layouts.get().adopted, full_plant.groupings.count()) == (False, 1)

@@ -1,0 +1,52 @@
+import time
+from datetime import timedelta
+from threading import Thread
+
+import pytest
+from django.db import connection
+from django.utils import timezone
+
+from plant.models import Run, RunState
+from plant.runs.control import recover_lost_runs, start_run, stop_run
+from plant.runs.execution import execute_run
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_run_shows_progress_and_keeps_its_best_when_stopped(shop):
+    run = start_run(shop, "cells", {"seconds": 3000}, None)
+    worker = Thread(target=lambda: (execute_run.call(run.pk), connection.close()))
+    worker.start()
+    while worker.is_alive() and not run.progress.get("best"):
+        time.sleep(0.05)
+        run.refresh_from_db()
+    stop_run(run)
+    worker.join()
+    assert "efficacy" in run.progress["message"]
+    assert shop.layouts.values_list("status", "cell_count").get() == ("stopped", 2)
+
+
+def test_a_run_stopped_while_queued_never_starts(shop, work):
+    stop_run(start_run(shop, "cells", {}, None))
+    assert (work().state, shop.layouts.count()) == (RunState.FAILED, 0)
+
+
+def test_a_refusal_is_shown_with_the_way_back_to_its_settings(shop, work, engineer):
+    engineer.post(f"/plants/{shop.pk}/cells/form/", {"cells": 40})
+    run = work()
+    assert "cannot all hold" in engineer.get(run.get_absolute_url()).text
+    assert 'value="40"' in engineer.get(f"/plants/{shop.pk}/cells/form/?again={run.pk}").text
+
+
+def test_a_lost_run_is_retried_once(shop):
+    run = start_run(shop, "cells", {}, None)
+
+    def state_after_silence(attempts, silence):
+        heartbeat = timezone.now() - timedelta(seconds=silence)
+        Run.objects.update(state=RunState.RUNNING, attempts=attempts, heartbeat=heartbeat)
+        recover_lost_runs()
+        run.refresh_from_db()
+        return run.state
+
+    assert state_after_silence(1, 1) == RunState.RUNNING
+    assert state_after_silence(1, 600) == RunState.QUEUED
+    assert state_after_silence(2, 600) == RunState.FAILED

@@ -3,6 +3,8 @@
 import html
 from typing import Any
 
+import numpy as np
+
 Figure = dict[str, Any]
 
 # Okabe and Ito's colour-blind-safe set, then Paul Tol's. Vermilion is kept for what needs attention.
@@ -31,3 +33,20 @@ def figure(data: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
         "data": data,
         "layout": {"height": height, "margin": margin, "legend": legend, **layout},
     }
+
+
+def translucent(hex_colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(hex_colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def shades(hex_colour: str, faintest: float) -> list[list[Any]]:
+    """A scale by opacity, which reads the same on a light page and a dark one."""
+    return [[0, translucent(hex_colour, faintest)], [1, hex_colour]]
+
+
+def with_gaps(grid: np.ndarray) -> list[list[float | None]]:
+    """A heat map's values, with NaN as the null that JSON allows."""
+    values = grid.round(2).astype(object)
+    values[np.isnan(grid)] = None
+    return values.tolist()

@@ -38,10 +38,11 @@ def count_field(label: str, help_text: str = "", least: int = 1) -> forms.Intege
 class SettingsForm(forms.Form):
     """A solver's settings for the page, the API and the command. Every field may be left blank.
 
-    Fields that are not in `PROMINENT` fold away under "Advanced".
+    Fields that are neither `PROMINENT` nor `SET_ELSEWHERE` on the page fold away under "Advanced".
     """
 
     PROMINENT: tuple[str, ...] = ()
+    SET_ELSEWHERE: tuple[str, ...] = ()
 
     seconds = forms.FloatField(
         label="Time limit in seconds",
@@ -71,7 +72,7 @@ class SettingsForm(forms.Form):
         return [self[name] for name in self.PROMINENT]
 
     def advanced(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name not in self.PROMINENT]
+        return [field for field in self if field.name not in self.PROMINENT + self.SET_ELSEWHERE]
 
     def advanced_has_errors(self) -> bool:
         return any(field.errors for field in self.advanced())

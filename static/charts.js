@@ -62,4 +62,18 @@
     chart.dataset.chart = event.target.value;
     draw(chart);
   });
+
+  // The α slider counts families from the list beside it, and moves the line on the dendrogram.
+  function showAlpha() {
+    const slider = document.getElementById("alpha");
+    if (!slider) return;
+    const counts = JSON.parse(document.getElementById("family-counts").textContent);
+    const count = counts[Math.round(slider.value * 100)];
+    const families = `${count.toLocaleString("en")} ${count === 1 ? "family" : "families"}`;
+    document.getElementById("alpha-result").value = `α = ${Number(slider.value).toFixed(2)} gives ${families}`;
+    const chart = document.querySelector("#dendrogram[data-drawn]");
+    if (chart) Plotly.relayout(chart, { "shapes[0].y0": slider.value, "shapes[0].y1": slider.value });
+  }
+  document.addEventListener("input", (event) => event.target.id === "alpha" && showAlpha());
+  document.addEventListener("chart-drawn", showAlpha);
 })();

@@ -1,18 +1,27 @@
 from typing import Any
 
 from django.db.models import QuerySet
-from rest_framework import serializers
+from rest_framework import serializers, status
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
 
+from cells.formation.by_hand import Move
+from cells.formation.elements import Elements
+from cells.formation.report import ranked_exceptions
 from cells.forms.layouts import CellsForm
 from cells.models import Layout
-from cells.services.layouts import layouts_of
+from cells.services.layouts import draft_of, layouts_of, save_draft
+from cells.views.layouts import ACTIONS
 from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
+from plant.api.runs import started
+from plant.data import LONGEST_CODE
 
 
 class LayoutSummarySerializer(ResultSerializer):
     class Meta:
         model = Layout
-        fields = [*RESULT_FIELDS, "cell_count", "measures"]
+        fields = [*RESULT_FIELDS, "origin", "cell_count", "measures"]
 
 
 class LayoutSerializer(ResultSerializer):
@@ -26,9 +35,51 @@ class LayoutSerializer(ResultSerializer):
         return super().to_representation(instance) | instance.design | instance.details
 
 
+class MoveSerializer(serializers.Serializer):
+    kind = serializers.ChoiceField(["machine", "part"])
+    code = serializers.CharField()
+    to = serializers.IntegerField(
+        help_text="A cell's position from 0. One past the last opens a cell."
+    )
+    from_cell = serializers.IntegerField(
+        required=False, help_text="For a machine in several cells."
+    )
+
+
+class DraftSerializer(serializers.Serializer):
+    partition = serializers.IntegerField(required=False, min_value=1)
+    moves = MoveSerializer(many=True, default=list)
+    save_as = serializers.CharField(required=False, max_length=LONGEST_CODE)
+    cell_names = serializers.ListField(
+        child=serializers.CharField(allow_blank=True, max_length=LONGEST_CODE), default=list
+    )
+
+
 class LayoutViewSet(ResultViewSet):
-    run_kind, settings_form = "cells", CellsForm
+    pages, run_kind, settings_form = ACTIONS, "cells", CellsForm
     summary_serializer, detail_serializer = LayoutSummarySerializer, LayoutSerializer
 
     def get_queryset(self) -> QuerySet[Layout]:
         return layouts_of(self.plant)
+
+    @action(["post"], detail=False, url_path="try-every-method")
+    def try_every_method(self, request: Request, **_: Any) -> Response:
+        """Start a run that stores one layout for each method and objective."""
+        return started(self, "every-method", CellsForm)
+
+    @action(detail=True)
+    def exceptions(self, request: Request, **_: Any) -> Response:
+        """The exceptional elements, the greatest flow first."""
+        layout = self.get_object()
+        ranked = ranked_exceptions(layout.data, Elements.unpacked(layout.elements), 0, None)
+        return self.get_paginated_response(self.paginate_queryset(ranked))
+
+    @action(["post"], detail=True)
+    def draft(self, request: Request, **_: Any) -> Response:
+        """Measure this layout after moves by hand. With `save_as`, store that as a new layout."""
+        layout, given = self.get_object(), self.validated(DraftSerializer)
+        draft = draft_of(layout, [Move(**move) for move in given["moves"]], given.get("partition"))
+        if "save_as" not in given:
+            return Response(draft.as_json())
+        saved = save_draft(layout, draft, given["save_as"], given["cell_names"], self.user)
+        return Response(LayoutSerializer(saved).data, status.HTTP_201_CREATED)

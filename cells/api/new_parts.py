@@ -5,14 +5,16 @@ from typing import Any
 
 from django.db.models import QuerySet
 from rest_framework import mixins, serializers, status
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from cells.families.space import Profile
 from cells.models import Insertion
 from cells.services.advice import advise
-from cells.services.inserting import add_part
+from cells.services.inserting import add_part, classify_files, insert_files, insert_parts
 from plant.api.base import PlantViewSet
+from plant.api.plants import uploaded
 from plant.api.records import CodeField, FeaturesField
 from plant.errors import InputError
 from plant.models import Part, Role, RoutingStep
@@ -87,3 +89,19 @@ class InsertionViewSet(mixins.ListModelMixin, PlantViewSet):
         insertion = add_part(part, steps, self.user, threshold)
         answer = InsertionSerializer(insertion).data if insertion else {"family": None}
         return Response({**answer, "part": part.code, "part_id": part.pk}, status.HTTP_201_CREATED)
+
+    @action(["post"], detail=False)
+    def file(self, request: Request, **_: Any) -> Response:
+        """Import files of new parts and insert each. With `dry_run`, only say where each would go."""
+        files, options, dry_run = uploaded(self)
+        preview, verdicts = classify_files(self.plant, files, options)
+        preview.report.raise_unless_ok()
+        if not dry_run:
+            insert_files(self.plant, files, options, self.user)
+        return Response({"stored": not dry_run, "inserted": verdicts, **preview.as_json()})
+
+    @action(["post"], detail=False)
+    def unplaced(self, request: Request, **_: Any) -> Response:
+        """Insert every part that has no family yet."""
+        inserted = insert_parts(self.plant, self.plant.parts.all(), self.user)
+        return Response(InsertionSerializer(inserted, many=True).data)

@@ -7,115 +7,134 @@ import numpy as np
 
 from cells.formation.elements import Elements
 from cells.formation.layout import Layout
-from plant.charts import ATTENTION, GOOD, NEUTRAL, Figure, figure, label
+from plant.charts import ATTENTION, GOOD, NEUTRAL, Figure, figure, label, shades, with_gaps
 from plant.text import natural_key
 
 # Past this many places, neighbouring parts share a column.
 MOST_PLACES = 300_000
+MOST_SEPARATE_COLUMNS = 250
 MOST_CROSSES = 600
 MOST_PART_LABELS = 60
+# A machine, and the position of a cell that it stands in.
+Station = tuple[str, int]
 
 
-def _columns(groups: list[list[str]], row_count: int) -> list[list[list[str]]]:
-    """For each group of parts its columns, and for each column its parts."""
-    width = -(-sum(map(len, groups)) * row_count // MOST_PLACES)
-    return [[group[at : at + width] for at in range(0, len(group), width)] for group in groups]
+def stations_of(layout: Layout) -> list[Station]:
+    return [
+        (machine, number) for number, cell in enumerate(layout.cells) for machine in cell.machines
+    ]
+
+
+def station_labels(layout: Layout, stations: list[Station]) -> list[str]:
+    places = Counter(machine for machine, _ in stations)
+    return [
+        label(f"{m} ({layout.cells[cell].name})" if places[m] > 1 else m) for m, cell in stations
+    ]
+
+
+def outlines(layout: Layout, widths: list[int]) -> list[dict[str, Any]]:
+    boxes, left, top = [], -0.5, -0.5
+    for cell, width in zip(layout.cells, widths, strict=True):
+        right, bottom = left + width, top + len(cell.machines)
+        box = {"type": "rect", "x0": left, "x1": right, "y0": top, "y1": bottom}
+        boxes.append({**box, "line": {"color": NEUTRAL, "width": 2}})
+        left, top = right, bottom
+    return boxes
 
 
 def _alike_together(layout: Layout, elements: Elements) -> list[list[str]]:
     """Each cell's parts, with those that visit the same machines side by side."""
-    visits: dict[str, list[int]] = {part: [] for part in elements.parts}
-    order = np.lexsort((elements.machine, ~elements.inside))
-    for part, machine in zip(
-        elements.part[order].tolist(), elements.machine[order].tolist(), strict=True
-    ):
-        visits[elements.parts[part]].append(machine)
+    order = np.lexsort((elements.machine, ~elements.inside, elements.part))
+    ends = np.cumsum(np.bincount(elements.part, minlength=len(elements.parts))).tolist()
+    machines = elements.machine[order].tolist()
+    visits = {
+        part: machines[a:b] for part, a, b in zip(elements.parts, [0, *ends], ends, strict=False)
+    }
     return [sorted(cell.parts, key=visits.__getitem__) for cell in layout.cells]
 
 
-def _heatmap(
-    grid: np.ndarray, colour: str, name: str, hover: str, top: float, gap: int
-) -> dict[str, Any]:
-    red, green, blue = bytes.fromhex(colour[1:])
-    shades = [[0, f"rgba({red},{green},{blue},0.4)"], [1, colour]]
-    values = np.where(np.isnan(grid), None, grid.round(2))  # type: ignore[call-overload]
+def _places(
+    layout: Layout, elements: Elements, columns: list[list[str]], stations: list[Station]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The row and the column of each element."""
+    column_of = {part: number for number, parts in enumerate(columns) for part in parts}
+    row_of = np.zeros((len(elements.machines), len(layout.cells)), int)
+    machine_number = {machine: number for number, machine in enumerate(elements.machines)}
+    for row, (machine, cell) in enumerate(stations):
+        row_of[machine_number[machine], cell] = row
+    x = np.array([column_of[part] for part in elements.parts])[elements.part]
+    return row_of[elements.machine, elements.machine_cell], x
+
+
+def _crosses(xs: list[str], ys: list[str], column_count: int) -> dict[str, Any]:
+    """Marks exceptions by shape as well as by colour."""
+    size = max(3, min(9, 600 // column_count))
+    marker = {"symbol": "x-thin", "size": size, "line": {"width": 1.2, "color": "#000"}}
     return {
-        **{"type": "heatmap", "name": name, "z": values.tolist(), "xgap": gap, "ygap": 1},
-        **{"colorscale": shades, "zmin": -1 if top <= 0 else 0, "zmax": top, "showscale": False},
-        **{"hoverongaps": False, "hovertemplate": f"{hover}<extra></extra>"},
+        "type": "scatter",
+        "mode": "markers",
+        "marker": marker,
+        "hoverinfo": "skip",
+        "x": xs,
+        "y": ys,
     }
-
-
-def _outlines(layout: Layout, columns: list[list[list[str]]]) -> list[dict[str, Any]]:
-    outlines, left, top = [], -0.5, -0.5
-    for cell, own in zip(layout.cells, columns, strict=True):
-        right, bottom = left + len(own), top + len(cell.machines)
-        box = {"type": "rect", "x0": left, "x1": right, "y0": top, "y1": bottom}
-        outlines.append({**box, "line": {"color": NEUTRAL, "width": 2}})
-        left, top = right, bottom
-    return outlines
 
 
 def block_matrix(layout: Layout, elements: Elements, before: bool = False) -> Figure:
     """`before` shows the same elements with parts and machines in the order of their codes."""
-    stations = [(machine, n) for n, cell in enumerate(layout.cells) for machine in cell.machines]
+    stations = stations_of(layout)
     if before:
         stations.sort(key=lambda station: natural_key(station[0]))
     groups = (
         [sorted(elements.parts, key=natural_key)] if before else _alike_together(layout, elements)
     )
-    grouped = _columns(groups, len(stations))
-    columns = [column for group in grouped for column in group]
+    width = -(-len(elements.parts) * len(stations) // MOST_PLACES)
+    columns = [group[at : at + width] for group in groups for at in range(0, len(group), width)]
+    y, x = _places(layout, elements, columns, stations)
+    x_labels = [label(c[0] + (f" and {len(c) - 1} more" if len(c) > 1 else "")) for c in columns]
+    y_labels, separate = station_labels(layout, stations), len(columns) <= MOST_SEPARATE_COLUMNS
+    darkest = float(np.quantile(elements.flow, 0.9)) * width**0.5
 
-    column_of = {part: number for number, parts in enumerate(columns) for part in parts}
-    x = np.array([column_of[part] for part in elements.parts])[elements.part]
-    row_of = np.zeros((len(elements.machines), len(layout.cells)), int)
-    machine_number = {machine: number for number, machine in enumerate(elements.machines)}
-    for row, (machine, cell) in enumerate(stations):
-        row_of[machine_number[machine], cell] = row
-    y = row_of[elements.machine, elements.machine_cell]
-
-    def grid(chosen: np.ndarray) -> np.ndarray:
+    def heatmap(chosen: np.ndarray, colour: str, remark: str) -> dict[str, Any]:
         flows, seen = np.zeros((2, len(stations), len(columns)))
         np.add.at(flows, (y[chosen], x[chosen]), elements.flow[chosen])
         seen[y[chosen], x[chosen]] = 1
-        return np.where(seen, flows, np.nan)
+        return {
+            **{
+                "type": "heatmap",
+                "x": x_labels,
+                "y": y_labels,
+                "z": with_gaps(np.where(seen, flows, np.nan)),
+            },
+            **{"colorscale": shades(colour, 0.4), "zmin": 0 if darkest else -1, "zmax": darkest},
+            **{
+                "showscale": False,
+                "xgap": int(separate),
+                "ygap": int(len(stations) < 120),
+                "hoverongaps": False,
+            },
+            "hovertemplate": f"%{{x}} on %{{y}}<br>Flow: %{{z:,}}{remark}<extra></extra>",
+        }
 
-    inside = elements.inside | before
-    grids = grid(inside), grid(~inside)
-    top = float(np.nanquantile(np.concatenate(grids), 0.9))
-    copies = Counter(machine for machine, _ in stations)
-    axes = {
-        "x": [label(c[0] + (f" and {len(c) - 1} more" if len(c) > 1 else "")) for c in columns],
-        "y": [
-            label(m + (f" ({layout.cells[n].name})" if copies[m] > 1 else "")) for m, n in stations
-        ],
-    }
-    hover, gap = "%{x} on %{y}<br>Flow: %{z:,}", int(len(columns) <= 250)
-    data = [
-        _heatmap(grids[0], GOOD, "Inside", hover, top, gap) | axes,
-        _heatmap(grids[1], ATTENTION, "Outside", f"{hover}<br>Outside the part's cell", top, gap)
-        | axes,
-    ]
-    if len(columns) <= 250 and 0 < (~inside).sum() <= MOST_CROSSES:
-        places = {"x": [axes["x"][i] for i in x[~inside]], "y": [axes["y"][i] for i in y[~inside]]}
-        marker = {"symbol": "x-thin", "size": max(3, min(9, 600 // len(columns)))}
-        marker["line"] = {"width": 1.2, "color": "#000"}
+    outside = ~elements.inside & (not before)
+    data = [heatmap(~outside, GOOD, ""), heatmap(outside, ATTENTION, "<br>Outside the part's cell")]
+    if separate and 0 < outside.sum() <= MOST_CROSSES:
         data.append(
-            {"type": "scatter", "mode": "markers", "marker": marker, "hoverinfo": "skip", **places}
+            _crosses(
+                [x_labels[i] for i in x[outside]], [y_labels[i] for i in y[outside]], len(columns)
+            )
         )
-    labelled = len(columns) <= MOST_PART_LABELS
-    plain = {"type": "category", "automargin": True, "showgrid": False, "ticks": ""}
+    axis = {"type": "category", "showgrid": False, "ticks": ""}
     return figure(
         data,
         height=min(1100, 110 + len(stations) * (36 if len(stations) < 12 else 19)),
         showlegend=False,
-        shapes=[] if before else _outlines(layout, grouped),
+        shapes=[] if before else outlines(layout, [-(-len(group) // width) for group in groups]),
         xaxis={
-            **plain,
-            "showticklabels": labelled,
+            **axis,
+            "showticklabels": len(columns) <= MOST_PART_LABELS,
             "range": [-0.7, len(columns) - 0.3],
             "title": {"text": f"{len(elements.parts):,} parts"},
         },
-        yaxis={**plain, "range": [len(stations) - 0.3, -0.7]},
+        yaxis={**axis, "range": [len(stations) - 0.3, -0.7]},
     )

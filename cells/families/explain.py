@@ -21,6 +21,15 @@ class Trait:
     plant: float
     family_text: str
     plant_text: str
+    is_share: bool
+
+    @property
+    def in_brief(self) -> str:
+        if not self.is_share:
+            return f"{self.name} {self.family_text}"
+        if self.family < self.plant:
+            return f"{'Not' if self.family < 0.1 else 'Seldom'} {self.name}"
+        return self.name if self.family > 0.9 else f"{self.name} ({self.family_text})"
 
 
 def _name(block: Block, offset: int) -> str:
@@ -45,8 +54,11 @@ def traits(space: Space, centre: np.ndarray, average: np.ndarray, most: int = 8)
             # That a family lacks one machine of many says little, so it counts half.
             lead = own - usual if own > usual else (usual - own) / 2
             if lead >= STANDS_OUT or (block.options and own > 0.8):
+                is_share = block.kind != FeatureKind.NUMBER
                 texts = _text(block, own), _text(block, usual)
-                found.append((lead, Trait(_name(block, offset), float(own), float(usual), *texts)))
+                found.append(
+                    (lead, Trait(_name(block, offset), float(own), float(usual), *texts, is_share))
+                )
     return [trait for _, trait in sorted(found, key=lambda pair: -pair[0])[:most]]
 
 

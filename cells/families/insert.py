@@ -1,12 +1,14 @@
 """Tell a new part its family: the paper's Task 2."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from cells.families.similarity import Catalogue
 from cells.families.space import Profile, Space, Vector
+from plant.text import next_numbered
 
 
 @dataclass(frozen=True)
@@ -51,3 +53,33 @@ def place(
         else:
             yield Placement(len(centres) + len(opened), True, 1.0, similarities, vector)
             opened = opened.extended([vector])
+
+
+def verdicts(
+    space: Space,
+    centres: Catalogue,
+    names: list[str],
+    threshold: float,
+    parts: Mapping[str, Profile],
+) -> list[dict[str, Any]]:
+    """For each part its `family`, or else its `new_family`; neither if nothing is known of it."""
+    names, rows = list(names), []
+    for part, placement in zip(
+        parts, place(space, centres, threshold, parts.values()), strict=True
+    ):
+        if placement.opens_family:
+            names.append(
+                next_numbered("Family", names[-1:] if len(names) > len(centres) else names)
+            )
+        name = None if placement.family is None else names[placement.family]
+        unknown = ["It has none of the data that the families rest on."] * (name is None)
+        rows.append(
+            {
+                "part": part,
+                "family": name if placement.fits else None,
+                "similarity": placement.similarity,
+                "new_family": None if placement.fits else name,
+                "notes": placement.vector.notes + unknown,
+            }
+        )
+    return rows

@@ -79,7 +79,9 @@ def group_parts(
     plant: PlantData,
     settings: FamilySettings | None = None,
     on_progress: ProgressCallback | None = None,
+    with_closure: bool = False,
 ) -> Families:
+    """`with_closure` works out the closure, for a dendrogram, even where the method needs none."""
     settings, everyone = settings or FamilySettings(), profiles_of(plant)
     space = space_of(plant, list(everyone.values()), settings.on)
     profiles = {code: profile for code, profile in everyone.items() if space.knows(profile)}
@@ -87,9 +89,10 @@ def group_parts(
     if (settings.families or 0) > len(profiles):
         parts = counted(len(profiles), "part")
         raise InputError(f"{parts} cannot make {settings.families} families.")
-    warm_up()
-    budget = Budget(settings.seconds or DEFAULT_SECONDS, on_progress)
     needs_closure = settings.method == "closure" or settings.alpha is not None
+    if needs_closure or with_closure:
+        warm_up()
+    budget = Budget(settings.seconds or DEFAULT_SECONDS, on_progress)
     closure = closure_of(rows, weights, budget) if needs_closure else None
     if needs_closure and not closure:
         raise InputError("It was stopped before every part had been compared.")
@@ -116,6 +119,9 @@ def group_parts(
     if threshold is None:
         known = list(profiles.values())
         threshold = default_threshold(space, known, rows, catalogue, labels, settings.seed)
+    if with_closure and not closure and budget.left:
+        closure = closure_of(rows, weights, budget)
+    reasons += space.remarks(list(profiles.values()))
     if ungrouped := [code for code in everyone if code not in profiles]:
         reasons.append(f"Nothing is known to compare, so no family: {listed(ungrouped)}.")
     return Families(

@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 
 from plant.data import Feature, FeatureKind, FeatureValue, PlantData
 from plant.errors import InputError
-from plant.text import amount, code_key, listed
+from plant.text import amount, code_key, counted, listed
 
 ROUTING = "routing"
 MOST_CATEGORIES = 100
@@ -65,6 +65,10 @@ class Block:
             return None
         scaled = (value - self.low) / (self.high - self.low) if self.high > self.low else 1.0
         return {0: min(1.0, max(0.0, scaled))}, []
+
+    def is_out_of_range(self, profile: Profile) -> bool:
+        value = profile.features.get(self.name) if self.kind == FeatureKind.NUMBER else None
+        return isinstance(value, int | float) and not self.low <= value <= self.high
 
     def in_own_units(self, scaled: float) -> str:
         value = self.low + scaled * (self.high - self.low)
@@ -124,9 +128,7 @@ class Space:
             notes += [
                 f"{name} is new since grouping, so it counts as a difference." for name in read[1]
             ]
-            given = profile.features.get(block.name)
-            is_number = block.kind == FeatureKind.NUMBER and isinstance(given, int | float)
-            if is_number and not block.low <= float(given or 0) <= block.high:
+            if block.is_out_of_range(profile):
                 edge = block.in_own_units(read[0][0])
                 notes.append(f"{block.name} is out of range, so it counts as {edge}.")
         if missing and weights.any():
@@ -152,6 +154,20 @@ class Space:
         matrix = csr_array((values, (np.array(rows, int), np.array(columns, int))), shape, float)
         matrix.eliminate_zeros()
         return matrix
+
+    def remarks(self, profiles: Sequence[Profile]) -> list[str]:
+        """Where the rules for missing and out-of-range values came into play."""
+        remarks = []
+        for block in self.blocks:
+            if missing := sum(block.read(profile) is None for profile in profiles):
+                lacking = counted(missing, "part")
+                remarks.append(f"{block.name} is missing for {lacking}: the average stands in.")
+            if outside := sum(block.is_out_of_range(profile) for profile in profiles):
+                straying = counted(outside, "part")
+                remarks.append(
+                    f"{block.name} is out of range for {straying}: the nearest end stands in."
+                )
+        return remarks
 
     def as_json(self) -> list[dict[str, Any]]:
         return [asdict(block) for block in self.blocks]
@@ -202,7 +218,7 @@ def space_of(plant: PlantData, profiles: Sequence[Profile], on: str | None = Non
         lengths = [len(set(profile.machines)) for profile in profiles if profile.machines]
         weight = len(blocks) / float(np.mean(lengths)) if blocks else 1.0
         machines = tuple(machine.code for machine in plant.machines if machine.code in visited)
-        blocks.insert(0, Block(ROUTING, ROUTING, weight, machines))
+        blocks.insert(0, Block("Routing", ROUTING, weight, machines))
     if not blocks:
         raise InputError("The parts have no routings and no features. Import some first.")
     return Space(tuple(blocks))

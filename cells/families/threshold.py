@@ -63,4 +63,6 @@ def default_threshold(
     harm[turned_away > MOST_MEMBERS_TURNED_AWAY] = np.inf
     # A few odd strangers must not push it right up against the members.
     acceptable = harm <= max(harm.min() * 1.1, NEGLIGIBLE)
-    return round(float(np.median(candidates[acceptable])), 3)
+    # Real plants have misfits in their families, and those must not open the door to everything.
+    floor = min(np.quantile(strangers, 0.1), np.median(members) / 2)
+    return round(float(max(np.median(candidates[acceptable]), floor)), 3)

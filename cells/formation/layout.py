@@ -1,24 +1,54 @@
-"""A layout: which machines and parts make up each cell."""
+"""A layout: which machines and parts make up each cell, and which way each part goes."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 
 @dataclass(frozen=True)
 class Cell:
+    """`copies` says how many stand here, of each machine whose copies are in several cells."""
+
     name: str
     machines: tuple[str, ...]
     parts: tuple[str, ...]
+    copies: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Route:
+    """A part's plan, and its machine for each step.
+
+    Of a machine in several cells a part uses the copy in its own cell, or else the first,
+    unless `stations` gives the position of another cell.
+    """
+
+    plan: str
+    machines: tuple[str, ...]
+    stations: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Layout:
+    """`routes` holds only the parts that do not go their usual way."""
+
     cells: tuple[Cell, ...]
+    routes: Mapping[str, Route] = field(default_factory=dict)
 
     def as_json(self) -> dict[str, Any]:
-        return {"cells": [vars(cell) for cell in self.cells]}
+        return {
+            "cells": [vars(cell) for cell in self.cells],
+            "routes": {part: vars(route) for part, route in self.routes.items()},
+        }
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Layout":
-        cells = (Cell(c["name"], tuple(c["machines"]), tuple(c["parts"])) for c in stored["cells"])
-        return cls(tuple(cells))
+        cells = (
+            Cell(cell["name"], tuple(cell["machines"]), tuple(cell["parts"]), cell["copies"])
+            for cell in stored["cells"]
+        )
+        routes = {
+            part: Route(route["plan"], tuple(route["machines"]), route["stations"])
+            for part, route in stored["routes"].items()
+        }
+        return cls(tuple(cells), routes)

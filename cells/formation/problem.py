@@ -1,25 +1,21 @@
-"""A plant as the solvers see it: parts and machines by number, and limits that can all hold."""
+"""A plant as the solvers see it: parts and machines by number, on the parts' usual routes."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 
 from cells.formation.layout import Cell, Layout
+from cells.formation.limits import limits_of, ruled_machines, rules_of
 from cells.formation.settings import CellSettings
 from plant.data import PlantData
 from plant.errors import InputError
-from plant.text import counted
+from plant.text import code_key, natural_key
 
-
-@dataclass(frozen=True)
-class Limits:
-    min_cells: int
-    max_cells: int
-    min_machines: int
-    max_machines: int
-    min_parts: int
+SHARED = -1
 
 
 @dataclass(frozen=True)
@@ -30,69 +26,145 @@ class Assignment:
     part_cell: np.ndarray
 
 
+@dataclass(frozen=True)
+class Answer:
+    """What a method hands back. `trace` is JSON on how it got there; `bound` is on the objective."""
+
+    layout: Layout
+    proved: bool = False
+    bound: float | None = None
+    notes: list[str] = field(default_factory=list)
+    trace: dict[str, Any] = field(default_factory=dict)
+
+
 class Problem:
-    """Shared machines, and machines that no routing names, belong to no cell and are left out."""
+    """Shared machines, and machines that no routing or rule names, are left out."""
 
     def __init__(self, plant: PlantData, settings: CellSettings) -> None:
-        self.plant, self.settings = plant, settings
-        named = {row.machine for row in plant.routings}
-        self.machines = [m.code for m in plant.machines if m.code in named and not m.shared]
-        routes = plant.usual_routes
-        self.parts = [p for p in plant.parts if routes[p.code] or not settings.skip_unrouted]
         if not plant.routings:
             raise InputError("The plant has no routings. Import them first.")
+        self.plant, self.settings = plant, settings
+        named = {row.machine for row in plant.routings} | {
+            *ruled_machines(plant, settings).values()
+        }
+        own = (m.code for m in plant.machines if m.code in named and not m.shared)
+        self.machines = sorted(own, key=natural_key)
         self.machine_number = {code: number for number, code in enumerate(self.machines)}
-        if not self.incidence.nnz:
+        routes = plant.usual_routes
+        self.parts = [p for p in plant.parts if routes[p.code] or not settings.skip_unrouted]
+        self.steps = [row for part in self.parts for row in routes[part.code]]
+        lengths = [len(routes[part.code]) for part in self.parts]
+        self._part = np.repeat(np.arange(len(self.parts)), lengths)
+        self._position = np.arange(len(self.steps)) - np.repeat(
+            np.cumsum([0, *lengths[:-1]]), lengths
+        )
+        self._machine = np.array(
+            [self.machine_number.get(row.machine, SHARED) for row in self.steps]
+        )
+        self._demand = np.array([part.demand for part in self.parts], float)[self._part]
+        if (self._machine == SHARED).all():
             raise InputError(
-                "Every machine that the parts visit is shared, so none is left for cells."
+                "Every machine that the parts visit is shared: none is left for cells."
             )
-        self.limits = _limits(settings, len(self.machines), len(self.parts))
+        self.rules = rules_of(plant, settings, self.machines)
+        self.limits = limits_of(settings, self.rules, len(self.parts))
+
+    def _matrix(self, values: np.ndarray) -> csr_array:
+        """Parts by machines: the sum of the steps' values, with an entry for every visit."""
+        own, shape = self._machine != SHARED, (len(self.parts), len(self.machines))
+        return coo_array((values[own], (self._part[own], self._machine[own])), shape, float).tocsr()
+
+    @cached_property
+    def operations(self) -> csr_array:
+        return self._matrix(np.ones(len(self.steps)))
 
     @cached_property
     def incidence(self) -> csr_array:
-        """Parts by machines: 1 where the part's usual route visits the machine."""
-        number, routes = self.machine_number, self.plant.usual_routes
-        rows = [
-            sorted({number[row.machine] for row in routes[part.code] if row.machine in number})
-            for part in self.parts
-        ]
-        columns = np.array([machine for row in rows for machine in row], np.int64)
-        starts = np.cumsum([0, *map(len, rows)])
-        return csr_array((np.ones(len(columns)), columns, starts), (len(rows), len(number)))
+        return self.operations.sign()
+
+    @cached_property
+    def flows(self) -> csr_array:
+        """Won and Won's: a visit counts the demand for coming from a machine, and for going on."""
+        codes = np.unique([row.machine for row in self.steps], return_inverse=True)[1]
+        travels = (codes[1:] != codes[:-1]) & (self._part[1:] == self._part[:-1])
+        arrives, leaves = np.append(False, travels), np.append(travels, False)
+        stays_put = (self._position == 0) & (np.bincount(self._part, leaves)[self._part] == 0)
+        return self._matrix(self._demand * (arrives.astype(int) + leaves + stays_put))
+
+    @cached_property
+    def loads(self) -> csr_array:
+        """Ribeiro's load matrix: demand times minutes a piece."""
+        return self._matrix(self._demand * [row.run_minutes or 0 for row in self.steps])
+
+    @cached_property
+    def operation_numbers(self) -> csr_array:
+        """Bashiri and Bagheri's: the place in the route of the part's first step on the machine."""
+        places = self._part * (len(self.machines) + 1) + self._machine + 1
+        first = np.zeros(len(places))
+        first[np.unique(places, return_index=True)[1]] = 1
+        return self._matrix(first * (self._position + 1))
+
+    @cached_property
+    def trips(self) -> np.ndarray:
+        """Machines by machines: pieces that go from one to the other, either way round."""
+        own = self._machine != SHARED
+        part, machine, demand = self._part[own], self._machine[own], self._demand[own]
+        travels = (part[1:] == part[:-1]) & (machine[1:] != machine[:-1])
+        trips = np.zeros((len(self.machines), len(self.machines)))
+        np.add.at(trips, (machine[:-1][travels], machine[1:][travels]), demand[1:][travels])
+        return trips + trips.T
+
+    def efficacy(self, assignment: Assignment) -> float:
+        parts, machines = self.incidence.nonzero()
+        inside = (assignment.part_cell[parts] == assignment.machine_cell[machines]).sum()
+        sizes = np.bincount(assignment.machine_cell, minlength=assignment.part_cell.max() + 1)
+        return float(inside / (len(parts) + sizes[assignment.part_cell].sum() - inside))
 
     def layout(self, assignment: Assignment) -> Layout:
-        """Cells are numbered from the one with the most parts."""
-        members = [
-            (
-                tuple(self.machines[i] for i in np.flatnonzero(assignment.machine_cell == cell)),
-                tuple(self.parts[i].code for i in np.flatnonzero(assignment.part_cell == cell)),
+        def cell(number: int, name: str) -> Cell:
+            machines = np.flatnonzero(assignment.machine_cell == number)
+            parts = np.flatnonzero(assignment.part_cell == number)
+            return Cell(
+                name,
+                tuple(self.machines[m] for m in machines),
+                tuple(self.parts[p].code for p in parts),
             )
-            for cell in dict.fromkeys(assignment.machine_cell.tolist())
-        ]
-        members.sort(key=lambda cell: -len(cell[1]))
-        return Layout(tuple(Cell(f"Cell {n}", *cell) for n, cell in enumerate(members, start=1)))
+
+        names = self.cell_names(assignment.part_cell, lambda m: int(assignment.machine_cell[m]))
+        return Layout(tuple(cell(number, name) for number, name in names.items()))
+
+    def cell_names(
+        self, part_cell: np.ndarray, home_of: Callable[[int], int], others: tuple[int, ...] = ()
+    ) -> dict[int, str]:
+        """Cells in order, the one with the most parts first. A pinned machine names its cell."""
+        cells = dict.fromkeys([*map(home_of, range(len(self.machines))), *others])
+        sizes = np.bincount(part_cell, minlength=max(cells) + 1)
+        pinned = {
+            home_of(self.machine_number[self.rules.groups[group][0]]): name
+            for name, group in self.rules.pinned.items()
+        }
+        taken = {code_key(name) for name in pinned.values()}
+        numbered = (f"Cell {number}" for number in range(1, 2 * len(cells) + 1))
+        free = (name for name in numbered if code_key(name) not in taken)
+        return {
+            cell: pinned.get(cell) or next(free) for cell in sorted(cells, key=lambda c: -sizes[c])
+        }
 
 
-def _limits(settings: CellSettings, machine_count: int, part_count: int) -> Limits:
-    smallest, largest = settings.min_machines, settings.max_machines or machine_count
-    machines, parts = counted(machine_count, "machine"), counted(part_count, "part")
-    if settings.max_machines and smallest > largest:
-        raise InputError(f"A cell cannot have at least {smallest} machines and at most {largest}.")
-    at_least = [(-(-machine_count // largest), f"{machines}, at most {largest} to a cell, need")]
-    at_most = [(machine_count // smallest, f"{machines}, at least {smallest} to a cell, fill")]
-    if settings.min_parts:
-        reason = f"{parts}, at least {settings.min_parts} to a cell, fill"
-        at_most.append((part_count // settings.min_parts, reason))
-    if settings.cells:
-        at_least.append((settings.cells, "the number of cells is set to"))
-        at_most.append(at_least[-1])
-    if settings.max_cells:
-        at_most.append((settings.max_cells, "the limit is"))
-    (fewest, needs), (most, allows) = max(at_least), min(at_most)
-    if most == 0:
-        raise InputError(f"These limits cannot hold: {allows} no cell.")
-    if fewest > most:
-        raise InputError(
-            f"These limits cannot all hold: {needs} {counted(fewest, 'cell')}, but {allows} {most}."
-        )
-    return Limits(fewest, most, smallest, largest, settings.min_parts)
+def by_cell(matrix: csr_array, cell: np.ndarray, count: int) -> np.ndarray:
+    """Each row's sum over the columns of each cell."""
+    members = csr_array((np.ones(len(cell)), (np.arange(len(cell)), cell)), (len(cell), count))
+    return (matrix @ members).toarray()
+
+
+def assign_parts(problem: Problem, machine_cell: np.ndarray) -> Assignment:
+    """Won and Won's rule: the cell with most of the part's flow.
+
+    Of equals it takes the one whose machines the part uses most fully, and then the smallest.
+    """
+    count = machine_cell.max() + 1
+    sizes = np.bincount(machine_cell)
+    flow = np.where(sizes, by_cell(problem.flows, machine_cell, count), -1)
+    visits = by_cell(problem.incidence, machine_cell, count) / np.maximum(sizes, 1) - 1e-9 * sizes
+    best_flow = np.isclose(flow, flow.max(axis=1, keepdims=True), rtol=1e-12, atol=0)
+    return Assignment(machine_cell, np.where(best_flow, visits, -np.inf).argmax(axis=1))

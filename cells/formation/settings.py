@@ -1,15 +1,55 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+METHODS = ("search", "exact", "colouring", "p-median", "k-means")
+OBJECTIVES = ("efficacy", "flow", "exceptions", "moves")
+DEFAULT_CELL_SIZE = 8
 
 
 @dataclass(frozen=True)
 class CellSettings:
-    """Limits left as None are the solver's to choose. `seconds` None follows the plant's size."""
+    """Limits left as None are the solver's to choose. `seconds` None follows the plant's size.
 
+    The least sizes are 1 unless given, or unless `practical` asks for cells worth building.
+    Copies of a machine in one cell count once towards its size. `together` and `apart` hold
+    groups of machines, and `pin` pairs of a machine and a cell's name. `a`, `b` and `c` are what
+    a machine adds to Ribeiro's dissimilarity of two parts if one, neither or both use it.
+    """
+
+    method: str = "search"
+    objective: str = "efficacy"
     cells: int | None = None
     max_cells: int | None = None
-    min_machines: int = 1
+    min_machines: int | None = None
     max_machines: int | None = None
-    min_parts: int = 1
+    min_parts: int | None = None
+    practical: bool = False
+    together: Sequence[Sequence[str]] = ()
+    apart: Sequence[Sequence[str]] = ()
+    pin: Sequence[Sequence[str]] = ()
+    usual_routes: bool = False
+    copies_together: bool = False
     skip_unrouted: bool = False
+    a: float = 1
+    b: float = 0
+    c: float = -1
+    max_partitions: int = 50
     seconds: float | None = None
     seed: int = 0
+
+    @property
+    def optimises(self) -> bool:
+        """The published methods follow their papers, whatever the objective."""
+        return self.method in ("search", "exact")
+
+    @property
+    def fewest_parts(self) -> int:
+        return 1 if self.min_parts is None else self.min_parts
+
+    @property
+    def largest_cell(self) -> int | None:
+        """Every aim but efficacy is best met by one cell for everything, so they need a cap."""
+        capped = self.objective != "efficacy" if self.optimises else self.method == "p-median"
+        return self.max_machines or (
+            max(DEFAULT_CELL_SIZE, self.min_machines or 0) if capped else None
+        )

@@ -1,5 +1,8 @@
+from typing import Any
+
 from django import forms
 
+from cells.models import Grouping
 from plant.forms import SettingsForm, count_field
 
 
@@ -54,3 +57,15 @@ class FamiliesForm(SettingsForm):
     def clean(self) -> None:
         if self.cleaned_data.get("alpha") is not None and self.cleaned_data.get("families"):
             self.add_error("alpha", "α gives the number of families, so give only one of the two.")
+
+
+class GroupingThresholdForm(forms.Form):
+    threshold = forms.FloatField(
+        min_value=0, max_value=1, help_text="From 0 to 1. A higher one opens new families sooner."
+    )
+
+
+class MoveForm(forms.Form):
+    def __init__(self, grouping: Grouping, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["family"] = forms.ModelChoiceField(grouping.families.all(), empty_label=None)

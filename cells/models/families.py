@@ -17,6 +17,7 @@ class Grouping(Result):
     # The packed vectors of the parts as grouped, which were those of this production revision.
     vectors = models.BinaryField()
     revision = models.PositiveIntegerField()
+    part_count = models.PositiveIntegerField()
 
     def get_absolute_url(self) -> str:
         return reverse("grouping", args=[self.plant_id, self.pk])

@@ -8,6 +8,10 @@ from plant.models import Result
 
 
 class Layout(Result):
+    TODAY = "Today"
+
+    # How it came about, in words.
+    origin = models.CharField(max_length=100)
     design = models.JSONField()
     cell_count = models.PositiveIntegerField()
     measures = models.JSONField()

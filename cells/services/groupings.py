@@ -1,5 +1,6 @@
 """Group a plant's parts, and store and find its groupings."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,11 @@ from django.db import transaction
 from django.db.models import Count, QuerySet
 
 from cells.families.changes import survivors
+from cells.families.closure import Closure
 from cells.families.solve import Families, FamilySettings, group_parts, warm_up
 from cells.models import Family, Grouping, Member
 from plant.models import Plant, Run, Snapshot, Topic
-from plant.packing import pack
+from plant.packing import pack, unpack
 from plant.runs.kinds import Outcome, RunKind
 from plant.snapshots import take_snapshot
 from plant.solving import ProgressCallback
@@ -27,6 +29,21 @@ def adopted_grouping(plant: Plant) -> Grouping | None:
 
 def families_with_sizes(grouping: Grouping) -> QuerySet[Any]:
     return grouping.families.annotate(size=Count("members")).order_by("pk")
+
+
+def stored_closure(grouping: Grouping) -> tuple[Closure, list[str]] | None:
+    """The closure and its parts' codes. None if the run was stopped before it."""
+    stored = unpack(grouping.vectors)
+    return (
+        (Closure(stored["order"], stored["links"]), stored["parts"]) if "order" in stored else None
+    )
+
+
+def dense_centres(grouping: Grouping, families: Sequence[Family]) -> np.ndarray:
+    centres = np.zeros((len(families), len(grouping.average)))
+    for centre, family in zip(centres, families, strict=True):
+        centre[family.centre[0]] = family.centre[1]
+    return centres
 
 
 def stored_centre(values: np.ndarray) -> list[list[Any]]:
@@ -90,8 +107,11 @@ def store_grouping(run: Run, snapshot: Snapshot, found: Families) -> Grouping:
             values=rows.data,
             columns=rows.indices,
             starts=rows.indptr,
+            parts=found.parts,
+            **(vars(found.closure) if found.closure else {}),
         ),
         revision=snapshot.revisions[Topic.PRODUCTION],
+        part_count=len(found.parts),
     )
     families = Family.objects.bulk_create(
         Family(grouping=grouping, name=name, centre=stored_centre(centre))
@@ -103,7 +123,7 @@ def store_grouping(run: Run, snapshot: Snapshot, found: Families) -> Grouping:
 
 def _group_parts(run: Run, on_progress: ProgressCallback) -> Outcome:
     snapshot, data = take_snapshot(run.plant, [Topic.PRODUCTION])
-    found = group_parts(data, FamilySettings(**run.settings), on_progress)
+    found = group_parts(data, FamilySettings(**run.settings), on_progress, with_closure=True)
     grouping = store_grouping(run, snapshot, found)
     return Outcome({"grouping": grouping.pk}, grouping.get_absolute_url())
 

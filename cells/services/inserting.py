@@ -1,14 +1,22 @@
 """Put new parts into the adopted families. Every other part stays where it is."""
 
-from django.db import transaction
-from django.db.models import QuerySet
+from typing import Any
 
-from cells.families.insert import place
+from django.db import transaction
+from django.db.models import Max, QuerySet
+
+from cells.families.insert import place, verdicts
+from cells.families.space import profiles_of
 from cells.models import Family, Grouping, Insertion, Member
 from cells.services.groupings import adopted_grouping, stored_centre
 from cells.services.index import centre_index, profiles_of_stored, space_of
 from plant.editing import save_record
-from plant.models import Part, Plant, RoutingStep, User
+from plant.errors import InputError
+from plant.files.report import ReadOptions
+from plant.files.sheets import File
+from plant.importing import Preview, commit_import, preview_import
+from plant.models import Part, Plant, RoutingStep, Run, User
+from plant.runs.control import start_run
 from plant.text import next_numbered
 
 
@@ -62,14 +70,59 @@ def insert_parts(
     return Insertion.objects.bulk_create(insertions)
 
 
+def _save_part(part: Part, steps: list[RoutingStep]) -> None:
+    save_record(part)
+    for step in steps:
+        step.plant, step.part = part.plant, part
+        save_record(step)
+
+
+@transaction.atomic
+def add_part_and_regroup(part: Part, steps: list[RoutingStep], user: User) -> Run:
+    """The paper's other way with a part that fits no family: group all the parts again."""
+    _save_part(part, steps)
+    grouping = adopted_grouping(part.plant)
+    return start_run(part.plant, "families", grouping.settings if grouping else {}, user)
+
+
 @transaction.atomic
 def add_part(
     part: Part, steps: list[RoutingStep], user: User | None, threshold: float | None = None
 ) -> Insertion | None:
     """Save a part with its routing and insert it. None if there is no family to insert it in."""
-    save_record(part)
-    for step in steps:
-        step.plant, step.part = part.plant, part
-        save_record(step)
+    _save_part(part, steps)
     inserted = insert_parts(part.plant, Part.objects.filter(pk=part.pk), user, threshold)
     return inserted[0] if inserted else None
+
+
+def classify_files(
+    plant: Plant, files: list[File], options: ReadOptions, threshold: float | None = None
+) -> tuple[Preview, list[dict[str, Any]]]:
+    """What importing the files would do, and where each new part would go. Nothing is stored."""
+    grouping = adopted_grouping(plant)
+    if grouping is None:
+        raise InputError("The plant has no families yet. Group its parts first.")
+    preview = preview_import(plant, files, options)
+    if not preview.report.ok:
+        return preview, []
+    profiles = profiles_of(preview.reading.plant)
+    new = {part.code: profiles[part.code] for part in preview.changes["parts"].added}
+    names = list(grouping.families.values_list("name", flat=True))
+    threshold = grouping.threshold if threshold is None else threshold
+    return preview, verdicts(
+        space_of(grouping), centre_index(grouping).catalogue, names, threshold, new
+    )
+
+
+@transaction.atomic
+def insert_files(
+    plant: Plant,
+    files: list[File],
+    options: ReadOptions,
+    user: User,
+    threshold: float | None = None,
+) -> list[Insertion]:
+    plant.lock()
+    newest = plant.parts.aggregate(newest=Max("pk"))["newest"] or 0
+    commit_import(plant, files, options)
+    return insert_parts(plant, plant.parts.filter(pk__gt=newest), user, threshold)

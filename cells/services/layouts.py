@@ -1,17 +1,32 @@
-"""Form, store and find a plant's layouts."""
+"""Form, change, store and find a plant's layouts."""
 
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from typing import Any
 
 from django.db.models import QuerySet
+from django.urls import reverse
 
-from cells.formation.settings import CellSettings
-from cells.formation.solve import CellResult, form_cells, warm_up
+from cells.formation.by_hand import Move, listed_partition, tidied, todays_layout, with_moves
+from cells.formation.check import limit_faults
+from cells.formation.settings import METHODS, OBJECTIVES, CellSettings
+from cells.formation.solve import CellResult, assess, form_cells, warm_up
+from cells.forms.layouts import METHOD_NAMES
 from cells.models import Layout
-from plant.models import Plant, Run, Topic, User
+from plant.data import PlantData
+from plant.errors import InputError
+from plant.models import Plant, Run, Snapshot, Topic, User
 from plant.runs.kinds import Outcome, RunKind
-from plant.snapshots import take_snapshot
-from plant.solving import ProgressCallback
+from plant.snapshots import snapshot_data, take_snapshot
+from plant.solving import Progress, ProgressCallback
+
+SECONDS_FOR_EACH_METHOD = 5
+AIMS = {
+    "efficacy": "best fit",
+    "flow": "most flow",
+    "exceptions": "fewest exceptions",
+    "moves": "fewest moves",
+}
 
 
 def layouts_of(plant: Plant) -> QuerySet[Layout]:
@@ -19,32 +34,118 @@ def layouts_of(plant: Plant) -> QuerySet[Layout]:
 
 
 def current_layout(plant: Plant) -> Layout | None:
-    """The adopted layout or, until there is one, the latest."""
-    return layouts_of(plant).order_by("-adopted", "-pk").first()
+    """The adopted layout or, until there is one, the latest, preferring one from the search."""
+    layouts = layouts_of(plant)
+    searched = layouts.filter(origin__startswith=METHOD_NAMES["search"])
+    return layouts.filter(adopted=True).first() or searched.first() or layouts.first()
 
 
-def store_layout(
-    plant: Plant, snapshot_id: int, result: CellResult, settings: dict[str, Any], user: User | None
+def today_beside(layout: Layout) -> Layout | None:
+    """Today's layout, measured on the same plant data."""
+    same = layouts_of(layout.plant).filter(snapshot=layout.snapshot_id, origin=Layout.TODAY)
+    return same.exclude(pk=layout.pk).first()
+
+
+def _store(
+    plant: Plant, snapshot_id: int, result: CellResult, origin: str, **fields: Any
 ) -> Layout:
     return plant.layouts.create(
+        **{"name": plant.unused_name("layouts", "Layout"), **fields},
         snapshot_id=snapshot_id,
-        name=plant.unused_name("layouts", "Layout"),
-        settings=settings,
+        origin=origin,
         status=result.status,
         design=result.layout.as_json(),
         cell_count=len(result.layout.cells),
         measures=asdict(result.measures),
-        details={"notes": result.notes},
+        details=result.details(),
         elements=result.elements.packed(),
-        created_by=user,
+    )
+
+
+def _origin(settings: CellSettings) -> str:
+    method = METHOD_NAMES[settings.method]
+    return f"{method} for {AIMS[settings.objective]}" if settings.optimises else method
+
+
+def _store_today(plant: Plant, snapshot: Snapshot, data: PlantData) -> None:
+    if not plant.layouts.filter(snapshot=snapshot, origin=Layout.TODAY).exists() and (
+        today := todays_layout(data)
+    ):
+        _store(plant, snapshot.pk, assess(data, today), Layout.TODAY, name="Today's layout")
+
+
+def _solve(
+    run: Run,
+    snapshot: Snapshot,
+    data: PlantData,
+    chosen: dict[str, Any],
+    on_progress: ProgressCallback,
+) -> Layout:
+    settings = CellSettings(**chosen)
+    result = form_cells(data, settings, on_progress)
+    _store_today(run.plant, snapshot, data)
+    return _store(
+        run.plant,
+        snapshot.pk,
+        result,
+        _origin(settings),
+        settings=chosen,
+        created_by=run.created_by,
     )
 
 
 def _form_cells(run: Run, on_progress: ProgressCallback) -> Outcome:
-    snapshot, data = take_snapshot(run.plant, [Topic.PRODUCTION])
-    result = form_cells(data, CellSettings(**run.settings), on_progress)
-    layout = store_layout(run.plant, snapshot.pk, result, run.settings, run.created_by)
+    layout = _solve(run, *take_snapshot(run.plant, [Topic.PRODUCTION]), run.settings, on_progress)
     return Outcome({"layout": layout.pk}, layout.get_absolute_url())
 
 
+def _try_every_method(run: Run, on_progress: ProgressCallback) -> Outcome:
+    snapshot, data = take_snapshot(run.plant, [Topic.PRODUCTION])
+    each = run.settings.get("seconds", SECONDS_FOR_EACH_METHOD)
+    trials = [{"method": "search", "objective": objective} for objective in OBJECTIVES]
+    trials += [{"method": method} for method in METHODS[1:]]
+    layouts: list[int] = []
+    refusals = {}
+    for done, trial in enumerate(trials):
+        chosen = {**run.settings, **trial, "seconds": each}
+        origin = _origin(CellSettings(**chosen))
+
+        def report(progress: Progress, done: int = done, origin: str = origin) -> bool | None:
+            overall = {"elapsed": done * each + progress.elapsed, "seconds": len(trials) * each}
+            return on_progress(
+                replace(progress, message=f"{origin}. {progress.message}", **overall)
+            )
+
+        if report(Progress("Starting", 0, each)) and layouts:
+            break
+        try:
+            layouts.append(_solve(run, snapshot, data, chosen, report).pk)
+        except InputError as refusal:
+            refusals[origin] = str(refusal)
+    if not layouts:
+        raise InputError(next(iter(refusals.values())))
+    address = reverse("layouts", args=[run.plant_id])
+    return Outcome({"layouts": layouts, "refusals": refusals}, f"{address}?run={run.pk}")
+
+
+def draft_of(base: Layout, moves: Sequence[Move], partition: int | None = None) -> CellResult:
+    """A stored layout after moves by hand. Its notes name the limits and rules that these break."""
+    start = listed_partition(base.details["trace"], partition) if partition else base.data
+    result = assess(snapshot_data(base.snapshot_id), with_moves(start, moves))
+    occupied = tuple(cell for cell in result.layout.cells if cell.machines or cell.parts)
+    broken = limit_faults(replace(result.layout, cells=occupied), CellSettings(**base.settings))
+    return replace(
+        result, notes=[f"Outside the limits that it was formed with: {fault}" for fault in broken]
+    )
+
+
+def save_draft(
+    base: Layout, draft: CellResult, name: str, cell_names: list[str], user: User
+) -> Layout:
+    result = assess(snapshot_data(base.snapshot_id), tidied(draft.layout, cell_names))
+    named = {"name": name} if name else {}
+    return _store(base.plant, base.snapshot_id, result, "By hand", created_by=user, **named)
+
+
 FORM_CELLS = RunKind("Forming cells", _form_cells, "form-cells", warm_up)
+TRY_EVERY_METHOD = RunKind("Trying every method", _try_every_method, "form-cells")

@@ -1,61 +1,98 @@
 import numpy as np
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
 
-from cells.families.explain import Trait, traits
-from cells.forms.families import FamiliesForm
-from cells.models import Family, Grouping
-from cells.services.groupings import adopted_grouping, families_with_sizes, groupings_of
+from cells.families.explain import traits
+from cells.forms.families import MoveForm
+from cells.models import Family
+from cells.services import upkeep
+from cells.services.groupings import adopted_grouping, dense_centres, groupings_of
 from cells.services.index import space_of
+from cells.services.inserting import insert_parts
+from cells.views.groupings import PER_PAGE, family_tabs
 from plant.accounts.access import Request, needs
-from plant.forms import posted
+from plant.forms import posted, refusals_shown_in
 from plant.models import Plant, Role
-from plant.runs.control import start_run
-from plant.views.runs import earlier_settings
-
-PER_PAGE = 60
+from plant.text import counted
+from plant.views.results import NameForm
 
 
-def _traits(grouping: Grouping, families: list[Family], most: int) -> list[list[Trait]]:
-    space, average = space_of(grouping), np.array(grouping.average)
-    centres = np.zeros((len(families), len(average)))
-    for centre, family in zip(centres, families, strict=True):
-        centre[family.centre[0]] = family.centre[1]
-    return [traits(space, centre, average, most) for centre in centres]
-
-
-@needs(Role.VIEWER)
-def families(request: Request, plant: Plant, pk: int | None = None) -> HttpResponse:
-    grouping = get_object_or_404(groupings_of(plant), pk=pk) if pk else adopted_grouping(plant)
-    if grouping is None:
-        return render(request, "families/none.html")
-    page = Paginator(families_with_sizes(grouping), PER_PAGE).get_page(request.GET.get("page"))
-    context = {
-        "grouping": grouping,
-        "page": page,
-        "families": zip(page, _traits(grouping, list(page), 4), strict=True),
-        "part_count": grouping.members.count(),
-    }
-    return render(request, "families/families.html", context)
-
-
-@needs(Role.ENGINEER)
-def group_parts(request: Request, plant: Plant) -> HttpResponse:
-    form = FamiliesForm(posted(request), initial=earlier_settings(request, plant, "families"))
-    if form.is_valid():
-        return redirect(start_run(plant, "families", form.chosen(), request.user))
-    return render(request, "families/form.html", {"form": form})
+def _family(plant: Plant, pk: int) -> Family:
+    family = get_object_or_404(Family, grouping__plant=plant, pk=pk)
+    family.grouping = groupings_of(plant).get(pk=family.grouping_id)
+    return family
 
 
 @needs(Role.VIEWER)
 def family_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
-    family = get_object_or_404(Family, grouping__plant=plant, pk=pk)
-    family.grouping = groupings_of(plant).get(pk=family.grouping_id)
-    members = family.members.select_related("part").order_by("-similarity", "pk")
+    family = _family(plant, pk)
+    grouping = family.grouping
     context = {
         "family": family,
-        "traits": _traits(family.grouping, [family], 10)[0],
-        "page": Paginator(members, PER_PAGE).get_page(request.GET.get("page")),
+        "traits": traits(
+            space_of(grouping), dense_centres(grouping, [family])[0], np.array(grouping.average), 10
+        ),
+        "typical": upkeep.members_of(family).order_by("-similarity", "pk").first(),
+        "borderline": upkeep.borderline_members(family)[:10],
+        "page": Paginator(upkeep.members_of(family), PER_PAGE).get_page(request.GET.get("page")),
     }
     return render(request, "families/family.html", context)
+
+
+@needs(Role.ENGINEER)
+def rename(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    family = _family(plant, pk)
+    form = NameForm(posted(request), initial={"name": family.name})
+    if form.is_valid():
+        with refusals_shown_in(form):
+            upkeep.rename_family(family, form.cleaned_data["name"])
+            return redirect(family)
+    context = {"form": form, "title": f"Rename {family}", "back": family.get_absolute_url()}
+    return render(request, "shared/form_page.html", context)
+
+
+@needs(Role.ENGINEER)
+def move(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    part, grouping = (
+        get_object_or_404(plant.parts, pk=pk),
+        get_object_or_404(groupings_of(plant), adopted=True),
+    )
+    now = grouping.members.filter(part=part).values_list("family", flat=True).first()
+    form = MoveForm(grouping, posted(request), initial={"family": now})
+    if form.is_valid():
+        member = upkeep.move_part(part, form.cleaned_data["family"])
+        messages.success(
+            request, f"{part} is now in {member.family}, with similarity {member.similarity:.0%}."
+        )
+        return redirect(part)
+    context = {
+        "form": form,
+        "title": f"Move {part}",
+        "back": part.get_absolute_url(),
+        "button": "Move",
+    }
+    return render(request, "shared/form_page.html", context)
+
+
+@needs(Role.VIEWER)
+def insertions(request: Request, plant: Plant) -> HttpResponse:
+    page = Paginator(plant.insertions.select_related("user"), PER_PAGE).get_page(
+        request.GET.get("page")
+    )
+    context = {"page": page, "tabs": family_tabs(plant, adopted_grouping(plant))}
+    return render(request, "families/insertions.html", context)
+
+
+@require_POST
+@needs(Role.ENGINEER)
+def insert_unplaced(request: Request, plant: Plant) -> HttpResponse:
+    if inserted := insert_parts(plant, plant.parts.all(), request.user):
+        messages.success(request, f"{counted(len(inserted), 'part')} went into families.")
+        return redirect("insertions", plant.pk)
+    messages.warning(
+        request, "Those parts have no routing or features to compare. Give them some first."
+    )
+    return redirect("families", plant.pk)

@@ -1,39 +1,148 @@
-from django.http import HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from cells.charts.flows import cell_flows, from_to, product_quantity
 from cells.charts.matrix import block_matrix
+from cells.exports import layout_tables
 from cells.formation.elements import Elements
-from cells.forms.layouts import CellsForm
-from cells.services.layouts import layouts_of
+from cells.formation.report import ranked_exceptions
+from cells.forms.layouts import CellsForm, CellsPageForm
+from cells.models import Layout
+from cells.services.layouts import layouts_of, today_beside
 from plant.accounts.access import Request, needs
+from plant.charts import Figure, colour
 from plant.forms import posted
 from plant.models import Plant, Role
 from plant.runs.control import start_run
-from plant.views.runs import earlier_settings
+from plant.views.results import ResultPages
+from plant.views.runs import chosen_pair, named_run
+
+PER_PAGE = 50
+CHARTS: dict[str, Callable[..., Figure]] = {
+    "matrix": block_matrix,
+    "before": partial(block_matrix, before=True),
+    "cell-flows": cell_flows,
+    "from-to": from_to,
+    "product-quantity": product_quantity,
+}
+ACTIONS = ResultPages(
+    "layout",
+    "layouts",
+    "layouts",
+    "{} is now the plant's layout, for new parts, staffing and schedules.",
+    layout_tables,
+)
+
+
+def layout_context(request: Request, layout: Layout) -> dict[str, Any]:
+    names = {"Cells": "layout", "Exceptions": "layout-exceptions", "Flow": "layout-flow"}
+    names |= {"Method": "layout-method"} if layout.settings else {}
+    names |= {"Change by hand": "layout-draft"} if request.user.can_edit else {}
+    tabs = [
+        (title, reverse(name, args=[layout.plant_id, layout.pk])) for title, name in names.items()
+    ]
+    return {"layout": layout, "tabs": tabs, "today": today_beside(layout)}
+
+
+def _layout(plant: Plant, pk: int) -> Layout:
+    return get_object_or_404(plant.layouts.defer("elements"), pk=pk)
 
 
 @needs(Role.VIEWER)
 def layout_list(request: Request, plant: Plant) -> HttpResponse:
-    return render(request, "cells/layouts.html", {"layouts": layouts_of(plant)})
+    page = Paginator(layouts_of(plant).order_by("-adopted", "-pk"), PER_PAGE).get_page(
+        request.GET.get("page")
+    )
+    newest = max((layout.snapshot_id for layout in page), default=None)
+    current = [layout.measures for layout in page if layout.snapshot_id == newest]
+    pick = {"efficacy": max, "wgci": max, "exceptional_elements": min, "voids": min, "moves": min}
+    best = {
+        name: choose(m[name] for m in current) for name, choose in pick.items() if len(current) > 1
+    }
+    run = named_run(request, plant, "run", "every-method")
+    context = {
+        "page": page,
+        "best": best,
+        "newest": newest,
+        "refusals": run and run.result.get("refusals"),
+    }
+    return render(request, "cells/layouts.html", context)
 
 
 @needs(Role.ENGINEER)
 def form_cells(request: Request, plant: Plant) -> HttpResponse:
-    form = CellsForm(posted(request), initial=earlier_settings(request, plant, "cells"))
+    """The rules of the last run are offered again: an oven that could not move still cannot."""
+    kinds = ("cells", "every-method")
+    again, last = (
+        named_run(request, plant, "again", *kinds),
+        plant.runs.filter(kind__in=kinds).first(),
+    )
+    rules = {name: last.settings.get(name) for name in CellsForm.RULES} if last else {}
+    form = CellsPageForm(posted(request), initial=again.settings if again else rules)
     if form.is_valid():
-        return redirect(start_run(plant, "cells", form.chosen(), request.user))
-    context = {"form": form, "has_routings": plant.routingsteps.exists()}
+        return redirect(
+            start_run(plant, kinds["every" in request.POST], form.chosen(), request.user)
+        )
+    machines = plant.machines.filter(shared=False).order_by("sort_key")
+    context = {"form": form, "machines": machines, "has_routings": plant.routingsteps.exists()}
     return render(request, "cells/form.html", context)
 
 
 @needs(Role.VIEWER)
 def layout_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
-    layout = get_object_or_404(plant.layouts.defer("elements"), pk=pk)
-    return render(request, "cells/layout.html", {"layout": layout})
+    layout = _layout(plant, pk)
+    cells = [
+        {**load, "cell": cell, "colour": colour(number)}
+        for number, (cell, load) in enumerate(
+            zip(layout.data.cells, layout.details["loads"], strict=True)
+        )
+    ]
+    return render(request, "cells/layout.html", layout_context(request, layout) | {"cells": cells})
 
 
 @needs(Role.VIEWER)
-def matrix_chart(request: Request, plant: Plant, pk: int) -> HttpResponse:
-    layout = get_object_or_404(plant.layouts, pk=pk)
-    elements = Elements.unpacked(layout.elements)
-    return JsonResponse(block_matrix(layout.data, elements, before="before" in request.GET))
+def exceptions_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    layout = _layout(plant, pk)
+    page = Paginator(range(layout.measures["exceptional_elements"]), PER_PAGE).get_page(
+        request.GET.get("page")
+    )
+    first = PER_PAGE * (page.number - 1)
+    context = {
+        "page": page,
+        "exceptions": ranked_exceptions(
+            layout.data, Elements.unpacked(layout.elements), first, first + PER_PAGE
+        ),
+        "best": max(
+            layout.details["remedies"], key=lambda remedy: remedy["copy_saves"], default=None
+        ),
+    }
+    return render(request, "cells/exceptions.html", layout_context(request, layout) | context)
+
+
+@needs(Role.VIEWER)
+def plain_page(request: Request, plant: Plant, pk: int, template: str) -> HttpResponse:
+    return render(request, template, layout_context(request, _layout(plant, pk)))
+
+
+@needs(Role.VIEWER)
+def chart(request: Request, plant: Plant, pk: int, name: str) -> HttpResponse:
+    if name not in CHARTS:
+        raise Http404
+    layout = get_object_or_404(plant.layouts.defer("details"), pk=pk)
+    return JsonResponse(CHARTS[name](layout.data, Elements.unpacked(layout.elements)))
+
+
+@needs(Role.VIEWER)
+def compare(request: Request, plant: Plant) -> HttpResponse:
+    layouts = chosen_pair(request, layouts_of(plant))
+    if not layouts:
+        messages.info(request, "Tick two layouts to compare them.")
+        return redirect("layouts", plant.pk)
+    return render(request, "cells/compare.html", {"layouts": layouts})

@@ -8,8 +8,11 @@ from cells.models import Insertion
 from cells.services import inserting
 from cells.services.advice import advise
 from plant.accounts.access import Request, needs
+from plant.errors import InputError
 from plant.forms import posted, refusals_shown_in
 from plant.models import Part, Plant, Role
+from plant.text import counted
+from plant.views.imports import read_options, stored_upload, upload_context
 
 
 def _outcome(part: Part, insertion: Insertion | None) -> str:
@@ -26,6 +29,8 @@ def add_part(request: Request, plant: Plant) -> HttpResponse:
     if new.is_valid():
         with refusals_shown_in(new.form):
             part = new.form.instance
+            if "regroup" in request.POST:
+                return redirect(inserting.add_part_and_regroup(part, new.routing(), request.user))
             insertion = inserting.add_part(part, new.routing(), request.user, new.threshold)
             messages.success(request, _outcome(part, insertion))
             return redirect(part)
@@ -42,3 +47,28 @@ def live_advice(request: Request, plant: Plant, source: int | None = None) -> Ht
         new.copy_routing(get_object_or_404(plant.parts, pk=source))
     context = {"new": new, "advice": advise(plant, new.profile(), new.threshold), "copied": source}
     return render(request, "parts/advice.html", context)
+
+
+@needs(Role.ENGINEER)
+def upload_parts(request: Request, plant: Plant) -> HttpResponse:
+    if stored := stored_upload(request, plant):
+        return redirect("classify-file", plant.pk, stored.pk)
+    return render(request, "families/upload.html", upload_context(request))
+
+
+@needs(Role.ENGINEER)
+def classify_file(request: Request, plant: Plant, upload_id: int) -> HttpResponse:
+    stored = get_object_or_404(request.user.uploads, plant=plant, pk=upload_id)
+    files, options = stored.contents(), read_options(request)
+    try:
+        preview, verdicts = inserting.classify_files(plant, files, options)
+        if request.method == "POST" and preview.report.ok:
+            inserted = inserting.insert_files(plant, files, options, request.user)
+            stored.delete()
+            messages.success(request, f"{counted(len(inserted), 'new part')} went into families.")
+            return redirect("insertions", plant.pk)
+    except InputError as error:
+        messages.error(request, str(error))
+        return redirect("families", plant.pk)
+    context = {"preview": preview, "verdicts": verdicts, "answers": options.answers()}
+    return render(request, "families/classify.html", context)

@@ -56,13 +56,20 @@ class ImportSerializer(serializers.Serializer):
     encoding = serializers.CharField(required=False)
 
 
+def uploaded(view: PlantViewSet) -> tuple[list[File], ReadOptions, bool]:
+    """The request's files, how to read them, and whether it is a dry run."""
+    given = view.validated(ImportSerializer)
+    files, dry_run = (
+        [File(file.name, file.read()) for file in given.pop("files")],
+        given.pop("dry_run"),
+    )
+    return files, ReadOptions(**given, with_money=view.user.can_see_money), dry_run
+
+
 class ImportViewSet(PlantViewSet):
     def create(self, request: Request, **_: Any) -> Response:
         """Import files, all or nothing."""
-        given = self.validated(ImportSerializer)
-        files = [File(file.name, file.read()) for file in given.pop("files")]
-        dry_run = given.pop("dry_run")
-        options = ReadOptions(**given, with_money=self.user.can_see_money)
+        files, options, dry_run = uploaded(self)
         preview = (preview_import if dry_run else commit_import)(self.plant, files, options)
         preview.report.raise_unless_ok()
         return Response({"plant": self.plant.name, "stored": not dry_run, **preview.as_json()})

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.http import HttpResponseBase
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -9,7 +10,9 @@ from rest_framework.response import Response
 
 from plant.api.base import PlantViewSet
 from plant.api.runs import started
+from plant.downloads import download
 from plant.forms import SettingsForm
+from plant.views.results import ResultPages
 
 RESULT_FIELDS = ["id", "name", "status", "adopted", "settings", "created_at"]
 
@@ -42,6 +45,7 @@ class ResultViewSet(
     mixins.DestroyModelMixin,
     PlantViewSet,
 ):
+    pages: ResultPages
     run_kind: str
     settings_form: type[SettingsForm]
     summary_serializer: type[ResultSerializer]
@@ -59,8 +63,11 @@ class ResultViewSet(
     def adopt(self, request: Request, **_: Any) -> Response:
         """Make this the one that the plant works with."""
         result = self.get_object()
-        self.perform_adopt(result)
+        self.pages.adopt(result)
         return Response(self.get_serializer(result).data)
 
-    def perform_adopt(self, result: Any) -> None:
-        result.adopt()
+    @action(detail=True, url_path="export/<slug:suffix>")
+    def export(self, request: Request, suffix: str, **_: Any) -> HttpResponseBase:
+        """The result as tables. `suffix` is xlsx, or csv for a zip of CSV files."""
+        result = self.get_object()
+        return download(self.pages.tables(result), f"{self.plant} - {result}", suffix)

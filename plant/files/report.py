@@ -17,6 +17,9 @@ class ReadOptions:
     encoding: str = ""
     with_money: bool = True
 
+    def answers(self) -> dict[str, str]:
+        return {option: answer for option in CHOICES if (answer := getattr(self, option))}
+
 
 CHOICES = {
     "time_unit": {"minutes": "Minutes", "hours": "Hours", "seconds": "Seconds"},

@@ -11,6 +11,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from plant.errors import InputError
 from plant.files.encodings import decode
+from plant.files.fuzzy import is_fuzzy_input, read_fuzzy_input
 from plant.files.matrix import matrix_tables
 from plant.files.report import Place, ReadOptions, Report
 from plant.files.values import Cell
@@ -107,6 +108,8 @@ def _text_sheets(file: File, options: ReadOptions, report: Report) -> list[Sheet
             f"{file.name} does not say how its letters are encoded and was read as {guessed}. "
             f"If '{sample[0][:40] if sample else ''}' looks wrong, save it as UTF-8 CSV."
         )
+    if is_fuzzy_input(file.name):
+        return [Sheet("parts", file.name, read_fuzzy_input(text).rows())]
     if tables := matrix_tables(text, file.name, report):
         return [Sheet(name, file.name, rows) for name, rows in tables.items()]
     declared = re.match(r"\"?sep=(.)\"?(?=[\r\n])", text, re.IGNORECASE)

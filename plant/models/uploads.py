@@ -1,5 +1,6 @@
 from django.db import models
 
+from plant.files.sheets import File
 from plant.models.plants import Plant
 from plant.models.users import User
 
@@ -14,6 +15,9 @@ class Upload(models.Model):
 
     def __str__(self) -> str:
         return f"Upload by {self.user}"
+
+    def contents(self) -> list[File]:
+        return [File(file.name, bytes(file.content)) for file in self.files.order_by("pk")]
 
 
 class UploadedFile(models.Model):

@@ -1,6 +1,7 @@
 """The pages that draw on every app: a plant's home, and a part."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -10,7 +11,8 @@ from cells.models import Grouping, Layout
 from cells.services.advice import cell_for
 from cells.services.groupings import adopted_grouping
 from cells.services.index import profiles_of_stored
-from cells.services.layouts import current_layout
+from cells.services.layouts import current_layout, today_beside
+from cells.services.upkeep import regrouping_due
 from plant.accounts.access import Request, needs
 from plant.models import Plant, Role, RunState
 from plant.records.kinds import KINDS
@@ -36,6 +38,8 @@ def next_step(counts: dict[str, int], layout: Layout | None, grouping: Grouping 
     if not grouping:
         reason = "Sort the parts into families, so that a new part can be told its family."
         return NextStep("Group parts", reason, "group-parts")
+    if due := regrouping_due(grouping):
+        return NextStep("Regroup parts", due, "group-parts")
     reason = "Enter a new part and see its family, similar parts and its cell."
     return NextStep("Add part", reason, "add-part")
 
@@ -49,6 +53,7 @@ def plant_home(request: Request, plant: Plant) -> HttpResponse:
     context = {
         "counts": counts,
         "layout": layout,
+        "today": layout and today_beside(layout),
         "grouping": grouping,
         "step": step,
         "step_url": reverse(step.url_name, args=[plant.pk]),
@@ -63,5 +68,10 @@ def part_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
     features = [(f.label, part.features.get(f.code)) for f in plant.features.order_by("pk")]
     member = part.memberships.filter(grouping__adopted=True).select_related("family").first()
     route = profiles_of_stored(plant.parts.filter(pk=pk))[pk].machines
-    context = {"features": features, "member": member, "cell": cell_for(plant, route, part.code)}
+    context: dict[str, Any] = {
+        "features": features,
+        "member": member,
+        "cell": cell_for(plant, route, part.code),
+    }
+    context["has_families"] = member or plant.groupings.filter(adopted=True).exists()
     return render(request, "parts/part.html", routing_context(part) | context)

@@ -82,6 +82,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 RUN_KINDS = {
     "cells": "cells.services.layouts.FORM_CELLS",
+    "every-method": "cells.services.layouts.TRY_EVERY_METHOD",
     "families": "cells.services.groupings.GROUP_PARTS",
 }
 

@@ -1,7 +1,9 @@
 """How values read on pages. These filters are available in every template."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from decimal import Decimal
+from itertools import islice
 from typing import Any
 
 from django import template
@@ -25,6 +27,8 @@ def shown(value: Any) -> str:
         return text.amount(value, 4)
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M}"
+    if isinstance(value, list):
+        return ("; " if value and isinstance(value[0], list) else ", ").join(map(shown, value))
     return str(value)
 
 
@@ -36,3 +40,8 @@ def amount(number: float | None, places: int = 0) -> str:
 @register.filter
 def percent(ratio: float | None, places: int = 0) -> str:
     return "–" if ratio is None else f"{ratio:.{places}%}"
+
+
+@register.filter
+def first_of(items: Iterable[Any], count: int) -> list[Any]:
+    return list(islice(items, count))

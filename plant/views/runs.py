@@ -1,21 +1,35 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
 from plant.accounts.access import Request, needs, require_role
-from plant.models import Plant, Role, RunState
+from plant.models import Plant, Role, Run, RunState
 from plant.runs.control import stop_run, visible_runs
 from plant.runs.kinds import run_kinds
 
 
+def _ids(request: Request, parameter: str) -> list[str]:
+    return [pk for pk in request.GET.getlist(parameter) if pk.isdecimal() and len(pk) < 18]
+
+
+def named_run(request: Request, plant: Plant, parameter: str, *kinds: str) -> Run | None:
+    return plant.runs.filter(kind__in=kinds, pk__in=_ids(request, parameter)).first()
+
+
 def earlier_settings(request: Request, plant: Plant, kind: str) -> dict[str, Any]:
     """The settings of the run that a form's address names, so that a retry loses nothing."""
-    again = request.GET.get("again", "")
-    run = plant.runs.filter(kind=kind, pk=again).first() if again.isdecimal() else None
+    run = named_run(request, plant, "again", kind)
     return run.settings if run else {}
+
+
+def chosen_pair(request: Request, results: QuerySet[Any]) -> list[Any]:
+    """The two results that were ticked for comparison, the older first; else none."""
+    chosen = list(results.filter(pk__in=_ids(request, "id")).order_by("pk"))
+    return chosen if len(chosen) == 2 else []
 
 
 @needs(Role.VIEWER)

@@ -1,6 +1,8 @@
 """Walks the URL configuration, so that a new route is covered the day it is added."""
 
+import io
 import re
+import zipfile
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -50,7 +52,18 @@ def addresses(plant):
         for slug in KINDS if "?P<slug>" in pattern else [""]:
             address = re.sub(r"\(\?P<slug>.*?\)", slug, pattern)
             address = re.sub(r"([\w-]+)/<int:\w+>", record_id, address)
+            address = address.replace("<slug:suffix>", "csv").replace(
+                "charts/<slug:name>", "charts/matrix"
+            )
             yield re.sub(r"<\w+:\w+>", "demo", address)
+
+
+def text_of(response):
+    content = response.getvalue()
+    if zipfile.is_zipfile(io.BytesIO(content)):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        content = b"".join(archive.read(name) for name in archive.namelist())
+    return content.decode()
 
 
 @pytest.fixture
@@ -77,7 +90,9 @@ def test_money_reaches_only_managers(full_plant, log_in):
         client = log_in(role)
         responses = {address: client.get(address) for address in addresses(full_plant)}
         assert all(response.status_code < 500 for response in responses.values())
-        return [address for address, response in responses.items() if MONEY.search(response.text)]
+        return [
+            address for address, response in responses.items() if MONEY.search(text_of(response))
+        ]
 
     assert showing_money(Role.VIEWER) == showing_money(Role.ENGINEER) == []
     assert len(showing_money(Role.MANAGER)) >= 10
@@ -101,4 +116,4 @@ def test_a_viewer_changes_nothing(full_plant, log_in):
             viewer.delete(address)
     assert load_plant(full_plant) == before
     assert full_plant.runs.count() == full_plant.runs.filter(state="done").count()
-    assert (full_plant.layouts.get().adopted, full_plant.groupings.count()) == (False, 1)
+    assert list(full_plant.layouts.values_list("adopted", flat=True)) == [False, False]

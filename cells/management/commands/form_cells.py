@@ -22,6 +22,10 @@ class Command(SolverCommand):
             f"{counted(measures.exceptional_elements, 'exceptional element')}, "
             f"{counted(measures.voids, 'void')}, {amount(measures.moves)} moves between cells.",
         ]
+        if result.bound is not None and result.status != "optimal":
+            lines.append(
+                f"No layout can do better than {amount(result.bound, 4)} on {settings.objective}."
+            )
         for cell in result.layout.cells:
             lines.append(f"\n{cell.name}: {', '.join(cell.machines)}")
             lines.append(f"  {counted(len(cell.parts), 'part')}: {listed(cell.parts, 12)}")

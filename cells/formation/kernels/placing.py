@@ -1,0 +1,141 @@
+"""Annealing on where the machines' copies stand, with every part rerouted for each trial."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from cells.formation.kernels.routing import Choices, Shop, route_parts
+
+
+class Bounds(NamedTuple):
+    """`free` is by machine: False if a rule holds it. `splits` is False if its copies stay together."""
+
+    free: np.ndarray
+    splits: np.ndarray
+    min_cells: int
+    min_machines: int
+    max_machines: int
+
+
+class Climb(NamedTuple):
+    current: Shop
+    trial: Shop
+    best: Shop
+
+
+@njit(cache=True, nogil=True)
+def _copy(source: Shop, target: Shop, with_routes: bool) -> None:
+    for machine in range(source.standing.shape[0]):
+        for cell in range(source.standing.shape[1]):
+            target.standing[machine, cell] = source.standing[machine, cell]
+    for part in range(len(source.part_cell)):
+        target.part_cell[part], target.part_plan[part] = (
+            source.part_cell[part],
+            source.part_plan[part],
+        )
+    for step in range(len(source.option) if with_routes else 0):
+        target.option[step], target.station[step] = source.option[step], source.station[step]
+    for index in range(len(source.score)):
+        target.score[index] = source.score[index]
+
+
+@njit(cache=True, nogil=True)
+def _a_cell_of(shop: Shop, machine: int) -> int:
+    cell = np.random.randint(shop.standing.shape[1])
+    while not shop.standing[machine, cell]:
+        cell = (cell + 1) % shop.standing.shape[1]
+    return cell
+
+
+@njit(cache=True, nogil=True)
+def _carry(bounds: Bounds, shop: Shop, machine: int, source: int, target: int) -> None:
+    if bounds.free[machine]:
+        copies = shop.standing[machine, source]
+        if bounds.splits[machine] and np.random.random() < 0.7:
+            copies = np.random.randint(1, max(copies, 2))
+        shop.standing[machine, source] -= copies
+        shop.standing[machine, target] += copies
+
+
+@njit(cache=True, nogil=True)
+def _merge(bounds: Bounds, shop: Shop, source: int, target: int) -> None:
+    """Merge one cell into another."""
+    for machine in range(len(bounds.free)):
+        if bounds.free[machine] and source != target:
+            shop.standing[machine, target] += shop.standing[machine, source]
+            shop.standing[machine, source] = 0
+
+
+@njit(cache=True, nogil=True)
+def _propose(choices: Choices, bounds: Bounds, shop: Shop) -> None:
+    """Mostly: bring a machine that a part could use to that part's cell, perhaps in exchange."""
+    part = np.random.randint(len(shop.part_cell))
+    machine, target = np.random.randint(choices.movable), shop.part_cell[part]
+    for _ in range(8 if np.random.random() < 0.8 else 0):
+        part = np.random.randint(len(shop.part_cell))
+        first = choices.step_options[choices.plan_steps[choices.part_plans[part]]]
+        last = choices.step_options[choices.plan_steps[choices.part_plans[part + 1]]]
+        wanted = choices.option_machine[np.random.randint(first, last)] if last > first else machine
+        if wanted < choices.movable and not shop.standing[wanted, shop.part_cell[part]]:
+            machine, target = wanted, shop.part_cell[part]
+            if bounds.splits[machine] or np.random.random() < 0.3:
+                break
+    choice = np.random.random()
+    if choice < 0.15:
+        target = shop.part_cell[part] = np.random.randint(shop.standing.shape[1])
+    elif choice < 0.2:
+        other = np.random.randint(len(shop.part_cell))
+        shop.part_cell[part], shop.part_cell[other] = shop.part_cell[other], shop.part_cell[part]
+    source = _a_cell_of(shop, machine)
+    if 0.2 < choice < 0.28:
+        _merge(bounds, shop, source, target)
+        return
+    if choice > 0.6:
+        start = np.random.randint(choices.movable)
+        for turn in range(choices.movable):
+            other = (start + turn) % choices.movable
+            if other != machine and shop.standing[other, target]:
+                _carry(
+                    bounds, shop, other, target, source if choice < 0.9 else _a_cell_of(shop, start)
+                )
+                break
+    _carry(bounds, shop, machine, source, target)
+
+
+@njit(cache=True, nogil=True)
+def _within(bounds: Bounds, shop: Shop) -> bool:
+    opened = 0
+    for cell in range(shop.standing.shape[1]):
+        size = 0
+        for machine in range(shop.standing.shape[0]):
+            size += shop.standing[machine, cell] > 0
+        if size and not bounds.min_machines <= size <= bounds.max_machines:
+            return False
+        opened += size > 0
+    return opened >= bounds.min_cells
+
+
+@njit(cache=True, nogil=True)
+def climb_on(
+    choices: Choices, bounds: Bounds, climb: Climb, temperature: float, seed: int, trials: int
+) -> None:
+    """The first trial of a climb routes the layout that it was given, unchanged."""
+    np.random.seed(seed)
+    current, trial, best = climb
+    sizes, tried = np.zeros((2, trial.standing.shape[1]), np.int64)
+    for _ in range(trials):
+        _copy(current, trial, False)
+        while current.score[0] < np.inf:
+            _propose(choices, bounds, trial)
+            if np.random.random() < 0.65:
+                break
+        if not _within(bounds, trial):
+            continue
+        route_parts(choices, trial, sizes, tried)
+        broken, value = trial.score[0], trial.score[1]
+        allowance = -temperature * np.log(1.0 - np.random.random())
+        if (-broken, value + allowance) >= (-current.score[0], current.score[1]):
+            _copy(trial, current, False)
+        if (-broken, value) > (-best.score[0], best.score[1]):
+            _copy(trial, best, True)

@@ -1,0 +1,1 @@
+"""The three published methods, as their papers give them."""

@@ -1,0 +1,147 @@
+"""What an engineer asks of a layout: loads, bottlenecks, and what would remove its exceptions."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from cells.formation.elements import Elements
+from cells.formation.layout import Layout
+from plant.data import PlantData
+from plant.text import tidy
+
+MOST_REMEDIES = 100
+
+
+def _plain(number: float) -> float:
+    return tidy(round(float(number), 4))
+
+
+def report_on(plant: PlantData, layout: Layout, elements: Elements) -> dict[str, Any]:
+    return {
+        "loads": _loads(plant, layout, elements),
+        "bottlenecks": _bottlenecks(layout, elements),
+        "remedies": _remedies(layout, elements),
+    }
+
+
+def _loads(plant: PlantData, layout: Layout, elements: Elements) -> list[dict[str, Any]]:
+    """Each cell's hours of work, against its machines' hours where all of those are known."""
+    machines = {machine.code: machine for machine in plant.machines}
+    work = np.zeros((len(elements.machines), len(layout.cells)))
+    np.add.at(work, (elements.machine, elements.machine_cell), elements.hours)
+    work_of = dict(zip(elements.machines, work, strict=True))
+    loads = []
+    for number, cell in enumerate(layout.cells):
+        rows: list[dict[str, Any]] = []
+        for code in cell.machines:
+            copies, hours = cell.copies.get(code, machines[code].copies), machines[code].hours
+            load, available = (
+                _plain(work_of[code][number]),
+                None if hours is None else copies * hours,
+            )
+            over = available is not None and load > available
+            rows.append(
+                {"machine": code, "copies": copies, "load": load, "hours": available, "over": over}
+            )
+        known = all(row["hours"] is not None for row in rows)
+        hours = sum(row["hours"] for row in rows) if known else None
+        total = _plain(sum(row["load"] for row in rows))
+        loads.append({"cell": cell.name, "load": total, "hours": hours, "machines": rows})
+    return loads
+
+
+def _better_elsewhere(
+    member: np.ndarray, home: np.ndarray, there: np.ndarray, flow: np.ndarray
+) -> list[tuple[int, int, int, float, float]]:
+    """For each member with as much flow in another cell: it, its cell, that cell and both flows."""
+    own: dict[tuple[int, int], float] = defaultdict(float)
+    away: dict[tuple[int, int, int], float] = defaultdict(float)
+    strays = np.isin(member, member[home != there])
+    columns = (column[strays].tolist() for column in (member, home, there, flow))
+    for who, cell, other, amount in zip(*columns, strict=True):
+        if cell == other:
+            own[who, cell] += amount
+        else:
+            away[who, cell, other] += amount
+    found: dict[tuple[int, int], tuple[int, int, int, float, float]] = {}
+    for (who, cell, other), amount in sorted(away.items(), key=lambda item: -item[1]):
+        if amount > 0 and _plain(amount) >= _plain(own[who, cell]):
+            found.setdefault(
+                (who, cell), (who, cell, other, _plain(own[who, cell]), _plain(amount))
+            )
+    return list(found.values())
+
+
+def _bottlenecks(layout: Layout, e: Elements) -> dict[str, list[dict[str, Any]]]:
+    """Won and Won's type I has more flow in another cell than in its own; type II has as much."""
+    sides = {
+        "machines": (e.machines, _better_elsewhere(e.machine, e.machine_cell, e.part_cell, e.flow)),
+        "parts": (e.parts, _better_elsewhere(e.part, e.part_cell, e.machine_cell, e.flow)),
+    }
+    return {
+        side: [
+            {
+                "code": codes[who],
+                "type": "I" if away > own else "II",
+                "cell": layout.cells[cell].name,
+                "flow": own,
+                "other_cell": layout.cells[other].name,
+                "other_flow": away,
+            }
+            for who, cell, other, own, away in found
+        ]
+        for side, (codes, found) in sides.items()
+    }
+
+
+def _remedies(layout: Layout, elements: Elements) -> list[dict[str, Any]]:
+    """For a machine and a cell whose parts leave for it: what a copy there, or moving it, saves."""
+    outside, count = ~elements.inside, len(layout.cells)
+    keys, group = np.unique(
+        elements.machine[outside] * count + elements.part_cell[outside], return_inverse=True
+    )
+    flow, hours, saved = (
+        np.bincount(group, column[outside])
+        for column in (elements.flow, elements.hours, elements.moves_saved)
+    )
+    parts = np.bincount(group)
+    traffic: dict[tuple[str, int], float] = defaultdict(float)
+    for (origin, from_cell, destination, to_cell), pieces in elements.trips.items():
+        traffic[origin, to_cell] += pieces
+        traffic[destination, from_cell] += pieces
+    remedies = []
+    for index in np.argsort(-flow, kind="stable")[:MOST_REMEDIES]:
+        machine, cell = elements.machines[keys[index] // count], int(keys[index] % count)
+        homes = [number for number, other in enumerate(layout.cells) if machine in other.machines]
+        moving = traffic[machine, cell] - traffic[machine, homes[0]] if len(homes) == 1 else None
+        remedies.append(
+            {
+                "machine": machine,
+                "stands_in": [layout.cells[home].name for home in homes],
+                "cell": layout.cells[cell].name,
+                "parts": int(parts[index]),
+                "flow": _plain(flow[index]),
+                "hours": _plain(hours[index]),
+                "copy_saves": _plain(saved[index]),
+                "moving_saves": None if moving is None else _plain(moving),
+            }
+        )
+    return remedies
+
+
+def ranked_exceptions(
+    layout: Layout, elements: Elements, first: int, last: int | None
+) -> list[dict[str, Any]]:
+    outside = np.flatnonzero(~elements.inside)
+    return [
+        {
+            "part": elements.parts[elements.part[index]],
+            "cell": layout.cells[elements.part_cell[index]].name,
+            "machine": elements.machines[elements.machine[index]],
+            "machine_cell": layout.cells[elements.machine_cell[index]].name,
+            "flow": _plain(elements.flow[index]),
+            "copy_saves": _plain(elements.moves_saved[index]),
+        }
+        for index in outside[np.argsort(-elements.flow[outside], kind="stable")][first:last]
+    ]

@@ -1,0 +1,150 @@
+"""Looking after families: renaming, moving parts, and regrouping when it is due."""
+
+from dataclasses import dataclass
+
+from django.db import transaction
+from django.db.models import F, QuerySet
+
+from cells.families.space import ROUTING
+from cells.models import Family, Grouping, Insertion, Member
+from cells.services.groupings import adopted_grouping
+from cells.services.index import centre_index, profiles_of_stored, space_of
+from cells.services.inserting import insert_parts
+from plant.errors import InputError
+from plant.models import Part, Topic
+from plant.text import code_key, counted, listed
+
+DUE_SHARE, DUE_LEAST = 0.1, 3
+BORDERLINE_LEAD = 0.25
+
+
+@dataclass(frozen=True)
+class MovedPart:
+    part: str
+    before: str | None
+    after: str | None
+    was_moved_by_hand: bool
+
+
+@dataclass(frozen=True)
+class Changes:
+    kept: list[str]
+    new: list[str]
+    gone: list[str]
+    moved: list[MovedPart]
+
+
+def members_of(family: Family) -> QuerySet[Member]:
+    most_first = F("membership").desc(nulls_last=True)
+    return family.members.select_related("part", "runner_up").order_by(
+        most_first, "-similarity", "pk"
+    )
+
+
+def borderline_members(family: Family) -> QuerySet[Member]:
+    """Parts that are nearly as much in another family, or that would not be let in today."""
+    close = family.members.filter(membership__lt=F("runner_up_membership") + BORDERLINE_LEAD)
+    remote = family.members.filter(similarity__lt=family.grouping.threshold)
+    return (close | remote).select_related("part", "runner_up").order_by("similarity")
+
+
+@transaction.atomic
+def rename_family(family: Family, name: str) -> None:
+    family.grouping.plant.lock()
+    others = family.grouping.families.exclude(pk=family.pk).values_list("name", flat=True)
+    if code_key(name) in map(code_key, others):
+        raise InputError(f"Another family is called {name} already.")
+    family.name = name
+    family.save(update_fields=["name"])
+
+
+@transaction.atomic
+def move_part(part: Part, family: Family) -> Member:
+    """The centres stay as they are until the next regrouping."""
+    grouping = family.grouping
+    grouping.plant.lock()
+    profile = profiles_of_stored(Part.objects.filter(pk=part.pk))[part.pk]
+    centres, vector = centre_index(grouping), space_of(grouping).vector(profile)
+    similarity = centres.catalogue.similarities(vector)[centres.ids == family.pk][0]
+    grouping.members.filter(part=part).delete()
+    return grouping.members.create(
+        part=part,
+        family=family,
+        origin=Member.Origin.MOVED,
+        similarity=similarity * vector.weights.any(),
+    )
+
+
+def regrouping_due(grouping: Grouping) -> str | None:
+    """Why the parts should be grouped again, if they should."""
+    plant = grouping.plant
+    if plant.revision(Topic.PRODUCTION) == grouping.revision:
+        return None
+    now = {
+        code: (kind, weight)
+        for code, kind, weight in plant.features.values_list("code", "kind", "weight")
+    }
+    blocks = (block for block in space_of(grouping).blocks if block.kind != ROUTING)
+    if redefined := [
+        block.name for block in blocks if now.get(block.name) != (block.kind, block.weight)
+    ]:
+        return f"Regrouping is due: {listed(redefined)} changed since the parts were grouped."
+    changed = plant.parts.filter(revision__gt=grouping.revision).count()
+    deleted = max(
+        0, grouping.part_count - grouping.members.exclude(origin=Member.Origin.INSERTED).count()
+    )
+    if changed + deleted >= max(DUE_LEAST, DUE_SHARE * grouping.part_count):
+        parts = counted(changed + deleted, "part")
+        return f"Regrouping is due: {parts} added, edited or deleted since {grouping.part_count:,} were grouped."
+    return None
+
+
+def changes_on_adopting(grouping: Grouping) -> Changes:
+    current = adopted_grouping(grouping.plant) or grouping
+    old_names, new_names = (
+        list(g.families.values_list("name", flat=True)) for g in (current, grouping)
+    )
+    before = {
+        code: rest
+        for code, *rest in current.members.values_list("part__code", "family__name", "origin")
+    }
+    after = grouping.members.order_by("family", "part").values_list("part__code", "family__name")
+    moved = [
+        MovedPart(part, old, name, origin == Member.Origin.MOVED)
+        for part, name in after
+        for old, origin in [before.get(part, [None, None])]
+        if old != name
+    ]
+    old, new = set(old_names), set(new_names)
+    return Changes(
+        kept=[name for name in new_names if name in old],
+        new=[name for name in new_names if name not in old],
+        gone=[name for name in old_names if name not in new],
+        moved=moved,
+    )
+
+
+@transaction.atomic
+def adopt_grouping(grouping: Grouping) -> None:
+    """Parts that came in after it was made, and had a family, are inserted so that they keep one."""
+    plant = grouping.plant
+    plant.lock()
+    previous = adopted_grouping(plant)
+    grouping.adopt()
+    if previous is None or previous == grouping:
+        return
+    placed = previous.members.values("part")
+    first_placed = grouping.members.exclude(part__in=placed).select_related("part", "family")
+    Insertion.objects.bulk_create(
+        Insertion(
+            plant=plant,
+            part=member.part.code,
+            family=member.family.name,
+            opened_family=False,
+            similarity=member.similarity,
+            threshold=grouping.threshold,
+            user=grouping.created_by,
+        )
+        for member in first_placed
+    )
+    insert_parts(plant, plant.parts.filter(pk__in=placed), grouping.created_by)

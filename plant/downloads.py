@@ -1,0 +1,43 @@
+"""Tables as a download, for pages and the API alike."""
+
+import io
+import re
+import zipfile
+from collections.abc import Sequence
+
+from django.http import FileResponse, Http404
+
+from plant.files.write import OutTable, csv_bytes, workbook_bytes
+
+CONTENT_TYPES = {
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "csv": "text/csv; charset=utf-8",
+    "zip": "application/zip",
+}
+
+
+def zipped_csv(tables: Sequence[OutTable]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for table in tables:
+            archive.writestr(f"{table.name}.csv", csv_bytes(table))
+    return buffer.getvalue()
+
+
+def download(tables: Sequence[OutTable], name: str, suffix: str) -> FileResponse:
+    """`suffix` is xlsx or csv. Several tables as CSV come in a zip."""
+    if suffix == "xlsx":
+        content = workbook_bytes(tables)
+    elif suffix != "csv":
+        raise Http404
+    elif len(tables) == 1:
+        content = csv_bytes(tables[0])
+    else:
+        content, suffix = zipped_csv(tables), "zip"
+    stem = re.sub(r"[^\w,()& -]+", "_", name).strip(" -")[:120] or "export"
+    return FileResponse(
+        io.BytesIO(content),
+        as_attachment=True,
+        filename=f"{stem}.{suffix}",
+        content_type=CONTENT_TYPES[suffix],
+    )

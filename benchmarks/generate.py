@@ -1,10 +1,11 @@
 """Made-up plants with a known structure planted in them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 
 import numpy as np
 
-from plant.data import Machine, Part, PlantData, RoutingStep
+from plant.data import Machine, Operator, Part, PlantData, RoutingStep, Skill
 
 
 @dataclass(frozen=True)
@@ -56,3 +57,23 @@ def planted_plant(
         ]
     plant = PlantData((), tuple(parts), tuple(map(Machine, machines)), tuple(rows))
     return Planted(plant, pools, groups)
+
+
+def with_operators(plant: PlantData, count: int, seed: int = 0, busy: float = 0.8) -> PlantData:
+    """People whose hours the plant's work fills to `busy`. Each knows a few machines and can learn any."""
+    random = np.random.default_rng(seed)
+    parts = {part.code: part for part in plant.parts}
+    hours = round(sum(row.hours(parts[row.part]) for row in plant.routings) / count / busy, 1)
+    operators, skills = [], []
+    for number in range(1, count + 1):
+        salary = int(random.integers(18, 36))
+        costs = Decimal(int(hours * 2)), Decimal(int(hours * salary / 8)), Decimal(salary)
+        operators.append(
+            Operator(f"W{number}", "", bool(random.random() < 0.8), *costs, 1, 5, hours)
+        )
+        for machine in plant.machines:
+            known = bool(random.random() < max(0.08, 3 / len(plant.machines)))
+            training = Decimal(0 if known else int(hours * random.uniform(0.3, 2)))
+            rate = Decimal(salary + int(random.integers(-2, 3)))
+            skills.append(Skill(f"W{number}", machine.code, known, training, rate))
+    return replace(plant, operators=tuple(operators), skills=tuple(skills))

@@ -1,4 +1,4 @@
-"""Layouts and families as tables for a spreadsheet."""
+"""Layouts, families and staffing plans as tables for a spreadsheet."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -6,9 +6,10 @@ from typing import Any
 from cells.families.explain import column_names
 from cells.formation.elements import Elements
 from cells.formation.report import ranked_exceptions
-from cells.models import Grouping, Layout
+from cells.models import Grouping, Layout, StaffingPlan
 from cells.services.groupings import dense_centres, families_with_sizes
 from cells.services.index import space_of
+from cells.staffing.check import COSTS
 from plant.files.write import OutTable
 from plant.text import tidy
 
@@ -96,5 +97,35 @@ def grouping_tables(grouping: Grouping) -> list[OutTable]:
             "families",
             ["family", "parts", *column_names(space_of(grouping))],
             ([family.name, family.size, *centre] for family, centre in centres),
+        ),
+    ]
+
+
+def roster_table(plan: StaffingPlan) -> OutTable:
+    return _table("roster", ["cell", "machine", "operator", "name"], plan.roster())
+
+
+def staffing_tables(plan: StaffingPlan) -> list[OutTable]:
+    details, costs = plan.details, [*COSTS, "total"]
+    summary = [*details["costs"].items(), ("total", details["total_cost"])]
+    cells = ({"cell": cell["name"], **cell, **cell["costs"]} for cell in details["cells"])
+    duty = [
+        "operator",
+        "cell",
+        "machine",
+        "hours",
+        "hourly_salary",
+        "salary",
+        "needs_training",
+        "training",
+    ]
+    person = ["operator", "name", "outcome", "cell", "machines", "hours", "available_hours", *costs]
+    return [
+        OutTable("costs", ["cost", plan.plant.currency or "amount"], summary),
+        _table("cells", ["cell", "machines", "operators", "hours", *costs], cells),
+        _table("people", person, details["people"]),
+        _table("assignments", duty, details["assignments"]),
+        _table(
+            "single points", ["machine", "cell", "operator", "elsewhere"], details["single_points"]
         ),
     ]

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from cells.views import drafts, families, groupings, layouts, new_part
+from cells.views import drafts, families, groupings, layouts, new_part, staffing
 
 urlpatterns = [
     path("cells/", layouts.layout_list, name="layouts"),
@@ -37,6 +37,17 @@ urlpatterns = [
     path("families/<int:pk>/", families.family_page, name="family"),
     path("families/<int:pk>/rename/", families.rename, name="rename-family"),
     path("parts/<int:pk>/family/", families.move, name="move-part"),
+    path("staffing/", staffing.overview, name="staffing"),
+    path("staffing/new/", staffing.plan_staff, name="plan-staff"),
+    path("staffing/compare/", staffing.compare, name="compare-plans"),
+    path("staffing/roster.<slug:suffix>", staffing.export_roster, name="export-roster"),
+    path("staffing/sweeps/<int:pk>/", staffing.sweep_page, name="sweep"),
+    path("staffing/sweeps/<int:pk>/chart/", staffing.sweep_chart, name="sweep-chart"),
+    path("staffing/<int:pk>/", staffing.plan_page, {"tab": "plan"}, "staffing-plan"),
+    path("staffing/<int:pk>/people/", staffing.plan_page, {"tab": "people"}, "staffing-people"),
+    path("staffing/<int:pk>/skills/", staffing.skills_page, name="staffing-skills"),
+    path("staffing/<int:pk>/charts/<slug:name>/", staffing.chart, name="staffing-chart"),
+    *staffing.ACTIONS.urls("staffing/<int:pk>"),
     path("parts/add/", new_part.add_part, name="add-part"),
     path("parts/advice/", new_part.live_advice, name="part-advice"),
     path("parts/advice/from/<int:source>/", new_part.live_advice, name="part-advice"),

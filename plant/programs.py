@@ -42,7 +42,8 @@ class _Highs(pulp.HiGHS):
         highs.run()
 
     def _look(self, event: Any) -> None:
-        self.budget.report(self.message)
+        if self.message:
+            self.budget.report(self.message)
         event.interrupt(not self.budget.left)
 
 
@@ -55,7 +56,8 @@ def solve_program(
     **options: Any,
 ) -> Solved:
     """`start` gives values by variable name; HiGHS completes it. `options` go to HiGHS."""
-    budget.report(message)
+    if message:
+        budget.report(message)
     program.solve(_Highs(budget, message, start or {}, gapRel=gap, **options))
     status, info = program.solverModel.getModelStatus(), program.solverModel.getInfo()
     found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible

@@ -1,10 +1,11 @@
 """Freeze a plant's data beside a result, and thaw it again.
 
-A snapshot is compressed JSON: for each table, its column names and its rows.
+A snapshot is a zip with a JSON file for each table, which holds its column names and its rows.
 """
 
+import io
 import json
-import zlib
+import zipfile
 from collections.abc import Callable, Iterable
 from datetime import datetime
 from decimal import Decimal
@@ -24,19 +25,20 @@ _FROM_TEXT: dict[str, Callable[[str], Any]] = {
 
 
 def freeze(data: PlantData) -> bytes:
-    tables = {}
-    for name in RECORD_TYPES:
-        columns = field_names(name)
-        tables[name] = {
-            "columns": columns,
-            "rows": list(map(attrgetter(*columns), getattr(data, name))),
-        }
-    return zlib.compress(json.dumps(tables, default=str).encode(), 1)
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name in RECORD_TYPES:
+            columns = field_names(name)
+            rows = list(map(attrgetter(*columns), getattr(data, name)))
+            archive.writestr(name, json.dumps({"columns": columns, "rows": rows}, default=str))
+    return buffer.getvalue()
 
 
-def thaw(content: bytes) -> PlantData:
-    tables = {}
-    for name, table in json.loads(zlib.decompress(content)).items():
+def thaw(content: bytes, *only: str) -> PlantData:
+    """`only` names the tables wanted, where all of them would take too long."""
+    tables, archive = {}, zipfile.ZipFile(io.BytesIO(content))
+    for name in only or archive.namelist():
+        table = json.loads(archive.read(name))
         columns, rows, record_type = table["columns"], table["rows"], RECORD_TYPES[name]
         for index, column in enumerate(columns):
             for row in rows if column in _FROM_TEXT else ():
@@ -54,9 +56,9 @@ def take_snapshot(plant: Plant, topics: Iterable[Topic]) -> tuple[Snapshot, Plan
     return same or plant.snapshots.create(revisions=revisions, content=freeze(data)), data
 
 
-def snapshot_data(snapshot_id: int) -> PlantData:
+def snapshot_data(snapshot_id: int, *only: str) -> PlantData:
     content = Snapshot.objects.values_list("content", flat=True).get(pk=snapshot_id)
-    return _thawed(bytes(content))
+    return _thawed(bytes(content), *only)
 
 
-_thawed = lru_cache(maxsize=2)(thaw)
+_thawed = lru_cache(maxsize=3)(thaw)

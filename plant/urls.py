@@ -1,7 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path, re_path
 
 from plant.records.kinds import KINDS
-from plant.views import imports, plants, records, routing, runs
+from plant.views import imports, plants, records, routing, runs, skills
 
 in_routing = [
     path("", routing.routing, name="routing"),
@@ -25,6 +25,8 @@ in_plant: list[URLPattern | URLResolver] = [
     path("runs/<int:pk>/stop/", runs.stop, name="stop-run"),
     path("parts/<int:part_id>/routing/", include(in_routing)),
     path("features/<int:pk>/suggest/", records.suggest_category, name="suggest-category"),
+    path("skills/matrix/", skills.matrix, name="skills-matrix"),
+    path("skills/matrix/set/", skills.set_entry, name="set-skill"),
     re_path(rf"^(?P<slug>{'|'.join(KINDS)})/", include(in_list)),
 ]
 urlpatterns = [

@@ -30,6 +30,11 @@
     };
   }
 
+  // A trace whose meta is "links" has an address for each point in its customdata.
+  function follow(point) {
+    if (point.data?.meta === "links") location.href = point.customdata;
+  }
+
   async function draw(element) {
     const address = element.dataset.chart;
     try {
@@ -42,6 +47,7 @@
       };
       element.style.height = `${figure.layout.height}px`;
       await Plotly.react(element, figure.data, { ...figure.layout, template: theme() }, config);
+      if (!element.dataset.drawn) element.on("plotly_click", ({ points }) => follow(points[0]));
       element.dataset.drawn = address;
       element.dispatchEvent(new CustomEvent("chart-drawn", { bubbles: true }));
     } catch (error) {

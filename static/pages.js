@@ -31,6 +31,24 @@ addEventListener("beforeprint", () => {
   document.querySelectorAll("details[data-prints]").forEach((details) => (details.open = true));
 });
 
+// A grid marked data-saves-changes posts each input as it changes, and marks those that are refused.
+let lastSave = Promise.resolve();
+document.addEventListener("change", ({ target }) => {
+  const grid = target.closest("[data-saves-changes]");
+  if (!grid) return;
+  const status = document.getElementById("grid-status");
+  const body = new URLSearchParams({ entry: target.name, value: target.value });
+  const headers = JSON.parse(document.body.getAttribute("hx-headers"));
+  lastSave = lastSave.then(async () => {
+    const response = await fetch(grid.dataset.savesChanges, { method: "POST", body, headers }).catch(() => null);
+    const answer = await response?.json().catch(() => null);
+    if (answer?.reload) location.reload();
+    target.setAttribute("aria-invalid", !answer?.saved);
+    status.className = answer?.saved ? "muted" : "worse";
+    status.textContent = answer?.message ?? "That was not saved. Reload the page and try again.";
+  });
+});
+
 // htmx shows nothing when a request fails.
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   const trouble = document.getElementById("trouble");

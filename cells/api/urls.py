@@ -3,10 +3,13 @@ from rest_framework.routers import SimpleRouter
 from cells.api.families import FamilyViewSet, GroupingViewSet
 from cells.api.layouts import LayoutViewSet
 from cells.api.new_parts import ClassifyViewSet, InsertionViewSet
+from cells.api.staffing import RosterViewSet, StaffingPlanViewSet
 
 router = SimpleRouter(use_regex_path=False)
 router.register("layouts", LayoutViewSet, "layout")
 router.register("groupings", GroupingViewSet, "grouping")
 router.register("families", FamilyViewSet, "family")
+router.register("staffing-plans", StaffingPlanViewSet, "staffing-plan")
+router.register("roster", RosterViewSet, "roster")
 router.register("classify", ClassifyViewSet, "classify")
 router.register("insertions", InsertionViewSet, "insertion")

@@ -12,7 +12,9 @@ MOST_LEAVES = 160
 
 def overview(names: list[str], sizes: list[int], centres: np.ndarray, columns: list[str]) -> Figure:
     """Families by the machines and features that tell them apart most, ordered to form a diagonal."""
-    telling = np.argsort(-centres.std(axis=0), kind="stable")[:MOST_COLUMNS]
+    spread = np.ptp(centres, axis=0) if len(centres) > 1 else centres[0]
+    telling = np.argsort(-spread, kind="stable")[:MOST_COLUMNS]
+    telling = telling[spread[telling] >= spread.max() / 6]
     telling = telling[
         np.lexsort((-centres[:, telling].max(axis=0), centres[:, telling].argmax(axis=0)))
     ]

@@ -1,12 +1,13 @@
-"""Layouts that no solver made: today's, a listed partition, and moves by hand."""
+"""Layouts that no solver made: today's, a listed partition, moves by hand, and an old one refitted."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from cells.formation.layout import Cell, Layout
+from cells.formation.layout import Cell, Layout, Route
 from cells.formation.problem import Problem, assign_parts
 from cells.formation.settings import CellSettings
 from plant.data import PlantData
@@ -125,3 +126,42 @@ def tidied(layout: Layout, names: list[str]) -> Layout:
         for part, route in layout.routes.items()
     }
     return Layout(tuple(cells[number] for number in kept), routes)
+
+
+def refitted(plant: PlantData, layout: Layout) -> Layout:
+    """An earlier layout on the plant as it is now.
+
+    What is gone is dropped, and a part that has no cell goes to the one that does most of its steps.
+    A machine that has none stays outside, as a shared one does.
+    """
+    machines = {machine.code: machine for machine in plant.machines if not machine.shared}
+    homes: dict[str, list[int]] = defaultdict(list)
+    cells = [cell for cell in layout.cells if not machines.keys().isdisjoint(cell.machines)]
+    if not cells:
+        raise InputError(
+            "None of the layout's machines is in the plant any more. Form cells again."
+        )
+    for number, cell in enumerate(cells):
+        for machine in cell.machines:
+            homes[machine].append(number)
+    cell_of = {part: number for number, cell in enumerate(cells) for part in cell.parts}
+    parts: list[list[str]] = [[] for _ in cells]
+    for part, route in plant.usual_routes.items():
+        if part not in cell_of:
+            visits = Counter(cell for step in route for cell in homes[step.machine])
+            cell_of[part] = visits.most_common(1)[0][0] if visits else 0
+        parts[cell_of[part]].append(part)
+
+    def still_possible(part: str, route: Route) -> bool:
+        plan = plant.plans.get(part, {}).get(route.plan, [])
+        options = [{row.machine for row in step} for step in plan]
+        return len(plan) == len(route.machines) and all(
+            map(set.__contains__, options, route.machines)
+        )
+
+    routes = {part: route for part, route in layout.routes.items() if still_possible(part, route)}
+    refit = (
+        replace(cell, machines=tuple(m for m in cell.machines if m in machines), parts=tuple(own))
+        for cell, own in zip(cells, parts, strict=True)
+    )
+    return Layout(tuple(refit), routes)

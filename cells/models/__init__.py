@@ -1,4 +1,5 @@
 from cells.models.families import Family, Grouping, Insertion, Member
 from cells.models.layouts import Layout
+from cells.models.staffing import StaffingPlan
 
-__all__ = ["Family", "Grouping", "Insertion", "Layout", "Member"]
+__all__ = ["Family", "Grouping", "Insertion", "Layout", "Member", "StaffingPlan"]

@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from cells.formation.by_hand import Move, listed_partition, tidied, todays_layout, with_moves
 from cells.formation.check import limit_faults
+from cells.formation.layout import Layout as LayoutData
 from cells.formation.settings import METHODS, OBJECTIVES, CellSettings
 from cells.formation.solve import CellResult, assess, form_cells, warm_up
 from cells.forms.layouts import METHOD_NAMES
@@ -40,13 +41,21 @@ def current_layout(plant: Plant) -> Layout | None:
     return layouts.filter(adopted=True).first() or searched.first() or layouts.first()
 
 
+def working_layout(plant: Plant | None, data: PlantData) -> tuple[str, LayoutData] | None:
+    """The cells that staffing and schedules go by, and their name: the current layout, or today's."""
+    if stored := plant and current_layout(plant):
+        return stored.name, stored.data
+    today = todays_layout(data) if any(m.cell and not m.shared for m in data.machines) else None
+    return ("Today's layout", today) if today else None
+
+
 def today_beside(layout: Layout) -> Layout | None:
     """Today's layout, measured on the same plant data."""
     same = layouts_of(layout.plant).filter(snapshot=layout.snapshot_id, origin=Layout.TODAY)
     return same.exclude(pk=layout.pk).first()
 
 
-def _store(
+def store_layout(
     plant: Plant, snapshot_id: int, result: CellResult, origin: str, **fields: Any
 ) -> Layout:
     return plant.layouts.create(
@@ -71,7 +80,7 @@ def _store_today(plant: Plant, snapshot: Snapshot, data: PlantData) -> None:
     if not plant.layouts.filter(snapshot=snapshot, origin=Layout.TODAY).exists() and (
         today := todays_layout(data)
     ):
-        _store(plant, snapshot.pk, assess(data, today), Layout.TODAY, name="Today's layout")
+        store_layout(plant, snapshot.pk, assess(data, today), Layout.TODAY, name="Today's layout")
 
 
 def _solve(
@@ -84,7 +93,7 @@ def _solve(
     settings = CellSettings(**chosen)
     result = form_cells(data, settings, on_progress)
     _store_today(run.plant, snapshot, data)
-    return _store(
+    return store_layout(
         run.plant,
         snapshot.pk,
         result,
@@ -144,7 +153,7 @@ def save_draft(
 ) -> Layout:
     result = assess(snapshot_data(base.snapshot_id), tidied(draft.layout, cell_names))
     named = {"name": name} if name else {}
-    return _store(base.plant, base.snapshot_id, result, "By hand", created_by=user, **named)
+    return store_layout(base.plant, base.snapshot_id, result, "By hand", created_by=user, **named)
 
 
 FORM_CELLS = RunKind("Forming cells", _form_cells, "form-cells", warm_up)

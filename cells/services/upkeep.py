@@ -95,7 +95,7 @@ def regrouping_due(grouping: Grouping) -> str | None:
     )
     if changed + deleted >= max(DUE_LEAST, DUE_SHARE * grouping.part_count):
         parts = counted(changed + deleted, "part")
-        return f"Regrouping is due: {parts} added, edited or deleted since {grouping.part_count:,} were grouped."
+        return f"Regrouping is due: {parts} added, edited or deleted since the last time."
     return None
 
 

@@ -17,7 +17,7 @@ from plant.models import Plant
 class PlantSerializer(serializers.ModelSerializer):
     class Meta:
         model = Plant
-        fields = ["id", "name", "created_at"]
+        fields = ["id", *Plant.SETTINGS, "created_at"]
 
     def update(self, instance: Plant, validated_data: dict[str, Any]) -> Plant:
         for name, value in validated_data.items():

@@ -31,4 +31,8 @@ EXAMPLES = {
 
 def add_example(name: str) -> Plant:
     data = demo_plant(date.today()) if name == "demo" else read_plant(FOLDER / name)
-    return create_plant(unused_name(EXAMPLES[name].title), data)
+    plant = create_plant(unused_name(EXAMPLES[name].title), data)
+    if name == "demo":
+        plant.currency = "€"
+        plant.save(update_fields=["currency"])
+    return plant

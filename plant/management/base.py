@@ -115,9 +115,12 @@ class SolverCommand(ReadingCommand):
             raise InputError("\n".join(faults))
         return form.chosen()
 
+    def stored_source(self, options: dict[str, Any]) -> Plant | None:
+        return Plant.objects.filter(name=options["source"]).first()
+
     def source(self, options: dict[str, Any]) -> PlantData:
         name = options["source"]
-        if Path(name).exists() and not Plant.objects.filter(name=name).exists():
+        if Path(name).exists() and not self.stored_source(options):
             return self.read(name, options)
         return load_plant(stored_plant(name, "There is no file, folder or plant"))
 

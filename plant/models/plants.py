@@ -18,7 +18,12 @@ class Topic(StrEnum):
 
 
 class Plant(models.Model):
+    SETTINGS = ("name", "currency")
+
     name = models.CharField(max_length=LONGEST_CODE, unique=True)
+    currency = models.CharField(
+        max_length=8, blank=True, help_text="Shown before money, such as € or USD."
+    )
     revisions = models.JSONField(default=dict, editable=False)
     created_at = models.DateTimeField(auto_now_add=True)
 

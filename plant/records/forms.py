@@ -133,4 +133,4 @@ def record_form(
 class PlantForm(forms.ModelForm):
     class Meta:
         model = Plant
-        fields = ["name"]
+        fields = Plant.SETTINGS

@@ -20,7 +20,11 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
 
     menu = {
         "": [link("Overview", "plant")],
-        "Plan": [link("Cells", "layouts"), link("Families", "families")],
+        "Plan": [
+            link("Cells", "layouts"),
+            link("Families", "families"),
+            link("Staffing", "staffing"),
+        ],
         "Data": [link(kind.title, "records", kind.slug) for kind in KINDS.values()],
     }
     if getattr(request.user, "can_edit", False):

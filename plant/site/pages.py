@@ -55,6 +55,7 @@ def plant_home(request: Request, plant: Plant) -> HttpResponse:
         "layout": layout,
         "today": layout and today_beside(layout),
         "grouping": grouping,
+        "staffed": plant.staffingplans.filter(adopted=True).exists(),
         "step": step,
         "step_url": reverse(step.url_name, args=[plant.pk]),
         "active_runs": [(run, run_kinds()[run.kind]) for run in active],

@@ -83,6 +83,8 @@ TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 RUN_KINDS = {
     "cells": "cells.services.layouts.FORM_CELLS",
     "every-method": "cells.services.layouts.TRY_EVERY_METHOD",
+    "staffing": "cells.services.staffing.PLAN_STAFF",
+    "sweep": "cells.services.staffing.SWEEP",
     "families": "cells.services.groupings.GROUP_PARTS",
 }
 

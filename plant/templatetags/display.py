@@ -45,3 +45,8 @@ def percent(ratio: float | None, places: int = 0) -> str:
 @register.filter
 def first_of(items: Iterable[Any], count: int) -> list[Any]:
     return list(islice(items, count))
+
+
+@register.filter
+def money(value: float | Decimal | None, currency: str = "") -> str:
+    return "" if value is None else f"{currency}\u00a0{value:,.2f}".strip()

@@ -88,3 +88,25 @@ def test_moving_a_machine_by_hand_and_sliding_alpha(page):
     page.get_by_label("Length (mm)").fill("40")
     click(page, "Use its routing")
     expect(page.get_by_label("Machine", exact=True).first).to_have_value("Swiss lathe")
+
+
+def test_editing_the_skills_matrix_and_opening_a_plan_from_the_sweep(page):
+    page.get_by_role("button", name="Staffing example").click()
+    click(page, "Staffing")
+    click(page, "Skills matrix")
+    page.get_by_label("W4 on M1").select_option("qualified")
+    wait_for(page, "Saved for W4")
+    page.reload()
+    expect(page.get_by_label("W4 on M1")).to_have_value("qualified")
+
+    click(page, "Staffing")
+    click(page, "Plan staff")
+    page.get_by_text("Advanced").click()
+    page.get_by_label("most machines in a cell").fill("3")
+    click(page, "Weigh cost against cell quality")
+    wait_for(page, "Weight on cost")
+    wait_for_charts(page)
+    point = page.locator("#sweep .point").first.bounding_box()
+    page.mouse.move(point["x"], point["y"])
+    page.mouse.click(point["x"] + point["width"] / 2, point["y"] + point["height"] / 2, delay=100)
+    wait_for(page, "Staffing the redesigned cells")

@@ -21,12 +21,15 @@ OPEN_TO_ALL = ("/login/", "/setup/")
 OWN_ACCOUNT = ("/login/", "/logout/", "/setup/", "/account/")
 SALARY, HIRING, RELEASE, TRAINING = map(Decimal, ("737.19", "838.19", "939.19", "646.19"))
 MONEY = re.compile(r"(737|838|939|646)\.19|salary|hiring.cost|firing.cost|training.cost", re.I)
+CHARTS = ("matrix", "overview", "costs", "gantt")
 # Which records the id in an address stands for, by what comes before it.
 IDS = {
     "cells": "layouts",
     "routing": "routingsteps",
     "routings": "routingsteps",
     "from": "parts",
+    "staffing": "staffingplans",
+    "staffing-plans": "staffingplans",
 }
 
 
@@ -52,10 +55,9 @@ def addresses(plant):
         for slug in KINDS if "?P<slug>" in pattern else [""]:
             address = re.sub(r"\(\?P<slug>.*?\)", slug, pattern)
             address = re.sub(r"([\w-]+)/<int:\w+>", record_id, address)
-            address = address.replace("<slug:suffix>", "csv").replace(
-                "charts/<slug:name>", "charts/matrix"
-            )
-            yield re.sub(r"<\w+:\w+>", "demo", address)
+            address = address.replace("<slug:suffix>", "csv")
+            for name in CHARTS if "charts/<" in address else ["demo"]:
+                yield re.sub(r"<\w+:\w+>", name, address)
 
 
 def text_of(response):
@@ -75,6 +77,8 @@ def full_plant(db, solve):
     plant = create_plant("Demo", replace(demo, operators=operators, skills=skills))
     solve(plant, "cells")
     solve(plant, "families")
+    solve(plant, "staffing", keep_layout=True, seconds=2)
+    plant.staffingplans.get().adopt()
     return plant
 
 
@@ -86,12 +90,17 @@ def test_everything_needs_a_login(full_plant):
 
 
 def test_money_reaches_only_managers(full_plant, log_in):
+    cost = full_plant.staffingplans.get().total_cost
+    total = re.compile(f"{cost:,.0f}|{int(cost):,}|{int(cost)}")
+
     def showing_money(role):
         client = log_in(role)
         responses = {address: client.get(address) for address in addresses(full_plant)}
         assert all(response.status_code < 500 for response in responses.values())
         return [
-            address for address, response in responses.items() if MONEY.search(text_of(response))
+            address
+            for address, response in responses.items()
+            if MONEY.search(text_of(response)) or total.search(text_of(response))
         ]
 
     assert showing_money(Role.VIEWER) == showing_money(Role.ENGINEER) == []

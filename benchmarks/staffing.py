@@ -1,0 +1,105 @@
+"""Staffing, beside the plain integer program handed to HiGHS with no start, in the same time.
+
+python -m benchmarks.staffing
+"""
+
+import argparse
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.generate import planted_plant, with_operators
+from benchmarks.report import header, row
+from cells.formation.layout import Layout
+from cells.formation.settings import CellSettings
+from cells.formation.solve import form_cells
+from cells.staffing.cells_first import formation_of, with_cell_term
+from cells.staffing.problem import open_problem, problem_for
+from cells.staffing.program import Program
+from cells.staffing.settings import StaffSettings
+from cells.staffing.solve import plan_staff
+from plant import examples
+from plant.data import PlantData
+from plant.files.read import read_plant
+from plant.solving import Budget
+
+AS_IN_THE_PAPER = StaffSettings(weights=(0.9, 0.1), pay="full", cells=3)
+
+
+def papers_kind_of_plant(seed: int) -> PlantData:
+    """13 parts and 12 machines on random routes, two operators a machine, and 15 people to choose from."""
+    plant = with_operators(planted_plant(13, 12, 1, 1.0, seed).plant, 15, seed)
+    machines = tuple(
+        replace(machine, min_operators=2, max_operators=2) for machine in plant.machines
+    )
+    return replace(
+        plant,
+        machines=machines,
+        operators=tuple(replace(o, max_machines=3) for o in plant.operators),
+    )
+
+
+def plain(plant: PlantData, settings: StaffSettings, layout: Layout | None, seconds: float) -> str:
+    budget, cell = Budget(seconds), None
+    if layout:
+        problem, cell = problem_for(plant, settings, layout)
+    else:
+        problem = open_problem(plant, settings)
+        problem = with_cell_term(
+            problem, formation_of(plant, problem), settings.model, budget.share(0.05)
+        )
+    program = Program(problem, cell)
+    if not program.solve(budget, "").found:
+        return f"no plan in {budget.elapsed:.1f} s"
+    return f"{program.lp.objective.value():,.0f} in {budget.elapsed:.1f} s"
+
+
+def measure(
+    name: str,
+    plant: PlantData,
+    settings: StaffSettings,
+    seconds: float,
+    layout: Layout | None = None,
+) -> None:
+    started = time.perf_counter()
+    plan = plan_staff(plant, replace(settings, seconds=seconds), layout=layout).as_json()
+    spent, sequential = (
+        time.perf_counter() - started,
+        plan.get("sequential", {}).get("objective", np.nan),
+    )
+    figures = f"{plan['objective']:,.1f}", f"{plan['gap']:.2%}", f"{spent:.1f} s"
+    row(
+        name,
+        *figures,
+        "" if layout else f"{sequential:,.1f}",
+        plain(plant, settings, layout, seconds),
+    )
+
+
+def main(seed: int) -> None:
+    header("Staffing", "Case", "Objective", "Gap", "Time", "Cells first", "Plain program")
+    paper = read_plant(Path(examples.__file__).parent / "staffing-8x7")
+    for number, model in enumerate(("distance", "trips"), start=1):
+        measure(
+            f"The paper's example, model {number}",
+            paper,
+            replace(AS_IN_THE_PAPER, model=model, max_machines=3),
+            3,
+        )
+    for own in range(seed, seed + 3):
+        settings = replace(AS_IN_THE_PAPER, max_machines=5)
+        measure(
+            f"13 parts, 12 machines, model 2, seed {own}", papers_kind_of_plant(own), settings, 30
+        )
+    large = with_operators(planted_plant(2000, 100, 14, seed=seed).plant, 80, seed)
+    layout = form_cells(large, CellSettings(practical=True, seconds=2)).layout
+    measure("100 machines, 80 operators, given layout", large, StaffSettings(), 28, layout)
+    measure("100 machines, 80 operators, joint", large, StaffSettings(), 55)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=0)
+    main(**vars(parser.parse_args()))

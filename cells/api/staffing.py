@@ -1,0 +1,66 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from cells.forms.staffing import StaffingForm
+from cells.models import StaffingPlan
+from cells.views.staffing import ACTIONS
+from plant.api.base import PlantViewSet
+from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
+from plant.api.runs import started
+from plant.models import Role
+
+
+class StaffingPlanSummarySerializer(ResultSerializer):
+    total_cost = serializers.FloatField()
+
+    class Meta:
+        model = StaffingPlan
+        fields = [*RESULT_FIELDS, "layout_name", "total_cost"]
+
+
+class StaffingPlanSerializer(StaffingPlanSummarySerializer):
+    out_of_date = serializers.BooleanField()
+
+    class Meta:
+        model = StaffingPlan
+        fields = [*StaffingPlanSummarySerializer.Meta.fields, "out_of_date"]
+
+    def to_representation(self, instance: StaffingPlan) -> dict[str, Any]:
+        return super().to_representation(instance) | instance.details
+
+
+class StaffingPlanViewSet(ResultViewSet):
+    read_role = write_role = Role.MANAGER
+    pages, run_kind, settings_form = ACTIONS, "staffing", StaffingForm
+    summary_serializer, detail_serializer = StaffingPlanSummarySerializer, StaffingPlanSerializer
+
+    def get_queryset(self) -> QuerySet[StaffingPlan]:
+        return self.plant.staffingplans.defer("details")
+
+    @action(["post"], detail=False)
+    def sweep(self, request: Request, **_: Any) -> Response:
+        """Start a run that plans cells and staff together for each λ from 0.1 to 0.9."""
+        return started(self, "sweep", StaffingForm)
+
+
+class RosterSerializer(serializers.Serializer):
+    cell = serializers.CharField()
+    machine = serializers.CharField()
+    operator = serializers.CharField()
+    name = serializers.CharField()
+
+
+class RosterViewSet(PlantViewSet):
+    serializer_class = RosterSerializer
+
+    def list(self, request: Request, **_: Any) -> Response:
+        """Who works where in the adopted plan."""
+        adopted = self.plant.staffingplans.filter(adopted=True).first()
+        return self.get_paginated_response(
+            self.paginate_queryset(adopted.roster() if adopted else [])
+        )

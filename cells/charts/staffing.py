@@ -1,0 +1,88 @@
+"""Where the money goes, how full people's hours are, and what better cells cost."""
+
+from typing import Any
+
+from plant.charts import GOOD, NEUTRAL, Figure, colour, figure, label, translucent
+
+COST_NAMES = {"salary": "Salary", "training": "Training", "hiring": "Hiring", "firing": "Release"}
+
+
+def _bars(name: str, labels: list[str], values: list[Any], fill: str, form: str) -> dict[str, Any]:
+    return {
+        **{
+            "type": "bar",
+            "orientation": "h",
+            "name": name,
+            "x": values,
+            "y": [label(text) for text in labels],
+        },
+        **{
+            "marker": {"color": fill},
+            "hovertemplate": f"%{{y}}<br>{name}: %{{x:{form}}}<extra></extra>",
+        },
+    }
+
+
+def _stacked(bars: list[dict[str, Any]], row_height: int, title: str) -> Figure:
+    return figure(
+        bars,
+        height=110 + row_height * len(bars[0]["y"]),
+        barmode="stack",
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        xaxis={"title": {"text": title}, "tickformat": ",.0f"},
+        yaxis={"type": "category", "autorange": "reversed", "dtick": 1, "ticksuffix": " "},
+    )
+
+
+def costs_by_cell(details: dict[str, Any]) -> Figure:
+    rows = [(cell["name"], cell["costs"]) for cell in details["cells"]]
+    if released := details["costs"]["firing"]:
+        rows.append(("In no cell", {"firing": released}))
+    names = [name for name, _ in rows]
+    bars = [
+        _bars(title, names, [costs.get(kind, 0) for _, costs in rows], colour(number), ",.2f")
+        for number, (kind, title) in enumerate(COST_NAMES.items())
+    ]
+    return _stacked(bars, 30, "Cost")
+
+
+def loads(details: dict[str, Any]) -> Figure:
+    people = sorted(
+        (p for p in details["people"] if p["cell"]), key=lambda person: -person["hours"]
+    )
+    names = [person["operator"] for person in people]
+    spare = [max(0, (person["available_hours"] or 0) - person["hours"]) for person in people]
+    worked = _bars("Work", names, [person["hours"] for person in people], GOOD, ",.1f")
+    return _stacked(
+        [worked, _bars("To spare", names, spare, translucent(NEUTRAL, 0.3), ",.1f")], 17, "Hours"
+    )
+
+
+def trade_off(points: list[dict[str, Any]], term: str) -> Figure:
+    """`points` have cell_term, total_cost, name and url."""
+    ordered = sorted(points, key=lambda point: point["cell_term"])
+    trace = {
+        **{
+            "type": "scatter",
+            "mode": "lines+markers+text",
+            "meta": "links",
+            "textposition": "top right",
+        },
+        "x": [point["cell_term"] for point in ordered],
+        "y": [point["total_cost"] for point in ordered],
+        "text": [label(point["name"]) for point in ordered],
+        "customdata": [point["url"] for point in ordered],
+        **{
+            "marker": {"size": 13, "color": GOOD},
+            "line": {"color": NEUTRAL, "dash": "dot"},
+            "cliponaxis": False,
+        },
+        "hovertemplate": "%{text}: costs %{y:,.2f}, with %{x:,.0f}<br>Click to open it<extra></extra>",
+    }
+    return figure(
+        [trace],
+        height=420,
+        margin={"l": 10, "r": 50, "t": 30, "b": 10},
+        xaxis={"title": {"text": f"{term} (less is better)"}, "tickformat": ",.0f"},
+        yaxis={"title": {"text": "Operator cost"}, "tickformat": ",.0f"},
+    )

@@ -1,0 +1,95 @@
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from plant.data import LARGEST_NUMBER
+from plant.forms import SettingsForm, count_field
+from plant.group_fields import GroupColumn, GroupsField
+
+
+class WeightsInput(forms.TextInput):
+    def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> Any:
+        return data.get(name, "").split() if isinstance(data, QueryDict) else data.get(name)
+
+    def format_value(self, value: Any) -> str:
+        return " ".join(map(str, value or []))
+
+
+class WeightsField(forms.Field):
+    widget = WeightsInput
+    command_options = {"nargs": 2, "metavar": ("A", "B")}
+
+    def to_python(self, value: Any) -> list[float]:
+        try:
+            weights = [float(str(weight).replace(",", ".")) for weight in value or []]
+        except (TypeError, ValueError):
+            weights = [math.nan]
+        sound = isinstance(value, list) and len(weights) == 2 and any(weights)
+        if weights and not (sound and all(0 <= weight <= 1e6 for weight in weights)):
+            raise forms.ValidationError(
+                "Give two numbers, such as 0.9 0.1: not negative, and not both 0."
+            )
+        return weights
+
+
+class StaffingForm(SettingsForm):
+    keep_layout = forms.BooleanField(
+        label="Keep the layout",
+        help_text="Staff the adopted layout, or today's, instead of designing cells.",
+    )
+    no_releases = forms.BooleanField(
+        label="Release nobody", help_text="Everyone on the staff stays."
+    )
+    two_per_machine = forms.BooleanField(
+        label="Two people for each machine", help_text="So that no machine stops when one is away."
+    )
+    training_budget = forms.FloatField(
+        label="Training budget", help_text="Blank: no cap.", min_value=0, max_value=LARGEST_NUMBER
+    )
+    keep = GroupsField(
+        "Keep these people", "", GroupColumn("Operator", "operators"), open_ended=True
+    )
+    pay = forms.ChoiceField(
+        label="Pay",
+        help_text="The paper pays each operator for all of a machine's hours, with no limit on theirs.",
+        choices={"shared": "Shared: for the hours worked", "full": "Full: as in the paper"},
+    )
+    min_hired = count_field("Fewest people to employ", "Blank: no minimum.", least=0)
+    model = forms.ChoiceField(
+        label="Redesign: what makes cells good",
+        help_text="Trips is the paper's model 2, and distance its model 1.",
+        choices={"trips": "Few trips between cells", "distance": "Near to the k-means centres"},
+    )
+    weights = WeightsField(
+        label="Redesign: weights",
+        help_text="On cost, and on cells. Blank is 1 1: a trip weighs 1 in money.",
+    )
+    inside_cost = forms.FloatField(
+        label="Redesign: a trip inside a cell",
+        help_text="What it counts, from 0 to 1, against a trip between cells. Blank: 0.",
+        min_value=0,
+        max_value=1,
+    )
+    cells = count_field("Redesign: number of cells", "Blank: as few as will do.")
+    min_machines = count_field("Redesign: fewest machines in a cell", "Blank: 1.")
+    max_machines = count_field("Redesign: most machines in a cell", "Blank: 8.")
+
+
+class StaffingPageForm(StaffingForm):
+    """On the page the layout is kept unless a redesign is asked for."""
+
+    PROMINENT = ("redesign", "no_releases", "two_per_machine", "training_budget", "keep")
+    SET_ELSEWHERE = ("keep_layout",)
+
+    redesign = forms.BooleanField(
+        label="Redesign the cells too",
+        help_text="Moves machines where that saves more than it costs.",
+    )
+
+    def chosen(self) -> dict[str, Any]:
+        chosen = super().chosen()
+        chosen["keep_layout"] = not chosen.pop("redesign", False)
+        return chosen

@@ -1,0 +1,101 @@
+"""Plan a plant's staff, and store and adopt the plans."""
+
+from typing import Any
+
+from django.db import transaction
+from django.urls import reverse
+
+from cells.formation.by_hand import refitted
+from cells.formation.layout import Cell, Layout
+from cells.formation.solve import assess
+from cells.models import StaffingPlan
+from cells.services.layouts import store_layout, working_layout
+from cells.staffing.settings import StaffSettings
+from cells.staffing.solve import StaffResult, plan_staff, sweep
+from plant.data import PlantData
+from plant.errors import InputError
+from plant.models import Plant, Role, Run, Snapshot, Topic
+from plant.runs.kinds import Outcome, RunKind
+from plant.snapshots import take_snapshot
+from plant.solving import ProgressCallback
+
+TOPICS = [Topic.PRODUCTION, Topic.PEOPLE]
+
+
+def _settings(chosen: dict[str, Any]) -> StaffSettings:
+    return StaffSettings(**{name: value for name, value in chosen.items() if name != "keep_layout"})
+
+
+def staffing_for(
+    plant: Plant | None, data: PlantData, chosen: dict[str, Any], on_progress: ProgressCallback
+) -> tuple[StaffResult, str]:
+    """The plan, and the name of the layout that it staffs, which is blank for a redesign."""
+    name, layout = "", None
+    if chosen.get("keep_layout"):
+        if not (working := working_layout(plant, data)):
+            raise InputError(
+                "There is no layout to staff. Form cells first, or let the plan redesign them."
+            )
+        name, layout = working
+    return plan_staff(data, _settings(chosen), on_progress, layout), name
+
+
+def _store(run: Run, snapshot: Snapshot, result: StaffResult, **fields: Any) -> StaffingPlan:
+    return run.plant.staffingplans.create(
+        **{
+            "name": run.plant.unused_name("staffingplans", "Plan"),
+            "settings": run.settings,
+            **fields,
+        },
+        snapshot=snapshot,
+        status=result.status,
+        total_cost=f"{result.details['total_cost']:.2f}",
+        details=result.as_json(),
+        created_by=run.created_by,
+    )
+
+
+def _plan_staff(run: Run, on_progress: ProgressCallback) -> Outcome:
+    snapshot, data = take_snapshot(run.plant, TOPICS)
+    result, layout_name = staffing_for(run.plant, data, run.settings, on_progress)
+    plan = _store(run, snapshot, result, layout_name=layout_name)
+    return Outcome({"staffing_plan": plan.pk}, plan.get_absolute_url())
+
+
+def _sweep(run: Run, on_progress: ProgressCallback) -> Outcome:
+    """Weights that give the same plan share one stored plan."""
+    snapshot, data = take_snapshot(run.plant, TOPICS)
+    plans: dict[tuple[float, float], int] = {}
+    points = []
+    for result in sweep(data, _settings(run.settings), on_progress):
+        point = {name: result.details[name] for name in ("weights", "total_cost", "cell_term")}
+        same = point["total_cost"], point["cell_term"]
+        if same not in plans:
+            settings = run.settings | {"weights": point["weights"], "keep_layout": False}
+            plans[same] = _store(run, snapshot, result, sweep=run, settings=settings).pk
+        points.append(point | {"staffing_plan": plans[same]})
+    return Outcome({"sweep": points}, reverse("sweep", args=[run.plant_id, run.pk]))
+
+
+@transaction.atomic
+def adopt_plan(plan: StaffingPlan) -> None:
+    """A plan that designed its own cells brings them along as the plant's layout."""
+    already = plan.adopted
+    plan.adopt()
+    if plan.layout_name or already:
+        return
+    snapshot, data = take_snapshot(plan.plant, [Topic.PRODUCTION])
+    cells = (
+        Cell(cell["name"], tuple(cell["machines"]), ())
+        for cell in plan.details["cells"]
+        if not cell["shared"]
+    )
+    result = assess(data, refitted(data, Layout(tuple(cells))))
+    store_layout(
+        plan.plant, snapshot.pk, result, "With staffing", created_by=plan.created_by
+    ).adopt()
+
+
+_FOR_MANAGERS: dict[str, Any] = {"start_role": Role.MANAGER, "view_role": Role.MANAGER}
+PLAN_STAFF = RunKind("Planning the staff", _plan_staff, "plan-staff", **_FOR_MANAGERS)
+SWEEP = RunKind("Weighing cost against cells", _sweep, "plan-staff", **_FOR_MANAGERS)

@@ -1,0 +1,27 @@
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class StaffSettings:
+    """`weights` are the paper's λ1, on the operator cost, and λ2, on the cells' term.
+
+    That term is trips between cells (model 2) or distances to k-means centres (model 1). A trip
+    inside a cell counts `inside_cost` of one between cells. With `pay` full, as in the paper, each
+    operator of a machine is paid for all of its hours and nobody's hours run out.
+    """
+
+    model: str = "trips"
+    weights: Sequence[float] = (1.0, 1.0)
+    pay: str = "shared"
+    cells: int | None = None
+    min_machines: int = 1
+    max_machines: int | None = None
+    inside_cost: float = 0.0
+    min_hired: int = 0
+    keep: Sequence[Sequence[str]] = ()
+    no_releases: bool = False
+    training_budget: float | None = None
+    two_per_machine: bool = False
+    seconds: float | None = None
+    seed: int = 0

@@ -1,0 +1,150 @@
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse, HttpResponseBase, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from cells.charts import staffing as charts
+from cells.exports import roster_table, staffing_tables
+from cells.forms.staffing import StaffingPageForm
+from cells.models import StaffingPlan
+from cells.services.layouts import current_layout
+from cells.services.staffing import adopt_plan
+from cells.staffing.compare import differences, skills_matrix
+from plant.accounts.access import Request, needs
+from plant.downloads import download
+from plant.forms import posted
+from plant.models import Plant, Role, Run
+from plant.runs.control import start_run
+from plant.snapshots import snapshot_data
+from plant.views.results import ResultPages
+from plant.views.runs import chosen_pair, named_run
+
+ACTIONS = ResultPages(
+    *("plan", "staffingplans", "staffing", "{} is adopted. Engineers now see who works where."),
+    *(staffing_tables, adopt_plan, Role.MANAGER, Role.MANAGER),
+)
+CHARTS = {"costs": charts.costs_by_cell, "loads": charts.loads}
+TABS = {"Cost": "staffing-plan", "People": "staffing-people", "Skills": "staffing-skills"}
+
+
+@needs(Role.VIEWER)
+def overview(request: Request, plant: Plant) -> HttpResponse:
+    adopted = plant.staffingplans.filter(adopted=True).first()
+    context: dict[str, Any] = {"roster": adopted and adopted.roster()}
+    if request.user.can_see_money:
+        plans = plant.staffingplans.defer("details").order_by("-adopted", "-pk")
+        context["page"] = Paginator(plans, 30).get_page(request.GET.get("page"))
+    return render(request, "staffing/overview.html", context)
+
+
+@needs(Role.VIEWER)
+def export_roster(request: Request, plant: Plant, suffix: str) -> HttpResponseBase:
+    adopted = get_object_or_404(plant.staffingplans, adopted=True)
+    return download([roster_table(adopted)], f"{plant} - who works where", suffix)
+
+
+@needs(Role.MANAGER)
+def plan_staff(request: Request, plant: Plant) -> HttpResponse:
+    layout, again = current_layout(plant), named_run(request, plant, "again", "staffing", "sweep")
+    has_cells = layout or plant.machines.exclude(cell="").exists()
+    initial = again.settings if again else {"keep_layout": has_cells}
+    form = StaffingPageForm(
+        posted(request), initial=initial | {"redesign": not initial.get("keep_layout")}
+    )
+    if form.is_valid():
+        return redirect(
+            start_run(
+                plant,
+                "sweep" if "sweep" in request.POST else "staffing",
+                form.chosen(),
+                request.user,
+            )
+        )
+    context = {
+        "form": form,
+        "layout": layout,
+        "has_cells": has_cells,
+        "operators": plant.operators.order_by("sort_key"),
+    }
+    return render(request, "staffing/form.html", context)
+
+
+def _context(plan: StaffingPlan) -> dict[str, Any]:
+    tabs = [(title, reverse(name, args=[plan.plant_id, plan.pk])) for title, name in TABS.items()]
+    return {"plan": plan, "tabs": tabs, "currency": plan.plant.currency, **plan.details}
+
+
+@needs(Role.MANAGER)
+def plan_page(request: Request, plant: Plant, pk: int, tab: str) -> HttpResponse:
+    context = _context(get_object_or_404(plant.staffingplans, pk=pk))
+    people = context["people"]
+    context |= {
+        "hires": [person for person in people if person["outcome"] == "hire"],
+        "releases": [person for person in people if person["outcome"] == "release"],
+        "idle": [
+            person["operator"] for person in people if person["cell"] and not person["machines"]
+        ],
+        "trainings": [duty for duty in context["assignments"] if duty["needs_training"]],
+        "headcount": sum(bool(person["cell"]) for person in people),
+    }
+    return render(request, f"staffing/{tab}.html", context)
+
+
+@needs(Role.MANAGER)
+def skills_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    plan = get_object_or_404(plant.staffingplans, pk=pk)
+    teams = skills_matrix(snapshot_data(plan.snapshot_id, "skills"), plan.details)
+    return render(request, "staffing/skills.html", _context(plan) | {"teams": teams})
+
+
+@needs(Role.MANAGER)
+def chart(request: Request, plant: Plant, pk: int, name: str) -> HttpResponse:
+    if name not in CHARTS:
+        raise Http404
+    return JsonResponse(CHARTS[name](get_object_or_404(plant.staffingplans, pk=pk).details))
+
+
+@needs(Role.MANAGER)
+def compare(request: Request, plant: Plant) -> HttpResponse:
+    plans = chosen_pair(request, plant.staffingplans.all())
+    if not plans:
+        messages.info(request, "Tick two plans to compare them.")
+        return redirect("staffing", plant.pk)
+    context = {
+        "plans": plans,
+        "currency": plant.currency,
+        **differences(plans[0].details, plans[1].details),
+    }
+    return render(request, "staffing/compare.html", context)
+
+
+def _sweep_points(run: Run) -> tuple[list[dict[str, Any]], str]:
+    points = [
+        {
+            "name": plan.name,
+            "url": plan.get_absolute_url(),
+            **same[0],
+            "lambdas": [p["weights"][0] for p in same],
+        }
+        for plan in run.plans.defer("details").order_by("pk")
+        for same in [[point for point in run.result["sweep"] if point["staffing_plan"] == plan.pk]]
+    ]
+    return points, "Distance to the centres" if run.settings.get(
+        "model"
+    ) == "distance" else "Trips between cells"
+
+
+@needs(Role.MANAGER)
+def sweep_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    run = get_object_or_404(plant.runs, pk=pk, kind="sweep", state="done")
+    points, term = _sweep_points(run)
+    return render(request, "staffing/sweep.html", {"run": run, "points": points, "term": term})
+
+
+@needs(Role.MANAGER)
+def sweep_chart(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    run = get_object_or_404(plant.runs, pk=pk, kind="sweep", state="done")
+    return JsonResponse(charts.trade_off(*_sweep_points(run)))

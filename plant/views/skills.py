@@ -1,0 +1,132 @@
+"""The skills matrix: operators by machines, with each entry saved as it is changed."""
+
+from typing import Any
+
+from django import forms
+from django.core.paginator import Paginator
+from django.db import transaction
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils.html import format_html, format_html_join
+from django.views.decorators.http import require_POST
+
+from plant.accounts.access import Request, needs, require_role
+from plant.editing import delete_record, save_record
+from plant.files.values import as_text
+from plant.models import Machine, Operator, Plant, Role, Skill
+
+ROWS, COLUMNS = 40, 40
+STATES = {"": "", "qualified": "✓", "trainable": "T"}
+MONEY_SHOWN = {"training_cost": "Training costs", "hourly_salary": "Salaries"}
+
+
+def _number(value: Any) -> str:
+    return "" if value is None else as_text(float(value))
+
+
+def _entry(
+    shown: str, operator: Operator, machine: Machine, skill: Skill | None, editable: bool
+) -> str:
+    """Built here because a template takes too long over 1,600 entries."""
+    name, title = f"{shown}:{operator.pk}:{machine.pk}", f"{operator} on {machine}"
+    if shown in MONEY_SHOWN:
+        if skill is None or (shown == "training_cost" and skill.qualified):
+            return ""
+        usual = _number(operator.hourly_salary) if shown == "hourly_salary" else ""
+        box = '<input name="{}" value="{}" placeholder="{}" inputmode="decimal" aria-label="{}">'
+        return format_html(box, name, _number(getattr(skill, shown)), usual, title)
+    state = "" if skill is None else "qualified" if skill.qualified else "trainable"
+    if not editable:
+        return STATES[state]
+    choices = ((value, " selected" * (value == state), sign) for value, sign in STATES.items())
+    options = format_html_join("", '<option value="{}"{}>{}</option>', choices)
+    return format_html('<select name="{}" aria-label="{}">{}</select>', name, title, options)
+
+
+@needs(Role.VIEWER)
+def matrix(request: Request, plant: Plant) -> HttpResponse:
+    views = {"skill": "Skills", **(MONEY_SHOWN if request.user.can_see_money else {})}
+    shown = request.GET["show"] if request.GET.get("show") in views else "skill"
+    page = Paginator(plant.operators.order_by("sort_key"), ROWS).get_page(request.GET.get("page"))
+    machines = Paginator(plant.machines.order_by("sort_key"), COLUMNS).get_page(
+        request.GET.get("machines")
+    )
+    stored = plant.skills.filter(operator__in=list(page), machine__in=list(machines))
+    skills, editable = (
+        {(skill.operator_id, skill.machine_id): skill for skill in stored},
+        request.user.can_edit,
+    )
+    rows = [
+        (
+            operator,
+            _number(operator.hourly_salary),
+            [
+                _entry(shown, operator, m, skills.get((operator.pk, m.pk)), editable)
+                for m in machines
+            ],
+        )
+        for operator in page
+    ]
+    context = {"views": views, "shown": shown, "page": page, "machines": machines, "rows": rows}
+    return render(request, "records/skills_matrix.html", context)
+
+
+def _money(text: str) -> Any:
+    return forms.DecimalField(required=False, min_value=0).clean(text.strip())
+
+
+def _set_for_operator(operator: Operator, field: str, text: str) -> None:
+    """Set the usual salary, or fill the row's blanks: with a training cost, or as trainable."""
+    if field == "hourly_salary":
+        operator.hourly_salary = _money(text)
+        save_record(operator)
+    elif field == "training_cost":
+        for skill in operator.skills.filter(qualified=False, training_cost=None):
+            skill.training_cost = _money(text)
+            save_record(skill)
+    else:
+        for machine in operator.plant.machines.exclude(skills__operator=operator):
+            save_record(
+                Skill(plant=operator.plant, operator=operator, machine=machine, qualified=False)
+            )
+
+
+def _set_for_machine(operator: Operator, machine: Machine, field: str, text: str) -> None:
+    stored = operator.skills.filter(machine=machine).first()
+    skill = stored or Skill(plant=operator.plant, operator=operator, machine=machine)
+    if field in MONEY_SHOWN:
+        setattr(skill, field, _money(text))
+    else:
+        skill.qualified = text == "qualified"
+    if field in MONEY_SHOWN or text:
+        save_record(skill)
+    elif stored:
+        delete_record(stored)
+
+
+@require_POST
+@needs(Role.ENGINEER)
+def set_entry(request: Request, plant: Plant) -> HttpResponse:
+    """`entry` is what:operator:machine, with no machine for the operator's whole row."""
+    field, *ids = request.POST.get("entry", "").split(":")
+    if (
+        field not in ("skill", *MONEY_SHOWN)
+        or not ids
+        or not all(i.isdecimal() and len(i) < 18 for i in ids)
+    ):
+        return JsonResponse({"message": "That entry cannot be read."}, status=400)
+    require_role(request.user, Role.MANAGER if field in MONEY_SHOWN else Role.ENGINEER)
+    operator, text = get_object_or_404(plant.operators, pk=ids[0]), request.POST.get("value", "")
+    try:
+        with transaction.atomic():
+            if len(ids) == 1:
+                _set_for_operator(operator, field, text)
+            else:
+                _set_for_machine(
+                    operator, get_object_or_404(plant.machines, pk=ids[1]), field, text
+                )
+    except forms.ValidationError as error:
+        return JsonResponse({"message": f"Not saved for {operator}: {' '.join(error.messages)}"})
+    return JsonResponse(
+        {"saved": True, "reload": len(ids) == 1, "message": f"Saved for {operator}."}
+    )

@@ -1,11 +1,14 @@
 """Made-up plants with a known structure planted in them."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 
 import numpy as np
 
-from plant.data import Machine, Operator, Part, PlantData, RoutingStep, Skill
+from plant.data import Closure, Machine, Operator, Order, Part, PlantData, RoutingStep, Shift, Skill
+
+MONDAY = datetime(2027, 1, 4, 6)
 
 
 @dataclass(frozen=True)
@@ -77,3 +80,50 @@ def with_operators(plant: PlantData, count: int, seed: int = 0, busy: float = 0.
             rate = Decimal(salary + int(random.integers(-2, 3)))
             skills.append(Skill(f"W{number}", machine.code, known, training, rate))
     return replace(plant, operators=tuple(operators), skills=tuple(skills))
+
+
+def weeks_plant(order_count: int, machine_count: int, seed: int = 0, weeks: float = 3) -> PlantData:
+    """Orders that load a two-shift plant to about 85% for some weeks from `MONDAY`, with tight dates."""
+    random = np.random.default_rng(seed)
+    plant = planted_plant(order_count, machine_count, max(1, machine_count // 7), seed=seed).plant
+    machines = [machine.code for machine in plant.machines]
+    spare = [
+        replace(row, machine=str(random.choice(machines)))
+        for row in plant.routings
+        if random.random() < 0.2
+    ]
+    usual = {(row.part, row.step, row.machine) for row in plant.routings}
+    rows = (
+        *plant.routings,
+        *(row for row in spare if (row.part, row.step, row.machine) not in usual),
+    )
+    setups, pieces = (
+        sum(getattr(row, name) for row in plant.routings)
+        for name in ("setup_minutes", "run_minutes")
+    )
+    lot = (0.85 * machine_count * weeks * 80 * 60 - setups) / pieces
+    orders = []
+    for part in plant.parts:
+        quantity = float(max(1, round(lot * random.uniform(0.3, 1.7))))
+        work = sum(
+            (r.run_minutes or 0) * quantity + (r.setup_minutes or 0)
+            for r in plant.rows_by_part[part.code]
+        )
+        release = MONDAY + timedelta(days=int(random.integers(max(1, round(weeks * 7) - 5))))
+        due = release + timedelta(minutes=round(work * 168 / 80 * random.uniform(1.5, 3)))
+        orders.append(
+            Order(
+                f"O{part.code[1:]}",
+                part.code,
+                quantity,
+                release,
+                due,
+                float(random.choice([1, 1, 2, 4])),
+            )
+        )
+    shifts = (
+        Shift("Mon-Fri", time(6), time(22)),
+        Shift("Mon-Sat", time(22), time(14), machines[0]),
+    )
+    holiday = Closure(MONDAY + timedelta(days=9), MONDAY + timedelta(days=10))
+    return replace(plant, routings=rows, orders=tuple(orders), shifts=shifts, closures=(holiday,))

@@ -5,7 +5,7 @@ Records name each other by code. Times are minutes; hours and demand cover the p
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, time
 from decimal import Decimal
 from enum import StrEnum
 from functools import cached_property
@@ -111,6 +111,38 @@ class Order:
     priority: float = 1.0
 
 
+DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+@dataclass(frozen=True, slots=True)
+class Shift:
+    """With no machine, it is for every machine that has no shifts of its own.
+
+    `days` are those on which it starts, as 'Mon-Fri' or 'Mon Wed'. It may end after midnight.
+    """
+
+    days: str
+    start: time
+    end: time
+    machine: str | None = None
+
+    @property
+    def weekdays(self) -> set[int]:
+        """Monday is 0."""
+        spans = ([DAYS.index(day) for day in span.split("-")] for span in self.days.split())
+        return {day for span in spans for day in range(span[0], span[-1] + 1)}
+
+
+@dataclass(frozen=True, slots=True)
+class Closure:
+    """A holiday or downtime, on the plant's wall clock. With no machine, it is for all."""
+
+    start: datetime
+    end: datetime
+    machine: str | None = None
+    reason: str = ""
+
+
 # A plan's steps in order, each as its alternatives with the usual machine first.
 Plan = list[list[RoutingStep]]
 
@@ -132,6 +164,8 @@ class PlantData:
     operators: tuple[Operator, ...] = ()
     skills: tuple[Skill, ...] = ()
     orders: tuple[Order, ...] = ()
+    shifts: tuple[Shift, ...] = ()
+    closures: tuple[Closure, ...] = ()
 
     @cached_property
     def rows_by_part(self) -> dict[str, list[RoutingStep]]:
@@ -161,4 +195,6 @@ RECORD_TYPES: dict[str, type] = {
     "operators": Operator,
     "skills": Skill,
     "orders": Order,
+    "shifts": Shift,
+    "closures": Closure,
 }

@@ -18,6 +18,7 @@ from plant.models import (
     Plant,
     PlantRecord,
     RoutingStep,
+    Topic,
 )
 from plant.text import code_key, counted, listed, tidy
 
@@ -63,6 +64,17 @@ def delete_record(record: PlantRecord) -> None:
 
 
 @transaction.atomic
+def save_settings(plant: Plant) -> None:
+    if plant.pk is None:
+        plant.save()
+        return
+    before = Plant.objects.get(pk=plant.pk)
+    plant.save(update_fields=Plant.SETTINGS)
+    if any(getattr(before, name) != getattr(plant, name) for name in Plant.SCHEDULING_SETTINGS):
+        plant.note_change(Topic.ORDERS)
+
+
+@transaction.atomic
 def delete_plant(plant: Plant) -> None:
     # These go first because Django would load every row to honour their RESTRICT.
     plant.orders.all().delete()
@@ -73,7 +85,12 @@ def delete_plant(plant: Plant) -> None:
 def dependants(record: PlantRecord) -> Dependants:
     if isinstance(record, Machine):
         parts = Part.objects.filter(routing__machine=record).distinct()
-        return Dependants(_named("It is in the routing of", parts), _along(record.skills, "skill"))
+        own = (
+            _along(record.skills, "skill"),
+            _along(record.shifts, "shift"),
+            _along(record.closures, "closure"),
+        )
+        return Dependants(_named("It is in the routing of", parts), " ".join(filter(None, own)))
     if isinstance(record, Part):
         steps = _along(record.routing, "routing step")
         return Dependants(_named("It is ordered in", record.orders.all()), steps)

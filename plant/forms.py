@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import Any
 
 from django import forms
@@ -66,7 +67,8 @@ class SettingsForm(forms.Form):
     def chosen(self) -> dict[str, Any]:
         """The settings that were given; the solver has defaults for the rest."""
         given = self.cleaned_data.items()
-        return {k: v for k, v in given if v is not False and v not in (None, "", [])}
+        plain = ((k, v.isoformat(" ") if isinstance(v, datetime) else v) for k, v in given)
+        return {k: v for k, v in plain if v is not False and v not in (None, "", [])}
 
     def prominent(self) -> list[forms.BoundField]:
         return [self[name] for name in self.PROMINENT]

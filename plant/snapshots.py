@@ -7,7 +7,7 @@ import io
 import json
 import zipfile
 from collections.abc import Callable, Iterable
-from datetime import datetime
+from datetime import datetime, time
 from decimal import Decimal
 from functools import lru_cache
 from operator import attrgetter
@@ -20,6 +20,9 @@ from plant.store import field_names, load_plant
 _FROM_TEXT: dict[str, Callable[[str], Any]] = {
     "release": datetime.fromisoformat,
     "due": datetime.fromisoformat,
+    **dict.fromkeys(
+        ("start", "end"), lambda text: (datetime if "-" in text else time).fromisoformat(text)
+    ),
     **dict.fromkeys(("hiring_cost", "firing_cost", "training_cost", "hourly_salary"), Decimal),
 }
 

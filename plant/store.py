@@ -18,6 +18,8 @@ MODELS: dict[str, type[PlantRecord]] = {
     "operators": models.Operator,
     "skills": models.Skill,
     "orders": models.Order,
+    "shifts": models.Shift,
+    "closures": models.Closure,
 }
 _REFERENCES = {"part": "parts", "machine": "machines", "operator": "operators"}
 _BATCH = 500
@@ -70,7 +72,7 @@ class _Writer:
         made = []
         for record in records:
             values = {name: getattr(record, name) for name in plain}
-            values |= {f"{name}_id": ids[getattr(record, name)] for name, ids in linked}
+            values |= {f"{name}_id": ids.get(getattr(record, name)) for name, ids in linked}
             instance = model(plant_id=self.plant.pk, **values)
             if isinstance(instance, CodedRecord):
                 instance.derive_keys()
@@ -81,10 +83,13 @@ class _Writer:
         table = changes.name
         manager: Any = MODELS[table]._default_manager
         manager.bulk_create(self.instances(table, changes.added), batch_size=_BATCH)
-        if changes.changed:
+        if changes.changed or changes.removed:
             stored = manager.filter(plant=self.plant).order_by("pk").values_list("pk", flat=True)
             records = load_records(table, plant=self.plant)
             ids = {identity(table, record): pk for record, pk in zip(records, stored, strict=True)}
+            manager.filter(
+                pk__in=[ids[identity(table, record)] for record in changes.removed]
+            ).delete()
             instances = self.instances(table, changes.changed)
             for instance, record in zip(instances, changes.changed, strict=True):
                 instance.pk = ids[identity(table, record)]

@@ -60,12 +60,14 @@
   htmx.onLoad((root) => charts(root).forEach(draw));
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => charts(document).forEach(draw));
 
-  // A data-chart-switch holds inputs whose values are other addresses for the chart that it names.
+  // A data-chart-switch holds inputs that choose among the views of the chart that it names:
+  // either whole addresses or, with data-base, the parameters of one.
   document.addEventListener("change", (event) => {
     const control = event.target.closest("[data-chart-switch]");
     if (!control) return;
     const chart = document.getElementById(control.dataset.chartSwitch);
-    chart.dataset.chart = event.target.value;
+    const base = control.dataset.base;
+    chart.dataset.chart = base ? `${base}?${new URLSearchParams(new FormData(control))}` : event.target.value;
     draw(chart);
   });
 

@@ -64,8 +64,10 @@ class Master:
         self.highs: Any = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "off")
-        bounds = (np.concatenate(side).astype(float) for side in (lower, upper))
-        self.highs.addRows(self.first[-1], *bounds, 0, np.zeros(self.first[-1], np.int32), [], [])
+        least, most = (np.concatenate(side).astype(float) for side in (lower, upper))
+        self.highs.addRows(
+            self.first[-1], least, most, 0, np.zeros(self.first[-1], np.int32), [], []
+        )
         dearest = (
             (problem.wage * posts.hours + problem.training).max()
             + people.hiring.max()

@@ -6,7 +6,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from plant.api.base import PlantViewSet
-from plant.editing import delete_plant
+from plant.editing import delete_plant, save_settings
 from plant.examples.catalogue import EXAMPLES, add_example
 from plant.files.report import CHOICES, ReadOptions
 from plant.files.sheets import File
@@ -22,7 +22,7 @@ class PlantSerializer(serializers.ModelSerializer):
     def update(self, instance: Plant, validated_data: dict[str, Any]) -> Plant:
         for name, value in validated_data.items():
             setattr(instance, name, value)
-        instance.save(update_fields=list(validated_data))
+        save_settings(instance)
         return instance
 
 

@@ -28,7 +28,8 @@ class CodeField(serializers.CharField):
         super().__init__(**kwargs)
 
     def run_validation(self, *args: Any) -> Any:
-        code = super().run_validation(*args)
+        if (code := super().run_validation(*args)) is None:
+            return None
         records = KINDS[f"{self.noun}s"].records(self.context["view"].plant)
         if record := records.filter(key=code_key(code)).first():
             return record
@@ -47,6 +48,8 @@ class WallClockApiField(serializers.DateTimeField):
     def enforce_timezone(self, value: datetime) -> datetime:
         if value.tzinfo:
             raise ValidationError("Give the time on the plant's clock, with no time zone.")
+        if not 1900 < value.year < 2200:
+            raise ValidationError("Give a date from 1901 to 2199.")
         return value
 
 
@@ -113,7 +116,12 @@ class RoutingViewSet(RecordViewSet):
 def record_viewset(kind: RecordKind) -> type[RecordViewSet]:
     names = field_names(kind.slug)
     meta = type("Meta", (), {"model": kind.model, "fields": ["id", *names], "validators": []})
-    declared: dict[str, Any] = {name: CodeField(name) for name in names if name in REFERENCES}
+    optional = {field.name for field in kind.model._meta.fields if field.null}
+    declared: dict[str, Any] = {
+        name: CodeField(name, required=name not in optional, allow_null=name in optional)
+        for name in names
+        if name in REFERENCES
+    }
     if "features" in names:
         declared["features"] = FeaturesField(required=False)
     stem = kind.model.__name__

@@ -33,6 +33,6 @@ def add_example(name: str) -> Plant:
     data = demo_plant(date.today()) if name == "demo" else read_plant(FOLDER / name)
     plant = create_plant(unused_name(EXAMPLES[name].title), data)
     if name == "demo":
-        plant.currency = "€"
-        plant.save(update_fields=["currency"])
+        plant.currency, plant.setup_saving, plant.transfer_minutes = "€", 0.5, 15
+        plant.save(update_fields=Plant.SETTINGS)
     return plant

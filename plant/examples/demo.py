@@ -14,6 +14,7 @@ from plant.data import (
     Part,
     PlantData,
     RoutingStep,
+    Shift,
     Skill,
 )
 
@@ -156,7 +157,7 @@ def _orders(parts: list[Part], today: date, random: Random) -> list[Order]:
     orders = []
     for number, part in enumerate(random.sample(parts, ORDERS)):
         release = monday + timedelta(days=random.choice((0, 0, 0, 1, 2, 3)))
-        due = release + timedelta(days=random.choice((3, 4, 7, 8, 9, 10, 11)), hours=10)
+        due = release + timedelta(days=random.choice((1, 2, 3, 4, 7, 8, 9)), hours=10)
         priority = random.choice((1.0, 1.0, 1.0, 2.0))
         orders.append(
             Order(f"WO-{5001 + number}", part.code, part.lot_size or 1, release, due, priority)
@@ -181,4 +182,5 @@ def demo_plant(today: date, seed: int = 1) -> PlantData:
         operators=tuple(operator for operator, _ in people),
         skills=tuple(skill for _, skills in people for skill in skills),
         orders=tuple(_orders(parts, today, random)),
+        shifts=(Shift("Mon-Fri", time(6), time(14)), Shift("Mon-Fri", time(14), time(22))),
     )

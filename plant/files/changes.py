@@ -38,7 +38,9 @@ class TableChanges:
     def _label(self, record: Any) -> str:
         table = FORMATS[self.name]
         values = (getattr(record, table.field(column)) for column in table.identity)
-        return " · ".join(str(tidy(v) if isinstance(v, float) else v) for v in values if v != "")
+        return " · ".join(
+            str(tidy(v) if isinstance(v, float) else v) for v in values if v not in ("", None)
+        )
 
 
 def changes_between(old: PlantData, new: PlantData) -> dict[str, TableChanges]:

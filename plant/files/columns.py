@@ -1,7 +1,7 @@
 """The plant file format: its tables, their columns, and other names that people give them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
 
@@ -17,6 +17,8 @@ class Kind(Enum):
     FLAG = auto()
     MOMENT = auto()
     STEPS = auto()
+    DAYS = auto()
+    TIME_OF_DAY = auto()
     FEATURE_KIND = auto()
 
 
@@ -148,7 +150,30 @@ ORDERS = TableFormat(
     identity=("order",),
 )
 
+_ANY_MACHINE = replace(_MACHINE, required=False)
+SHIFTS = TableFormat(
+    "shifts",
+    (
+        _ANY_MACHINE,
+        Column("days", Kind.DAYS, "day, weekdays", required=True),
+        Column("start", Kind.TIME_OF_DAY, "from", required=True),
+        Column("end", Kind.TIME_OF_DAY, "to, until", required=True),
+    ),
+    identity=("machine", "days", "start"),
+)
+CLOSURES = TableFormat(
+    "closures",
+    (
+        _ANY_MACHINE,
+        Column("start", Kind.MOMENT, "from", required=True),
+        Column("end", Kind.MOMENT, "to, until", required=True),
+        Column("reason", Kind.TEXT),
+    ),
+    identity=("machine", "start", "end"),
+)
+
 # In the order of import: a table names only records of the tables before it.
 FORMATS = {
-    table.name: table for table in (FEATURES, PARTS, MACHINES, ROUTINGS, OPERATORS, SKILLS, ORDERS)
+    table.name: table
+    for table in (FEATURES, PARTS, MACHINES, ROUTINGS, OPERATORS, SKILLS, ORDERS, SHIFTS, CLOSURES)
 }

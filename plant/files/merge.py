@@ -6,7 +6,7 @@ from typing import Any
 
 from plant.data import RECORD_TYPES, Feature, FeatureValue, PlantData, RoutingStep
 from plant.errors import InputError
-from plant.files.columns import FORMATS, PARTS, ROUTINGS
+from plant.files.columns import CLOSURES, FORMATS, PARTS, ROUTINGS, SHIFTS
 from plant.files.features import infer_feature, parse_feature_value
 from plant.files.report import Place, Report
 from plant.files.tables import Row, Table
@@ -34,7 +34,7 @@ def _keyed(values: Any) -> tuple:
 
 
 def merge(plant: PlantData, tables: list[Table], report: Report) -> PlantData:
-    """Nothing is removed but replaced routings, and a column that a file lacks is left alone."""
+    """Only replaced routings and shifts are removed, and a column that a file lacks is left alone."""
     merger = _Merger(plant, report)
     for name in FORMATS:
         for table in tables:
@@ -67,6 +67,12 @@ class _Merger:
         if table.format is ROUTINGS:
             self._add_routings(table)
             return
+        if table.format is SHIFTS:
+            named = {code_key(row.values.get("machine") or "") for row in table.rows}
+            shifts = self.records[SHIFTS.name].items()
+            self.records[SHIFTS.name] = {
+                k: s for k, s in shifts if k[0] not in named or (SHIFTS.name, k) in self.first_seen
+            }
         features = self._features_of(table)
         for key, row in self._distinct_rows(table):
             try:
@@ -107,7 +113,7 @@ class _Merger:
     def _add_record(self, table: Table, key: tuple, row: Row, features: dict[str, Feature]) -> None:
         name, given = table.format.name, self._fields(table, row)
         for column, target in _REFERENCES.items():
-            if column in given:
+            if given.get(column) is not None:
                 known = self.records[target].get((code_key(given[column]),))
                 if not known:
                     message = f"The plant has no {column} '{given[column]}'. Import it first."
@@ -124,6 +130,8 @@ class _Merger:
             lower, upper = getattr(record, low, None), getattr(record, high, None)
             if lower is not None and upper is not None and lower > upper:
                 self.report.fault(table.place(row.line, high), f"It is below {low}.")
+        if table.format is CLOSURES and record.end <= record.start:
+            self.report.fault(table.place(row.line, "end"), "It is not after the start.")
         self.records[name][key] = record
 
     def _features_of(self, table: Table) -> dict[str, Feature]:

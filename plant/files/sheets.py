@@ -12,6 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 from plant.errors import InputError
 from plant.files.encodings import decode
 from plant.files.fuzzy import is_fuzzy_input, read_fuzzy_input
+from plant.files.job_shop import is_job_shop, job_shop_tables
 from plant.files.matrix import matrix_tables
 from plant.files.report import Place, ReadOptions, Report
 from plant.files.values import Cell
@@ -110,7 +111,8 @@ def _text_sheets(file: File, options: ReadOptions, report: Report) -> list[Sheet
         )
     if is_fuzzy_input(file.name):
         return [Sheet("parts", file.name, read_fuzzy_input(text).rows())]
-    if tables := matrix_tables(text, file.name, report):
+    read_numbers = job_shop_tables if is_job_shop(file.name) else matrix_tables
+    if tables := read_numbers(text, file.name, report):
         return [Sheet(name, file.name, rows) for name, rows in tables.items()]
     declared = re.match(r"\"?sep=(.)\"?(?=[\r\n])", text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text

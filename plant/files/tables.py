@@ -85,6 +85,10 @@ def _parse(cell: Cell, column: Column, heading: Heading, options: ReadOptions) -
             return values.parse_flag(cell)
         case Kind.MOMENT:
             return values.parse_moment(cell, options.date_order)
+        case Kind.DAYS:
+            return values.parse_days(cell)
+        case Kind.TIME_OF_DAY:
+            return values.parse_time_of_day(cell)
         case Kind.STEPS:
             return parse_text(values.parse_after(cell), LONGEST_TEXT)
         case Kind.FEATURE_KIND:

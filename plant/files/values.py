@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 
 from dateutil import parser as date_parser
 
-from plant.data import LARGEST_NUMBER
+from plant.data import DAYS, LARGEST_NUMBER
 from plant.errors import InputError
 from plant.files.report import Ambiguous
 from plant.text import tidy
@@ -24,6 +24,13 @@ _WITH_POINT = re.compile(r"[+-]?((\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?|\.\d+)([eE]
 _SWAP_MARKS = str.maketrans(".,", ",.")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
 _YEAR_FIRST = re.compile(r"\d{4}([./-]\d{1,2}[./-]\d{1,2}|\d{4}(?!\d))")
+_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAY_WORDS = {
+    "daily": "mon-sun",
+    "every day": "mon-sun",
+    "weekdays": "mon-fri",
+    "weekend": "sat-sun",
+}
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 _EXCEL_DAYS = (20_000, 80_000)
 
@@ -96,6 +103,42 @@ def parse_after(cell: Cell) -> str:
     if not all(re.fullmatch(r"\d{1,10}(\.\d+)?", word) for word in words):
         raise InputError(f"{quoted(cell)} is not a list of step numbers, such as 10 20, or 'none'.")
     return " ".join(str(tidy(step)) for step in sorted({float(word) for word in words}))
+
+
+def parse_days(cell: Cell) -> str:
+    """Days of the week in one spelling: 'Mon-Fri', 'Mon Wed Sat-Sun'. A span may pass Sunday."""
+    text = re.sub(r"\s*(-|–|\bto\b)\s*", "-", as_text(cell).casefold())
+    days: set[int] = set()
+    for span in filter(None, re.split(r"[\s,;+&/]+", _DAY_WORDS.get(text, text))):
+        ends = [
+            [n for n, day in enumerate(_DAY_NAMES) if day.startswith(word.strip("."))]
+            for word in span.split("-")
+        ]
+        if len(ends) > 2 or any(len(matches) != 1 for matches in ends):
+            raise InputError(f"{quoted(cell)} is not days of the week, such as Mon-Fri or Sat.")
+        days |= {(ends[0][0] + offset) % 7 for offset in range((ends[-1][0] - ends[0][0]) % 7 + 1)}
+    if not days:
+        raise InputError("There are no days.")
+    runs = re.finditer("x+", "".join("x" if day in days else " " for day in range(7)))
+    return " ".join(
+        "-".join(dict.fromkeys([DAYS[run.start()], DAYS[run.end() - 1]])) for run in runs
+    )
+
+
+def parse_time_of_day(cell: Cell) -> time:
+    """24:00 is midnight. A spreadsheet may hold a time as a fraction of a day."""
+    if isinstance(cell, timedelta):
+        cell = cell / timedelta(days=1) % 1
+    if isinstance(cell, float) and 0 <= cell < 1:
+        return (datetime.min + timedelta(minutes=round(cell * 1440))).time()
+    text = as_text(cell.time() if isinstance(cell, datetime) else cell).casefold()
+    match = re.fullmatch(r"(\d{1,2})(?:[:.h](\d\d))?(?::00)?\s*(?:([ap])\.?m\.?)?", text)
+    hour, minute = (int(match[1]), int(match[2] or 0)) if match else (99, 0)
+    if match and match[3]:
+        hour = hour % 12 + 12 * (match[3] == "p") if hour <= 12 else 99
+    if minute > 59 or hour * 60 + minute > 1440:
+        raise InputError(f"{quoted(cell)} is not a time of day, such as 06:00.")
+    return time(hour % 24, minute)
 
 
 def date_orders_in(cells: Iterable[Cell]) -> set[str]:

@@ -1,3 +1,4 @@
+from plant.models.calendars import Closure, Shift
 from plant.models.orders import Order
 from plant.models.people import Operator, Skill
 from plant.models.plants import CodedRecord, Plant, PlantRecord, Topic
@@ -9,6 +10,7 @@ from plant.models.users import ApiToken, Role, User
 
 __all__ = [
     "ApiToken",
+    "Closure",
     "CodedRecord",
     "Feature",
     "Machine",
@@ -22,6 +24,7 @@ __all__ = [
     "RoutingStep",
     "Run",
     "RunState",
+    "Shift",
     "Skill",
     "Snapshot",
     "Topic",

@@ -1,13 +1,14 @@
 """Field types and rules that several models share."""
 
 import math
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils import timezone
 
 from plant.data import LARGEST_NUMBER
 
@@ -40,7 +41,11 @@ class WallClockFormField(forms.DateTimeField):
     widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
 
     def to_python(self, value: Any) -> datetime | None:
-        moment = super().to_python(value)
+        # In UTC no time is skipped or repeated, so Django takes whatever the wall clock shows.
+        with timezone.override(UTC):
+            moment = super().to_python(value)
+        if moment and not 1900 < moment.year < 2200:
+            raise ValidationError("Enter a date from 1901 to 2199.")
         return moment and moment.replace(tzinfo=None)
 
 
@@ -59,6 +64,11 @@ class WallClockField(models.Field):
     def get_prep_value(self, value: Any) -> str | None:
         moment = self.to_python(value)
         return moment.replace(tzinfo=None).isoformat(" ", "seconds") if moment else None
+
+    def validate(self, value: Any, model_instance: Any) -> None:
+        super().validate(value, model_instance)
+        if value and not 1900 < value.year < 2200:
+            raise ValidationError("Enter a date from 1901 to 2199.")
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield(*args, **{"form_class": WallClockFormField, **kwargs})

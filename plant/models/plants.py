@@ -1,11 +1,16 @@
 from enum import StrEnum
+from functools import cache
 from typing import Any, ClassVar
+from zoneinfo import available_timezones
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
 from plant.data import LONGEST_CODE
+from plant.models.fields import NOT_NEGATIVE, finite
 from plant.text import code_key, natural_key, next_numbered
 
 
@@ -17,12 +22,45 @@ class Topic(StrEnum):
     ORDERS = "orders"
 
 
+def servers_time_zone() -> str:
+    return settings.TIME_ZONE
+
+
+@cache
+def time_zones() -> list[str]:
+    return sorted(available_timezones())
+
+
+def known_time_zone(name: str) -> None:
+    if name not in time_zones():
+        raise ValidationError("Name a time zone, such as Europe/Berlin or America/Chicago.")
+
+
 class Plant(models.Model):
-    SETTINGS = ("name", "currency")
+    SCHEDULING_SETTINGS = ("time_zone", "setup_saving", "transfer_minutes")
+    SETTINGS = ("name", "currency", *SCHEDULING_SETTINGS)
 
     name = models.CharField(max_length=LONGEST_CODE, unique=True)
     currency = models.CharField(
         max_length=8, blank=True, help_text="Shown before money, such as € or USD."
+    )
+    time_zone = models.CharField(
+        max_length=64,
+        default=servers_time_zone,
+        validators=[known_time_zone],
+        help_text="Such as Europe/Berlin.",
+    )
+    setup_saving = models.FloatField(
+        "setup saved within a family",
+        default=0,
+        validators=[finite, MinValueValidator(0), MaxValueValidator(1)],
+        help_text="From 0 to 1: the share of a setup that is saved after a job of the same family.",
+    )
+    transfer_minutes = models.FloatField(
+        "minutes between cells",
+        default=0,
+        validators=NOT_NEGATIVE,
+        help_text="How long a lot takes to reach another cell.",
     )
     revisions = models.JSONField(default=dict, editable=False)
     created_at = models.DateTimeField(auto_now_add=True)

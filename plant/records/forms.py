@@ -10,6 +10,7 @@ from django.utils.safestring import SafeString
 from plant import models
 from plant.data import LARGEST_NUMBER, LONGEST_TEXT, FeatureKind, FeatureValue
 from plant.models import Plant, PlantRecord, User
+from plant.models.plants import time_zones
 from plant.records.kinds import KINDS, REFERENCES, RecordKind
 from plant.text import code_key, tidy
 
@@ -70,8 +71,17 @@ class RecordForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         for name, field in self.fields.items():
             if name in REFERENCES:
-                self.fields[name] = CodeField(self.instance.plant, name, label=field.label)
-                self.initial[name] = getattr(self.instance, name, None)
+                said = {
+                    "label": field.label,
+                    "required": field.required,
+                    "help_text": field.help_text,
+                }
+                self.fields[name] = CodeField(self.instance.plant, name, **said)
+                self.initial[name] = kwargs.get("initial", {}).get(name) or getattr(
+                    self.instance, name, None
+                )
+            elif isinstance(field, forms.TimeField):
+                field.widget = forms.TimeInput({"type": "time"}, "%H:%M")
             elif isinstance(field, forms.NullBooleanField):
                 field.widget.choices = YES_NO_BLANK
             elif isinstance(field.widget, forms.NumberInput):
@@ -134,3 +144,20 @@ class PlantForm(forms.ModelForm):
     class Meta:
         model = Plant
         fields = Plant.SETTINGS
+        widgets = {
+            "time_zone": SuggestingInput(time_zones()),
+            "setup_saving": TidyNumberInput,
+            "transfer_minutes": TidyNumberInput,
+        }
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in Plant.SETTINGS[1:]:
+            self.fields[name].required = False
+
+    def clean(self) -> dict[str, Any]:
+        """A blank setting keeps its value."""
+        return {
+            k: getattr(self.instance, k) if v is None or (k, v) == ("time_zone", "") else v
+            for k, v in self.cleaned_data.items()
+        }

@@ -86,5 +86,17 @@ KINDS = {
         RecordKind(
             "orders", ("code", "part__code"), _BY_CODE, "An order asks for a quantity of a part."
         ),
+        RecordKind(
+            "shifts",
+            ("machine__code", "days"),
+            ("machine__sort_key", "pk"),
+            "Without shifts, machines are open around the clock.",
+        ),
+        RecordKind(
+            "closures",
+            ("machine__code", "reason"),
+            ("-start", "pk"),
+            "A closure is a holiday, or one machine's maintenance or breakdown.",
+        ),
     )
 }

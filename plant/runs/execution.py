@@ -17,6 +17,7 @@ from plant.solving import Progress
 
 logger = logging.getLogger(__name__)
 BEAT_SECONDS = 0.3
+MOST_CURVE_POINTS = 200
 
 
 class Heartbeat(Thread):
@@ -29,11 +30,15 @@ class Heartbeat(Thread):
         super().__init__(daemon=True)
         self.claim = claim
         self.progress: dict[str, Any] = {}
+        self.curve: list[list[Any]] = []
         self.stop_requested = False
         self.finished = Event()
 
     def on_progress(self, progress: Progress) -> bool:
-        self.progress = asdict(progress)
+        point = [round(progress.elapsed, 2), progress.best, progress.bound]
+        if None not in point and (not self.curve or self.curve[-1][1:] != point[1:]):
+            self.curve = self.curve[:: 1 + (len(self.curve) > MOST_CURVE_POINTS)] + [point]
+        self.progress = asdict(progress) | {"curve": self.curve}
         return self.stop_requested
 
     def run(self) -> None:

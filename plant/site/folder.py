@@ -26,6 +26,10 @@ def secret_key(folder: Path) -> str:
 def kernel_cache(folder: Path, source_root: Path) -> Path:
     """Numba misses a change to a kernel in another file, so each version gets its own folder."""
     digest = hashlib.sha256()
-    for source in sorted(source_root.glob("cells/*/kernels/*.py")):
+    for source in sorted(
+        path
+        for app in ("cells", "scheduling")
+        for path in source_root.glob(f"{app}/*/kernels/*.py")
+    ):
         digest.update(source.read_bytes())
     return folder / "compiled" / digest.hexdigest()[:12]

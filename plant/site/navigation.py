@@ -24,6 +24,7 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
             link("Cells", "layouts"),
             link("Families", "families"),
             link("Staffing", "staffing"),
+            link("Schedules", "schedules"),
         ],
         "Data": [link(kind.title, "records", kind.slug) for kind in KINDS.values()],
     }

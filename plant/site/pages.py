@@ -19,6 +19,7 @@ from plant.records.kinds import KINDS
 from plant.runs.control import visible_runs
 from plant.runs.kinds import run_kinds
 from plant.views.routing import routing_context
+from scheduling.services.schedules import schedules_of
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,11 @@ def next_step(counts: dict[str, int], layout: Layout | None, grouping: Grouping 
 
 @needs(Role.VIEWER)
 def plant_home(request: Request, plant: Plant) -> HttpResponse:
-    counts = {slug: kind.records(plant).count() for slug, kind in KINDS.items()}
+    counts = {
+        slug: kind.records(plant).count()
+        for slug, kind in KINDS.items()
+        if slug not in ("shifts", "closures")
+    }
     layout, grouping = current_layout(plant), adopted_grouping(plant)
     step = next_step(counts, layout, grouping)
     active = visible_runs(plant, request.user).filter(state__in=[RunState.QUEUED, RunState.RUNNING])
@@ -56,6 +61,7 @@ def plant_home(request: Request, plant: Plant) -> HttpResponse:
         "today": layout and today_beside(layout),
         "grouping": grouping,
         "staffed": plant.staffingplans.filter(adopted=True).exists(),
+        "schedule": schedules_of(plant).order_by("-adopted", "-pk").first(),
         "step": step,
         "step_url": reverse(step.url_name, args=[plant.pk]),
         "active_runs": [(run, run_kinds()[run.kind]) for run in active],

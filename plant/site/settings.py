@@ -19,6 +19,7 @@ ALLOWED_HOSTS += os.environ.get("CELLWRIGHT_HOSTS", "").replace(",", " ").split(
 INSTALLED_APPS = [
     "plant",
     "cells",
+    "scheduling",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -85,6 +86,7 @@ RUN_KINDS = {
     "every-method": "cells.services.layouts.TRY_EVERY_METHOD",
     "staffing": "cells.services.staffing.PLAN_STAFF",
     "sweep": "cells.services.staffing.SWEEP",
+    "schedule": "scheduling.services.schedules.SCHEDULE",
     "families": "cells.services.groupings.GROUP_PARTS",
 }
 

@@ -3,10 +3,14 @@ from django.urls import include, path
 from cells.api.urls import router as cells_router
 from plant.api.urls import plant_router, root_router
 from plant.site import pages
+from scheduling.api import router as scheduling_router
 
 api = [
     path("", include(root_router.urls)),
-    path("plants/<int:plant_id>/", include(plant_router.urls + cells_router.urls)),
+    path(
+        "plants/<int:plant_id>/",
+        include(plant_router.urls + cells_router.urls + scheduling_router.urls),
+    ),
 ]
 urlpatterns = [
     path("", include("plant.accounts.urls")),
@@ -14,6 +18,7 @@ urlpatterns = [
     path("plants/<int:plant_id>/parts/<int:pk>/", pages.part_page, name="part"),
     # Before the plant's own: adding a part is a page of the cells app.
     path("plants/<int:plant_id>/", include("cells.urls")),
+    path("plants/<int:plant_id>/", include("scheduling.urls")),
     path("", include("plant.urls")),
     path("api/v1/", include((api, "api"))),
 ]

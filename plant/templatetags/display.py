@@ -1,7 +1,7 @@
 """How values read on pages. These filters are available in every template."""
 
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import datetime, time
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -27,6 +27,8 @@ def shown(value: Any) -> str:
         return text.amount(value, 4)
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M}"
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
     if isinstance(value, list):
         return ("; " if value and isinstance(value[0], list) else ", ").join(map(shown, value))
     return str(value)
@@ -50,3 +52,16 @@ def first_of(items: Iterable[Any], count: int) -> list[Any]:
 @register.filter
 def money(value: float | Decimal | None, currency: str = "") -> str:
     return "" if value is None else f"{currency}\u00a0{value:,.2f}".strip()
+
+
+@register.filter
+def duration(minutes: float | None) -> str:
+    """95 min, 7 h 30 min, 3 d 4 h."""
+    if minutes is None:
+        return ""
+    sign, minutes = "−" * (minutes < 0), abs(minutes)
+    if minutes < 180:
+        return f"{sign}{text.amount(minutes, 1)} min"
+    large, small = divmod(round(minutes), 60) if minutes < 2880 else divmod(round(minutes / 60), 24)
+    units = ("h", "min") if minutes < 2880 else ("d", "h")
+    return f"{sign}{large:,} {units[0]}" + f" {small} {units[1]}" * bool(small)

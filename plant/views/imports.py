@@ -32,7 +32,10 @@ def stored_upload(request: Request, plant: Plant | None) -> Upload | None:
 
 
 def upload_context(request: Request) -> dict[str, Any]:
-    return {"accept": ",".join([*SUFFIXES, ".dat"]), "no_file": request.method == "POST"}
+    return {
+        "accept": ",".join([*SUFFIXES, ".dat", ".fjs", ".jsp"]),
+        "no_file": request.method == "POST",
+    }
 
 
 def read_options(request: Request) -> ReadOptions:

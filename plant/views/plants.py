@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from plant.accounts.access import Request, needs
-from plant.editing import delete_plant
+from plant.editing import delete_plant, save_settings
 from plant.examples.catalogue import EXAMPLES, add_example
 from plant.forms import posted
 from plant.models import Plant, Role
@@ -30,9 +30,8 @@ def open_example(request: Request, name: str) -> HttpResponse:
 def edit_plant(request: Request, plant: Plant | None = None) -> HttpResponse:
     form = PlantForm(posted(request), instance=plant and Plant.objects.get(pk=plant.pk))
     if form.is_valid():
-        saved = form.save(commit=False)
-        saved.save(update_fields=list(form.fields) if plant else None)
-        return redirect(saved)
+        save_settings(form.instance)
+        return redirect(form.instance)
     context = {"form": form, "title": "New plant", "back": reverse("plants")}
     if plant:
         context |= {

@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
 
 from plant.accounts.access import Request, needs
 from plant.editing import InUse, delete_record, dependants, save_record
@@ -43,13 +44,16 @@ def edit_record(request: Request, plant: Plant, slug: str, pk: int | None = None
         kind.model(plant=plant) if pk is None else get_object_or_404(kind.records(plant), pk=pk)
     )
     title = f"Edit {kind.noun} {record}" if pk else f"Add {kind.noun}"
-    form = record_form(kind, request.user, record, posted(request))
+    # Another page may send people here with some fields filled in, and want them back.
+    back = request.GET.get("next", "")
+    back = back if url_has_allowed_host_and_scheme(back, None) and back.startswith("/") else ""
+    form = record_form(kind, request.user, record, posted(request), initial=request.GET.dict())
     if form.is_valid():
         with refusals_shown_in(form):
             save_record(record)
             messages.success(request, f"{kind.noun.capitalize()} {record} was saved.")
-            return redirect(_home_of(kind, record))
-    context = {"form": form, "title": title, "back": _home_of(kind, record)}
+            return redirect(back or _home_of(kind, record))
+    context = {"form": form, "title": title, "back": back or _home_of(kind, record)}
     if pk:
         context["delete_url"] = reverse("delete-record", args=[plant.pk, slug, pk])
     return render(request, "shared/form_page.html", context)

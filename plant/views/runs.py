@@ -32,13 +32,35 @@ def chosen_pair(request: Request, results: QuerySet[Any]) -> list[Any]:
     return chosen if len(chosen) == 2 else []
 
 
+def _curve(progress: dict[str, Any]) -> dict[str, Any] | None:
+    """The best so far and its bound as steps in a box of 100 by 100, for an SVG that cannot flicker."""
+    if not (points := progress.get("curve")):
+        return None
+    points = [*points, [progress["elapsed"], *points[-1][1:]]]
+    top, bottom = max(point[1] for point in points), min(point[2] for point in points)
+
+    def steps(column: int) -> str:
+        heights = [100 * (top - point[column]) / (top - bottom or 1) for point in points]
+        xs = [100 * point[0] / progress["seconds"] for point in points]
+        return f"M{xs[0]:.2f} {heights[0]:.2f}" + "".join(
+            f"H{x:.2f}V{y:.2f}" for x, y in zip(xs, heights, strict=True)
+        )
+
+    return {"best": steps(1), "bound": steps(2), "top": top, "bottom": bottom}
+
+
 @needs(Role.VIEWER)
 def run_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
     run = get_object_or_404(visible_runs(plant, request.user), pk=pk)
     if run.state == RunState.DONE:
         return (HttpResponseClientRedirect if request.htmx else redirect)(run.result_url)
     kind = run_kinds()[run.kind]
-    context = {"run": run, "kind": kind, "may_control": request.user.has_role(kind.start_role)}
+    context: dict[str, Any] = {
+        "run": run,
+        "kind": kind,
+        "may_control": request.user.has_role(kind.start_role),
+    }
+    context["curve"] = _curve(run.progress)
     return render(request, "runs/progress.html" if request.htmx else "runs/run.html", context)
 
 

@@ -1,4 +1,5 @@
 import re
+from datetime import datetime, timedelta
 
 from playwright.sync_api import expect
 
@@ -110,3 +111,31 @@ def test_editing_the_skills_matrix_and_opening_a_plan_from_the_sweep(page):
     page.mouse.move(point["x"], point["y"])
     page.mouse.click(point["x"] + point["width"] / 2, point["y"] + point["height"] / 2, delay=100)
     wait_for(page, "Staffing the redesigned cells")
+
+
+def test_publishing_breaking_a_machine_and_replanning(page):
+    def schedule(button):
+        page.get_by_text("Advanced").click()
+        page.get_by_label("Time limit in seconds").fill("1")
+        page.get_by_role("button", name=button, exact=True).click()
+        wait_for(page, "The bottleneck is")
+        wait_for_charts(page)
+
+    page.get_by_role("button", name="Demo machine shop").click()
+    click(page, "Schedules")
+    click(page, "New schedule")
+    schedule("Schedule")
+    page.get_by_label("By order", exact=True).check()
+    expect(page.locator("#gantt .ytick").first).to_contain_text("WO-")
+    click(page, "Publish")
+
+    click(page, "Schedules")
+    click(page, "Replan")
+    click(page, "Add a breakdown")
+    start = datetime.fromisoformat(page.get_by_label("Start").input_value())
+    page.get_by_label("Machine").fill("Laser")
+    page.get_by_label("End").fill(f"{start + timedelta(days=30):%Y-%m-%dT%H:%M}")
+    click(page, "Save")
+    schedule("Replan")
+    wait_for(page, "What changed against Schedule 1")
+    wait_for(page, "Became late: WO-")

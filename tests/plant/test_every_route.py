@@ -28,6 +28,7 @@ IDS = {
     "routing": "routingsteps",
     "routings": "routingsteps",
     "from": "parts",
+    "changes-from": "schedules",
     "staffing": "staffingplans",
     "staffing-plans": "staffingplans",
 }
@@ -55,7 +56,7 @@ def addresses(plant):
         for slug in KINDS if "?P<slug>" in pattern else [""]:
             address = re.sub(r"\(\?P<slug>.*?\)", slug, pattern)
             address = re.sub(r"([\w-]+)/<int:\w+>", record_id, address)
-            address = address.replace("<slug:suffix>", "csv")
+            address = address.replace("<slug:suffix>", "csv").replace("<str:step>", "10")
             for name in CHARTS if "charts/<" in address else ["demo"]:
                 yield re.sub(r"<\w+:\w+>", name, address)
 
@@ -78,7 +79,9 @@ def full_plant(db, solve):
     solve(plant, "cells")
     solve(plant, "families")
     solve(plant, "staffing", keep_layout=True, seconds=2)
+    solve(plant, "schedule", seconds=0.2)
     plant.staffingplans.get().adopt()
+    plant.schedules.get().adopt()
     return plant
 
 

@@ -1,11 +1,11 @@
 import io
-from datetime import datetime
+from datetime import datetime, time
 from decimal import Decimal
 
 import pytest
 import xlsxwriter
 
-from plant.data import Feature, RoutingStep
+from plant.data import Feature, RoutingStep, Shift
 from plant.errors import InputError
 from plant.files.read import read_files, read_plant
 from plant.files.sheets import File
@@ -126,6 +126,35 @@ def test_matrix_text_keeps_a_part_with_no_operation():
     routes = {part: [row.machine for row in route] for part, route in plant.usual_routes.items()}
     assert routes == {"P1": ["M1"], "P2": [], "P3": ["M1", "M2"]}
     assert faults(reading(m="2 3\n1 1 4\n2 x\n")) == [(2, "3"), (3, "2")]
+
+
+def test_shifts_are_read_in_one_spelling_and_replace_those_of_their_machines():
+    old = reading(
+        r=ROUTINGS, shifts="machine,days,start,end\n,Mon-Fri,06:00,14:00\nMill,Sat,8,12\n"
+    ).plant
+    new = reading(old, shifts='days,start,end\n"friday to Monday, we",10 pm,24:00\n').plant
+    assert new.shifts == (
+        Shift("Sat", time(8), time(12), "Mill"),
+        Shift("Mon Wed Fri-Sun", time(22), time(0)),
+    )
+    wrong = reading(
+        old, shifts="days,start,end\nT,25:00,6\n", closures="start,end\n2027-01-02,2027-01-01\n"
+    )
+    assert faults(wrong) == [(2, "end"), (2, "days"), (2, "start")]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("a.jsp", "2 2\n0 3 1 4\n1 5\n"), ("a.fjs", "2 2 1\n2 1 1 3 1 2 4\n1 1 2 5\n")],
+)
+def test_job_shop_files_are_plants(name, text):
+    plant = read_files([File(name, text.encode())]).plant
+    assert [
+        [row.run_minutes for row in plant.usual_routes[order.part]] for order in plant.orders
+    ] == [[3, 4], [5]]
+    assert "Line 3 ends too early" in str(
+        read_files([File(name, text[:-3].encode())]).report.faults[0]
+    )
 
 
 def test_money_is_exact_and_can_be_withheld():

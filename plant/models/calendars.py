@@ -1,0 +1,66 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from plant.data import LONGEST_TEXT
+from plant.errors import InputError
+from plant.files.values import parse_days
+from plant.models.fields import OPTIONAL, WallClockField
+from plant.models.plants import PlantRecord, Topic
+from plant.models.production import Machine
+
+
+class Shift(PlantRecord):
+    TOPIC = Topic.ORDERS
+
+    machine = models.ForeignKey(
+        Machine,
+        models.CASCADE,
+        **OPTIONAL,
+        related_name="shifts",
+        help_text="Blank: every machine without shifts of its own.",
+    )
+    days = models.CharField(
+        max_length=80, default="Mon-Fri", help_text="The days it starts on: Mon-Fri, Sat, Mon Wed."
+    )
+    start = models.TimeField()
+    end = models.TimeField(help_text="It may be after midnight.")
+
+    def __str__(self) -> str:
+        return f"{self.days} {self.start:%H:%M}–{self.end:%H:%M}"
+
+    def clean(self) -> None:
+        try:
+            self.days = parse_days(self.days)
+        except InputError as error:
+            raise ValidationError({"days": str(error)}) from None
+        if self.start is None or self.end is None:
+            return
+        self.start, self.end = (
+            moment.replace(second=0, microsecond=0) for moment in (self.start, self.end)
+        )
+        if self.has_twin(machine=self.machine_id, days=self.days, start=self.start):
+            raise ValidationError({"start": "A shift starts then already."})
+
+
+class Closure(PlantRecord):
+    TOPIC = Topic.ORDERS
+
+    machine = models.ForeignKey(
+        Machine,
+        models.CASCADE,
+        **OPTIONAL,
+        related_name="closures",
+        help_text="Blank: the whole plant.",
+    )
+    start = WallClockField()
+    end = WallClockField()
+    reason = models.CharField(max_length=LONGEST_TEXT, blank=True)
+
+    def __str__(self) -> str:
+        return f"of {self.machine or 'the plant'} from {self.start:%Y-%m-%d %H:%M}"
+
+    def clean(self) -> None:
+        if self.start and self.end and self.end <= self.start:
+            raise ValidationError({"end": "The end must be after the start."})
+        if self.has_twin(machine=self.machine_id, start=self.start, end=self.end):
+            raise ValidationError({"start": "That closure is there already."})

@@ -1,0 +1,160 @@
+from dataclasses import asdict
+from typing import Any
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from rest_framework import mixins, serializers, status
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.routers import SimpleRouter
+
+from plant.api.base import PlantViewSet
+from plant.api.records import CodeField, WallClockApiField
+from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
+from plant.models import Role
+from plant.models.fields import NOT_NEGATIVE, POSITIVE
+from scheduling.engine.settings import DONE, PLANNED, STARTED
+from scheduling.forms import ScheduleForm
+from scheduling.models import Mark, Pin, Schedule
+from scheduling.services import floor
+from scheduling.services.schedules import differences, quote_for, schedules_of
+from scheduling.views.schedules import ACTIONS
+
+
+class ScheduleSummarySerializer(ResultSerializer):
+    start = WallClockApiField()
+
+    class Meta:
+        model = Schedule
+        fields = [
+            *RESULT_FIELDS,
+            "start",
+            "time_zone",
+            "objective",
+            "makespan",
+            "tardiness",
+            "late_orders",
+        ]
+
+
+class ScheduleSerializer(ScheduleSummarySerializer):
+    out_of_date = serializers.BooleanField()
+
+    class Meta:
+        model = Schedule
+        fields = [*ScheduleSummarySerializer.Meta.fields, "out_of_date"]
+
+    def to_representation(self, instance: Schedule) -> dict[str, Any]:
+        operations = [asdict(operation) for operation in instance.operations]
+        return instance.summary | super().to_representation(instance) | {"operations": operations}
+
+
+class ScheduleViewSet(ResultViewSet):
+    """Adopting a schedule publishes it. The setting `replan` starts from the published one."""
+
+    pages, run_kind, settings_form = ACTIONS, "schedule", ScheduleForm
+    summary_serializer, detail_serializer = ScheduleSummarySerializer, ScheduleSerializer
+
+    def get_queryset(self) -> QuerySet[Schedule]:
+        return schedules_of(self.plant)
+
+    @action(detail=True, url_path="changes-from/<int:other>")
+    def changes_from(self, request: Request, other: int, **_: Any) -> Response:
+        """What moved, and which orders became late, against another schedule."""
+        before, after = get_object_or_404(self.plant.schedules, pk=other), self.get_object()
+        return Response(differences(before, after.clock, after.operations, after.summary["orders"]))
+
+
+class StepSerializer(serializers.Serializer):
+    order = CodeField("order")
+    step = serializers.FloatField(validators=NOT_NEGATIVE)
+
+
+class NewMarkSerializer(StepSerializer):
+    state = serializers.ChoiceField([STARTED, DONE, PLANNED])
+    at = WallClockApiField(required=False)
+
+
+class UntilSerializer(serializers.Serializer):
+    until = WallClockApiField()
+
+
+class MarkSerializer(serializers.ModelSerializer):
+    order, machine = serializers.CharField(), serializers.CharField()
+
+    class Meta:
+        model = Mark
+        fields = ["order", "plan", "step", "machine", "state", "start", "end"]
+
+
+class MarkViewSet(mixins.ListModelMixin, PlantViewSet):
+    serializer_class = MarkSerializer
+
+    def get_queryset(self) -> QuerySet[Mark]:
+        return self.plant.marks.select_related("order", "machine")
+
+    def create(self, request: Request, **_: Any) -> Response:
+        """Mark a step of the published schedule as started or done, or as planned again."""
+        given = self.validated(NewMarkSerializer)
+        floor.mark_step(given["order"], given["step"], given["state"], given.get("at"), self.user)
+        return Response(
+            MarkSerializer(self.get_queryset().filter(order=given["order"]), many=True).data
+        )
+
+    @action(["post"], detail=False, url_path="as-planned")
+    def as_planned(self, request: Request, **_: Any) -> Response:
+        """Take it that the published schedule was followed until a time."""
+        until = self.validated(UntilSerializer)["until"]
+        return Response({"marked": floor.mark_as_planned_until(self.plant, until, self.user)})
+
+
+class NewPinSerializer(StepSerializer):
+    machine = CodeField("machine")
+    start = WallClockApiField(required=False, allow_null=True)
+
+
+class PinSerializer(serializers.ModelSerializer):
+    order, machine = serializers.CharField(), serializers.CharField()
+
+    class Meta:
+        model = Pin
+        fields = ["id", "order", "plan", "step", "machine", "start"]
+
+
+class PinViewSet(mixins.ListModelMixin, mixins.DestroyModelMixin, PlantViewSet):
+    serializer_class = PinSerializer
+
+    def get_queryset(self) -> QuerySet[Pin]:
+        return self.plant.pins.select_related("order", "machine")
+
+    def create(self, request: Request, **_: Any) -> Response:
+        """Pin a step of the published schedule to a machine and, with `start`, to a time."""
+        given = self.validated(NewPinSerializer)
+        pin = floor.pin_step(
+            given["order"], given["step"], given["machine"], given.get("start"), self.user
+        )
+        return Response(PinSerializer(pin).data, status.HTTP_201_CREATED)
+
+    def perform_destroy(self, instance: Pin) -> None:
+        floor.unpin(instance)
+
+
+class QuoteSerializer(serializers.Serializer):
+    part = CodeField("part")
+    quantity = serializers.FloatField(validators=POSITIVE)
+
+
+class QuoteViewSet(PlantViewSet):
+    write_role = Role.VIEWER
+
+    def create(self, request: Request, **_: Any) -> Response:
+        """When could this many of a part ship? Nothing is stored, and the published schedule stays."""
+        return Response(quote_for(**self.validated(QuoteSerializer)))
+
+
+router = SimpleRouter(use_regex_path=False)
+router.register("schedules", ScheduleViewSet, "schedule")
+router.register("marks", MarkViewSet, "mark")
+router.register("pins", PinViewSet, "pin")
+router.register("quote", QuoteViewSet, "quote")

@@ -1,0 +1,244 @@
+"""The Gantt chart."""
+
+from collections import defaultdict
+from datetime import timedelta
+from typing import Any
+
+from plant.charts import ATTENTION, NEUTRAL, PALETTE, Figure, colour, figure, label, translucent
+from plant.data import PlantData
+from plant.text import amount, natural_key
+from scheduling.engine.settings import PLANNED, Operation
+from scheduling.engine.timetable import Timetable
+from scheduling.models import Schedule
+
+# A bar is an element of the page each. Past this many, each colour becomes one broken line instead.
+MOST_BARS = 1500
+MOST_CLOSED_SPANS = 30_000
+MOST_IN_LEGEND = 24
+
+
+class Gantt:
+    def __init__(
+        self, schedule: Schedule, calendars: PlantData, by_order: bool, by_family: bool
+    ) -> None:
+        self.schedule, self.calendars, self.by_order, self.by_family = (
+            schedule,
+            calendars,
+            by_order,
+            by_family,
+        )
+        self.operations = schedule.operations
+        self.orders = {row["order"]: row for row in schedule.summary["orders"]}
+        self.machines = {row["machine"]: row for row in schedule.summary["machines"]}
+        self.rows = {key: number for number, key in enumerate(self._row_keys())}
+        self.row_height = 30 if len(self.rows) < 12 else 20 if len(self.rows) < 130 else 12
+        self.has_legend = (
+            by_family and len({row["family"] for row in self.orders.values()}) <= MOST_IN_LEGEND
+        )
+        self.times: dict[float, Any] = {}
+
+    def _key(self, op: Operation) -> tuple:
+        return (op.order,) if self.by_order else (op.machine, op.copy)
+
+    def _cell(self, machine: str, copy: int) -> str:
+        cells = self.machines[machine]["cells"]
+        return cells[min(copy, len(cells)) - 1] if cells else ""
+
+    def _row_keys(self) -> list[tuple]:
+        keys = dict.fromkeys(
+            self._key(op) for op in sorted(self.operations, key=lambda op: op.start)
+        )
+        if self.by_order:
+            return list(keys)
+        return sorted(
+            keys,
+            key=lambda key: (
+                natural_key(self._cell(*key)) or "\uffff",
+                natural_key(key[0]),
+                key[1],
+            ),
+        )
+
+    def _row_label(self, key: tuple) -> str:
+        copy = f" #{key[1]}" if not self.by_order and self.machines[key[0]]["copies"] > 1 else ""
+        return label(key[0]) + copy
+
+    def _x(self, minutes: float) -> Any:
+        if minutes not in self.times:
+            self.times[minutes] = (
+                self.schedule.clock.wall(minutes).isoformat(" ")
+                if self.schedule.is_dated
+                else minutes
+            )
+        return self.times[minutes]
+
+    def _length(self, op: Operation) -> float:
+        """Along the axis, which shows the wall clock."""
+        wall = self.schedule.clock.wall
+        return (
+            (wall(op.end) - wall(op.start)) / timedelta(milliseconds=1)
+            if self.schedule.is_dated
+            else op.end - op.start
+        )
+
+    def _hover(self, op: Operation) -> str:
+        order = self.orders[op.order]
+        start, end = (
+            self._x(t)[:16] if self.schedule.is_dated else amount(t) for t in (op.start, op.end)
+        )
+        remarks = (
+            [op.state] * (op.state != PLANNED)
+            + ["pinned"] * op.pinned
+            + ["late"] * bool(order["late_by"])
+        )
+        what = label(f"{op.order}: {order['quantity']:g} × {order['part']}")
+        return f"{what}<br>Step {op.step:g} on {label(op.machine)}<br>{start} to {end}<br>{', '.join(remarks)}"
+
+    def _line(
+        self, spans: list[tuple[float, float, int]], fill: str, width: float, **trace: Any
+    ) -> dict[str, Any]:
+        return {
+            **{
+                "type": "scatter",
+                "mode": "lines",
+                "line": {"color": fill, "width": width, "simplify": False},
+            },
+            "x": [x for start, end, _ in spans for x in (self._x(start), self._x(end), None)],
+            "y": [y for _, _, row in spans for y in (row, row, None)],
+            **trace,
+        }
+
+    def _work(self, name: str, own: list[Operation], fill: str) -> dict[str, Any]:
+        rows, hovers = [self.rows[self._key(op)] for op in own], [self._hover(op) for op in own]
+        common = {
+            "name": label(name),
+            "hovertemplate": "%{customdata}<extra></extra>",
+            "showlegend": self.has_legend,
+        }
+        if len(self.operations) > MOST_BARS:
+            spans = [(op.start, op.end, row) for op, row in zip(own, rows, strict=True)]
+            return self._line(
+                spans,
+                fill,
+                0.7 * self.row_height,
+                customdata=[h for text in hovers for h in (text, text, "")],
+                **common,
+            )
+        return {
+            **{
+                "type": "bar",
+                "orientation": "h",
+                "y": rows,
+                "width": 0.74,
+                "customdata": hovers,
+                **common,
+            },
+            **{"base": [self._x(op.start) for op in own], "x": [self._length(op) for op in own]},
+            "text": [label(op.machine if self.by_order else op.order) for op in own],
+            **{"textposition": "inside", "insidetextanchor": "middle", "textangle": 0},
+            "marker": {
+                "color": fill,
+                "opacity": [1 if op.state == PLANNED else 0.45 for op in own],
+                "line": {"width": 0.5, "color": "#fff"},
+            },
+        }
+
+    def _coloured(self) -> list[dict[str, Any]]:
+        group = {
+            code: (row["family"] or "No family") if self.by_family else code
+            for code, row in self.orders.items()
+        }
+        names = sorted(set(group.values()), key=natural_key)
+        number = {name: at for at, name in enumerate(names)}
+        traces: dict[int, list[Operation]] = defaultdict(list)
+        for op in self.operations:
+            traces[
+                number[group[op.order]] % (len(names) if self.has_legend else len(PALETTE))
+            ].append(op)
+        return [self._work(names[at], traces[at], colour(at)) for at in sorted(traces)]
+
+    def _closed(self) -> list[tuple[float, float, int]]:
+        first, last = min(op.start for op in self.operations), max(op.end for op in self.operations)
+        timetable, spans = Timetable(self.calendars, self.schedule.clock, first, last), []
+        for key, row in self.rows.items():
+            spans += [
+                (*span, row)
+                for span in timetable.of("" if self.by_order else key[0]).closed(first, last)
+            ]
+        return spans if len(spans) <= MOST_CLOSED_SPANS else []
+
+    def _cell_bands(self) -> dict[str, list[dict[str, Any]]]:
+        first_rows = (
+            {self._cell(*key): row for key, row in reversed(self.rows.items())}
+            if not self.by_order
+            else {}
+        )
+        if not any(first_rows):
+            return {}
+        across = {
+            "type": "line",
+            "xref": "paper",
+            "x0": 0,
+            "x1": 1,
+            "line": {"color": NEUTRAL, "width": 1},
+        }
+        beside = {"xref": "paper", "x": 1, "xanchor": "left", "showarrow": False}
+        return {
+            "shapes": [{**across, "y0": row - 0.5, "y1": row - 0.5} for row in first_rows.values()],
+            "annotations": [
+                {**beside, "y": row, "text": label(cell or "Shared")}
+                for cell, row in first_rows.items()
+            ],
+        }
+
+    def figure(self, with_critical_path: bool) -> Figure:
+        quiet = {"hoverinfo": "skip", "showlegend": False}
+        data = [
+            *self._coloured(),
+            self._line(self._closed(), translucent(NEUTRAL, 0.28), self.row_height, **quiet),
+        ]
+        if with_critical_path:
+            path = [self.operations[at] for at in self.schedule.summary["critical_path"]]
+            points = [
+                (self._x(time), self.rows[self._key(op)] + 0.42)
+                for op in path
+                for time in (op.start, op.end)
+            ]
+            line = {
+                "x": [x for x, _ in points],
+                "y": [y for _, y in points],
+                "line": {"color": ATTENTION, "width": 2},
+            }
+            data.append({"type": "scatter", "mode": "lines", **line, **quiet})
+        bands = self._cell_bands()
+        ticks = {
+            "tickvals": list(self.rows.values()),
+            "ticktext": [self._row_label(key) for key in self.rows],
+        }
+        span = [
+            self._x(min(0, *(op.start for op in self.operations))),
+            self._x(max(op.end for op in self.operations)),
+        ]
+        return figure(
+            data,
+            height=self.row_height * len(self.rows) + 80 + 40 * self.has_legend,
+            margin={"l": 10, "r": 95 if bands else 10, "t": 50, "b": 30 + 40 * self.has_legend},
+            barmode="overlay",
+            hovermode="closest",
+            legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top"},
+            uniformtext={"mode": "hide", "minsize": 9},
+            xaxis={
+                "type": "date" if self.schedule.is_dated else "linear",
+                "side": "top",
+                "range": span,
+            },
+            yaxis={
+                **ticks,
+                "range": [len(self.rows) - 0.4, -0.6],
+                "fixedrange": True,
+                "showgrid": False,
+                "zeroline": False,
+                "tickfont": {"size": min(12, self.row_height - 2)},
+            },
+            **bands,
+        )

@@ -1,0 +1,1 @@
+"""Schedules, in plain Python and numpy. Start at `scheduling.engine.solve.schedule`."""

@@ -1,0 +1,140 @@
+"""Simulated annealing on the list. It carries everything: calendars, due dates, setups and pins."""
+
+import numpy as np
+
+from scheduling.engine.kernels.moves import (
+    Editor,
+    change_plan,
+    critical_chain,
+    index_from,
+    shift,
+    shift_job,
+    troubled_operation,
+)
+from scheduling.engine.kernels.shop import (
+    BEFORE_IN_JOB,
+    BEFORE_ON_MACHINE,
+    COST,
+    END,
+    FAMILY,
+    FIRST_OPTION,
+    JOB,
+    LAST_OPTION,
+    START,
+    Shop,
+    copy_from,
+    is_better,
+    kernel,
+    place_range,
+    rewind,
+    running_cost,
+    settle_score,
+)
+
+STRIDE = 48
+
+
+@kernel
+def _subject(shop: Shop, editor: Editor, by_tardiness: bool) -> int:
+    """Mostly an operation that queued on the way to trouble; now and then any."""
+    current = editor.current
+    if np.random.random() < 0.15:
+        return current.order[np.random.randint(current.length[0])]
+    count = critical_chain(shop, editor, troubled_operation(shop, editor, by_tardiness))
+    op = editor.chain[0]
+    for _ in range(6):
+        at = int(count * np.random.random() ** (2 if by_tardiness else 1))
+        op = editor.chain[at]
+        if at + 1 < count and editor.chain[at + 1] != current.placed[op, BEFORE_IN_JOB]:
+            break
+    return op
+
+
+@kernel
+def _rival(shop: Shop, editor: Editor, op: int) -> int:
+    """One of the few operations before this one on its machine, or the last of its family there."""
+    placed, real = editor.current.placed, len(editor.position)
+    rival, seeks_family = placed[op, BEFORE_ON_MACHINE], np.random.random() < 0.1
+    while rival < real and placed[rival, BEFORE_ON_MACHINE] < real:
+        before = placed[rival, BEFORE_ON_MACHINE]
+        found = seeks_family and shop.operations[before, FAMILY] == shop.operations[op, FAMILY]
+        if found or np.random.random() > (0.9 if seeks_family else 0.5):
+            break
+        rival = before
+    return rival
+
+
+@kernel
+def _propose(shop: Shop, editor: Editor, by_tardiness: bool) -> tuple[int, int, int]:
+    """Change `trial`. Returns the range of positions changed, and where its gain will have shown."""
+    current, trial, real = editor.current, editor.trial, len(editor.position)
+    op = _subject(shop, editor, by_tardiness)
+    rival, choice = _rival(shop, editor, op), np.random.random()
+    job, at = shop.operations[op, JOB], editor.position[op]
+    shown = editor.position[editor.final[job]]
+    plans = shop.job_plans[job + 1] - shop.job_plans[job]
+    if choice < 0.06 and plans > 1:
+        first = change_plan(shop, editor, job, shop.job_plans[job] + np.random.randint(plans))
+        return first, len(trial.order), len(trial.order)
+    target = rival if rival < real and np.random.random() < 0.4 else op
+    options = shop.operations[target, LAST_OPTION] - shop.operations[target, FIRST_OPTION]
+    if choice < 0.2 and options > 1:
+        chosen = shop.operations[target, FIRST_OPTION] + np.random.randint(options)
+        trial.choice[target] = (
+            -1 if current.choice[target] >= 0 and np.random.random() < 0.5 else chosen
+        )
+        return editor.position[target], at + 1, shown
+    if rival >= real or choice < 0.25:
+        rival = current.placed[op, BEFORE_IN_JOB]
+        if rival >= real or np.random.random() < 0.5:
+            rival = current.order[max(0, at - 1 - np.random.randint(8))]
+    first = editor.position[rival]
+    if choice > 0.7:
+        distance = current.placed[op, END] - current.placed[rival, START] + 1
+        ticks, later = int(distance * 8 ** (np.random.random() - 0.4)), np.random.random() < 0.5
+        moved = shop.operations[rival, JOB] if later else job
+        first, last = shift_job(
+            shop, editor, moved, ticks if later else -ticks, np.random.random() < 0.5
+        )
+        return first, last, max(last, shown)
+    source, goal = (at, first) if np.random.random() < 0.5 else (first, at)
+    shift(shop, trial.order, editor.carried, source, goal, np.random.random() < 0.5)
+    return first, at + 1, shown
+
+
+@kernel
+def anneal(
+    shop: Shop,
+    editor: Editor,
+    by_tardiness: bool,
+    late: bool,
+    temperature: float,
+    seed: int,
+    trials: int,
+) -> None:
+    """`by_tardiness` ranks schedules; `late` says that moves should aim at late orders."""
+    np.random.seed(seed)
+    current, trial, whole = editor.current, editor.trial, len(editor.current.order)
+    copy_from(current, trial, 0, whole)
+    index_from(shop, editor, 0)
+    for _ in range(trials):
+        first, last, shown = _propose(shop, editor, late)
+        allowance = -temperature * np.log(1.0 - np.random.random())
+        rewind(shop, trial, first)
+        reached, length, hopeless = first, trial.length[0], False
+        while reached < length and not hopeless:
+            stop = min(length, max(reached, last, shown) + STRIDE)
+            place_range(shop, trial, reached, stop)
+            reached = stop
+            # What is behind by now, with the gain already counted, hardly ever catches up.
+            behind = running_cost(trial, stop) - running_cost(current, stop)
+            hopeless = by_tardiness and stop < length and behind > allowance + temperature
+        if not hopeless:
+            settle_score(shop, trial)
+        if hopeless or trial.score[COST] > current.score[COST] + allowance:
+            copy_from(current, trial, first, max(last, reached) if hopeless else whole)
+            continue
+        copy_from(trial, current, first, whole)
+        index_from(shop, editor, first)
+        if is_better(current.score, editor.best.score, by_tardiness):
+            copy_from(current, editor.best, 0, whole)

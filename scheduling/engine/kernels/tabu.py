@@ -1,0 +1,232 @@
+"""Tabu search for the makespan, on one critical path, with moves scored from ends and tails.
+
+Within a block of a machine or a job it tries Zhang's N7 shifts, scored as Balas and Vazacopoulos
+do. For another machine it tries each place that Mastrolilli and Gambardella show to be safe.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduling.engine.kernels.graph import IN_JOB, ON_MACHINE, Graph, ready, relink
+from scheduling.engine.kernels.shop import (
+    FIRST_OPTION,
+    JOB,
+    LAST_OPTION,
+    RESOURCE,
+    Shop,
+    inlined,
+    kernel,
+    waits_for,
+)
+
+SCORE, TIES, CHAIN, MOVED, OPTION, BEHIND, FROM, TO = range(8)
+ITERATION, MAKESPAN, LOAD, BEST_MAKESPAN, BEST_LOAD = range(5)
+LONGEST_SHIFT, MOST_CRITICAL = 24, 60
+# A forbidden move is made only if there is no other.
+FORBIDDEN = 1e15
+
+
+class Search(NamedTuple):
+    """`arcs` is a hash table, and it and `options` hold the iteration until which each is forbidden.
+
+    `thrift` is how much a tick of added work counts against a move, beside a tick of makespan.
+    """
+
+    durations: np.ndarray
+    free_order: np.ndarray
+    arcs: np.ndarray
+    options: np.ndarray
+    path: np.ndarray
+    move: np.ndarray
+    counters: np.ndarray
+    best_order: np.ndarray
+    best_option: np.ndarray
+    tenure: int
+    thrift: float
+
+
+@inlined
+def _arc(search: Search, first: int, second: int) -> int:
+    return (first * 2654435761 + second * 40503) >> 3 & (len(search.arcs) - 1)
+
+
+@inlined
+def _is_taken(move: np.ndarray, score: float) -> bool:
+    """Of equal scores, each is as likely to be the one that stays."""
+    if score > move[SCORE]:
+        return False
+    move[TIES] = move[TIES] + 1 if score == move[SCORE] else 1
+    move[SCORE] = score
+    return move[TIES] == 1 or np.random.random() * move[TIES] < 1
+
+
+@kernel
+def _critical_path(graph: Graph, path: np.ndarray, makespan: int) -> int:
+    op, ties, count = 0, 0, 0
+    for first in graph.first:
+        while (
+            first < len(graph.end) - 1
+            and graph.end[first] - graph.duration[first] == graph.release[first]
+        ):
+            if graph.release[first] + graph.tail[first] == makespan:
+                ties += 1
+                op = first if np.random.random() * ties < 1 else op
+            first = graph.after[ON_MACHINE, first]
+    for other in graph.order[: 0 if ties else len(graph.order)]:
+        op = other if graph.release[other] + graph.tail[other] == makespan else op
+    while True:
+        path[count], count, rest = op, count + 1, graph.tail[op] - graph.duration[op]
+        if rest == 0:
+            return count
+        in_job, on_machine = graph.after[IN_JOB, op], graph.after[ON_MACHINE, op]
+        by_job = graph.tail[in_job] == rest and (
+            graph.tail[on_machine] != rest or np.random.random() < 0.5
+        )
+        op = in_job if by_job else on_machine
+
+
+@inlined
+def _try_shift(
+    shop: Shop, graph: Graph, search: Search, chain: int, source: int, target: int
+) -> None:
+    """Score moving the path's operation at `source` just past the one at `target`."""
+    path, cross, forward = search.path, 1 - chain, target > source
+    op, pivot, low, high = path[source], path[target], min(source, target), max(source, target)
+    neighbour = graph.after[cross, op] if forward else graph.before[cross, op]
+    measure = graph.tail if forward else graph.end
+    if neighbour == pivot or (measure[pivot] < measure[neighbour] and high - low > 1):
+        return
+    now, longest, forbidden = graph.end[graph.before[chain, path[low]]], 0, False
+    for at in range(low, high + 1):
+        other = (
+            (path[at + 1] if at < high else op) if forward else (path[at - 1] if at > low else op)
+        )
+        if other != op:
+            first, second = (other, op) if forward else (op, other)
+            if shop.operations[op, JOB] == shop.operations[other, JOB] and (
+                chain == ON_MACHINE or waits_for(shop, first, second)
+            ):
+                return
+            forbidden |= search.arcs[_arc(search, first, second)] > search.counters[ITERATION]
+        now = max(now, ready(graph, cross, other)) + graph.duration[other]
+        longest = max(longest, now + graph.tail[graph.after[cross, other]])
+    longest = max(longest, now + graph.tail[graph.after[chain, path[high]]])
+    forbidden &= longest >= search.counters[BEST_MAKESPAN]
+    if _is_taken(search.move, FORBIDDEN if forbidden else longest):
+        move = search.move
+        move[CHAIN], move[MOVED], move[OPTION], move[FROM], move[TO] = (
+            chain,
+            op,
+            graph.option[op],
+            source,
+            target,
+        )
+        move[BEHIND] = pivot if forward else graph.before[chain, pivot]
+
+
+@kernel
+def _try_blocks(shop: Shop, graph: Graph, search: Search, chain: int, count: int) -> None:
+    path, first = search.path, 0
+    while first < count:
+        last = first
+        while last + 1 < count and graph.after[chain, path[last]] == path[last + 1]:
+            last += 1
+        if last > first and (
+            chain == ON_MACHINE or search.free_order[shop.operations[path[first], JOB]]
+        ):
+            # Only a new first operation, or a new last, can shorten the path.
+            front, back = first > 0 or graph.release[path[0]] > 0, last < count - 1
+            for distance in range(1, min(last - first, LONGEST_SHIFT) + 1):
+                for kind in range(4):
+                    near, far = (first, first + distance) if kind < 2 else (last, last - distance)
+                    repeated = (kind % 2 and distance == 1) or (
+                        kind >= 2 and front and distance == last - first
+                    )
+                    if (front if kind < 2 else back) and not repeated:
+                        _try_shift(
+                            shop,
+                            graph,
+                            search,
+                            chain,
+                            near if kind % 2 else far,
+                            far if kind % 2 else near,
+                        )
+        first = last + 1
+
+
+@kernel
+def _try_machines(shop: Shop, graph: Graph, search: Search, count: int) -> None:
+    end, tail, move, none = graph.end, graph.tail, search.move, len(graph.end) - 1
+    for op in search.path[:count]:
+        first, last = shop.operations[op, FIRST_OPTION], shop.operations[op, LAST_OPTION]
+        if last - first == 1 or (
+            count > MOST_CRITICAL and np.random.random() * count > MOST_CRITICAL
+        ):
+            continue
+        head, rest = ready(graph, IN_JOB, op), tail[graph.after[IN_JOB, op]]
+        for option in range(first, last):
+            duration = search.durations[option]
+            extra = search.thrift * (duration - graph.duration[op])
+            if option == graph.option[op] or head + duration + rest + extra > move[SCORE]:
+                continue
+            behind, ahead = none, graph.first[shop.options[option, RESOURCE]]
+            while ahead != none and end[ahead] <= head and tail[ahead] > rest:
+                behind, ahead = ahead, graph.after[ON_MACHINE, ahead]
+            while True:
+                longest = max(head, end[behind]) + duration + max(rest, tail[ahead])
+                forbidden = search.options[option] > search.counters[ITERATION]
+                forbidden &= longest >= search.counters[BEST_MAKESPAN]
+                if _is_taken(move, FORBIDDEN if forbidden else longest + extra):
+                    move[CHAIN], move[MOVED], move[OPTION], move[BEHIND] = (
+                        ON_MACHINE,
+                        op,
+                        option,
+                        behind,
+                    )
+                if ahead == none or tail[ahead] <= rest:
+                    break
+                behind, ahead = ahead, graph.after[ON_MACHINE, ahead]
+
+
+@kernel
+def _make_move(shop: Shop, graph: Graph, search: Search) -> None:
+    move, counters = search.move, search.counters
+    op, option = int(move[MOVED]), int(move[OPTION])
+    until = counters[ITERATION] + search.tenure + np.random.randint(search.tenure + 1)
+    if option != graph.option[op]:
+        search.options[graph.option[op]] = until
+        counters[LOAD] += search.durations[option] - graph.duration[op]
+        graph.duration[op] = search.durations[option]
+    else:
+        source, target = int(move[FROM]), int(move[TO])
+        for other in search.path[min(source + 1, target) : max(source, target + 1)]:
+            search.arcs[_arc(search, op, other) if target > source else _arc(search, other, op)] = (
+                until
+            )
+    counters[MAKESPAN] = relink(shop, graph, int(move[CHAIN]), op, option, int(move[BEHIND]))
+
+
+@kernel
+def search_on(
+    shop: Shop, graph: Graph, search: Search, enough: int, seed: int, iterations: int
+) -> None:
+    """Ends early at a makespan of `enough`, or if no move is left."""
+    np.random.seed(seed)
+    counters = search.counters
+    for done in range(iterations + 1):
+        if (counters[MAKESPAN], counters[LOAD]) <= (counters[BEST_MAKESPAN], counters[BEST_LOAD]):
+            counters[BEST_MAKESPAN], counters[BEST_LOAD] = counters[MAKESPAN], counters[LOAD]
+            for position, op in enumerate(graph.order):
+                search.best_order[position], search.best_option[op] = op, graph.option[op]
+        if done == iterations or counters[BEST_MAKESPAN] <= enough:
+            return
+        counters[ITERATION] += 1
+        search.move[SCORE] = np.inf
+        count = _critical_path(graph, search.path, counters[MAKESPAN])
+        _try_blocks(shop, graph, search, ON_MACHINE, count)
+        _try_blocks(shop, graph, search, IN_JOB, count)
+        _try_machines(shop, graph, search, count)
+        if search.move[SCORE] == np.inf:
+            return
+        _make_move(shop, graph, search)

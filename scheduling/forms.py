@@ -1,0 +1,89 @@
+from typing import Any
+
+from django import forms
+
+from plant.data import LARGEST_NUMBER
+from plant.forms import SettingsForm
+from plant.models import Plant
+from plant.models.fields import WallClockFormField, above_zero
+from plant.models.plants import known_time_zone
+from plant.records.forms import CodeField
+
+
+class ScheduleForm(SettingsForm):
+    PROMINENT = ("objective", "start")
+    SET_ELSEWHERE = ("replan", "time_zone")
+
+    objective = forms.ChoiceField(
+        label="What matters most?",
+        choices={
+            "makespan": "Finishing everything as soon as possible",
+            "tardiness": "Keeping the due dates, by priority",
+        },
+        widget=forms.RadioSelect,
+    )
+    start = WallClockFormField(
+        label="Start", help_text="On the plant's clock. Blank: now, or the first release."
+    )
+    replan = forms.BooleanField(
+        label="Replan", help_text="Start from the stored plant's published schedule."
+    )
+    method = forms.ChoiceField(
+        label="Method",
+        help_text="Auto is best. The next three stop after that stage of the paper. Exact tries for a proof.",
+        choices={
+            "auto": "Auto",
+            "bottleneck": "Shifting bottleneck",
+            "tabu": "Tabu search",
+            "kangaroo": "Kangaroo",
+            "exact": "Exact",
+        },
+    )
+    setup_saving = forms.FloatField(
+        label="Setup saved within a family",
+        help_text="From 0 to 1. Blank: the plant's setting.",
+        min_value=0,
+        max_value=1,
+    )
+    transfer_minutes = forms.FloatField(
+        label="Minutes between cells",
+        help_text="Blank: the plant's setting.",
+        min_value=0,
+        max_value=1e6,
+    )
+    time_zone = forms.CharField(
+        label="Time zone",
+        help_text="Blank: the plant's, or UTC for a file.",
+        validators=[known_time_zone],
+    )
+    iterations = forms.IntegerField(
+        label="Iteration limit",
+        help_text="With one, and time enough, the same seed gives the same schedule.",
+        min_value=1,
+        max_value=10**12,
+    )
+
+
+class QuoteForm(forms.Form):
+    quantity = forms.FloatField(validators=[above_zero], max_value=LARGEST_NUMBER)
+
+    def __init__(self, plant: Plant, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["part"] = CodeField(plant, "part")
+
+
+class MomentForm(forms.Form):
+    at = WallClockFormField(label="When", required=False)
+
+
+class PinForm(forms.Form):
+    machine = forms.ChoiceField()
+    start = WallClockFormField(
+        label="And to this time", required=False, help_text="Blank: at whatever time suits."
+    )
+
+    def __init__(self, machines: list[str], *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["machine"] = forms.ChoiceField(
+            label="Pin to", choices=[(code, code) for code in machines]
+        )

@@ -1,0 +1,146 @@
+"""Record what has happened on the shop floor, and pin steps. The next schedule honours both."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from django.db import transaction
+from django.utils import timezone
+
+from plant.errors import InputError
+from plant.models import Machine, Order, Plant, Topic, User
+from plant.text import tidy
+from scheduling.engine.settings import DONE, PLANNED, STARTED, Clock, Operation
+from scheduling.models import Mark, Pin, Schedule
+from scheduling.services.situations import marked_operations, published_schedule
+
+
+def _published(plant: Plant) -> Schedule:
+    if schedule := published_schedule(plant):
+        return schedule
+    raise InputError("No schedule is published. Publish one first.")
+
+
+def as_they_stand(schedule: Schedule, order: str | None = None) -> list[Operation]:
+    """The published operations in order of start, with what has been marked since laid over them."""
+    marked = marked_operations(schedule.plant, schedule.clock)
+    own = (op for op in schedule.operations if order in (None, op.order))
+    return [marked.get((op.order, op.step)) or replace(op, state=PLANNED) for op in own]
+
+
+def published_step(order: Order, step: float) -> tuple[Schedule, list[Operation], int]:
+    schedule = _published(order.plant)
+    own = as_they_stand(schedule, order.code)
+    for position, op in enumerate(own):
+        if op.step == step:
+            return schedule, own, position
+    raise InputError(f"The published schedule has no step {tidy(step)} of order {order}.")
+
+
+def _store(plant: Plant, clock: Clock, operations: list[Operation], user: User | None) -> None:
+    orders, machines = (
+        dict(records.values_list("code", "pk")) for records in (plant.orders, plant.machines)
+    )
+    marks = [
+        Mark(
+            **{
+                "plant": plant,
+                "order_id": orders[op.order],
+                "machine_id": machines[op.machine],
+                "user": user,
+            },
+            **{
+                "plan": op.plan,
+                "step": op.step,
+                "state": op.state,
+                "copy": op.copy,
+                "setup": op.setup,
+            },
+            **{"start": clock.instant(op.start), "end": clock.instant(op.end)},
+        )
+        for op in operations
+        if op.order in orders and op.machine in machines
+    ]
+    changing = ["state", "start", "end", "user"]
+    Mark.objects.bulk_create(
+        marks, update_conflicts=True, unique_fields=["order", "step"], update_fields=changing
+    )
+    plant.note_change(Topic.ORDERS)
+
+
+def _done_by(op: Operation, latest: float) -> Operation:
+    return (
+        op
+        if op.state == DONE
+        else replace(op, state=DONE, start=min(op.start, latest), end=min(op.end, latest))
+    )
+
+
+@transaction.atomic
+def mark_step(
+    order: Order, step: float, state: str, at: datetime | None, user: User | None
+) -> None:
+    """The order's earlier steps count as done. Back to planned, its later ones go back too.
+
+    With no time it is now, if the schedule is running now, and otherwise as planned.
+    """
+    order.plant.lock()
+    schedule, own, position = published_step(order, step)
+    clock, op = schedule.clock, own[position]
+    if state == PLANNED:
+        order.marks.filter(step__in=[later.step for later in own[position:]]).delete()
+        order.plant.note_change(Topic.ORDERS)
+        return
+    now = clock.minutes_at(timezone.now().replace(second=0, microsecond=0))
+    is_running = 0 <= now <= 2 * schedule.makespan + 7 * 1440
+    moment = (
+        clock.minutes(at) if at else now if is_running else op.start if state == STARTED else op.end
+    )
+    if state == STARTED:
+        op = replace(op, state=STARTED, start=moment, end=moment + op.end - op.start)
+    else:
+        op = replace(op, state=DONE, start=min(op.start, moment), end=moment)
+    _store(
+        order.plant, clock, [*(_done_by(earlier, op.start) for earlier in own[:position]), op], user
+    )
+
+
+@transaction.atomic
+def mark_as_planned_until(plant: Plant, until: datetime, user: User | None) -> int:
+    """Take it that the published schedule was followed up to then. Returns how many steps that marks."""
+    plant.lock()
+    schedule = _published(plant)
+    moment = schedule.clock.minutes(until)
+    begun = (op for op in as_they_stand(schedule) if op.start < moment and op.state != DONE)
+    marked = [replace(op, state=DONE if op.end <= moment else STARTED) for op in begun]
+    _store(plant, schedule.clock, marked, user)
+    return len(marked)
+
+
+def machines_for(order: Order, plan: str, step: float) -> list[str]:
+    rows = order.part.routing.filter(plan=plan, step=step).order_by("position", "pk")
+    return list(rows.values_list("machine__code", flat=True))
+
+
+@transaction.atomic
+def pin_step(
+    order: Order, step: float, machine: Machine, start: datetime | None, user: User | None
+) -> Pin:
+    plant = order.plant
+    plant.note_change(Topic.ORDERS)
+    schedule, own, position = published_step(order, step)
+    op = own[position]
+    if op.state != PLANNED:
+        raise InputError(f"Step {tidy(step)} of order {order} is {op.state} already.")
+    if machine.code not in machines_for(order, op.plan, step):
+        raise InputError(
+            f"The routing of {order.part} does not allow {machine} for step {tidy(step)}."
+        )
+    moment = schedule.clock.instant_of(start) if start else None
+    values = {"plant": plant, "plan": op.plan, "machine": machine, "start": moment, "user": user}
+    return Pin.objects.update_or_create(values, order=order, step=step)[0]
+
+
+@transaction.atomic
+def unpin(pin: Pin) -> None:
+    pin.plant.note_change(Topic.ORDERS)
+    pin.delete()

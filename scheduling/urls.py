@@ -1,0 +1,26 @@
+from django.urls import path
+
+from scheduling.views import floor, schedules
+
+urlpatterns = [
+    path("schedules/", schedules.schedule_list, name="schedules"),
+    path("schedules/new/", schedules.new_schedule, name="new-schedule"),
+    path("schedules/replan/", schedules.new_schedule, {"replan": True}, "replan"),
+    path("schedules/compare/", schedules.compare, name="compare-schedules"),
+    path("schedules/floor/", floor.floor_page, name="floor"),
+    path("schedules/floor/orders/<int:order_id>/<str:step>/", floor.step_page, name="step"),
+    path("schedules/floor/pins/<int:pk>/remove/", floor.unpin, name="unpin"),
+    path("schedules/<int:pk>/", schedules.schedule_page, {"tab": "schedule"}, "schedule"),
+    path(
+        "schedules/<int:pk>/orders/", schedules.schedule_page, {"tab": "orders"}, "schedule-orders"
+    ),
+    path(
+        "schedules/<int:pk>/machines/",
+        schedules.schedule_page,
+        {"tab": "machines"},
+        "schedule-machines",
+    ),
+    path("schedules/<int:pk>/dispatch/", schedules.dispatch, name="dispatch"),
+    path("schedules/<int:pk>/charts/<slug:name>/", schedules.chart, name="schedule-chart"),
+    *schedules.ACTIONS.urls("schedules/<int:pk>"),
+]

@@ -1,0 +1,89 @@
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.http import urlencode
+from django.views.decorators.http import require_POST
+
+from plant.accounts.access import Request, needs
+from plant.errors import InputError
+from plant.forms import refusals_shown_in
+from plant.models import Plant, Role
+from plant.text import counted
+from scheduling.engine.settings import DONE, PLANNED, STARTED, Clock
+from scheduling.forms import MomentForm, PinForm
+from scheduling.services import floor
+
+
+@needs(Role.ENGINEER)
+def floor_page(request: Request, plant: Plant) -> HttpResponse:
+    form = MomentForm(request.POST if "at" in request.POST else None)
+    form.fields["at"].required = True
+    if form.is_valid():
+        with refusals_shown_in(form):
+            count = floor.mark_as_planned_until(plant, form.cleaned_data["at"], request.user)
+            messages.success(request, f"{counted(count, 'step')} marked as started or done.")
+            return redirect("replan", plant.pk)
+    context = {
+        "form": form,
+        "pins": plant.pins.select_related("order", "machine"),
+        "under_way": plant.marks.filter(state=STARTED).select_related("order", "machine")[:200],
+        "done_count": plant.marks.filter(state=DONE).count(),
+    }
+    return render(request, "schedules/floor.html", context)
+
+
+@needs(Role.ENGINEER)
+def step_page(request: Request, plant: Plant, order_id: int, step: str) -> HttpResponse:
+    order, given = get_object_or_404(plant.orders, pk=order_id), request.POST
+    try:
+        schedule, own, position = floor.published_step(order, float(step))
+    except (InputError, ValueError):
+        raise Http404 from None
+    op, pin = (
+        own[position],
+        order.pins.filter(step=own[position].step).select_related("machine").first(),
+    )
+    clock: Clock = schedule.clock
+    pinned = (
+        {
+            "machine": pin.machine.code,
+            "start": pin.start and clock.wall(clock.minutes_at(pin.start)),
+        }
+        if pin
+        else {}
+    )
+    marking = MomentForm(given if given.get("state") in (STARTED, DONE, PLANNED) else None)
+    machines = floor.machines_for(order, op.plan, op.step)
+    pinning = PinForm(
+        machines, given if "pin" in given else None, initial={"machine": op.machine} | pinned
+    )
+    back = (
+        f"{reverse('dispatch', args=[plant.pk, schedule.pk])}?{urlencode({'machine': op.machine})}"
+    )
+    if marking.is_valid():
+        floor.mark_step(order, op.step, given["state"], marking.cleaned_data["at"], request.user)
+        return redirect(back)
+    if pinning.is_valid():
+        with refusals_shown_in(pinning):
+            machine = plant.machines.get(code=pinning.cleaned_data["machine"])
+            floor.pin_step(order, op.step, machine, pinning.cleaned_data["start"], request.user)
+            messages.success(request, "The step is pinned. Replan to make it so.")
+            return redirect(back)
+    context = {
+        "schedule": schedule,
+        "op": op,
+        "pin": pin,
+        "marking": marking,
+        "pinning": pinning,
+        "back": back,
+    }
+    return render(request, "schedules/step.html", context)
+
+
+@require_POST
+@needs(Role.ENGINEER)
+def unpin(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    floor.unpin(get_object_or_404(plant.pins, pk=pk))
+    messages.success(request, "The pin was removed.")
+    return redirect("floor", plant.pk)

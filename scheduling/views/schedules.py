@@ -1,0 +1,157 @@
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from plant.accounts.access import Request, needs
+from plant.data import PlantData
+from plant.forms import posted, refusals_shown_in
+from plant.models import Plant, Role
+from plant.runs.control import start_run
+from plant.snapshots import snapshot_data
+from plant.store import load_records
+from plant.text import natural_key
+from plant.views.results import ResultPages
+from plant.views.runs import chosen_pair, earlier_settings
+from scheduling.charts import Gantt
+from scheduling.engine.check import grouped
+from scheduling.exports import schedule_tables
+from scheduling.forms import QuoteForm, ScheduleForm
+from scheduling.models import Schedule
+from scheduling.services.floor import as_they_stand
+from scheduling.services.schedules import differences, quote_for, schedules_of
+from scheduling.services.situations import start_for
+
+PER_PAGE, STEPS_PER_PAGE = 100, 400
+ACTIONS = ResultPages("schedule", "schedules", "schedules", "{} is published.", schedule_tables)
+TABS = {
+    "Gantt": "schedule",
+    "Orders": "schedule-orders",
+    "Machines": "schedule-machines",
+    "Dispatch lists": "dispatch",
+}
+
+
+def _context(schedule: Schedule) -> dict[str, Any]:
+    tabs = [
+        (title, reverse(name, args=[schedule.plant_id, schedule.pk]))
+        for title, name in TABS.items()
+    ]
+    return {**schedule.summary, "schedule": schedule, "tabs": tabs}
+
+
+@needs(Role.VIEWER)
+def schedule_list(request: Request, plant: Plant) -> HttpResponse:
+    form, answer = QuoteForm(plant, request.GET if "part" in request.GET else None), None
+    if form.is_valid():
+        with refusals_shown_in(form):
+            answer = quote_for(form.cleaned_data["part"], form.cleaned_data["quantity"])
+    page = Paginator(schedules_of(plant).order_by("-adopted", "-pk"), 30).get_page(
+        request.GET.get("page")
+    )
+    context = {
+        "page": page,
+        "form": form,
+        "quote": answer,
+        "published": plant.schedules.filter(adopted=True).exists(),
+    }
+    return render(request, "schedules/list.html", context)
+
+
+@needs(Role.ENGINEER)
+def new_schedule(request: Request, plant: Plant, replan: bool = False) -> HttpResponse:
+    earlier = earlier_settings(request, plant, "schedule")
+    replan, orders = replan or earlier.get("replan", False), load_records("orders", plant=plant)
+    objective = "tardiness" if any(order.due for order in orders) else "makespan"
+    start = start_for(plant, PlantData(orders=orders))
+    form = ScheduleForm(posted(request), initial={"objective": objective, "start": start} | earlier)
+    if form.is_valid():
+        chosen = {"objective": objective} | form.chosen() | ({"replan": True} if replan else {})
+        return redirect(start_run(plant, "schedule", chosen, request.user))
+    context = {
+        "form": form,
+        "replan": replan,
+        "order_count": len(orders),
+        "start": start,
+        "has_shifts": plant.shifts.exists(),
+    }
+    return render(request, "schedules/form.html", context)
+
+
+@needs(Role.VIEWER)
+def schedule_page(request: Request, plant: Plant, pk: int, tab: str) -> HttpResponse:
+    context = _context(get_object_or_404(plant.schedules.defer("rows"), pk=pk))
+    values = [stage["value"] for stage in context["stages"]]
+    for stage, before in zip(context["stages"][1:], values, strict=False):
+        stage["gain"] = 1 - stage["value"] / before if before else 0
+    context["setup_hours"] = context["setup_saved"] / 60
+    context["late"] = [row for row in context["orders"] if row["late_by"]]
+    context["page"] = Paginator(context["orders"], PER_PAGE).get_page(request.GET.get("page"))
+    return render(request, f"schedules/{tab}.html", context)
+
+
+@needs(Role.VIEWER)
+def chart(request: Request, plant: Plant, pk: int, name: str) -> HttpResponse:
+    if name != "gantt":
+        raise Http404
+    schedule, asked = get_object_or_404(plant.schedules, pk=pk), request.GET
+    calendars = snapshot_data(schedule.snapshot_id, "shifts", "closures")
+    gantt = Gantt(
+        schedule, calendars, asked.get("rows") == "order", asked.get("colour") == "family"
+    )
+    return JsonResponse(gantt.figure("critical" in asked))
+
+
+@needs(Role.VIEWER)
+def dispatch(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    """A page holds whole machines, until it has about `STEPS_PER_PAGE` steps."""
+    schedule = get_object_or_404(plant.schedules, pk=pk)
+    orders = {row["order"]: row for row in schedule.summary["orders"]}
+    by_machine = grouped(
+        as_they_stand(schedule) if schedule.adopted else schedule.operations, "machine", "copy"
+    )
+    chosen = [key for key in by_machine if request.GET.get("machine", key[0]) in (key[0], "")]
+    sheets: list[list[tuple]] = []
+    for key in sorted(chosen, key=lambda key: (natural_key(key[0]), key[1])):
+        if not sheets or sum(len(by_machine[other]) for other in sheets[-1]) >= STEPS_PER_PAGE:
+            sheets.append([])
+        sheets[-1].append(key)
+    page = Paginator(sheets, 1).get_page(request.GET.get("page"))
+    ids = (
+        dict(plant.orders.values_list("code", "pk"))
+        if schedule.adopted and request.user.can_edit
+        else {}
+    )
+    lists = [
+        (
+            machine,
+            copy,
+            [(op, orders[op.order], ids.get(op.order)) for op in by_machine[machine, copy]],
+        )
+        for sheet in page
+        for machine, copy in sheet
+    ]
+    context = {
+        "lists": lists,
+        "page": page,
+        "codes": sorted({machine for machine, _ in by_machine}, key=natural_key),
+    }
+    return render(request, "schedules/dispatch.html", _context(schedule) | context)
+
+
+@needs(Role.VIEWER)
+def compare(request: Request, plant: Plant) -> HttpResponse:
+    pair = chosen_pair(request, plant.schedules.all())
+    if not pair:
+        messages.info(request, "Tick two schedules to compare them.")
+        return redirect("schedules", plant.pk)
+    first, second = pair
+    changes = differences(first, second.clock, second.operations, second.summary["orders"])
+    return render(
+        request,
+        "schedules/compare.html",
+        {"schedules": pair, "schedule": second, "changes": changes},
+    )

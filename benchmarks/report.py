@@ -7,8 +7,6 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-import psutil
-
 
 def header(title: str, *columns: str) -> None:
     machine = f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}"
@@ -34,6 +32,8 @@ def mean(values: Iterable[float]) -> float:
 def peak_megabytes() -> float:
     """The most memory that this process has held so far."""
     if sys.platform == "win32":
+        import psutil
+
         return psutil.Process().memory_info().peak_wset / 1e6
     import resource
 

@@ -92,7 +92,8 @@ class Gantt:
             + ["late"] * bool(order["late_by"])
         )
         what = label(f"{op.order}: {order['quantity']:g} × {order['part']}")
-        return f"{what}<br>Step {op.step:g} on {label(op.machine)}<br>{start} to {end}<br>{', '.join(remarks)}"
+        where = f"Step {op.step:g} on {label(op.machine)}"
+        return "<br>".join([what, where, f"{start} to {end}", ", ".join(remarks)])
 
     def _line(
         self, spans: list[tuple[float, float, int]], fill: str, width: float, **trace: Any

@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
 
+from plant.examples import FOLDER
 from plant.examples.demo import demo_plant
 from plant.files.read import read_plant
 from plant.importing import create_plant, unused_name
 from plant.models import Plant
-
-FOLDER = Path(__file__).parent
 
 
 @dataclass(frozen=True)

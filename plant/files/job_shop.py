@@ -68,10 +68,8 @@ def job_shop_tables(text: str, source: str, report: Report) -> dict[str, Rows] |
         raise InputError(
             f"Line {first} promises {job_count} jobs, but {len(lines) - 1} lines follow."
         )
-    machines: Rows = [
-        (first, ["machine"]),
-        *((first, [f"M{n + flexible}"]) for n in range(machine_count)),
-    ]
+    machines: Rows = [(first, ["machine"])]
+    machines += [(first, [f"M{n + flexible}"]) for n in range(machine_count)]
     routings: Rows = [(first, ["part", "step", "machine", "run_minutes"])]
     orders: Rows = [(first, ["order", "part", "quantity"])]
     for job, (line, words) in enumerate(lines[1:], start=1):

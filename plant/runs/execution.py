@@ -37,7 +37,8 @@ class Heartbeat(Thread):
     def on_progress(self, progress: Progress) -> bool:
         point = [round(progress.elapsed, 2), progress.best, progress.bound]
         if None not in point and (not self.curve or self.curve[-1][1:] != point[1:]):
-            self.curve = self.curve[:: 1 + (len(self.curve) > MOST_CURVE_POINTS)] + [point]
+            thinned = self.curve[::2] if len(self.curve) > MOST_CURVE_POINTS else self.curve
+            self.curve = [*thinned, point]
         self.progress = asdict(progress) | {"curve": self.curve}
         return self.stop_requested
 

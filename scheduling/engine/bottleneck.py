@@ -45,7 +45,7 @@ class _Shifting:
         self._paths()
         return int((self.heads + self.times).max())
 
-    def _alone(self, machine: int) -> tuple[np.ndarray, ...]:
+    def _alone(self, machine: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         own = self.members[machine]
         return self.heads[own], self.times[own], self.tails[own]
 

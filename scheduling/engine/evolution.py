@@ -71,7 +71,8 @@ class Evolution:
         duration, end, tail, position, spare, path = np.zeros((6, count + 1), np.int64)
         option = start.placed[:count, k.OPTION].copy()
         graph = Graph(
-            *np.zeros((2, 2, count + 1), np.int64),
+            before=np.zeros((2, count + 1), np.int64),
+            after=np.zeros((2, count + 1), np.int64),
             first=np.zeros(len(shop.resources), np.int64),
             option=option,
             duration=duration,

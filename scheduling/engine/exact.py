@@ -112,7 +112,9 @@ class _Model:
 def prove(race: Race, budget: Budget) -> None:
     problem, built = race.problem, _Model(race)
     built.hint()
-    repeatable = {"num_workers": 1, "max_deterministic_time": 0.3} if race.limit else {}
+    repeatable: dict[str, Any] = (
+        {"num_workers": 1, "max_deterministic_time": 0.3} if race.limit else {}
+    )
     solver, status = solve_model(
         built.model, budget, "Trying for a proof", random_seed=problem.settings.seed, **repeatable
     )

@@ -49,7 +49,7 @@ def _precedences(part: str, plan: list[list[RoutingStep]]) -> dict[float, list[f
         for earlier in awaited
     ):
         return waits
-    graph = nx.DiGraph({step: awaited for step, awaited in waits.items()}).reverse()
+    graph = nx.DiGraph(waits).reverse()
     if unknown := sorted(set(graph) - set(waits)):
         raise InputError(
             f"A step of part {part} waits for step {tidy(unknown[0])}, which its plan does not have."

@@ -153,7 +153,8 @@ class Problem:
             if {row.machine for row in step.options} <= shut:
                 order = self.jobs[number].order.code
                 raise InputError(
-                    f"{step.options[0].machine} is never open, and order {order} needs it. Check its closures."
+                    f"{step.options[0].machine} is never open, and order {order} needs it. "
+                    "Check its closures."
                 )
 
     def work_through(self, machine: str, ready: int, work: int) -> tuple[int, int]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from plant.data import Order
@@ -86,10 +87,11 @@ def _machines(checker: Checker, makespan: float) -> list[dict[str, Any]]:
 
 def critical_path(operations: Sequence[Operation]) -> list[int]:
     """Positions of the operations that lead to the last end, each held up by the one before."""
-    position, before = {id(op): at for at, op in enumerate(operations)}, {}
+    position = {id(op): at for at, op in enumerate(operations)}
+    before: dict[int, list[Operation]] = {}
     for groups in (grouped(operations, "order"), grouped(operations, "machine", "copy")):
         for own in groups.values():
-            for first, second in zip(own, own[1:], strict=False):
+            for first, second in pairwise(own):
                 before.setdefault(id(second), []).append(first)
     op: Operation | None = max(operations, key=lambda op: op.end)
     path: dict[int, None] = {}

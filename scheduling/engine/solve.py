@@ -43,17 +43,15 @@ class Schedule:
 
     def summary(self) -> dict[str, Any]:
         return {
-            **{"status": self.status, "objective": self.settings.objective},
-            **{
-                "start": f"{self.settings.start:%Y-%m-%d %H:%M:%S}",
-                "time_zone": self.settings.time_zone,
-            },
-            **{
-                "makespan": self.makespan,
-                "tardiness": self.tardiness,
-                "lower_bound": self.lower_bound,
-            },
-            **{"stages": self.stages, **self.report},
+            "status": self.status,
+            "objective": self.settings.objective,
+            "start": f"{self.settings.start:%Y-%m-%d %H:%M:%S}",
+            "time_zone": self.settings.time_zone,
+            "makespan": self.makespan,
+            "tardiness": self.tardiness,
+            "lower_bound": self.lower_bound,
+            "stages": self.stages,
+            **self.report,
         }
 
     def as_json(self) -> dict[str, Any]:
@@ -129,7 +127,8 @@ def _refuse_missed_pins(race: Race) -> None:
             else "the order is not ready"
         )
         reasons.append(
-            f"{problem.describe(op)} is pinned to {pinned:%Y-%m-%d %H:%M}, but {what} until {ready:%Y-%m-%d %H:%M}"
+            f"{problem.describe(op)} is pinned to {pinned:%Y-%m-%d %H:%M}, "
+            f"but {what} until {ready:%Y-%m-%d %H:%M}"
         )
     if reasons:
         raise InputError(f"No schedule was found that keeps every pin: {'; '.join(reasons[:5])}.")

@@ -1,5 +1,7 @@
 """First schedules: by priority rules, or from the schedule that is being replaced."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from scheduling.engine.bounds import Estimates
@@ -16,10 +18,7 @@ LOOK_AHEAD = 3.0
 def shortest_plans(problem: Problem, known: Estimates) -> np.ndarray:
     bounds = problem.shop.job_plans
     return np.array(
-        [
-            first + known.plan_work[first:last].argmin()
-            for first, last in zip(bounds, bounds[1:], strict=False)
-        ]
+        [first + known.plan_work[first:last].argmin() for first, last in pairwise(bounds)]
     )
 
 

@@ -78,14 +78,15 @@ def _families(plant: Plant | None, data: PlantData, needed: bool) -> dict[str, s
 def marked_operations(plant: Plant, clock: Clock) -> dict[tuple[str, float], Operation]:
     return {
         (mark.order.code, mark.step): Operation(
-            *(mark.order.code, mark.plan, tidy(mark.step), mark.machine.code),
-            *(
-                clock.minutes_at(mark.start),
-                clock.minutes_at(mark.end),
-                mark.copy,
-                mark.setup,
-                mark.state,
-            ),
+            mark.order.code,
+            mark.plan,
+            tidy(mark.step),
+            mark.machine.code,
+            clock.minutes_at(mark.start),
+            clock.minutes_at(mark.end),
+            mark.copy,
+            mark.setup,
+            mark.state,
         )
         for mark in plant.marks.select_related("order", "machine")
     }

@@ -50,7 +50,8 @@ def addresses(plant):
             return f"plants/{plant.pk}"
         owner = plant.groupings.first() if name == "families" else plant
         records = getattr(owner, name, None)
-        return f"{match[1]}/{records.order_by('pk').first().pk if records else 1}"
+        first = records and records.order_by("pk").first()
+        return f"{match[1]}/{first.pk if first else 1}"
 
     for pattern in patterns(get_resolver().url_patterns):
         for slug in KINDS if "?P<slug>" in pattern else [""]:

@@ -1,13 +1,14 @@
 """The scheduling problem as arrays, and the one rule for where an operation lands. Times are whole ticks."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
 
 # Without reference counting, which costs more than the work in these loops. So they cannot allocate.
-kernel = njit(cache=True, nogil=True, _nrt=False, error_model="numpy")
-inlined = njit(cache=True, nogil=True, _nrt=False, error_model="numpy", inline="always")
+_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "_nrt": False, "error_model": "numpy"}
+kernel = njit(**_OPTIONS)
+inlined = njit(**_OPTIONS, inline="always")
 
 NEVER = 2**61
 # The columns of `Shop.operations`, `Shop.options`, `Shop.jobs` and `Shop.resources`.

@@ -12,7 +12,8 @@ MOST_LISTED = 20
 def _summary(found: dict[str, Any]) -> Iterator[str]:
     yield (
         f"{counted(len(found['orders']), 'order')} from {found['start']} ({found['status']}): makespan "
-        f"{amount(found['makespan'])} min, {found['late_orders']} late, weighted lateness {amount(found['tardiness'])} min."
+        f"{amount(found['makespan'])} min, {found['late_orders']} late, "
+        f"weighted lateness {amount(found['tardiness'])} min."
     )
     yield f"No schedule has a {found['objective']} below {amount(found['lower_bound'])}."
     for stage in found["stages"]:

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.utils.timezone import localtime
+
 from cells.families.explain import column_names
 from cells.formation.elements import Elements
 from cells.formation.report import ranked_exceptions
@@ -11,6 +13,7 @@ from cells.services.groupings import dense_centres, families_with_sizes
 from cells.services.index import space_of
 from cells.staffing.check import COSTS
 from plant.files.write import OutTable
+from plant.models import Plant
 from plant.text import tidy
 
 
@@ -99,6 +102,13 @@ def grouping_tables(grouping: Grouping) -> list[OutTable]:
             ([family.name, family.size, *centre] for family, centre in centres),
         ),
     ]
+
+
+def insertions_table(plant: Plant) -> OutTable:
+    columns = ["part", "family", "opened_family", "similarity", "threshold"]
+    stored = plant.insertions.values_list("created_at", "user__username", *columns)
+    rows = ([localtime(when).replace(microsecond=0, tzinfo=None), *rest] for when, *rest in stored)
+    return OutTable("insertions", ["when", "who", *columns], rows)
 
 
 def roster_table(plan: StaffingPlan) -> OutTable:

@@ -25,6 +25,7 @@ urlpatterns = [
     path("families/group/", groupings.group_parts, name="group-parts"),
     path("families/history/", groupings.history, name="groupings"),
     path("families/insertions/", families.insertions, name="insertions"),
+    path("families/insertions/export.<slug:suffix>", families.export_insertions),
     path("families/insert-unplaced/", families.insert_unplaced, name="insert-unplaced"),
     path("families/classify/", new_part.upload_parts, name="upload-parts"),
     path("families/classify/<int:upload_id>/", new_part.classify_file, name="classify-file"),

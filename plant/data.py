@@ -14,6 +14,7 @@ FeatureValue = float | bool | str
 LARGEST_NUMBER = 1_000_000_000
 LONGEST_CODE = 100
 LONGEST_TEXT = 200
+LONGEST_CURRENCY = 8
 
 
 class FeatureKind(StrEnum):

@@ -1,24 +1,32 @@
 """Import files into a plant, all or nothing. The page, the API and the command all come here."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from django.db import transaction
 
 from plant.data import LONGEST_CODE, PlantData
+from plant.editing import save_settings
 from plant.errors import InputError
 from plant.files.changes import TableChanges, changes_between
+from plant.files.options import ReadOptions, SheetMapping
 from plant.files.read import Reading, read_files
-from plant.files.report import ReadOptions, Report
-from plant.files.sheets import File
+from plant.files.report import Report, Watcher
+from plant.files.sources import File
 from plant.models import Plant
 from plant.store import load_plant, store_changes
+from plant.text import clean_text
+
+MOST_MAPPINGS = 30
 
 
 @dataclass(frozen=True)
 class Preview:
+    """`settings` are those of the plant's own that would change, with their new values."""
+
     reading: Reading
     changes: dict[str, TableChanges]
+    settings: dict[str, Any]
 
     @property
     def report(self) -> Report:
@@ -27,19 +35,55 @@ class Preview:
     def as_json(self) -> dict[str, Any]:
         return {
             "changes": {name: table.counts() for name, table in self.changes.items()},
+            "settings": self.settings,
+            "sheets": [
+                {
+                    "source": found.sheet.source,
+                    "table": found.header.format.name,
+                    "columns": {h.label: h.meaning for h in found.header.headings if h.column},
+                }
+                for found in self.reading.sheets
+                if found.tables
+            ],
             "warnings": self.report.warnings,
         }
 
 
-def preview_import(plant: Plant | None, files: list[File], options: ReadOptions) -> Preview:
-    old = load_plant(plant) if plant and plant.pk else PlantData()
-    reading = read_files(files, options, onto=old)
-    return Preview(reading, changes_between(old, reading.plant))
+def preview_import(
+    plant: Plant, files: list[File], options: ReadOptions, watcher: Watcher | None = None
+) -> Preview:
+    """`plant` need not be saved yet."""
+    old = load_plant(plant) if plant.pk else PlantData()
+    remembered = tuple(SheetMapping(**mapping) for mapping in plant.mappings)
+    options = replace(options, mappings=options.mappings + remembered, time_zone=plant.time_zone)
+    reading = read_files(files, options, old, watcher)
+    for found in reading.sheets:
+        if found.mapping and any(found.mapping is mapping for mapping in remembered):
+            told = "; ".join(f"{k.replace('_', ' ')}: {v}" for k, v in found.answers().items())
+            reading.report.warnings.append(
+                f"{found.sheet.source} was read like the last file with these headings"
+                + (f" ({told})." if told else ".")
+            )
+    settings = {
+        name: value for name, value in reading.settings.items() if getattr(plant, name) != value
+    }
+    return Preview(reading, changes_between(old, reading.plant), settings)
 
 
-def commit_import(plant: Plant, files: list[File], options: ReadOptions) -> Preview:
+def _remember_mappings(plant: Plant, reading: Reading) -> None:
+    plant.refresh_from_db(fields=["mappings"])
+    seen = [set(found.labels) for found in reading.sheets]
+    new = [asdict(mapping) for found in reading.sheets if (mapping := found.as_mapping())]
+    older = [mapping for mapping in plant.mappings if set(mapping["headings"]) not in seen]
+    plant.mappings = (new + older)[:MOST_MAPPINGS]
+    plant.save(update_fields=["mappings"])
+
+
+def commit_import(
+    plant: Plant, files: list[File], options: ReadOptions, watcher: Watcher | None = None
+) -> Preview:
     """Store the files, and `plant` too if it is new. Raises `ImportRefused` on any fault."""
-    preview = preview_import(plant, files, options)
+    preview = preview_import(plant, files, options, watcher)
     preview.report.raise_unless_ok()
     with transaction.atomic():
         if plant.pk is None:
@@ -47,9 +91,15 @@ def commit_import(plant: Plant, files: list[File], options: ReadOptions) -> Prev
         read_at = plant.revisions
         plant.lock()
         if plant.revisions != read_at:
-            preview = preview_import(plant, files, options)
+            preview = preview_import(plant, files, options, watcher)
             preview.report.raise_unless_ok()
-        store_changes(plant, preview.reading.plant, preview.changes)
+        preview.report.progress("Storing the records")
+        store_changes(plant, preview.reading.plant, preview.changes, watcher)
+        _remember_mappings(plant, preview.reading)
+        if preview.settings:
+            plant.refresh_from_db()
+            vars(plant).update(preview.settings)
+            save_settings(plant)
     return preview
 
 
@@ -62,7 +112,8 @@ def create_plant(name: str, data: PlantData) -> Plant:
 
 
 def _save_new(plant: Plant) -> None:
-    if not 0 < len(plant.name.strip()) <= LONGEST_CODE:
+    plant.name = clean_text(plant.name)
+    if not 0 < len(plant.name) <= LONGEST_CODE:
         raise InputError(f"A plant's name needs 1 to {LONGEST_CODE} characters.")
     if Plant.objects.filter(name=plant.name).exists():
         raise InputError(f"There is a plant called {plant.name} already.")

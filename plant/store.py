@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import fields
+from operator import attrgetter
 from typing import Any
 
 from plant import data, models
+from plant.bulk import insert_rows
 from plant.data import RECORD_TYPES, PlantData
 from plant.files.changes import TableChanges
 from plant.files.merge import identity
+from plant.files.report import Watcher
 from plant.models import CodedRecord, Plant, PlantRecord, Topic
 
 MODELS: dict[str, type[PlantRecord]] = {
@@ -82,14 +85,15 @@ class _Writer:
     def write(self, changes: TableChanges) -> None:
         table = changes.name
         manager: Any = MODELS[table]._default_manager
-        manager.bulk_create(self.instances(table, changes.added), batch_size=_BATCH)
+        columns = [field.attname for field in manager.model._meta.fields if not field.primary_key]
+        added = self.instances(table, changes.added)
+        insert_rows(manager.model, columns, map(attrgetter(*columns), added))
         if changes.changed or changes.removed:
             stored = manager.filter(plant=self.plant).order_by("pk").values_list("pk", flat=True)
             records = load_records(table, plant=self.plant)
             ids = {identity(table, record): pk for record, pk in zip(records, stored, strict=True)}
-            manager.filter(
-                pk__in=[ids[identity(table, record)] for record in changes.removed]
-            ).delete()
+            for batch in _batches([ids[identity(table, record)] for record in changes.removed]):
+                manager.filter(pk__in=batch).delete()
             instances = self.instances(table, changes.changed)
             for instance, record in zip(instances, changes.changed, strict=True):
                 instance.pk = ids[identity(table, record)]
@@ -102,12 +106,17 @@ class _Writer:
                 update_fields=field_names(table),
             )
 
-    def replace_routings(self, parts: list[str], new: PlantData) -> None:
-        ids = self.ids("parts")
-        for batch in _batches(parts):
+    def replace_routings(self, parts: list[str], new: PlantData, watcher: Watcher | None) -> None:
+        ids, machines, plant = self.ids("parts"), self.ids("machines"), self.plant.pk
+        plain = [name for name in field_names("routings") if name not in _REFERENCES]
+        names, values = ["plant", "part", "machine", "position", *plain], attrgetter(*plain)
+        for number, batch in enumerate(_batches(parts)):
+            if watcher:
+                watcher(f"Storing routings: part {number * _BATCH + 1:,} of {len(parts):,}")
             models.RoutingStep.objects.filter(part__in=[ids[part] for part in batch]).delete()
-            rows = [row for part in batch for row in new.rows_by_part[part]]
-            models.RoutingStep.objects.bulk_create(self.instances("routings", rows))
+            steps = (step for part in batch for step in new.rows_by_part[part])
+            rows = ((plant, ids[s.part], machines[s.machine], 0, *values(s)) for s in steps)
+            insert_rows(models.RoutingStep, names, rows)
 
     def stamp_parts(self, parts: set[str]) -> None:
         ids, revision = self.ids("parts"), self.plant.revision(Topic.PRODUCTION)
@@ -115,7 +124,9 @@ class _Writer:
             models.Part.objects.filter(pk__in=batch).update(revision=revision)
 
 
-def store_changes(plant: Plant, new: PlantData, changes: dict[str, TableChanges]) -> None:
+def store_changes(
+    plant: Plant, new: PlantData, changes: dict[str, TableChanges], watcher: Watcher | None = None
+) -> None:
     """Write what differs. Call it inside the transaction that read the old plant."""
     for topic in {MODELS[name].TOPIC for name, table in changes.items() if table}:
         plant.note_change(topic)
@@ -126,5 +137,5 @@ def store_changes(plant: Plant, new: PlantData, changes: dict[str, TableChanges]
     routings, parts = changes["routings"], changes["parts"]
     steps: list[data.RoutingStep] = routings.added + routings.changed + routings.removed
     rerouted = list(dict.fromkeys(step.part for step in steps))
-    writer.replace_routings(rerouted, new)
+    writer.replace_routings(rerouted, new, watcher)
     writer.stamp_parts({*rerouted, *(part.code for part in parts.added + parts.changed)})

@@ -3,11 +3,19 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 _DIGITS = re.compile(r"[0-9]+")
 _PADDED_WIDTH = 12
+_INVISIBLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b\ufeff\ufffe\uffff\ud800-\udfff]")
 
 
+def clean_text(text: str) -> str:
+    """Without what cannot be seen. Typed and imported text both pass here, so that they compare."""
+    return _INVISIBLE.sub("", text.replace("\u00a0", " ")).strip()
+
+
+@lru_cache(maxsize=50_000)
 def code_key(code: str) -> str:
     """Codes that differ only in case or surrounding spaces are the same."""
     return unicodedata.normalize("NFC", code.strip()).casefold()

@@ -1,7 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path, re_path
 
 from plant.records.kinds import KINDS
-from plant.views import imports, plants, records, routing, runs, skills
+from plant.views import exports, imports, plants, records, routing, runs, skills
 
 in_routing = [
     path("", routing.routing, name="routing"),
@@ -13,6 +13,7 @@ in_routing = [
 in_list = [
     path("", records.record_list, name="records"),
     path("add/", records.edit_record, name="add-record"),
+    path("export.<slug:suffix>", exports.export_list, name="export-list"),
     path("suggest/", records.suggest, name="suggest"),
     path("<int:pk>/edit/", records.edit_record, name="edit-record"),
     path("<int:pk>/delete/", records.confirm_delete, name="delete-record"),
@@ -21,6 +22,7 @@ in_plant: list[URLPattern | URLResolver] = [
     path("settings/", plants.edit_plant, name="edit-plant"),
     path("delete/", plants.confirm_delete, name="delete-plant"),
     path("import/", imports.upload, name="import"),
+    path("export.<slug:suffix>", exports.export_plant, name="export-plant"),
     path("runs/<int:pk>/", runs.run_page, name="run"),
     path("runs/<int:pk>/stop/", runs.stop, name="stop-run"),
     path("parts/<int:part_id>/routing/", include(in_routing)),
@@ -34,6 +36,8 @@ urlpatterns = [
     path("plants/new/", plants.edit_plant, name="new-plant"),
     path("examples/<slug:name>/", plants.open_example, name="open-example"),
     path("import/", imports.upload, name="import"),
+    path("import/progress/", imports.progress, name="import-progress"),
+    path("import/template.<slug:suffix>", exports.template, name="template"),
     path("import/<int:upload_id>/", imports.preview, name="preview-import"),
     path("plants/<int:plant_id>/", include(in_plant)),
 ]

@@ -3,6 +3,8 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -39,6 +41,8 @@ class ScheduleSummarySerializer(ResultSerializer):
 
 
 class ScheduleSerializer(ScheduleSummarySerializer):
+    """With the keys of `schedule --json` as well, `operations` among them."""
+
     out_of_date = serializers.BooleanField()
 
     class Meta:
@@ -59,6 +63,7 @@ class ScheduleViewSet(ResultViewSet):
     def get_queryset(self) -> QuerySet[Schedule]:
         return schedules_of(self.plant)
 
+    @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(detail=True, url_path="changes-from/<int:other>")
     def changes_from(self, request: Request, other: int, **_: Any) -> Response:
         """What moved, and which orders became late, against another schedule."""
@@ -90,10 +95,14 @@ class MarkSerializer(serializers.ModelSerializer):
 
 class MarkViewSet(mixins.ListModelMixin, PlantViewSet):
     serializer_class = MarkSerializer
+    filterset_fields = ["order__code", "machine__code", "state"]
 
     def get_queryset(self) -> QuerySet[Mark]:
         return self.plant.marks.select_related("order", "machine")
 
+    @extend_schema(
+        request=NewMarkSerializer, responses={200: {"type": "array", "items": {"type": "object"}}}
+    )
     def create(self, request: Request, **_: Any) -> Response:
         """Mark a step of the published schedule as started or done, or as planned again."""
         given = self.validated(NewMarkSerializer)
@@ -102,6 +111,7 @@ class MarkViewSet(mixins.ListModelMixin, PlantViewSet):
             MarkSerializer(self.get_queryset().filter(order=given["order"]), many=True).data
         )
 
+    @extend_schema(request=UntilSerializer, responses=OpenApiTypes.OBJECT)
     @action(["post"], detail=False, url_path="as-planned")
     def as_planned(self, request: Request, **_: Any) -> Response:
         """Take it that the published schedule was followed until a time."""
@@ -124,10 +134,12 @@ class PinSerializer(serializers.ModelSerializer):
 
 class PinViewSet(mixins.ListModelMixin, mixins.DestroyModelMixin, PlantViewSet):
     serializer_class = PinSerializer
+    filterset_fields = ["order__code", "machine__code"]
 
     def get_queryset(self) -> QuerySet[Pin]:
         return self.plant.pins.select_related("order", "machine")
 
+    @extend_schema(request=NewPinSerializer, responses={201: PinSerializer})
     def create(self, request: Request, **_: Any) -> Response:
         """Pin a step of the published schedule to a machine and, with `start`, to a time."""
         given = self.validated(NewPinSerializer)
@@ -148,6 +160,7 @@ class QuoteSerializer(serializers.Serializer):
 class QuoteViewSet(PlantViewSet):
     write_role = Role.VIEWER
 
+    @extend_schema(request=QuoteSerializer, responses={200: OpenApiTypes.OBJECT})
     def create(self, request: Request, **_: Any) -> Response:
         """When could this many of a part ship? Nothing is stored, and the published schedule stays."""
         return Response(quote_for(**self.validated(QuoteSerializer)))

@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from plant.data import LONGEST_CODE
 from plant.models import Machine, Order, Plant, Result, User
-from plant.models.fields import WallClockField
+from plant.models.fields import OrderedJSONField, WallClockField
 from scheduling.engine.settings import DONE, STARTED, Clock, Operation
 
 
@@ -22,9 +22,9 @@ class Schedule(Result):
     tardiness = models.FloatField()
     order_count = models.PositiveIntegerField()
     late_orders = models.PositiveIntegerField(null=True)
-    summary = models.JSONField()
+    summary = OrderedJSONField()
     # The names of `Operation`'s fields, then a row for each operation.
-    rows = models.JSONField()
+    rows = OrderedJSONField()
 
     def get_absolute_url(self) -> str:
         return reverse("schedule", args=[self.plant_id, self.pk])

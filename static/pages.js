@@ -49,6 +49,32 @@ document.addEventListener("change", ({ target }) => {
   });
 });
 
+// A form with a data-progress element shows how far the server has got, if that takes a while.
+let watching;
+document.addEventListener("submit", ({ target }) => {
+  const box = target.querySelector("[data-progress]");
+  if (!box) return;
+  watching ??= setInterval(async () => {
+    box.hidden = false;
+    const answer = await fetch(box.dataset.progress).then((r) => r.json()).catch(() => null);
+    if (answer?.message) box.firstChild.textContent = answer.message;
+  }, 700);
+});
+addEventListener("pagehide", () => {
+  watching = clearInterval(watching);
+  document.querySelectorAll("[data-progress]").forEach((box) => (box.hidden = true));
+});
+
+// Files over the limit are refused before they are sent.
+document.addEventListener("change", ({ target }) => {
+  const most = target.dataset.mostMegabytes;
+  if (!most) return;
+  const megabytes = [...target.files].reduce((sum, file) => sum + file.size, 0) / 2 ** 20;
+  const refusal = `The files hold ${megabytes.toFixed(1)} MB, and the limit is ${most} MB.`;
+  target.setCustomValidity(megabytes > most ? refusal : "");
+  target.reportValidity();
+});
+
 // htmx shows nothing when a request fails.
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   const trouble = document.getElementById("trouble");

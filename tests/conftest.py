@@ -1,12 +1,16 @@
+from dataclasses import replace
+from datetime import date
+
 import pytest
 from hypothesis import HealthCheck, settings
 from rest_framework.test import APIClient
 
+from plant.examples.demo import demo_plant
 from plant.importing import create_plant
 from plant.models import Role, Run, RunState, User
 from plant.runs import execution
 from plant.runs.control import start_run
-from tests.helpers import TWO_LINES, plant_of
+from tests.helpers import HIRING, RELEASE, SALARY, TRAINING, TWO_LINES, plant_of
 
 settings.register_profile(
     "quick",
@@ -79,3 +83,20 @@ def solve(work):
         return run
 
     return solved
+
+
+@pytest.fixture
+def full_plant(db, solve):
+    """The demo, with telltale sums of money and a result of every kind."""
+    demo = demo_plant(date(2027, 1, 1))
+    costs = {"hourly_salary": SALARY, "hiring_cost": HIRING, "firing_cost": RELEASE}
+    operators = tuple(replace(operator, **costs) for operator in demo.operators)
+    skills = tuple(replace(skill, training_cost=TRAINING) for skill in demo.skills)
+    plant = create_plant("Demo", replace(demo, operators=operators, skills=skills))
+    solve(plant, "cells")
+    solve(plant, "families")
+    solve(plant, "staffing", keep_layout=True, seconds=2)
+    solve(plant, "schedule", seconds=0.2)
+    plant.staffingplans.get().adopt()
+    plant.schedules.get().adopt()
+    return plant

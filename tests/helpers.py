@@ -1,17 +1,29 @@
 import io
 import json
+from decimal import Decimal
 from pathlib import Path
 
 from django.core.management import call_command
 
 from plant.data import Machine, Part, PlantData, RoutingStep
+from plant.files.options import ReadOptions
 from plant.files.read import read_files, read_plant
-from plant.files.report import ReadOptions
-from plant.files.sheets import File
+from plant.files.sources import File
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "plant" / "examples"
 DATA = ROOT / "tests" / "data"
+SALARY, HIRING, RELEASE, TRAINING = map(Decimal, ("737.19", "838.19", "939.19", "646.19"))
+# Which records the id in an address stands for, by what comes before it.
+IDS = {
+    "cells": "layouts",
+    "routing": "routingsteps",
+    "routings": "routingsteps",
+    "from": "parts",
+    "changes-from": "schedules",
+    "staffing": "staffingplans",
+    "staffing-plans": "staffingplans",
+}
 
 # Two clean cells, but for one visit of Shaft 3 to the mill.
 TWO_LINES = {
@@ -78,3 +90,13 @@ def partitions(items):
         yield [[first], *groups]
         for index, group in enumerate(groups):
             yield [*groups[:index], [first, *group], *groups[index + 1 :]]
+
+
+def first_id(plant, word):
+    """An id that exists, for the place after this word in an address."""
+    name = IDS.get(word, word)
+    if name == "plants":
+        return plant.pk
+    records = getattr(plant.groupings.first() if name == "families" else plant, name, None)
+    first = records and records.order_by("pk").first()
+    return first.pk if first else 1

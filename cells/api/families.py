@@ -3,6 +3,8 @@ from dataclasses import asdict
 from typing import Any
 
 from django.db.models import QuerySet
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -60,11 +62,13 @@ class GroupingViewSet(ResultViewSet):
     def get_queryset(self) -> QuerySet[Grouping]:
         return groupings_of(self.plant)
 
+    @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(detail=True)
     def changes(self, request: Request, **_: Any) -> Response:
         """What adopting this grouping would change."""
         return Response(asdict(changes_on_adopting(self.get_object())))
 
+    @extend_schema(responses={200: {"type": "array", "items": {"type": "object"}}})
     @action(detail=True)
     def levels(self, request: Request, **_: Any) -> Response:
         """The number of families that the closure gives, at each α where it changes."""
@@ -108,12 +112,14 @@ class FamilyViewSet(
         families = Family.objects.filter(grouping__plant=self.plant)
         return families.filter(grouping__adopted=True) if self.action == "list" else families
 
+    @extend_schema(responses=MemberSerializer(many=True))
     @action(detail=True)
     def members(self, request: Request, **_: Any) -> Response:
         """The family's parts, the most typical first."""
         page = self.paginate_queryset(members_of(self.get_object()))
         return self.get_paginated_response(MemberSerializer(page, many=True).data)
 
+    @extend_schema(request=MovedPartSerializer, responses=MemberSerializer)
     @members.mapping.post
     def move_here(self, request: Request, **_: Any) -> Response:
         """Move a part into this family by hand."""

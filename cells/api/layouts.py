@@ -1,6 +1,8 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -14,7 +16,7 @@ from cells.models import Layout
 from cells.services.layouts import draft_of, layouts_of, save_draft
 from cells.views.layouts import ACTIONS
 from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
-from plant.api.runs import started
+from plant.api.runs import describes_start, started
 from plant.data import LONGEST_CODE
 
 
@@ -25,6 +27,8 @@ class LayoutSummarySerializer(ResultSerializer):
 
 
 class LayoutSerializer(ResultSerializer):
+    """With the keys of `form_cells --json` as well, `cells` among them."""
+
     out_of_date = serializers.BooleanField()
 
     class Meta:
@@ -33,6 +37,11 @@ class LayoutSerializer(ResultSerializer):
 
     def to_representation(self, instance: Layout) -> dict[str, Any]:
         return super().to_representation(instance) | instance.design | instance.details
+
+
+class ExceptionSerializer(serializers.Serializer):
+    part, cell, machine = (serializers.CharField() for _ in range(3))
+    flow = serializers.FloatField()
 
 
 class MoveSerializer(serializers.Serializer):
@@ -62,11 +71,13 @@ class LayoutViewSet(ResultViewSet):
     def get_queryset(self) -> QuerySet[Layout]:
         return layouts_of(self.plant)
 
+    @describes_start(CellsForm)
     @action(["post"], detail=False, url_path="try-every-method")
     def try_every_method(self, request: Request, **_: Any) -> Response:
         """Start a run that stores one layout for each method and objective."""
         return started(self, "every-method", CellsForm)
 
+    @extend_schema(responses=ExceptionSerializer(many=True), filters=False)
     @action(detail=True)
     def exceptions(self, request: Request, **_: Any) -> Response:
         """The exceptional elements, the greatest flow first."""
@@ -74,6 +85,9 @@ class LayoutViewSet(ResultViewSet):
         ranked = ranked_exceptions(layout.data, Elements.unpacked(layout.elements), 0, None)
         return self.get_paginated_response(self.paginate_queryset(ranked))
 
+    @extend_schema(
+        request=DraftSerializer, responses={200: OpenApiTypes.OBJECT, 201: LayoutSerializer}
+    )
     @action(["post"], detail=True)
     def draft(self, request: Request, **_: Any) -> Response:
         """Measure this layout after moves by hand. With `save_as`, store that as a new layout."""

@@ -4,18 +4,25 @@ from dataclasses import asdict
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, status
 from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from cells.exports import insertions_table
 from cells.families.space import Profile
 from cells.models import Insertion
 from cells.services.advice import advise
 from cells.services.inserting import add_part, classify_files, insert_files, insert_parts
 from plant.api.base import PlantViewSet
-from plant.api.plants import uploaded
+from plant.api.imports import ImportedSerializer, ImportSerializer, uploaded
 from plant.api.records import CodeField, FeaturesField
+from plant.api.schema import describes_download
+from plant.downloads import download
 from plant.errors import InputError
 from plant.models import Part, Role, RoutingStep
 from plant.models.fields import finite
@@ -31,9 +38,16 @@ class ClassifySerializer(serializers.Serializer):
     threshold = threshold_field()
 
 
+class ClassifiedSerializer(serializers.Serializer):
+    family = serializers.CharField(allow_null=True, help_text="Null if none is similar enough.")
+    similarity = serializers.FloatField()
+    threshold = serializers.FloatField()
+
+
 class ClassifyViewSet(PlantViewSet):
     write_role = Role.VIEWER
 
+    @extend_schema(request=ClassifySerializer, responses={200: ClassifiedSerializer})
     def create(self, request: Request, **_: Any) -> Response:
         """Tell a part its family, from its features and its machines in order. Nothing is saved."""
         given = self.validated(ClassifySerializer)
@@ -67,7 +81,7 @@ class NewPartSerializer(serializers.ModelSerializer):
 
 
 class InsertionSerializer(serializers.ModelSerializer):
-    user = serializers.StringRelatedField()  # type: ignore[var-annotated]
+    user = serializers.CharField(allow_null=True)
 
     class Meta:
         model = Insertion
@@ -76,10 +90,12 @@ class InsertionSerializer(serializers.ModelSerializer):
 
 class InsertionViewSet(mixins.ListModelMixin, PlantViewSet):
     serializer_class = InsertionSerializer
+    filterset_fields = ["part", "family", "opened_family"]
 
     def get_queryset(self) -> QuerySet[Insertion]:
         return self.plant.insertions.select_related("user")
 
+    @extend_schema(request=NewPartSerializer, responses={201: OpenApiTypes.OBJECT})
     def create(self, request: Request, **_: Any) -> Response:
         """Save a new part with its routing, and put it in its family or open a new one."""
         given = self.validated(NewPartSerializer)
@@ -90,7 +106,8 @@ class InsertionViewSet(mixins.ListModelMixin, PlantViewSet):
         answer = InsertionSerializer(insertion).data if insertion else {"family": None}
         return Response({**answer, "part": part.code, "part_id": part.pk}, status.HTTP_201_CREATED)
 
-    @action(["post"], detail=False)
+    @extend_schema(request=ImportSerializer, responses=ImportedSerializer)
+    @action(["post"], detail=False, parser_classes=[MultiPartParser])
     def file(self, request: Request, **_: Any) -> Response:
         """Import files of new parts and insert each. With `dry_run`, only say where each would go."""
         files, options, dry_run = uploaded(self)
@@ -100,8 +117,14 @@ class InsertionViewSet(mixins.ListModelMixin, PlantViewSet):
             insert_files(self.plant, files, options, self.user)
         return Response({"stored": not dry_run, "inserted": verdicts, **preview.as_json()})
 
-    @action(["post"], detail=False)
+    @extend_schema(request=None, responses=InsertionSerializer(many=True), filters=False)
+    @action(["post"], detail=False, pagination_class=None)
     def unplaced(self, request: Request, **_: Any) -> Response:
         """Insert every part that has no family yet."""
         inserted = insert_parts(self.plant, self.plant.parts.all(), self.user)
         return Response(InsertionSerializer(inserted, many=True).data)
+
+    @describes_download()
+    @action(detail=False, url_path="export/<slug:suffix>")
+    def export(self, request: Request, suffix: str, **_: Any) -> HttpResponseBase:
+        return download([insertions_table(self.plant)], f"{self.plant} - insertions", suffix)

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import HttpResponseBase
 from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -8,10 +9,11 @@ from rest_framework.response import Response
 
 from cells.forms.staffing import StaffingForm
 from cells.models import StaffingPlan
-from cells.views.staffing import ACTIONS
+from cells.views.staffing import ACTIONS, roster_download
 from plant.api.base import PlantViewSet
 from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
-from plant.api.runs import started
+from plant.api.runs import describes_start, started
+from plant.api.schema import describes_download
 from plant.models import Role
 
 
@@ -24,6 +26,8 @@ class StaffingPlanSummarySerializer(ResultSerializer):
 
 
 class StaffingPlanSerializer(StaffingPlanSummarySerializer):
+    """With the keys of `plan_staff --json` as well, `costs` and `assignments` among them."""
+
     out_of_date = serializers.BooleanField()
 
     class Meta:
@@ -42,6 +46,7 @@ class StaffingPlanViewSet(ResultViewSet):
     def get_queryset(self) -> QuerySet[StaffingPlan]:
         return self.plant.staffingplans.defer("details")
 
+    @describes_start(StaffingForm)
     @action(["post"], detail=False)
     def sweep(self, request: Request, **_: Any) -> Response:
         """Start a run that plans cells and staff together for each λ from 0.1 to 0.9."""
@@ -57,6 +62,7 @@ class RosterSerializer(serializers.Serializer):
 
 class RosterViewSet(PlantViewSet):
     serializer_class = RosterSerializer
+    filter_backends = ()
 
     def list(self, request: Request, **_: Any) -> Response:
         """Who works where in the adopted plan."""
@@ -64,3 +70,8 @@ class RosterViewSet(PlantViewSet):
         return self.get_paginated_response(
             self.paginate_queryset(adopted.roster() if adopted else [])
         )
+
+    @describes_download()
+    @action(detail=False, url_path="export/<slug:suffix>")
+    def export(self, request: Request, suffix: str, **_: Any) -> HttpResponseBase:
+        return roster_download(self.plant, suffix)

@@ -3,17 +3,18 @@ from django.urls import reverse
 
 from plant.data import LONGEST_CODE
 from plant.models import Part, Plant, Result, User
+from plant.models.fields import OrderedJSONField
 
 
 class Grouping(Result):
     """One division of the parts into families. New parts are inserted into the adopted one."""
 
-    space = models.JSONField()
+    space = OrderedJSONField()
     threshold = models.FloatField()
     fuzziness = models.FloatField(null=True)
-    reasons = models.JSONField(default=list)
+    reasons = OrderedJSONField(default=list)
     # The plant's average part, as a vector of the space.
-    average = models.JSONField()
+    average = OrderedJSONField()
     # The packed vectors of the parts as grouped, which were those of this production revision.
     vectors = models.BinaryField()
     revision = models.PositiveIntegerField()
@@ -27,8 +28,8 @@ class Family(models.Model):
     grouping = models.ForeignKey(Grouping, models.CASCADE, related_name="families")
     name = models.CharField(max_length=LONGEST_CODE)
     # [columns, values] of what is not 0, and the weights of what the space has no column for.
-    centre = models.JSONField()
-    unmatched = models.JSONField(default=dict)
+    centre = OrderedJSONField()
+    unmatched = OrderedJSONField(default=dict)
 
     class Meta:
         ordering = ["id"]

@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from cells.formation import layout
 from plant.models import Result
+from plant.models.fields import OrderedJSONField
 
 
 class Layout(Result):
@@ -12,10 +13,10 @@ class Layout(Result):
 
     # How it came about, in words.
     origin = models.CharField(max_length=100)
-    design = models.JSONField()
+    design = OrderedJSONField()
     cell_count = models.PositiveIntegerField()
-    measures = models.JSONField()
-    details = models.JSONField(default=dict)
+    measures = OrderedJSONField()
+    details = OrderedJSONField(default=dict)
     # The packed `Elements`, so that charts need not thaw the plant.
     elements = models.BinaryField()
 

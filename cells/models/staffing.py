@@ -2,6 +2,7 @@ from django.db import models
 from django.urls import reverse
 
 from plant.models import Result, Run
+from plant.models.fields import OrderedJSONField
 
 
 class StaffingPlan(Result):
@@ -10,7 +11,7 @@ class StaffingPlan(Result):
     # The name of the layout that was staffed; blank if the plan designed its own cells.
     layout_name = models.TextField(blank=True)
     total_cost = models.DecimalField(max_digits=24, decimal_places=2)
-    details = models.JSONField()
+    details = OrderedJSONField()
     sweep = models.ForeignKey(Run, models.SET_NULL, null=True, related_name="plans")
 
     def get_absolute_url(self) -> str:

@@ -12,8 +12,8 @@ from cells.services.groupings import adopted_grouping, stored_centre
 from cells.services.index import centre_index, profiles_of_stored, space_of
 from plant.editing import save_record
 from plant.errors import InputError
-from plant.files.report import ReadOptions
-from plant.files.sheets import File
+from plant.files.options import ReadOptions
+from plant.files.sources import File
 from plant.importing import Preview, commit_import, preview_import
 from plant.models import Part, Plant, RoutingStep, Run, User
 from plant.runs.control import start_run

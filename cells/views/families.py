@@ -1,10 +1,11 @@
 import numpy as np
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from cells.exports import insertions_table
 from cells.families.explain import traits
 from cells.forms.families import MoveForm
 from cells.models import Family
@@ -14,6 +15,7 @@ from cells.services.index import space_of
 from cells.services.inserting import insert_parts
 from cells.views.groupings import PER_PAGE, family_tabs
 from plant.accounts.access import Request, needs
+from plant.downloads import download
 from plant.forms import posted, refusals_shown_in
 from plant.models import Plant, Role
 from plant.text import counted
@@ -84,6 +86,11 @@ def insertions(request: Request, plant: Plant) -> HttpResponse:
     )
     context = {"page": page, "tabs": family_tabs(plant, adopted_grouping(plant))}
     return render(request, "families/insertions.html", context)
+
+
+@needs(Role.VIEWER)
+def export_insertions(request: Request, plant: Plant, suffix: str) -> HttpResponseBase:
+    return download([insertions_table(plant)], f"{plant} - insertions", suffix)
 
 
 @require_POST

@@ -8,11 +8,12 @@ from cells.models import Insertion
 from cells.services import inserting
 from cells.services.advice import advise
 from plant.accounts.access import Request, needs
+from plant.corrections import corrections_context
 from plant.errors import InputError
 from plant.forms import posted, refusals_shown_in
 from plant.models import Part, Plant, Role
 from plant.text import counted
-from plant.views.imports import read_options, stored_upload, upload_context
+from plant.views.imports import is_confirmed, stored_upload, upload_context
 
 
 def _outcome(part: Part, insertion: Insertion | None) -> str:
@@ -53,16 +54,17 @@ def live_advice(request: Request, plant: Plant, source: int | None = None) -> Ht
 def upload_parts(request: Request, plant: Plant) -> HttpResponse:
     if stored := stored_upload(request, plant):
         return redirect("classify-file", plant.pk, stored.pk)
-    return render(request, "families/upload.html", upload_context(request))
+    return render(request, "families/upload.html", upload_context())
 
 
 @needs(Role.ENGINEER)
 def classify_file(request: Request, plant: Plant, upload_id: int) -> HttpResponse:
     stored = get_object_or_404(request.user.uploads, plant=plant, pk=upload_id)
-    files, options = stored.contents(), read_options(request)
+    confirmed = is_confirmed(request, stored)
+    files, options = stored.contents(), stored.read_options()
     try:
         preview, verdicts = inserting.classify_files(plant, files, options)
-        if request.method == "POST" and preview.report.ok:
+        if confirmed and preview.report.ok:
             inserted = inserting.insert_files(plant, files, options, request.user)
             stored.delete()
             messages.success(request, f"{counted(len(inserted), 'new part')} went into families.")
@@ -70,5 +72,9 @@ def classify_file(request: Request, plant: Plant, upload_id: int) -> HttpRespons
     except InputError as error:
         messages.error(request, str(error))
         return redirect("families", plant.pk)
-    context = {"preview": preview, "verdicts": verdicts, "answers": options.answers()}
+    context = {
+        "preview": preview,
+        "verdicts": verdicts,
+        **corrections_context(stored, preview.reading),
+    }
     return render(request, "families/classify.html", context)

@@ -40,10 +40,14 @@ def overview(request: Request, plant: Plant) -> HttpResponse:
     return render(request, "staffing/overview.html", context)
 
 
-@needs(Role.VIEWER)
-def export_roster(request: Request, plant: Plant, suffix: str) -> HttpResponseBase:
+def roster_download(plant: Plant, suffix: str) -> HttpResponseBase:
     adopted = get_object_or_404(plant.staffingplans, adopted=True)
     return download([roster_table(adopted)], f"{plant} - who works where", suffix)
+
+
+@needs(Role.VIEWER)
+def export_roster(request: Request, plant: Plant, suffix: str) -> HttpResponseBase:
+    return roster_download(plant, suffix)
 
 
 @needs(Role.MANAGER)

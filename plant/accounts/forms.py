@@ -4,7 +4,7 @@ from django import forms
 from django.contrib.auth import password_validation
 from django.contrib.auth.forms import UserCreationForm
 
-from plant.models import ApiToken, Role, User
+from plant.models import ApiToken, User
 
 PASSWORD_HELP = "At least 8 characters, and not a common password."
 
@@ -44,12 +44,6 @@ class UserForm(forms.ModelForm):
         if password := self.cleaned_data["new_password"]:
             password_validation.validate_password(password, self.instance)
         return password
-
-    def clean(self) -> None:
-        role, active = self.cleaned_data.get("role"), self.cleaned_data.get("is_active")
-        others = User.objects.filter(role=Role.ADMINISTRATOR, is_active=True)
-        if not (role == Role.ADMINISTRATOR and active) and not others.exclude(pk=self.instance.pk):
-            raise forms.ValidationError("This is the only administrator. Appoint another first.")
 
     def save(self, commit: bool = True) -> User:
         if password := self.cleaned_data["new_password"]:

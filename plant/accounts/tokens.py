@@ -13,10 +13,9 @@ def _digest(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
-def create_token(user: User, name: str) -> str:
+def create_token(user: User, name: str) -> tuple[ApiToken, str]:
     secret = "cw_" + secrets.token_urlsafe(32)
-    user.tokens.create(name=name, digest=_digest(secret))
-    return secret
+    return user.tokens.create(name=name, digest=_digest(secret)), secret
 
 
 class TokenAuthentication(authentication.BaseAuthentication):

@@ -78,7 +78,7 @@ def change_password(request: Request) -> HttpResponse:
 def account(request: Request) -> HttpResponse:
     form, secret = forms.TokenForm(posted(request)), None
     if form.is_valid():
-        form, secret = forms.TokenForm(), create_token(request.user, form.cleaned_data["name"])
+        form, secret = forms.TokenForm(), create_token(request.user, form.cleaned_data["name"])[1]
     return render(request, "accounts/account.html", {"form": form, "secret": secret})
 
 

@@ -1,9 +1,9 @@
-"""What all API routes share: the plant in the address, settings and refusals."""
+"""What all API routes share: the plant in the address, and refusals."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.core.exceptions import ValidationError as DjangoValidationError
 from django.shortcuts import get_object_or_404
 from rest_framework import exceptions, serializers, status, views, viewsets
@@ -12,13 +12,14 @@ from rest_framework.response import Response
 from plant.editing import InUse
 from plant.errors import InputError
 from plant.files.report import ImportRefused
-from plant.forms import SettingsForm
-from plant.models import Plant, User
+from plant.models import Plant, Role, User
 
 
 def handle_exception(error: Exception, context: Any) -> Response | None:
     if isinstance(error, DjangoValidationError):
         error = exceptions.ValidationError(serializers.as_serializer_error(error))
+    if isinstance(error, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
+        error = InputError("The request is too large.")
     if not isinstance(error, InputError):
         return views.exception_handler(error, context)
     body: dict[str, Any] = {"detail": str(error)}
@@ -42,10 +43,18 @@ class PlantViewSet(viewsets.GenericViewSet):
 
     @cached_property
     def plant(self) -> Plant:
+        if self.is_being_described:
+            return Plant(pk=0)
         return get_object_or_404(Plant, pk=self.kwargs["plant_id"])
 
     @property
+    def is_being_described(self) -> bool:
+        return getattr(self, "swagger_fake_view", False)
+
+    @property
     def user(self) -> User:
+        if self.is_being_described:
+            return User(role=Role.ADMINISTRATOR)
         assert isinstance(self.request.user, User)
         return self.request.user
 
@@ -53,14 +62,3 @@ class PlantViewSet(viewsets.GenericViewSet):
         serializer = serializer_class(data=self.request.data, context=self.get_serializer_context())
         serializer.is_valid(raise_exception=True)
         return dict(serializer.validated_data)
-
-
-def checked_settings(form_class: type[SettingsForm], given: Any) -> dict[str, Any]:
-    if not isinstance(given, Mapping):
-        raise InputError("The settings must be a JSON object.")
-    form = form_class(given)
-    errors: dict[str, Any] = {name: list(faults) for name, faults in form.errors.items()}
-    errors |= {name: ["There is no such setting."] for name in given if name not in form.fields}
-    if errors:
-        raise exceptions.ValidationError(errors)
-    return form.chosen()

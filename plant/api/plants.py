@@ -1,16 +1,17 @@
 from typing import Any
 
+from django.http import HttpResponseBase
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from plant.api.base import PlantViewSet
+from plant.api.schema import describes_download
+from plant.downloads import download
 from plant.editing import delete_plant, save_settings
 from plant.examples.catalogue import EXAMPLES, add_example
-from plant.files.report import CHOICES, ReadOptions
-from plant.files.sheets import File
-from plant.importing import commit_import, preview_import
+from plant.exporting import blank_template, whole_plant
 from plant.models import Plant
 
 
@@ -34,10 +35,12 @@ class PlantsViewSet(viewsets.ModelViewSet):
     queryset = Plant.objects.all()
     serializer_class = PlantSerializer
     lookup_value_converter = "int"
+    filterset_fields = ["name"]
 
     def perform_destroy(self, instance: Plant) -> None:
         delete_plant(instance)
 
+    @extend_schema(request=ExampleSerializer, responses={201: PlantSerializer})
     @action(["post"], detail=False)
     def examples(self, request: Request) -> Response:
         """Create a plant from the demo or from one of the papers' examples."""
@@ -46,30 +49,15 @@ class PlantsViewSet(viewsets.ModelViewSet):
         plant = add_example(asked.validated_data["example"])
         return Response(PlantSerializer(plant).data, status.HTTP_201_CREATED)
 
+    @describes_download()
+    @action(detail=True, url_path="export/<slug:suffix>")
+    def export(self, request: Any, suffix: str, **_: Any) -> HttpResponseBase:
+        """The whole plant, as files that import again unchanged."""
+        plant = self.get_object()
+        return download(whole_plant(plant, request.user.can_see_money), plant.name, suffix)
 
-class ImportSerializer(serializers.Serializer):
-    files = serializers.ListField(child=serializers.FileField(), allow_empty=False)
-    dry_run = serializers.BooleanField(default=False)
-    time_unit = serializers.ChoiceField(list(CHOICES["time_unit"]), required=False)
-    decimal = serializers.ChoiceField(list(CHOICES["decimal"]), required=False)
-    date_order = serializers.ChoiceField(list(CHOICES["date_order"]), required=False)
-    encoding = serializers.CharField(required=False)
-
-
-def uploaded(view: PlantViewSet) -> tuple[list[File], ReadOptions, bool]:
-    """The request's files, how to read them, and whether it is a dry run."""
-    given = view.validated(ImportSerializer)
-    files, dry_run = (
-        [File(file.name, file.read()) for file in given.pop("files")],
-        given.pop("dry_run"),
-    )
-    return files, ReadOptions(**given, with_money=view.user.can_see_money), dry_run
-
-
-class ImportViewSet(PlantViewSet):
-    def create(self, request: Request, **_: Any) -> Response:
-        """Import files, all or nothing."""
-        files, options, dry_run = uploaded(self)
-        preview = (preview_import if dry_run else commit_import)(self.plant, files, options)
-        preview.report.raise_unless_ok()
-        return Response({"plant": self.plant.name, "stored": not dry_run, **preview.as_json()})
+    @describes_download()
+    @action(detail=False, url_path="template/<slug:suffix>")
+    def template(self, request: Any, suffix: str) -> HttpResponseBase:
+        """Empty tables with the columns of the plant format."""
+        return download(blank_template(request.user.can_see_money), "Cellwright template", suffix)

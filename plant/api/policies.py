@@ -1,8 +1,9 @@
-"""The role rule and the paging of every API route."""
+"""The role rule, the paging and the formats of every API route."""
 
+import json
 from typing import Any
 
-from rest_framework import pagination, permissions
+from rest_framework import exceptions, negotiation, pagination, parsers, permissions
 from rest_framework.request import Request
 
 from plant.accounts.access import require_role
@@ -26,3 +27,24 @@ class Pagination(pagination.PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 5000
+
+
+class ObjectParser(parsers.JSONParser):
+    def parse(self, *args: Any, **kwargs: Any) -> Any:
+        try:
+            given = super().parse(*args, **kwargs)
+            # JSON can spell text and numbers that no database stores.
+            spelled = json.dumps(given, ensure_ascii=False, allow_nan=False).encode()
+        except (RecursionError, ValueError):
+            raise exceptions.ParseError(
+                "The JSON is too deep, or has a value out of range."
+            ) from None
+        if not isinstance(given, dict) or b"\\u0000" in spelled.replace(b"\\\\", b""):
+            raise exceptions.ParseError("Send a JSON object, with no null character in it.")
+        return given
+
+
+class Negotiation(negotiation.DefaultContentNegotiation):
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
+        """Whatever a client accepts, the address decides between JSON and a download."""
+        return renderers[0], renderers[0].media_type

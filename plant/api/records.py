@@ -3,7 +3,14 @@
 from datetime import datetime
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, TimeField
+from django.http import HttpResponseBase
+from drf_spectacular.utils import (
+    OpenApiParameter,
+    extend_schema,
+    extend_schema_field,
+    extend_schema_view,
+)
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.exceptions import PermissionDenied, ValidationError
@@ -11,8 +18,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from plant.api.base import PlantViewSet
+from plant.api.schema import SEARCH, describes_download
+from plant.downloads import download
 from plant.editing import clean_features, delete_record, make_usual, save_record
 from plant.errors import InputError
+from plant.exporting import one_list
 from plant.models import PlantRecord
 from plant.models.fields import WallClockField
 from plant.records.kinds import KINDS, REFERENCES, RecordKind, sort_field
@@ -44,6 +54,9 @@ class FeaturesField(serializers.DictField):
             raise ValidationError(str(error)) from None
 
 
+@extend_schema_field(
+    {"type": "string", "example": "2027-01-04T06:00", "description": "On the plant's clock."}
+)
 class WallClockApiField(serializers.DateTimeField):
     def enforce_timezone(self, value: datetime) -> datetime:
         if value.tzinfo:
@@ -53,10 +66,16 @@ class WallClockApiField(serializers.DateTimeField):
         return value
 
 
+@extend_schema_field({"type": "string", "example": "06:00"})
+class TimeOfDayField(serializers.TimeField):
+    """OpenAPI's own format for a time would need a time zone."""
+
+
 class RecordSerializer(serializers.ModelSerializer):
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
         WallClockField: WallClockApiField,
+        TimeField: TimeOfDayField,
     }
 
     def get_fields(self) -> dict[str, serializers.Field]:
@@ -88,6 +107,8 @@ class RecordViewSet(
     kind: RecordKind
 
     def get_queryset(self) -> QuerySet[Any]:
+        if self.action != "list" or self.is_being_described:
+            return self.kind.records(self.plant)
         asked, fields = self.request.query_params, self.kind.fields(self.user)
         records = self.kind.records(self.plant, asked.get("search", ""))
         for name in {"code", *REFERENCES} & set(fields) & set(asked):
@@ -95,7 +116,7 @@ class RecordViewSet(
             records = records.filter(**{lookup: code_key(asked[name].replace("\0", ""))})
         if ordering := asked.get("ordering"):
             name = ordering.removeprefix("-")
-            if name not in fields:
+            if name not in fields or name == "features":
                 raise InputError(f"Order by one of: {', '.join(fields)}.")
             records = records.order_by(ordering.replace(name, sort_field(name)), "pk")
         return records
@@ -103,8 +124,16 @@ class RecordViewSet(
     def perform_destroy(self, instance: PlantRecord) -> None:
         delete_record(instance)
 
+    @describes_download(SEARCH)
+    @action(detail=False, url_path="export/<slug:suffix>")
+    def export(self, request: Request, suffix: str, **_: Any) -> HttpResponseBase:
+        """The list in the columns of the plant format."""
+        tables = one_list(self.plant, self.kind, self.user, request.query_params.get("search", ""))
+        return download(tables, f"{self.plant} - {self.kind.slug}", suffix)
+
 
 class RoutingViewSet(RecordViewSet):
+    @extend_schema(request=None)
     @action(["post"], detail=True, url_path="make-usual")
     def make_usual(self, request: Request, **_: Any) -> Response:
         """Make this row's plan the part's usual one, and its machine the step's."""
@@ -127,4 +156,11 @@ def record_viewset(kind: RecordKind) -> type[RecordViewSet]:
     stem = kind.model.__name__
     serializer = type(f"{stem}Serializer", (RecordSerializer,), {"Meta": meta, **declared})
     base = RoutingViewSet if kind.slug == "routings" else RecordViewSet
-    return type(f"{stem}ViewSet", (base,), {"kind": kind, "serializer_class": serializer})
+    viewset = type(f"{stem}ViewSet", (base,), {"kind": kind, "serializer_class": serializer})
+    filters = [
+        OpenApiParameter(name, str, description="Only those with this code.")
+        for name in names
+        if name in ("code", *REFERENCES)
+    ]
+    ordering = OpenApiParameter("ordering", str, description="A field, with - in front to descend.")
+    return extend_schema_view(list=extend_schema(parameters=[SEARCH, *filters, ordering]))(viewset)

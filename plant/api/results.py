@@ -3,13 +3,15 @@
 from typing import Any
 
 from django.http import HttpResponseBase
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from plant.api.base import PlantViewSet
-from plant.api.runs import started
+from plant.api.runs import describes_start, started
+from plant.api.schema import describes_download
 from plant.downloads import download
 from plant.forms import SettingsForm
 from plant.views.results import ResultPages
@@ -51,6 +53,10 @@ class ResultViewSet(
     summary_serializer: type[ResultSerializer]
     detail_serializer: type[ResultSerializer]
     http_method_names = ["get", "post", "patch", "delete", "head", "options"]
+    filterset_fields = ["name", "adopted"]
+
+    def __init_subclass__(cls) -> None:
+        extend_schema_view(create=describes_start(cls.settings_form))(cls)
 
     def get_serializer_class(self) -> type[ResultSerializer]:
         return self.summary_serializer if self.action == "list" else self.detail_serializer
@@ -59,6 +65,7 @@ class ResultViewSet(
         """Start a run with these settings. Poll it; when it is done, its `result` has the id."""
         return started(self, self.run_kind, self.settings_form)
 
+    @extend_schema(request=None)
     @action(["post"], detail=True)
     def adopt(self, request: Request, **_: Any) -> Response:
         """Make this the one that the plant works with."""
@@ -66,8 +73,9 @@ class ResultViewSet(
         self.pages.adopt(result)
         return Response(self.get_serializer(result).data)
 
+    @describes_download()
     @action(detail=True, url_path="export/<slug:suffix>")
     def export(self, request: Request, suffix: str, **_: Any) -> HttpResponseBase:
-        """The result as tables. `suffix` is xlsx, or csv for a zip of CSV files."""
+        """The result as tables."""
         result = self.get_object()
         return download(self.pages.tables(result), f"{self.plant} - {result}", suffix)

@@ -2,13 +2,15 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.urls import reverse
+from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from plant.accounts.access import require_role
-from plant.api.base import PlantViewSet, checked_settings
+from plant.api.base import PlantViewSet
+from plant.api.settings import checked_settings, settings_serializer
 from plant.forms import SettingsForm
 from plant.models import Run
 from plant.runs.control import start_run, stop_run, visible_runs
@@ -23,10 +25,12 @@ class RunSerializer(serializers.ModelSerializer):
 
 class RunViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, PlantViewSet):
     serializer_class = RunSerializer
+    filterset_fields = ["kind", "state"]
 
     def get_queryset(self) -> QuerySet[Run]:
         return visible_runs(self.plant, self.user)
 
+    @extend_schema(request=None)
     @action(["post"], detail=True)
     def stop(self, request: Request, **_: Any) -> Response:
         """Stop a run and keep its best answer so far."""
@@ -34,6 +38,10 @@ class RunViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, PlantViewSet)
         require_role(self.user, run_kinds()[run.kind].start_role)
         stop_run(run)
         return Response(RunSerializer(run).data)
+
+
+def describes_start(form_class: type[SettingsForm]) -> Any:
+    return extend_schema(request=settings_serializer(form_class), responses={202: RunSerializer})
 
 
 def started(view: PlantViewSet, kind: str, form_class: type[SettingsForm]) -> Response:

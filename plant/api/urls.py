@@ -1,12 +1,16 @@
 from rest_framework.routers import SimpleRouter
 
-from plant.api.plants import ImportViewSet, PlantsViewSet
+from plant.api.accounts import TokenViewSet, UserViewSet
+from plant.api.imports import ImportViewSet
+from plant.api.plants import PlantsViewSet
 from plant.api.records import record_viewset
 from plant.api.runs import RunViewSet
 from plant.records.kinds import KINDS
 
 root_router = SimpleRouter(use_regex_path=False)
 root_router.register("plants", PlantsViewSet)
+root_router.register("users", UserViewSet)
+root_router.register("tokens", TokenViewSet, "token")
 
 plant_router = SimpleRouter(use_regex_path=False)
 plant_router.register("import", ImportViewSet, "import")

@@ -18,6 +18,8 @@ class TableChanges:
     changed: list[Any] = field(default_factory=list)
     removed: list[Any] = field(default_factory=list)
     unchanged: int = 0
+    # The records in `changed`, as they were.
+    before: list[Any] = field(default_factory=list)
 
     def __bool__(self) -> bool:
         return bool(self.added or self.changed or self.removed)
@@ -33,9 +35,9 @@ class TableChanges:
     def summary(self) -> list[tuple[int, list[str]]]:
         """For the added, the changed and the removed: how many, and the first few."""
         groups = (self.added, self.changed, self.removed)
-        return [(len(group), [self._label(r) for r in group[:_EXAMPLES]]) for group in groups]
+        return [(len(group), [self.label(r) for r in group[:_EXAMPLES]]) for group in groups]
 
-    def _label(self, record: Any) -> str:
+    def label(self, record: Any) -> str:
         table = FORMATS[self.name]
         values = (getattr(record, table.field(column)) for column in table.identity)
         return " · ".join(
@@ -54,6 +56,7 @@ def changes_between(old: PlantData, new: PlantData) -> dict[str, TableChanges]:
                 table.added.append(record)
             elif previous != record or (name == "routings" and _reordered(old, new, record.part)):
                 table.changed.append(record)
+                table.before.append(previous)
             else:
                 table.unchanged += 1
         table.removed = list(before.values())

@@ -20,6 +20,10 @@ class Kind(Enum):
     DAYS = auto()
     TIME_OF_DAY = auto()
     FEATURE_KIND = auto()
+    STEP = auto()
+    TIME_UNIT = auto()
+    BASE = auto()
+    TIME_ZONE = auto()
 
 
 def header_key(header: str) -> str:
@@ -29,11 +33,14 @@ def header_key(header: str) -> str:
 
 @dataclass(frozen=True)
 class Column:
+    """A column with `explains` is not stored: it tells how to read others, as those words say."""
+
     name: str
     kind: Kind
     aliases: str = ""
     required: bool = False
     above_zero: bool = False
+    explains: str = ""
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
@@ -47,23 +54,52 @@ class TableFormat:
     columns: tuple[Column, ...]
     identity: tuple[str, ...]
 
-    def column_named(self, header: str) -> Column | None:
-        key = header_key(header)
-        return next((column for column in self.columns if key in column.keys), None)
+    @cached_property
+    def stored(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.columns if not column.explains)
+
+    @cached_property
+    def by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
+
+    @cached_property
+    def by_key(self) -> dict[str, tuple[int, Column]]:
+        """The column that a header means, after how much doubt there is about that."""
+        return {key: (n, c) for c in reversed(self.columns) for n, key in enumerate(c.keys)}
+
+    def reserves(self, name: str) -> bool:
+        return header_key(name) in map(header_key, self.stored)
 
     def field(self, column: str) -> str:
         """The attribute of the table's record that holds a column."""
         return "code" if self.identity == (column,) else column
 
 
-_PART = Column("part", Kind.CODE, "part no, part number, part code, item, item no", required=True)
-_MACHINE = Column(
-    "machine", Kind.CODE, "machine no, machine code, work center, work centre", required=True
+_PART_NAMES = (
+    "part no, part number, part num, part code, part id, item, item no, item number, item code, "
+    "item id, product, product id, product code, production item, matnr, material number, "
+    "material no, article, article no, sku, teil, teilenummer, artikel, artikelnummer"
 )
-_OPERATOR = Column("operator", Kind.CODE, "employee, worker", required=True)
-_NAME = Column("name", Kind.TEXT, "description")
-_DEMAND = Column("demand", Kind.NUMBER, "volume")
-_SALARY = Column("hourly_salary", Kind.MONEY, "hourly rate")
+_PART = Column("part", Kind.CODE, f"{_PART_NAMES}, source no, material, part name", required=True)
+_MACHINE = Column(
+    "machine",
+    Kind.CODE,
+    "machine no, machine code, machine id, machine number, work center, work centre, "
+    "work center no, work centre no, work center id, work ctr, wc, workstation, resource, "
+    "resource id, resource group, resource grp id, arbpl, arbeitsplatz, maschine, station",
+    required=True,
+)
+_OPERATOR = Column(
+    "operator",
+    Kind.CODE,
+    "operator id, operator no, employee, employee id, employee no, emp id, worker, pernr",
+    required=True,
+)
+_NAME = Column(
+    "name", Kind.TEXT, "description, part description, part name, item name, maktx, bezeichnung"
+)
+_DEMAND = Column("demand", Kind.NUMBER, "annual demand, annual volume, annual quantity, bedarf")
+_SALARY = Column("hourly_salary", Kind.MONEY, "hourly rate, hourly wage")
 
 FEATURES = TableFormat(
     "features",
@@ -79,7 +115,12 @@ FEATURES = TableFormat(
 )
 PARTS = TableFormat(
     "parts",
-    (_PART, _NAME, _DEMAND, Column("lot_size", Kind.NUMBER, "batch size", above_zero=True)),
+    (
+        replace(_PART, aliases=f"{_PART_NAMES}, code, no, id, material"),
+        _NAME,
+        _DEMAND,
+        Column("lot_size", Kind.NUMBER, "batch size", above_zero=True),
+    ),
     identity=("part",),
 )
 MACHINES = TableFormat(
@@ -100,14 +141,71 @@ ROUTINGS = TableFormat(
     "routings",
     (
         _PART,
-        Column("step", Kind.NUMBER, "sequence, seq, op, op no", required=True),
+        Column(
+            "step",
+            Kind.STEP,
+            "step no, step number, operation no, operation number, op no, opr seq, op seq, "
+            "operation seq, operation sequence, vornr, sequence, seq, seq no, sequence no, op, "
+            "activity, vorgang, schritt",
+            required=True,
+        ),
         _MACHINE,
-        Column("plan", Kind.CODE),
-        Column("operation", Kind.TEXT),
+        Column("plan", Kind.CODE, "process plan"),
+        Column(
+            "operation",
+            Kind.TEXT,
+            "operation name, operation description, op description, op desc, "
+            "operation short text, short text, ltxa1, op code",
+        ),
         Column("after", Kind.STEPS),
-        Column("run_minutes", Kind.MINUTES, "run, run time, time, cycle time"),
-        Column("setup_minutes", Kind.MINUTES, "setup, setup time"),
-        _DEMAND,
+        Column(
+            "run_minutes",
+            Kind.MINUTES,
+            "run, run time, cycle time, cycle, machine time, processing time, process time, "
+            "operation time, op time, prod standard, production standard, run rate, time, "
+            "std time, standard time, duration, rate, output, stückzeit, bearbeitungszeit, zeit",
+        ),
+        Column(
+            "setup_minutes",
+            Kind.MINUTES,
+            "setup, setup time, setup per lot, setup time per lot, setup lot, est set, changeover, "
+            "changeover time, rüstzeit, rüsten",
+        ),
+        replace(_DEMAND, aliases=f"{_DEMAND.aliases}, volume"),
+        Column(
+            "route",
+            Kind.TEXT,
+            "routing, machines, machine sequence",
+            explains="all machines, in order",
+        ),
+        Column(
+            "revision",
+            Kind.CODE,
+            "revision num, rev, version code, plnal, group counter",
+            explains="a plan, where a part has several",
+        ),
+        Column("time_unit", Kind.TIME_UNIT, "time uom", explains="the unit of both times"),
+        Column(
+            "run_unit",
+            Kind.TIME_UNIT,
+            "run time unit, run time uom, run time unit of meas code, machine unit",
+            explains="the run time's unit",
+        ),
+        Column(
+            "setup_unit",
+            Kind.TIME_UNIT,
+            "setup time unit, setup time uom, setup time unit of meas code",
+            explains="the setup's unit",
+        ),
+        Column("standard_format", Kind.TIME_UNIT, "std format", explains="HP, MP, PH, PM or HR"),
+        Column(
+            "base_quantity",
+            Kind.BASE,
+            "base qty, bmsch, basismenge, std basis, standard basis",
+            explains="the pieces that the run time is for",
+        ),
+        Column("batch_quantity", Kind.BASE, explains="a further divisor of the run time"),
+        Column("fixed_time", Kind.FLAG, explains="whether the run time is for the whole lot"),
     ),
     identity=("part", "plan", "step", "machine"),
 )
@@ -140,11 +238,34 @@ SKILLS = TableFormat(
 ORDERS = TableFormat(
     "orders",
     (
-        Column("order", Kind.CODE, "order no, order number, work order", required=True),
+        Column(
+            "order",
+            Kind.CODE,
+            "order no, order number, order id, work order, production order, prod order no, wo, "
+            "job, job no, job num, aufnr, auftrag, reference, no",
+            required=True,
+        ),
         _PART,
-        Column("quantity", Kind.NUMBER, "qty", required=True, above_zero=True),
-        Column("release", Kind.MOMENT, "release date"),
-        Column("due", Kind.MOMENT, "due date"),
+        Column(
+            "quantity",
+            Kind.NUMBER,
+            "qty, order quantity, order qty, prod qty, product qty, qty to manufacture, "
+            "target quantity, gamng, menge",
+            required=True,
+            above_zero=True,
+        ),
+        Column(
+            "release",
+            Kind.MOMENT,
+            "release date, earliest start, start date, starting date, planned start date, "
+            "basic start date, gstrp",
+        ),
+        Column(
+            "due",
+            Kind.MOMENT,
+            "due date, req due date, deadline, date deadline, delivery date, "
+            "expected delivery date, basic finish date, gltrp, termin",
+        ),
         Column("priority", Kind.NUMBER),
     ),
     identity=("order",),
@@ -177,3 +298,16 @@ FORMATS = {
     table.name: table
     for table in (FEATURES, PARTS, MACHINES, ROUTINGS, OPERATORS, SKILLS, ORDERS, SHIFTS, CLOSURES)
 }
+
+# One row, which is not a record but sets the plant's own fields.
+SETTINGS = TableFormat(
+    "settings",
+    (
+        Column("time_zone", Kind.TIME_ZONE, required=True),
+        Column("currency", Kind.CODE),
+        Column("setup_saving", Kind.NUMBER),
+        Column("transfer_minutes", Kind.NUMBER),
+    ),
+    identity=(),
+)
+TABLES = {SETTINGS.name: SETTINGS, **FORMATS}

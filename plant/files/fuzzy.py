@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from plant.errors import InputError
-from plant.files.values import Cell, parse_number, quoted
+from plant.files.values import Rows, parse_number, quoted
 
 HEAD_LINES = 10
 
@@ -23,10 +23,10 @@ class FuzzyInput:
     families: int
     parts: list[list[float]]
 
-    def rows(self) -> list[tuple[int, list[Cell]]]:
+    def rows(self) -> Rows:
         """As a parts table, with parts X1, X2, … and features f1, f2, …"""
         width = len(self.parts[0])
-        rows: list[tuple[int, list[Cell]]] = [(1, ["part", *(f"f{n + 1}" for n in range(width))])]
+        rows: Rows = [(1, ["part", *(f"f{n + 1}" for n in range(width))])]
         for index, part in enumerate(self.parts):
             rows.append((HEAD_LINES + 1 + index * width, [f"X{index + 1}", *part]))
         return rows

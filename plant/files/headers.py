@@ -1,102 +1,100 @@
-"""Which table a sheet holds, where its header is, and what each of its columns means."""
+"""Which table a sheet holds, and which of its rows is the header."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Collection
 
 from plant.errors import InputError
-from plant.files.columns import FORMATS, PARTS, Column, Kind, TableFormat, header_key
+from plant.files.columns import PARTS, ROUTINGS, TABLES, TableFormat
+from plant.files.headings import Header, header_at, labels_of
+from plant.files.options import ReadOptions, SheetMapping
+from plant.files.report import Ambiguous
 from plant.files.sheets import Sheet
-from plant.files.values import as_text
-from plant.text import listed
+from plant.files.units import UNITS
+from plant.text import code_key, listed
 
 _ROWS_SEARCHED = 30
-_UNIT_WORDS = {
-    "minutes": ("min", "mins", "minute", "minutes"),
-    "hours": ("h", "hr", "hrs", "hour", "hours"),
-    "seconds": ("s", "sec", "secs", "second", "seconds"),
-}
-_UNIT_OF_WORD = {word: unit for unit, words in _UNIT_WORDS.items() for word in words}
-
-
-@dataclass(frozen=True)
-class Heading:
-    """One column of a sheet. `column` is None where it means nothing in the table's format."""
-
-    index: int
-    text: str
-    column: Column | None = None
-    unit: str = ""
-
-
-@dataclass(frozen=True)
-class Header:
-    format: TableFormat
-    row: int
-    headings: tuple[Heading, ...]
-
-    @property
-    def mapped(self) -> dict[str, Heading]:
-        return {heading.column.name: heading for heading in self.headings if heading.column}
-
-    @property
-    def missing(self) -> list[str]:
-        mapped = self.mapped
-        return [c.name for c in self.format.columns if c.required and c.name not in mapped]
-
-
-def _heading(table: TableFormat, index: int, text: str) -> Heading:
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold())
-    unit = next((_UNIT_OF_WORD[word] for word in words if word in _UNIT_OF_WORD), "")
-    column = table.column_named(text)
-    if not column and unit:
-        column = table.column_named("".join(word for word in words if word not in _UNIT_OF_WORD))
-        column = column if column and column.kind is Kind.MINUTES else None
-    return Heading(index, text, column, unit)
-
-
-def _header(table: TableFormat, row: int, texts: list[str]) -> Header:
-    headings = [_heading(table, index, text) for index, text in enumerate(texts)]
-
-    def doubt(heading: Heading) -> int:
-        keys, key = heading.column.keys if heading.column else (), header_key(heading.text)
-        return keys.index(key) if key in keys else len(keys)
-
-    taken: dict[Column, Heading] = {}
-    for heading in sorted(headings, key=doubt):
-        if heading.column and taken.setdefault(heading.column, heading) is not heading:
-            if header_key(heading.text) == header_key(taken[heading.column].text):
-                raise InputError(f"Two columns are headed '{heading.text}'. Remove one of them.")
-            headings[heading.index] = Heading(heading.index, heading.text)
-    return Header(table, row, tuple(headings))
+# A wider sheet is a matrix, or a list of parts with very many features.
+_WIDEST_SEARCHED = 300
 
 
 def named_table(sheet: Sheet) -> TableFormat | None:
     words = re.findall(r"[a-z]+", sheet.name.casefold())
-    named = [table for name, table in FORMATS.items() if name in words or name[:-1] in words]
-    return named[0] if len(named) == 1 else None
+    named = [table for name, table in TABLES.items() if name in words or name[:-1] in words]
+    return named[0] if len(named) == 1 and "matrix" not in words else None
 
 
-def find_header(sheet: Sheet) -> Header:
+def check_choices(options: ReadOptions) -> None:
+    columns = {name for table in TABLES.values() for name in table.by_name}
+    for meaning in options.columns.values():
+        name, _, unit = meaning.partition(":")
+        if name and name not in columns:
+            raise InputError(
+                f"There is no column '{name}'. Routings have: {', '.join(ROUTINGS.by_name)}."
+            )
+        if unit and unit not in UNITS:
+            raise InputError(f"There is no unit '{unit}'. Choose {listed(UNITS, 10, 'or')}.")
+
+
+def mapping_for(sheet: Sheet, options: ReadOptions) -> SheetMapping | None:
+    if sheet.derived or not options.mappings:
+        return None
+    rows = [set(map(code_key, labels_of(cells))) for _, cells in sheet.rows[:_ROWS_SEARCHED]]
+    return next((m for m in options.mappings if set(map(code_key, m.headings)) in rows), None)
+
+
+def _first_full_row(sheet: Sheet) -> int:
+    """Passes over titles. A matrix's header may lack its corner."""
+    counts = [len(cells) - cells.count("") for _, cells in sheet.rows[:_ROWS_SEARCHED]]
+    least = max(max(counts) - 1, min(max(counts), 2))
+    return next(row for row, count in enumerate(counts) if count >= least)
+
+
+def find_header(sheet: Sheet, options: ReadOptions, features: Collection[str] = ()) -> Header:
     """The row and table that fit best. The sheet's name breaks ties and directs the complaint."""
-    named = named_table(sheet)
+    if sheet.derived:
+        return header_at(sheet, 0, TABLES[sheet.name], {})
+    named, full = TABLES.get(options.table) or named_table(sheet), _first_full_row(sheet)
+    tables = [TABLES[options.table]] if options.table else TABLES.values()
+    searched = min(len(sheet.rows), _ROWS_SEARCHED)
+    if len(sheet.rows[full][1]) > _WIDEST_SEARCHED:
+        searched = full + 1
     candidates = [
-        _header(table, row, [as_text(cell) for cell in cells])
-        for row, (_, cells) in enumerate(sheet.rows[:_ROWS_SEARCHED])
-        for table in FORMATS.values()
+        header_at(sheet, row, table, options.columns, features)
+        for row in range(searched)
+        for table in tables
     ]
 
-    def fit(header: Header) -> tuple[int, bool, bool]:
+    def fit(header: Header) -> tuple[bool, int, bool, bool, bool]:
+        known = sum(name in header.format.stored for name in header.mapped)
         # Any further column of a parts file is a feature, whatever it is called.
         bonus = 2 if header.format is named is PARTS and not header.missing else 0
-        return len(header.mapped) + bonus, header.format is named, not header.missing
+        # One familiar word is more likely a title, or a code among the data, than a header.
+        score = 0 if known == 1 and header.row != full else known + bonus
+        is_named = header.format is named
+        return (
+            is_named and header.is_as_exported,
+            score,
+            is_named,
+            not header.missing,
+            header.format is ROUTINGS,
+        )
 
     best = max(candidates, key=fit)
-    if not best.mapped:
-        best = _header(named or FORMATS["routings"], 0, [as_text(c) for c in sheet.rows[0][1]])
-    if best.missing:
-        found = listed([f"'{h.text[:30]}'" for h in best.headings if h.text], most=10)
+    if fit(best)[1] or best.is_as_exported:
+        return best
+    return header_at(sheet, full, named or ROUTINGS, options.columns, features)
+
+
+def check_header(sheet: Sheet, header: Header, options: ReadOptions) -> None:
+    if header.repeated:
+        raise InputError(f"Two columns say the same: {header.repeated} Leave one of them out.")
+    if header.missing == ["step"]:
+        if not (header.rows_are_in_order or options.steps):
+            question = "No column is headed step. Are each part's rows in the order of its steps?"
+            raise Ambiguous("steps", question)
+    elif header.missing:
+        found = listed([f"'{h.text[:30]}'" for h in header.headings if h.text], most=10)
         raise InputError(
-            f"A table of {best.format.name} needs a column headed {listed(best.missing)}. "
-            f"Line {sheet.rows[best.row][0]} has {found}."
+            f"A table of {header.format.name} needs a column headed {listed(header.missing)}. "
+            f"Line {sheet.rows[header.row][0]} has {found}."
         )
-    return best

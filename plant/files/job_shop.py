@@ -8,9 +8,9 @@ import re
 from collections.abc import Iterator
 
 from plant.errors import InputError
-from plant.files.matrix import MOST_RECORDS, Rows
+from plant.files.matrix import MOST_RECORDS
 from plant.files.report import Report
-from plant.files.values import parse_number, quoted
+from plant.files.values import Rows, parse_number, quoted
 
 
 def is_job_shop(name: str) -> bool:

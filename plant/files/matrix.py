@@ -7,19 +7,21 @@ import re
 
 from plant.errors import InputError
 from plant.files.report import Place, Report
-from plant.files.values import Cell, quoted
+from plant.files.values import Rows, quoted
 
-Rows = list[tuple[int, list[Cell]]]
 MOST_RECORDS = 200_000
 
 
 def matrix_tables(text: str, source: str, report: Report) -> dict[str, Rows] | None:
     """The matrix as plant tables, or None if the text is not a matrix."""
-    if not re.match(r"\s*(#.*\s*)*[0-9]{1,9}[ \t]+[0-9]{1,9}[ \t]*(#|[\r\n]|$)", text):
+    if not re.match(r"\s*+(?:#.*+\s*+)*+[0-9]{1,9}[ \t]+[0-9]{1,9}[ \t]*(#|[\r\n]|$)", text):
         return None
     numbered = enumerate(text.splitlines(), start=1)
     lines = [(line, words) for line, row in numbered if (words := row.split("#")[0].split())]
-    size_line, (machine_count, part_count) = lines[0][0], map(int, lines[0][1])
+    size_line, sizes = lines[0]
+    if len(sizes) != 2 or not all(re.fullmatch(r"[0-9]{1,9}", size) for size in sizes):
+        return None
+    machine_count, part_count = map(int, sizes)
     if max(machine_count, part_count) > MOST_RECORDS:
         raise InputError(f"A matrix may have at most {MOST_RECORDS:,} machines or parts.")
 

@@ -6,18 +6,22 @@ from typing import Any
 
 from plant.data import RECORD_TYPES, Feature, FeatureValue, PlantData, RoutingStep
 from plant.errors import InputError
-from plant.files.columns import CLOSURES, FORMATS, PARTS, ROUTINGS, SHIFTS
-from plant.files.features import infer_feature, parse_feature_value
+from plant.files.columns import CLOSURES, FEATURES, FORMATS, PARTS, ROUTINGS, SHIFTS
+from plant.files.features import infer_feature, odd_one_out, parse_feature_value, without_unit
 from plant.files.report import Place, Report
 from plant.files.tables import Row, Table
+from plant.files.values import quoted
 from plant.text import code_key, counted, listed, tidy
 
 _REFERENCES = {"part": "parts", "machine": "machines", "operator": "operators"}
+# Other records, and stored results, depend on the rest.
+_REPLACEABLE = ("routings", "skills", "orders", "shifts", "closures")
 _RANGES = (
     ("min_operators", "max_operators"),
     ("min_machines", "max_machines"),
     ("minimum", "maximum"),
 )
+_IDENTITY_FIELDS = {name: list(map(t.field, t.identity)) for name, t in FORMATS.items()}
 _DEFAULTS = {
     name: {field.name: field.default for field in fields(record) if field.default is not MISSING}
     for name, record in RECORD_TYPES.items()
@@ -25,21 +29,24 @@ _DEFAULTS = {
 
 
 def identity(table_name: str, record: Any) -> tuple:
-    table = FORMATS[table_name]
-    return _keyed(getattr(record, table.field(column)) for column in table.identity)
+    return _keyed([getattr(record, field) for field in _IDENTITY_FIELDS[table_name]])
 
 
-def _keyed(values: Any) -> tuple:
-    return tuple(code_key(value) if isinstance(value, str) else value or "" for value in values)
+def _keyed(values: list[Any]) -> tuple:
+    return tuple([code_key(value) if isinstance(value, str) else value or "" for value in values])
 
 
-def merge(plant: PlantData, tables: list[Table], report: Report) -> PlantData:
-    """Only replaced routings and shifts are removed, and a column that a file lacks is left alone."""
+def merge(plant: PlantData, tables: list[Table], report: Report, replacing: bool) -> PlantData:
+    """A column that a file lacks is left alone. Only replaced routings and shifts are removed,
+    unless `replacing`: then so are the routings, skills, orders and closures that the tables lack.
+    """
     merger = _Merger(plant, report)
     for name in FORMATS:
-        for table in tables:
-            if table.format.name == name:
-                merger.add(table)
+        given = [table for table in tables if table.format.name == name]
+        for table in given:
+            merger.add(table)
+        if given and replacing and name in _REPLACEABLE:
+            merger.keep_only_what_was_given(name)
     return merger.result()
 
 
@@ -63,6 +70,13 @@ class _Merger:
         rows = (row for part in tables["parts"] for row in routings.get(part.code, ()))
         return PlantData(**tables, routings=tuple(rows))
 
+    def keep_only_what_was_given(self, name: str) -> None:
+        if name == ROUTINGS.name:
+            self.routings = {}
+        else:
+            records = self.records[name].items()
+            self.records[name] = {key: r for key, r in records if (name, key) in self.first_seen}
+
     def add(self, table: Table) -> None:
         if table.format is ROUTINGS:
             self._add_routings(table)
@@ -81,15 +95,15 @@ class _Merger:
                 self.report.record(Place(table.source, row.line), error)
 
     def _distinct_rows(self, table: Table) -> Iterator[tuple[tuple, Row]]:
-        repeated = []
+        repeated, name, identifying = [], table.format.name, table.format.identity
         for row in table.rows:
-            key = _keyed(row.values.get(column) for column in table.format.identity)
-            other, first = self.first_seen.setdefault((table.format.name, key), (table, row))
+            key = _keyed([row.values.get(column) for column in identifying])
+            other, first = self.first_seen.setdefault((name, key), (table, row))
             if first is row:
                 yield key, row
                 continue
             given, earlier = row.values | row.extra, first.values | first.extra
-            columns = [c for c in given if c in earlier and c not in table.format.identity]
+            columns = [c for c in given if c in earlier and c not in identifying]
             if clash := next((c for c in columns if given[c] != earlier[c]), None):
                 where = f"line {first.line}" + ("" if other is table else f" of {other.source}")
                 self.report.fault(table.place(row.line, clash), f"It contradicts {where}.")
@@ -132,17 +146,24 @@ class _Merger:
                 self.report.fault(table.place(row.line, high), f"It is below {low}.")
         if table.format is CLOSURES and record.end <= record.start:
             self.report.fault(table.place(row.line, "end"), "It is not after the start.")
+        if table.format is FEATURES and PARTS.reserves(record.code):
+            self.report.fault(table.place(row.line, "feature"), "Every part has that already.")
         self.records[name][key] = record
 
     def _features_of(self, table: Table) -> dict[str, Feature]:
         features = {}
         for header in table.rows[0].extra if table.format is PARTS and table.rows else ():
             try:
-                inferred = infer_feature(header, (row.extra[header] for row in table.rows))
+                inferred = infer_feature(header, cells := [row.extra[header] for row in table.rows])
             except InputError as error:
                 self.report.record(Place(table.source), error)
                 continue
             features[header] = self.records["features"].setdefault((code_key(header),), inferred)
+            if features[header] is inferred and (odd := odd_one_out(cells)) is not None:
+                self.report.warnings.append(
+                    f"{Place(table.source, table.rows[cells.index(odd)].line, header)}: "
+                    f"{quoted(odd)} is not a number, so the whole column is read as categories."
+                )
         return features
 
     def _feature_values(
@@ -151,7 +172,7 @@ class _Merger:
         given = dict(old.features) if old else {}
         for header, feature in features.items():
             try:
-                cell = row.extra[header]
+                cell = without_unit(feature, row.extra[header])
                 given[feature.code] = parse_feature_value(feature.kind, cell, table.options.decimal)
             except InputError as error:
                 self.report.record(Place(table.source, row.line, header), error)
@@ -187,7 +208,7 @@ class _Merger:
         plan_spellings: dict[tuple, str] = {}
         steps, waiting = set(), []
         for (part_key, plan_key, step, machine_key), row in self._distinct_rows(table):
-            given = self._fields(table, row)
+            given = {name: value for name, value in row.values.items() if value is not None}
             part = given["part"] = self._named("parts", part_key, given["part"]).code
             given["machine"] = self._named("machines", machine_key, given["machine"]).code
             given["plan"] = plan_spellings.setdefault((part, plan_key), given.get("plan", ""))

@@ -1,15 +1,24 @@
 """Files in, a plant out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
-from plant.data import PlantData
-from plant.errors import InputError
-from plant.files.headers import find_header, named_table
+from plant.data import LONGEST_CURRENCY, FeatureKind, PlantData
+from plant.files.columns import FEATURES, SETTINGS, TABLES
+from plant.files.headers import check_choices, named_table
 from plant.files.merge import merge
-from plant.files.report import Place, ReadOptions, Report
-from plant.files.sheets import File, files_at, read_sheets
+from plant.files.near_duplicates import warn_of_near_duplicates
+from plant.files.options import ReadOptions
+from plant.files.report import Ambiguous, Place, Report, Watcher
+from plant.files.sheets import read_sheets
+from plant.files.sources import File, check_size, files_at
 from plant.files.tables import Table, read_table
+from plant.files.understanding import Understanding, understand
+from plant.text import code_key, listed
+
+# The blank template explains itself on a sheet of this name.
+ABOUT_SHEET = "about the columns"
 
 
 @dataclass(frozen=True)
@@ -17,32 +26,78 @@ class Reading:
     """`plant` is what the files would make of the plant. It is whole only if `report.ok`."""
 
     plant: PlantData
+    settings: dict[str, Any]
+    sheets: list[Understanding]
     tables: list[Table]
     report: Report
 
 
-def read_files(
-    files: list[File], options: ReadOptions | None = None, onto: PlantData | None = None
-) -> Reading:
-    options, report = options or ReadOptions(), Report()
-    sheets = [sheet for file in files for sheet in read_sheets(file, options, report)]
-    tables, strangers = [], []
-    for sheet in sheets:
-        try:
-            tables.append(read_table(sheet, find_header(sheet), options, report))
-        except InputError as error:
-            if named_table(sheet):
-                report.record(Place(sheet.source), error)
-            else:
-                strangers.append((sheet, error))
-    for sheet, reason in strangers:
-        if tables:
-            report.warnings.append(f"{sheet.source} was left out. {reason}")
+def _report_errors(sheets: list[Understanding], options: ReadOptions, report: Report) -> None:
+    """Beside sheets that make sense, one that does not look like any table is only left out."""
+    understood = any(found.tables for found in sheets)
+    for found in sheets:
+        if not found.error:
+            continue
+        looks_like_one = named_table(found.sheet) or len(found.header.mapped) > 1
+        if understood and not (looks_like_one or isinstance(found.error, Ambiguous)):
+            report.warnings.append(f"{found.sheet.source} was left out. {found.error}")
         else:
-            report.record(Place(sheet.source), reason)
+            report.record(Place(found.sheet.source), found.error)
+    labels = {code_key(label) for found in sheets for label in found.labels}
+    if sheets and (unknown := [f"'{h}'" for h in options.columns if code_key(h) not in labels]):
+        report.fault(Place(sheets[0].sheet.source), f"No column is headed {listed(unknown)}.")
+
+
+def _settings_in(table: Table, report: Report) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    for row in table.rows:
+        settings = {name: value for name, value in row.values.items() if value is not None}
+        if row is not table.rows[0]:
+            report.fault(Place(table.source, row.line), "Settings have only one row.")
+        if settings.get("setup_saving", 0) > 1:
+            report.fault(table.place(row.line, "setup_saving"), "It must be from 0 to 1.")
+        if len(settings.get("currency", "")) > LONGEST_CURRENCY:
+            message = f"It is longer than {LONGEST_CURRENCY} characters."
+            report.fault(table.place(row.line, "currency"), message)
+    return settings
+
+
+def read_files(
+    files: list[File],
+    options: ReadOptions | None = None,
+    onto: PlantData | None = None,
+    watcher: Watcher | None = None,
+) -> Reading:
+    options, onto, report = options or ReadOptions(), onto or PlantData(), Report(watcher=watcher)
+    check_size(len(file.content) for file in files)
+    check_choices(options)
+    sheets = [
+        understand(sheet, options, onto, report)
+        for file in files
+        for sheet in read_sheets(file, options, report)
+        if sheet.name != ABOUT_SHEET
+    ]
+    _report_errors(sheets, options, report)
+    waiting = [(sheet, header, found.options) for found in sheets for sheet, header in found.tables]
+    kinds = {code_key(feature.code): feature.kind for feature in onto.features}
+    settings: dict[str, Any] = {}
+    tables = []
+    for sheet, header, own in sorted(
+        waiting, key=lambda each: list(TABLES).index(each[1].format.name)
+    ):
+        own = replace(own, time_zone=settings.get("time_zone", own.time_zone))
+        categories = {key for key, kind in kinds.items() if kind != FeatureKind.NUMBER}
+        tables.append(table := read_table(sheet, header, own, report, categories))
+        if table.format is SETTINGS:
+            settings |= _settings_in(table, report)
+        elif table.format is FEATURES:
+            kinds |= {code_key(row.values["feature"]): row.values["kind"] for row in table.rows}
     if report.ok and not any(table.rows for table in tables):
         report.fault(Place(files[0].name), "There is a header but no rows under it.")
-    return Reading(merge(onto or PlantData(), tables, report), tables, report)
+    report.progress("Matching the rows with the plant")
+    plant = merge(onto, tables, report, options.replace)
+    warn_of_near_duplicates(onto, plant, report)
+    return Reading(plant, settings, sheets, tables, report)
 
 
 def read_plant(

@@ -1,31 +1,14 @@
 """What reading a file has to say: faults, warnings, and questions that only the user can answer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from plant.errors import InputError
+from plant.files.options import CHOICES
 
 MOST_FAULTS_LISTED = 200
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """Answers to the questions that a file can raise. Blank means not answered."""
-
-    time_unit: str = ""
-    decimal: str = ""
-    date_order: str = ""
-    encoding: str = ""
-    with_money: bool = True
-
-    def answers(self) -> dict[str, str]:
-        return {option: answer for option in CHOICES if (answer := getattr(self, option))}
-
-
-CHOICES = {
-    "time_unit": {"minutes": "Minutes", "hours": "Hours", "seconds": "Seconds"},
-    "decimal": {"point": "A point: 1,250.5", "comma": "A comma: 1.250,5"},
-    "date_order": {"day-first": "Day first: 31/12/2027", "month-first": "Month first: 12/31/2027"},
-}
+# Is told, in words, how far an import has got.
+Watcher = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -78,6 +61,8 @@ class Report:
     fault_count: int = 0
     warnings: list[str] = field(default_factory=list)
     questions: dict[str, Question] = field(default_factory=dict)
+    encoding_in_doubt: bool = False
+    watcher: Watcher | None = None
 
     @property
     def ok(self) -> bool:
@@ -86,6 +71,10 @@ class Report:
     @property
     def faults_not_listed(self) -> int:
         return self.fault_count - len(self.faults)
+
+    def progress(self, message: str) -> None:
+        if self.watcher:
+            self.watcher(message)
 
     def fault(self, place: Place, message: str) -> None:
         self.fault_count += 1

@@ -1,146 +1,126 @@
 """Files as sheets of cells, before anything is known about what the cells mean."""
 
-import csv
-import io
 import re
-from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path, PurePath
-
-from python_calamine import CalamineError, CalamineWorkbook
+from pathlib import PurePath
 
 from plant.errors import InputError
-from plant.files.encodings import decode
+from plant.files.delimited import split_text
+from plant.files.encodings import MixedEncoding, decode
 from plant.files.fuzzy import is_fuzzy_input, read_fuzzy_input
 from plant.files.job_shop import is_job_shop, job_shop_tables
 from plant.files.matrix import matrix_tables
-from plant.files.report import Place, ReadOptions, Report
-from plant.files.values import Cell
+from plant.files.options import ReadOptions
+from plant.files.report import Place, Report
+from plant.files.sources import File, check_extent, unzipped
+from plant.files.values import Cell, Rows
+from plant.files.workbooks import SIGNATURES, workbook_grids
+from plant.text import clean_text
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_SEPARATORS = "\t;,|"
-_INVISIBLE = str.maketrans("\u00a0", " ", "\ufeff\u200b\x1a")
-_LINES_SNIFFED = 60
-
-
-@dataclass(frozen=True)
-class File:
-    name: str
-    content: bytes
+_OTHER_KINDS = {
+    b"%PDF": "This is a PDF. Export the list as CSV or Excel, or copy its table and paste it.",
+    b"<": "This is a web page or XML. Open it in Excel and save it as xlsx.",
+    b"{": "This is JSON or rich text. Export the list as CSV or Excel.",
+}
+_RULE = re.compile(r"[-=_:+|]{3,}")
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`rows` pairs each non-empty row with its line number. `source` names it in messages."""
+    """`rows` pairs each non-empty row with its line number. `source` names it in messages.
+
+    A sheet that is `derived` was made from another form, in the columns of the plant format.
+    """
 
     name: str
     source: str
-    rows: list[tuple[int, list[Cell]]]
+    rows: Rows
     separator: str = ""
-
-
-def files_at(path: Path) -> list[File]:
-    """The file at `path`, or the spreadsheets in the folder there."""
-    try:
-        paths = [path]
-        if path.is_dir():
-            paths = [
-                child
-                for child in sorted(path.iterdir())
-                if child.suffix.lower() in SUFFIXES and not child.name.startswith((".", "~$"))
-            ]
-        if not paths:
-            raise InputError(f"{path} holds no CSV or Excel file.")
-        return [File(child.name, child.read_bytes()) for child in paths]
-    except OSError as error:
-        raise InputError(f"{error.filename} cannot be read: {error.strerror}.") from None
+    derived: bool = False
 
 
 def read_sheets(file: File, options: ReadOptions, report: Report) -> list[Sheet]:
+    sheets: list[Sheet] = []
+    name = file.name
     try:
-        if file.content.startswith(_WORKBOOK_SIGNATURES):
-            sheets = _workbook_sheets(file)
-        else:
-            sheets = _text_sheets(file, options, report)
-        if not any(sheet.rows for sheet in sheets):
-            raise InputError("The file is empty.")
+        for member in unzipped(file):
+            name = member.name
+            report.progress(f"Opening {name}")
+            is_workbook = member.content.startswith(SIGNATURES)
+            found = _workbook(member, report) if is_workbook else _text(member, options, report)
+            if not any(sheet.rows for sheet in found):
+                raise InputError("The file is empty.")
+            sheets += [sheet for sheet in found if sheet.rows]
+            check_extent(
+                sum(len(sheet.rows) - 1 for sheet in sheets) + 1,
+                sum(len(row) for sheet in sheets for _, row in sheet.rows),
+            )
     except InputError as error:
-        report.record(Place(file.name), error)
+        report.record(Place(name), error)
         return []
-    return [sheet for sheet in sheets if sheet.rows]
+    return sheets
 
 
-def _cleaned(row: list) -> list[Cell]:
-    return [cell.translate(_INVISIBLE).strip() if isinstance(cell, str) else cell for cell in row]
+def _filled(rows: Iterable[tuple[int, list]]) -> Rows:
+    cleaned: dict[str, str] = {}
+    filled: Rows = []
+    for line, row in rows:
+        # Large files repeat the same few texts, which then share their memory too.
+        cells: list[Cell] = [
+            cleaned.get(cell) or cleaned.setdefault(cell, clean_text(cell))
+            if cell and isinstance(cell, str)
+            else cell
+            for cell in row
+        ]
+        if cells.count("") < len(cells):
+            filled.append((line, cells))
+    return filled
 
 
-def _filled(rows: list[tuple[int, list]]) -> list[tuple[int, list[Cell]]]:
-    cleaned = ((line, _cleaned(row)) for line, row in rows)
-    return [(line, row) for line, row in cleaned if any(cell != "" for cell in row)]
+def _workbook(file: File, report: Report) -> list[Sheet]:
+    grids, sheets = workbook_grids(file.content), []
+    for name, grid in grids.items():
+        source = f"{file.name}, sheet {clean_text(name)}"
+        if grid is None:
+            report.warnings.append(f"{source} is hidden and was left out.")
+        else:
+            known_as = name if len(grids) > 1 else f"{name} {PurePath(file.name).stem}"
+            sheets.append(Sheet(known_as, source, _filled(enumerate(grid, start=1))))
+    return sheets
 
 
-def _workbook_sheets(file: File) -> list[Sheet]:
+def _text(file: File, options: ReadOptions, report: Report) -> list[Sheet]:
+    start = file.content[:200].removeprefix(b"\xef\xbb\xbf").lstrip()
+    for signature, advice in _OTHER_KINDS.items():
+        if start.startswith(signature):
+            raise InputError(advice)
     try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
-        grids = {
-            name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for name in workbook.sheet_names
-        }
-    except CalamineError:
-        raise InputError(
-            "The workbook cannot be opened. It may be damaged or protected by a password."
-        ) from None
-    return [
-        Sheet(
-            name if len(grids) > 1 else f"{name} {PurePath(file.name).stem}",
-            f"{file.name}, sheet {name}",
-            _filled(list(enumerate(grid, start=1))),
-        )
-        for name, grid in grids.items()
-    ]
-
-
-def _text_sheets(file: File, options: ReadOptions, report: Report) -> list[Sheet]:
-    text, guessed = decode(file.content, options.encoding)
+        text, guessed = decode(file.content, options.encoding)
+    except MixedEncoding:
+        report.encoding_in_doubt = True
+        raise
     if guessed:
-        sample = re.search(r"[^\s,;\"]*[^\x00-\x7f][^\s,;\"]*", text)
+        word = next(
+            (word for word in re.split(r'[\s,;"]', text[:2_000_000]) if not word.isascii()), ""
+        )
+        report.encoding_in_doubt = True
         report.warnings.append(
             f"{file.name} does not say how its letters are encoded and was read as {guessed}. "
-            f"If '{sample[0][:40] if sample else ''}' looks wrong, save it as UTF-8 CSV."
+            f"If '{clean_text(word[:40])}' looks wrong, choose the encoding or save it as UTF-8 CSV."
         )
     if is_fuzzy_input(file.name):
-        return [Sheet("parts", file.name, read_fuzzy_input(text).rows())]
+        return [Sheet("parts", file.name, read_fuzzy_input(text).rows(), derived=True)]
     read_numbers = job_shop_tables if is_job_shop(file.name) else matrix_tables
     if tables := read_numbers(text, file.name, report):
-        return [Sheet(name, file.name, rows) for name, rows in tables.items()]
-    declared = re.match(r"\"?sep=(.)\"?(?=[\r\n])", text, re.IGNORECASE)
-    text = text[declared.end() :] if declared else text
-    separator = declared[1] if declared else _likeliest_separator(text)
-    return [Sheet(PurePath(file.name).stem, file.name, _split(text, separator), separator)]
+        return [Sheet(name, file.name, rows, derived=True) for name, rows in tables.items()]
+    split, separator = split_text(text)
+    rows = _filled(split)
+    if separator != ",":
+        rows = [(line, row) for line, row in rows if not _is_rule(row)]
+    return [Sheet(PurePath(file.name).stem, file.name, rows, separator)]
 
 
-def _split(text: str, separator: str) -> list[tuple[int, list[Cell]]]:
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    rows, line = [], 1
-    try:
-        for row in reader:
-            if reader.line_num > line and row[-1].endswith("\n"):
-                raise csv.Error
-            rows.append((line, row))
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(f"Line {line} opens a quotation mark that is never closed.") from None
-    return _filled(rows)
-
-
-def _likeliest_separator(text: str) -> str:
-    """The one that cuts the most lines into the same number of cells."""
-    lines = text[:100_000].splitlines()[:_LINES_SNIFFED]
-
-    def evenness(separator: str) -> tuple[int, int]:
-        rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        return sum(widths.values()), max(widths, default=0)
-
-    return max(_SEPARATORS, key=evenness) if any(map(text.__contains__, _SEPARATORS)) else ","
+def _is_rule(row: list[Cell]) -> bool:
+    """A line of dashes, as printed lists have under their header."""
+    return all(cell == "" or _RULE.fullmatch(str(cell)) for cell in row)

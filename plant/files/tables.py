@@ -1,23 +1,28 @@
 """A sheet's rows as typed values, with every fault named by line and column."""
 
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from plant.data import LARGEST_NUMBER, LONGEST_CODE, LONGEST_TEXT, FeatureKind
+from plant.data import LONGEST_CODE
 from plant.errors import InputError
-from plant.files import values
-from plant.files.columns import PARTS, Column, Kind, TableFormat
-from plant.files.headers import Header, Heading
-from plant.files.report import Ambiguous, Place, ReadOptions, Report
+from plant.files.body import body_of
+from plant.files.cells import NUMERIC, parse_cell, without_currency
+from plant.files.columns import PARTS, ROUTINGS, Column, Kind, TableFormat
+from plant.files.dates import date_orders_in
+from plant.files.features import holds_numbers
+from plant.files.headings import Header, Heading
+from plant.files.options import ReadOptions
+from plant.files.report import Place, Report
+from plant.files.shapes import STEP_GAP
 from plant.files.sheets import Sheet
-from plant.files.values import Cell, as_text, quoted
-from plant.text import listed
+from plant.files.units import convert_time, sheet_seconds
+from plant.files.values import Cell, Rows, as_text, decimal_marks_in, is_number
+from plant.text import code_key, listed
 
-_NUMERIC = (Kind.NUMBER, Kind.SIGNED, Kind.WHOLE, Kind.MINUTES, Kind.MONEY)
-_CURRENCY_SIGNS = "$€£¥ "
+_ROWS_BETWEEN_REPORTS = 10_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,87 +47,28 @@ class Table:
 
     def place(self, line: int, column: str) -> Place:
         heading = self.header.mapped.get(column)
-        return Place(self.source, line, heading.text if heading else column)
+        return Place(self.source, line, heading.label if heading else column)
 
 
-def parse_text(cell: Cell, longest: int) -> str:
-    text = as_text(cell)
-    if len(text) > longest:
-        raise InputError(f"{quoted(cell)} is longer than {longest} characters.")
-    return text
+def _distinct(rows: Rows, headings: list[Heading]) -> set[Cell]:
+    return {cells[heading.index] for heading in headings for _, cells in rows}
 
 
-def _quantity(cell: Cell, column: Column, options: ReadOptions) -> float:
-    number = values.parse_number(cell, options.decimal)
-    if number < 0 and column.kind is not Kind.SIGNED:
-        raise InputError(f"{quoted(cell)} is negative.")
-    if number == 0 and column.above_zero:
-        raise InputError("It must be above 0.")
-    return number
+def _of_kinds(header: Header, *kinds: Kind) -> list[Heading]:
+    return [h for h in header.headings if h.column and h.column.kind in kinds]
 
 
-def _minutes(number: float, heading: Heading, options: ReadOptions) -> float:
-    unit = heading.unit or options.time_unit
-    if not unit:
-        raise Ambiguous("time_unit", "The file does not give the unit of its times. Which is it?")
-    minutes = number if unit == "minutes" else round(number * values.MINUTES_PER_UNIT[unit], 9)
-    if minutes > LARGEST_NUMBER:
-        raise InputError(f"The time is over the limit of {LARGEST_NUMBER:,} minutes.")
-    return minutes
-
-
-def _parse(cell: Cell, column: Column, heading: Heading, options: ReadOptions) -> Any:
-    if cell == "":
-        if column.required:
-            raise InputError(f"There is no {column.name}.")
-        return None
-    match column.kind:
-        case Kind.CODE:
-            return parse_text(cell, LONGEST_CODE)
-        case Kind.TEXT:
-            return parse_text(cell, LONGEST_TEXT)
-        case Kind.FLAG:
-            return values.parse_flag(cell)
-        case Kind.MOMENT:
-            return values.parse_moment(cell, options.date_order)
-        case Kind.DAYS:
-            return values.parse_days(cell)
-        case Kind.TIME_OF_DAY:
-            return values.parse_time_of_day(cell)
-        case Kind.STEPS:
-            return parse_text(values.parse_after(cell), LONGEST_TEXT)
-        case Kind.FEATURE_KIND:
-            if (kind := as_text(cell).casefold()) not in list(FeatureKind):
-                raise InputError(f"{quoted(cell)} is not {listed(FeatureKind, last='or')}.")
-            return kind
-        case Kind.MINUTES:
-            return _minutes(_quantity(cell, column, options), heading, options)
-        case Kind.MONEY:
-            bare = cell.strip(_CURRENCY_SIGNS) if isinstance(cell, str) else cell
-            return round(Decimal(repr(_quantity(bare or cell, column, options))), 4)
-        case Kind.WHOLE:
-            if not (number := _quantity(cell, column, options)).is_integer():
-                raise InputError(f"{quoted(cell)} is not a whole number.")
-            return int(number)
-    return _quantity(cell, column, options)
-
-
-def _settled(options: ReadOptions, sheet: Sheet, header: Header) -> ReadOptions:
+def _settled(
+    options: ReadOptions, sheet: Sheet, header: Header, rows: Rows, features: list[Heading]
+) -> ReadOptions:
     """The options, with what the sheet's own cells prove about its numbers and dates."""
-
-    def cells(kinds: tuple[Kind | None, ...]) -> Iterator[Cell]:
-        for heading in header.headings:
-            if (heading.column and heading.column.kind) in kinds:
-                body = (row for _, row in sheet.rows[header.row + 1 :] if heading.index < len(row))
-                for cell in {row[heading.index] for row in body}:
-                    yield cell.strip(_CURRENCY_SIGNS) if isinstance(cell, str) else cell
-
-    numeric = (*_NUMERIC, None) if header.format is PARTS else _NUMERIC
-    marks = values.decimal_marks_in(cells(numeric))
-    if not marks and sheet.separator == ",":
-        # Excel separates with commas only where the decimal mark is a point.
-        marks = {"point"} if not any("," in as_text(c) for c in cells(numeric)) else set()
-    orders = values.date_orders_in(cells((Kind.MOMENT,)))
+    measured = [h for h in features if holds_numbers(_distinct(rows, [h]))]
+    cells = set(map(without_currency, _distinct(rows, _of_kinds(header, *NUMERIC) + measured)))
+    marks = decimal_marks_in(cells)
+    # Excel separates with commas only where the decimal mark is a point.
+    if sheet.separator == "," and not any("," in as_text(c) and is_number(c) for c in cells):
+        marks = {"point"}
+    orders = date_orders_in(_distinct(rows, _of_kinds(header, Kind.MOMENT)))
     return replace(
         options,
         decimal=marks.pop() if len(marks) == 1 else options.decimal,
@@ -131,51 +77,108 @@ def _settled(options: ReadOptions, sheet: Sheet, header: Header) -> ReadOptions:
 
 
 def _without_money(header: Header, source: str, report: Report) -> Header:
-    money = [h for h in header.headings if h.column and h.column.kind is Kind.MONEY]
+    money = _of_kinds(header, Kind.MONEY)
     if money:
         names = listed(heading.text for heading in money)
         report.warnings.append(f"{source}: {names} left out. Only a manager can import money.")
     return replace(header, headings=tuple(h for h in header.headings if h not in money))
 
 
-def _reader(column: Column, heading: Heading, options: ReadOptions) -> Callable[[Cell], Any]:
+def _reader(column: Column, cells: set[Cell], options: ReadOptions) -> Callable[[Cell], Any]:
+    exact_times = any((sheet_seconds(cell) or 0) % 60 for cell in cells)
     # Large files repeat the same few values many times.
     return lru_cache(maxsize=50_000, typed=True)(
-        lambda cell: _parse(cell, column, heading, options)
+        lambda cell: parse_cell(cell, column, options, exact_times)
     )
 
 
-def read_table(sheet: Sheet, header: Header, options: ReadOptions, report: Report) -> Table:
-    header_cells = sheet.rows[header.row][1]
-    width = len(header_cells)
+def _feature_headings(header: Header, source: str, report: Report) -> list[Heading]:
+    """The further columns of a parts file. Those of any other table are not read."""
+    others = [
+        h for h in header.headings if h.text and not h.column and (h.is_feature or not h.is_chosen)
+    ]
+    if header.format is not PARTS:
+        if others := others + [h for n, h in header.mapped.items() if n == "route"]:
+            report.warnings.append(f"{source}: not read: {listed(repr(h.text) for h in others)}.")
+        return []
+    for heading in others:
+        if heading.label != heading.text or PARTS.reserves(heading.text):
+            report.fault(Place(source), f"Two columns are headed '{heading.text}'. Rename one.")
+    return others
+
+
+def _complete_routings(table: Table, report: Report) -> None:
+    """Number the steps where the rows' order gives them, and make plans of revisions."""
+    header, by_part = table.header, defaultdict(list)
+    if not (header.rows_are_in_order or "step" not in header.mapped or "revision" in header.mapped):
+        return
+    for row in table.rows:
+        by_part[code_key(row.values["part"])].append(row.values)
+    revised = []
+    for rows in by_part.values():
+        if len({values.get("revision") for values in rows}) > 1:
+            revised.append(rows[0]["part"])
+            for values in rows:
+                values["plan"] = " ".join(
+                    filter(None, (values.get("plan"), values.get("revision")))
+                )[:LONGEST_CODE]
+        steps = [(values.get("plan"), values.get("step")) for values in rows]
+        unclear = len(set(steps)) < len(steps) or any(step is None for _, step in steps)
+        if unclear and (header.rows_are_in_order or "step" not in header.mapped):
+            numbered = all(step is not None for _, step in steps)
+            ordered = sorted(rows, key=lambda values: values["step"]) if numbered else rows
+            for number, values in enumerate(ordered, start=1):
+                values["step"] = float(STEP_GAP * number)
+    if revised:
+        report.warnings.append(
+            f"{table.source}: {listed(revised)} came in several revisions. Each is a plan, and "
+            "the first in the file is the usual one."
+        )
+
+
+def read_table(
+    sheet: Sheet, header: Header, options: ReadOptions, report: Report, categories: Collection[str]
+) -> Table:
+    """`categories` are the keys of features whose values are text, however they look."""
+    rows = body_of(sheet, header, report)
     if not options.with_money:
         header = _without_money(header, sheet.source, report)
-    table = Table(sheet.source, header, _settled(options, sheet, header))
-    readers = [
-        (h, h.column, _reader(h.column, h, table.options)) for h in header.headings if h.column
-    ]
-    others = [heading for heading in header.headings if heading.text and not heading.column]
-    if others and header.format is not PARTS:
-        names = listed(f"'{heading.text}'" for heading in others)
-        report.warnings.append(f"{sheet.source}: not read: {names}.")
-        others = []
+    features = _feature_headings(header, sheet.source, report)
+    maybe_numbers = [h for h in features if code_key(h.text) not in categories]
+    table = Table(sheet.source, header, _settled(options, sheet, header, rows, maybe_numbers))
+    readers, needed = [], set()
+    for name, heading in header.mapped.items():
+        column = header.format.by_name[name]
+        column = (
+            replace(column, required=False)
+            if name == "step" and header.rows_are_in_order
+            else column
+        )
+        times = _distinct(rows, [heading]) if heading.is_time else set()
+        readers += [(heading, name, _reader(column, times, table.options))] * (name != "route")
+        needed |= {name} if column.required else set()
+    timed = [(t, h) for t in ("setup", "run") if (h := header.mapped.get(f"{t}_minutes"))]
 
-    needed = {column.name for column in header.format.columns if column.required}
-    for line, cells in sheet.rows[header.row + 1 :]:
-        if cells == header_cells:
-            continue
-        if any(cell != "" for cell in cells[width:]):
-            message = f"The line has {len(cells)} cells, but the header has {width}."
-            report.fault(Place(sheet.source, line), message)
-            continue
-        cells = cells + [""] * (width - len(cells))
+    for count, (line, cells) in enumerate(rows):
+        if count % _ROWS_BETWEEN_REPORTS == 0:
+            report.progress(f"Reading {sheet.source}: row {count + 1:,} of {len(rows):,}")
         parsed = {}
-        for heading, column, read in readers:
+        for heading, name, read in readers:
             try:
-                parsed[column.name] = read(cells[heading.index])
+                parsed[name] = read(cells[heading.index])
             except InputError as error:
-                report.record(Place(sheet.source, line, heading.text), error)
+                report.record(Place(sheet.source, line, heading.label), error)
+        for which, heading in timed:
+            try:
+                convert_time(parsed, which, heading.unit, table.options)
+            except InputError as error:
+                report.record(Place(sheet.source, line, heading.label), error)
         # A row with a bad value is kept, or every row that names it would be reported as well.
         if needed <= parsed.keys():
-            table.rows.append(Row(line, parsed, {h.text: cells[h.index] for h in others}))
+            table.rows.append(Row(line, parsed, {h.text: cells[h.index] for h in features}))
+    if header.format is ROUTINGS:
+        _complete_routings(table, report)
+    for name in header.mapped.keys() - header.format.stored:
+        for row in table.rows:
+            row.values.pop(name, None)
     return table

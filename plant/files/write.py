@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, time
 from decimal import Decimal
 from typing import Any
 
@@ -22,9 +22,12 @@ _ROWS_MEASURED = 200
 
 @dataclass(frozen=True)
 class OutTable:
+    """Columns in `text_columns` are formatted as text, so that Excel leaves a typed 007 alone."""
+
     name: str
     header: Sequence[str]
     rows: Iterable[Sequence[Any]]
+    text_columns: Sequence[str] = ()
 
 
 def shielded(text: str) -> str:
@@ -32,9 +35,30 @@ def shielded(text: str) -> str:
     return f"'{text}" if FORMULA_LIKE.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
 
 
+def unshielded(text: str) -> str:
+    return text[1:] if text.startswith("'") and FORMULA_LIKE.match(text) else text
+
+
+class _Exact(float):
+    """XlsxWriter rounds to 16 digits, and some numbers need 17 to come back the same."""
+
+    def __format__(self, _: str) -> str:
+        return as_text(float(self))
+
+
+def _write_text(sheet: Any, line: int, column: int, text: str, *style: Any) -> None:
+    if text.startswith("<r>"):
+        # XlsxWriter would pass this on unescaped, as the markup of rich text.
+        sheet.write_rich_string(line, column, text[0], text[1], text[2:], *style)
+    else:
+        sheet.write_string(line, column, text, *style)
+
+
 def _csv_cell(value: Any) -> str:
     if value is None:
         return ""
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
     if isinstance(value, Decimal):
         return f"{value.normalize():f}"
     return shielded(value) if isinstance(value, str) else as_text(value)
@@ -54,26 +78,30 @@ def workbook_bytes(tables: Iterable[OutTable]) -> bytes:
     with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
         moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+        text = book.add_format({"num_format": "@"})
         for table in tables:
             sheet = book.add_worksheet(table.name)
             widths = [len(title) for title in table.header]
             for column, title in enumerate(table.header):
-                sheet.write_string(0, column, title, bold)
+                _write_text(sheet, 0, column, title, bold)
             line = 0
             for line, row in enumerate(table.rows, start=1):
                 for column, value in enumerate(row):
                     if value is None or value == "":
                         continue
                     if isinstance(value, str | bool):
-                        sheet.write_string(line, column, as_text(value))
+                        _write_text(sheet, line, column, as_text(value))
+                    elif isinstance(value, time):
+                        sheet.write_string(line, column, _csv_cell(value))
                     elif isinstance(value, datetime):
                         sheet.write_datetime(line, column, value.replace(tzinfo=None), moment)
                     else:
-                        sheet.write_number(line, column, float(value))
+                        sheet.write_number(line, column, _Exact(value))
                     if line < _ROWS_MEASURED:
                         widths[column] = max(widths[column], len(as_text(value)))
             for column, width in enumerate(widths):
-                sheet.set_column(column, column, min(width + 3, _WIDEST_COLUMN))
+                style = text if table.header[column] in table.text_columns else None
+                sheet.set_column(column, column, min(width + 3, _WIDEST_COLUMN), style)
             sheet.freeze_panes(1, 0)
             sheet.autofilter(0, 0, line, len(widths) - 1)
     return buffer.getvalue()

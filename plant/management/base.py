@@ -16,9 +16,11 @@ from django.core.management import BaseCommand, CommandError
 
 from plant.data import PlantData
 from plant.errors import InputError
+from plant.files.columns import TABLES
+from plant.files.options import CHOICES, ReadOptions, parse_columns
 from plant.files.read import read_files
-from plant.files.report import CHOICES, ReadOptions
-from plant.files.sheets import files_at
+from plant.files.report import Watcher
+from plant.files.sources import files_at
 from plant.forms import SettingsForm
 from plant.models import Plant
 from plant.solving import Progress, ProgressCallback
@@ -69,21 +71,49 @@ class AnswerCommand(BaseCommand):
 class ReadingCommand(AnswerCommand):
     """A command that reads plant files."""
 
+    # The settings table of the files last read.
+    file_settings: dict[str, Any] = {}
+
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
         group = parser.add_argument_group("where a file is ambiguous")
         for option, choices in CHOICES.items():
             group.add_argument(flag(option), choices=list(choices), default="")
         group.add_argument("--encoding", default="", help="Such as cp1250.")
+        group.add_argument("--table", choices=list(TABLES), default="", help="What the file holds.")
+        group.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="HEADING=COLUMN",
+            help="Such as 'Res=machine', 'Std=run_minutes:hours', or 'Notes=' to leave one out.",
+        )
 
     def read_options(self, options: dict[str, Any]) -> ReadOptions:
-        return ReadOptions(**{name: options[name] for name in (*CHOICES, "encoding")})
+        return ReadOptions(
+            **{name: options[name] for name in (*CHOICES, "encoding", "table")},
+            columns=parse_columns(options["column"]),
+            time_zone=options.get("time_zone") or "",
+        )
+
+    def watcher(self) -> Watcher:
+        """Prints how far a long read has got."""
+        printed = time.monotonic()
+
+        def watch(message: str) -> None:
+            nonlocal printed
+            if time.monotonic() - printed > PROGRESS_EVERY_SECONDS:
+                printed = time.monotonic()
+                self.note(message)
+
+        return watch
 
     def read(self, path: str, options: dict[str, Any], onto: PlantData | None = None) -> PlantData:
-        reading = read_files(files_at(Path(path)), self.read_options(options), onto)
+        reading = read_files(files_at(Path(path)), self.read_options(options), onto, self.watcher())
         reading.report.raise_unless_ok()
         for warning in reading.report.warnings:
             self.note(warning)
+        self.file_settings = reading.settings
         return reading.plant
 
 

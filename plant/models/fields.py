@@ -1,5 +1,6 @@
 """Field types and rules that several models share."""
 
+import json
 import math
 from datetime import UTC, datetime
 from typing import Any
@@ -72,3 +73,13 @@ class WallClockField(models.Field):
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield(*args, **{"form_class": WallClockFormField, **kwargs})
+
+
+class OrderedJSONField(models.JSONField):
+    """Stored as text, because PostgreSQL's jsonb would sort the keys, and pages go by their order."""
+
+    def db_type(self, connection: Any) -> str:
+        return "text"
+
+    def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> str:
+        return json.dumps(value, cls=self.encoder, allow_nan=False)

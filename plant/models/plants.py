@@ -9,9 +9,9 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
-from plant.data import LONGEST_CODE
-from plant.models.fields import NOT_NEGATIVE, finite
-from plant.text import code_key, natural_key, next_numbered
+from plant.data import LONGEST_CODE, LONGEST_CURRENCY
+from plant.models.fields import NOT_NEGATIVE, OrderedJSONField, finite
+from plant.text import clean_text, code_key, natural_key, next_numbered
 
 
 class Topic(StrEnum):
@@ -42,7 +42,7 @@ class Plant(models.Model):
 
     name = models.CharField(max_length=LONGEST_CODE, unique=True)
     currency = models.CharField(
-        max_length=8, blank=True, help_text="Shown before money, such as € or USD."
+        max_length=LONGEST_CURRENCY, blank=True, help_text="Shown before money, such as € or USD."
     )
     time_zone = models.CharField(
         max_length=64,
@@ -63,6 +63,8 @@ class Plant(models.Model):
         help_text="How long a lot takes to reach another cell.",
     )
     revisions = models.JSONField(default=dict, editable=False)
+    # The `SheetMapping`s of its imports, the latest first.
+    mappings = OrderedJSONField(default=list, editable=False)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -101,6 +103,12 @@ class PlantRecord(models.Model):
 
     class Meta:
         abstract = True
+
+    def clean_fields(self, exclude: Any = None) -> None:
+        for field in self._meta.fields:
+            if isinstance(text := getattr(self, field.attname), str):
+                setattr(self, field.attname, clean_text(text))
+        super().clean_fields(exclude)
 
     def has_twin(self, **identity: Any) -> bool:
         others = type(self)._default_manager.exclude(pk=self.pk)

@@ -45,7 +45,7 @@ class Feature(CodedRecord):
 
     def clean(self) -> None:
         super().clean()
-        if PARTS.column_named(self.code):
+        if PARTS.reserves(self.code):
             raise ValidationError({"code": "Every part has that already. Choose another name."})
         check_order(self, "minimum", "maximum", "The maximum is below the minimum.")
 

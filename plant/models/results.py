@@ -3,6 +3,7 @@ from typing import Any
 from django.db import models, transaction
 
 from plant.data import LONGEST_CODE
+from plant.models.fields import OrderedJSONField
 from plant.models.plants import Plant
 from plant.models.runs import Snapshot
 from plant.models.users import User
@@ -14,7 +15,7 @@ class Result(models.Model):
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="%(class)ss")
     snapshot = models.ForeignKey(Snapshot, models.CASCADE, related_name="%(class)ss")
     name = models.CharField(max_length=LONGEST_CODE)
-    settings = models.JSONField(default=dict)
+    settings = OrderedJSONField(default=dict)
     status = models.CharField(max_length=20)
     adopted = models.BooleanField(default=False)
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")

@@ -1,6 +1,7 @@
 from django.db import models
 from django.urls import reverse
 
+from plant.models.fields import OrderedJSONField
 from plant.models.plants import Plant
 from plant.models.users import User
 
@@ -9,7 +10,7 @@ class Snapshot(models.Model):
     """A result's inputs, frozen, so that it still opens after the plant changes."""
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="snapshots")
-    revisions = models.JSONField()
+    revisions = OrderedJSONField()
     content = models.BinaryField()
 
     def __str__(self) -> str:
@@ -26,15 +27,15 @@ class RunState(models.TextChoices):
 class Run(models.Model):
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="runs")
     kind = models.CharField(max_length=30)
-    settings = models.JSONField(default=dict)
+    settings = OrderedJSONField(default=dict)
     state = models.CharField(max_length=10, choices=RunState, default=RunState.QUEUED)
-    progress = models.JSONField(default=dict)
+    progress = OrderedJSONField(default=dict)
     stop_requested = models.BooleanField(default=False)
     heartbeat = models.DateTimeField(null=True)
     attempts = models.PositiveSmallIntegerField(default=0)
     error = models.TextField(blank=True)
     # The ids of what the run stored, such as {"layout": 7}, and the page that shows it.
-    result = models.JSONField(default=dict)
+    result = OrderedJSONField(default=dict)
     result_url = models.TextField(blank=True)
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)

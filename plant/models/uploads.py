@@ -1,6 +1,8 @@
 from django.db import models
 
-from plant.files.sheets import File
+from plant.files.options import ReadOptions, SheetMapping
+from plant.files.sources import File
+from plant.models.fields import OrderedJSONField
 from plant.models.plants import Plant
 from plant.models.users import User
 
@@ -11,10 +13,17 @@ class Upload(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="uploads")
     plant = models.ForeignKey(Plant, models.CASCADE, null=True, related_name="uploads")
     new_plant_name = models.TextField(blank=True)
+    # The user's answers and corrections so far, as fields of `ReadOptions`.
+    options = OrderedJSONField(default=dict)
     created_at = models.DateTimeField(auto_now_add=True)
 
     def __str__(self) -> str:
         return f"Upload by {self.user}"
+
+    def read_options(self) -> ReadOptions:
+        mappings = tuple(SheetMapping(**each) for each in self.options.get("mappings", []))
+        own = {"mappings": mappings, "with_money": self.user.can_see_money}
+        return ReadOptions(**self.options | own)
 
     def contents(self) -> list[File]:
         return [File(file.name, bytes(file.content)) for file in self.files.order_by("pk")]

@@ -2,6 +2,7 @@ from typing import Any, ClassVar
 
 from django.contrib.auth.models import AbstractUser
 from django.contrib.auth.models import UserManager as DjangoUserManager
+from django.core.exceptions import ValidationError
 from django.db import models
 
 
@@ -29,6 +30,13 @@ class User(AbstractUser):
     )
 
     objects: ClassVar[UserManager] = UserManager()
+
+    def clean(self) -> None:
+        super().clean()
+        administrators = User.objects.filter(role=Role.ADMINISTRATOR, is_active=True)
+        steps_down = not (self.role == Role.ADMINISTRATOR and self.is_active)
+        if steps_down and list(administrators.values_list("pk", flat=True)) == [self.pk]:
+            raise ValidationError("This is the only administrator. Appoint another first.")
 
     def has_role(self, role: Role) -> bool:
         return Role.values.index(self.role) >= Role.values.index(role)

@@ -1,5 +1,6 @@
 """The entry point of every command: bring the database up to date, then run the command."""
 
+import gc
 import io
 import os
 import sys
@@ -30,6 +31,8 @@ def main() -> None:
         arguments = ["help"]
     elif not arguments or arguments[0].startswith("-"):
         arguments.insert(0, "serve")
+    # A large plant is millions of small objects, and the collector would keep going through them.
+    gc.set_threshold(50_000, 20, 20)
     django.setup()
     if arguments[0] not in _LEAVE_DATABASE_ALONE:
         migrate_if_needed()

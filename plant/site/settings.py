@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tzlocal import get_localzone_name
 
+from plant.files.sources import MEGABYTE, MOST_BYTES
 from plant.site.folder import data_folder, kernel_cache, secret_key
 
 BASE_DIR = Path(__file__).resolve().parents[2]
@@ -31,6 +32,9 @@ INSTALLED_APPS = [
     "django_tables2",
     "django_tasks_db",
     "rest_framework",
+    "django_filters",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -117,8 +121,28 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "plant.api.policies.Pagination",
     "EXCEPTION_HANDLER": "plant.api.base.handle_exception",
+    "DEFAULT_PARSER_CLASSES": [
+        "plant.api.policies.ObjectParser",
+        "rest_framework.parsers.FormParser",
+        "rest_framework.parsers.MultiPartParser",
+    ],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "plant.api.policies.Negotiation",
+    "DEFAULT_SCHEMA_CLASS": "plant.api.schema.Schema",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Cellwright",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_PERMISSIONS": ["plant.api.policies.HasRole"],
+    "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": [],
+}
+# A pasted table may be as large as a file, and a preview has two fields for each column.
+DATA_UPLOAD_MAX_MEMORY_SIZE = MOST_BYTES + MEGABYTE
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
 TIME_ZONE = get_localzone_name() or "UTC"
 USE_I18N = False

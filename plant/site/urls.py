@@ -1,11 +1,16 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
+from django.views.generic import RedirectView, TemplateView
+from drf_spectacular.views import SpectacularJSONAPIView
 
 from cells.api.urls import router as cells_router
 from plant.api.urls import plant_router, root_router
 from plant.site import pages
 from scheduling.api import router as scheduling_router
 
-api = [
+api: list[URLPattern | URLResolver] = [
+    path("", RedirectView.as_view(pattern_name="api:docs")),
+    path("docs/", TemplateView.as_view(template_name="api.html"), name="docs"),
+    path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
     path("", include(root_router.urls)),
     path(
         "plants/<int:plant_id>/",

@@ -65,3 +65,8 @@ def duration(minutes: float | None) -> str:
     large, small = divmod(round(minutes), 60) if minutes < 2880 else divmod(round(minutes / 60), 24)
     units = ("h", "min") if minutes < 2880 else ("d", "h")
     return f"{sign}{large:,} {units[0]}" + f" {small} {units[1]}" * bool(small)
+
+
+@register.filter
+def words(name: str) -> str:
+    return name.replace("_", " ")

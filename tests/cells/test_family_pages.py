@@ -49,7 +49,7 @@ def test_a_file_is_classified_with_a_preview(six, engineer):
         (row["family"], row["new_family"]) for row in engineer.get(address).context["verdicts"]
     ]
     assert (shown, six.parts.count()) == ([("Family 3", None), (None, "Family 4")], 6)
-    assert "the-engineer" in engineer.post(address, follow=True).text
+    assert "the-engineer" in engineer.post(address, {"commit": ""}, follow=True).text
     assert [families(six)[part] for part in ("X4", "X7", "X8")] == [
         "Family 3",
         "Family 3",

@@ -3,35 +3,21 @@
 import io
 import re
 import zipfile
-from dataclasses import replace
-from datetime import date
-from decimal import Decimal
 
-import pytest
 from django.urls import get_resolver
 from rest_framework.test import APIClient
 
-from plant.examples.demo import demo_plant
-from plant.importing import create_plant
 from plant.models import Role
 from plant.records.kinds import KINDS
 from plant.store import load_plant
+from tests.helpers import HIRING, first_id
 
 OPEN_TO_ALL = ("/login/", "/setup/")
+# It names the fields that managers get, and holds no data.
+SCHEMA = "/api/v1/schema/"
 OWN_ACCOUNT = ("/login/", "/logout/", "/setup/", "/account/")
-SALARY, HIRING, RELEASE, TRAINING = map(Decimal, ("737.19", "838.19", "939.19", "646.19"))
 MONEY = re.compile(r"(737|838|939|646)\.19|salary|hiring.cost|firing.cost|training.cost", re.I)
 CHARTS = ("matrix", "overview", "costs", "gantt")
-# Which records the id in an address stands for, by what comes before it.
-IDS = {
-    "cells": "layouts",
-    "routing": "routingsteps",
-    "routings": "routingsteps",
-    "from": "parts",
-    "changes-from": "schedules",
-    "staffing": "staffingplans",
-    "staffing-plans": "staffingplans",
-}
 
 
 def patterns(entries, prefix="/"):
@@ -45,13 +31,7 @@ def patterns(entries, prefix="/"):
 
 def addresses(plant):
     def record_id(match):
-        name = IDS.get(match[1], match[1])
-        if name == "plants":
-            return f"plants/{plant.pk}"
-        owner = plant.groupings.first() if name == "families" else plant
-        records = getattr(owner, name, None)
-        first = records and records.order_by("pk").first()
-        return f"{match[1]}/{first.pk if first else 1}"
+        return f"{match[1]}/{first_id(plant, match[1])}"
 
     for pattern in patterns(get_resolver().url_patterns):
         for slug in KINDS if "?P<slug>" in pattern else [""]:
@@ -68,22 +48,6 @@ def text_of(response):
         archive = zipfile.ZipFile(io.BytesIO(content))
         content = b"".join(archive.read(name) for name in archive.namelist())
     return content.decode()
-
-
-@pytest.fixture
-def full_plant(db, solve):
-    demo = demo_plant(date(2027, 1, 1))
-    costs = {"hourly_salary": SALARY, "hiring_cost": HIRING, "firing_cost": RELEASE}
-    operators = tuple(replace(operator, **costs) for operator in demo.operators)
-    skills = tuple(replace(skill, training_cost=TRAINING) for skill in demo.skills)
-    plant = create_plant("Demo", replace(demo, operators=operators, skills=skills))
-    solve(plant, "cells")
-    solve(plant, "families")
-    solve(plant, "staffing", keep_layout=True, seconds=2)
-    solve(plant, "schedule", seconds=0.2)
-    plant.staffingplans.get().adopt()
-    plant.schedules.get().adopt()
-    return plant
 
 
 def test_everything_needs_a_login(full_plant):
@@ -104,7 +68,8 @@ def test_money_reaches_only_managers(full_plant, log_in):
         return [
             address
             for address, response in responses.items()
-            if MONEY.search(text_of(response)) or total.search(text_of(response))
+            if address != SCHEMA
+            and (MONEY.search(text_of(response)) or total.search(text_of(response)))
         ]
 
     assert showing_money(Role.VIEWER) == showing_money(Role.ENGINEER) == []

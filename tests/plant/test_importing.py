@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import pytest
@@ -7,7 +8,8 @@ from django.core.management import CommandError
 from plant import store
 from plant.examples.catalogue import EXAMPLES
 from plant.examples.demo import demo_plant
-from plant.files.report import ImportRefused, ReadOptions
+from plant.files.options import ReadOptions
+from plant.files.report import ImportRefused
 from plant.importing import commit_import, create_plant
 from plant.models import Plant
 from plant.snapshots import freeze, thaw
@@ -66,15 +68,70 @@ def test_the_page_previews_before_it_stores(engineer, manager):
     assert "Shaft 1" in engineer.get(address).text
     assert not Plant.objects.exists()
     assert manager.get(address).status_code == 404
-    engineer.post(address, follow=True)
+    engineer.post(address, {"commit": ""})
     assert Plant.objects.get(name="Works").routingsteps.count() == 18
+
+
+def answer(client, address, **fields):
+    """Post the preview's form with these fields changed, and give the page that follows."""
+    shown = re.findall(r'name="shown" value="([^"]+)"', client.get(address).text)
+    changed = {name.replace("__", "-"): value for name, value in fields.items()}
+    return client.post(address, {"shown": shown, **changed}, follow=True).text
 
 
 def test_the_page_asks_for_a_missing_unit(engineer):
     address = engineer.post("/import/", upload("part,step,machine,time\nA,10,Saw,2\n")).url
-    assert "unit of its times" in engineer.post(address, follow=True).text
-    engineer.post(address, {"time_unit": "hours"}, follow=True)
+    assert "unit of its times" in answer(engineer, address, commit="")
+    answer(engineer, address, time_unit__0="hours")
+    answer(engineer, address, commit="")
     assert Plant.objects.get().routingsteps.get().run_minutes == 120
+
+
+def test_a_correction_is_previewed_before_it_is_stored_and_then_remembered(engineer, shop):
+    pasted = {"pasted": "Zeichnung\tPos\tPlatz\tTe\nA\t10\tSaw\t0,5\n"}
+    address = engineer.post(f"/plants/{shop.pk}/import/", pasted).url
+    assert "needs a column headed" in engineer.get(address).text
+    names = enumerate(["part", "step", "machine", "run_minutes"])
+    columns = {f"column__0__{index}": name for index, name in names}
+    assert "Nothing is stored yet" in answer(
+        engineer, address, **columns, unit__0__3="hours", commit=""
+    )
+    assert not shop.parts.filter(code="A").exists()
+    answer(engineer, address, commit="")
+
+    shop.refresh_from_db()
+    again = commit_import(shop, files_of(x="pos,Zeichnung,Platz,Te\n10,B,Saw,2\n"), ReadOptions())
+    assert "like the last file" in again.report.warnings[0]
+    minutes = (
+        shop.routingsteps.filter(part__code__in="AB").order_by("pk").values_list("run_minutes")
+    )
+    assert list(minutes) == [(30,), (120,)]
+
+
+def test_the_command_maps_columns_and_refuses_a_heading_that_is_not_there(tmp_path):
+    (path := tmp_path / "r.csv").write_text("part,step,Res,Std,time\nA,10,Saw,2,noon\n")
+    arguments = "import_plant", path, "--plant", "Works", "--column", "time="
+    with pytest.raises(CommandError, match="No column is headed 'Resource'"):
+        command_json(*arguments, "--column", "Resource=machine")
+    with pytest.raises(CommandError, match="no unit 'days'"):
+        command_json(*arguments, "--column", "Std=run_minutes:days")
+    command_json(
+        *arguments, "--column", "Res=machine", "--column", "Std=run_minutes:pieces-an-hour"
+    )
+    assert Plant.objects.get().routingsteps.get().run_minutes == 30
+
+
+def test_replacing_removes_only_from_the_tables_given(shop):
+    for orders in ("W1,Plate 1,5\nW2,Plate 1,5\n", "W2,Plate 1,6\n"):
+        commit_import(shop, files_of(o="order,part,quantity\n" + orders), ReadOptions(replace=True))
+    assert list(shop.orders.values_list("code", "quantity")) == [("W2", 6)]
+    assert shop.routingsteps.count() == 18
+
+
+def test_progress_is_reported_while_reading_and_storing(shop):
+    told = []
+    commit_import(shop, files_of(r="part,step,machine\nA,10,Saw\n"), ReadOptions(), told.append)
+    assert {"Reading r.csv: row 1 of 1", "Storing routings: part 1 of 1"} <= set(told)
 
 
 def test_the_api_reports_faults_by_line_and_column(engineer, shop):

@@ -1,16 +1,16 @@
-import io
 from datetime import datetime, time
 from decimal import Decimal
 
 import pytest
-import xlsxwriter
 
 from plant.data import Feature, RoutingStep, Shift
 from plant.errors import InputError
+from plant.files.dates import parse_moment
 from plant.files.read import read_files, read_plant
-from plant.files.sheets import File
-from plant.files.values import parse_moment, parse_number
+from plant.files.sources import File
+from plant.files.values import parse_number
 from tests.helpers import example, reading
+from tests.workbooks import xlsx
 
 ROUTINGS = "part,step,machine,run_minutes\n007,10,Säge,1.5\n007,20,Mill,2\n"
 
@@ -102,18 +102,12 @@ def test_an_import_leaves_alone_what_it_does_not_mention():
 
 
 def test_a_workbook_holds_a_whole_plant():
-    buffer = io.BytesIO()
-    with xlsxwriter.Workbook(buffer) as book:
-        sheets = {
-            "Routings": [["part", "step", "machine"], [417, 10, "Saw"]],
-            "Orders": [["order", "part", "quantity", "due"], ["W1", 417, 5, 46391.25]],
-            "Notes": [["Ask the foreman"]],
-        }
-        for name, rows in sheets.items():
-            sheet = book.add_worksheet(name)
-            for number, row in enumerate(rows):
-                sheet.write_row(number, 0, row)
-    result = read_files([File("plant.xlsx", buffer.getvalue())])
+    sheets = {
+        "Routings": [["part", "step", "machine"], [417, 10, "Saw"]],
+        "Orders": [["order", "part", "quantity", "due"], ["W1", 417, 5, 46391.25]],
+        "Notes": [["Ask the foreman"]],
+    }
+    result = read_files([File("plant.xlsx", xlsx(sheets))])
     assert (result.plant.orders[0].part, result.plant.orders[0].due) == (
         "417",
         datetime(2027, 1, 4, 6),

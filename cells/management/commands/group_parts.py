@@ -10,7 +10,7 @@ from plant.data import PlantData
 from plant.errors import InputError
 from plant.files import fuzzy
 from plant.files.encodings import decode
-from plant.files.sheets import files_at
+from plant.files.sources import files_at
 from plant.management.base import Answer, SolverCommand
 from plant.text import counted, listed
 

@@ -1,8 +1,10 @@
 from argparse import ArgumentParser
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from plant.files.sheets import files_at
+from plant.files.options import REPLACE_HELP
+from plant.files.sources import files_at
 from plant.importing import commit_import, preview_import
 from plant.management.base import Answer, ReadingCommand
 from plant.models import Plant
@@ -15,17 +17,20 @@ class Command(ReadingCommand):
         parser.add_argument("path", type=Path)
         parser.add_argument("--plant", required=True, help="Created if there is none of this name.")
         parser.add_argument("--dry-run", action="store_true", help="Only say what would change.")
+        parser.add_argument("--replace", action="store_true", help=REPLACE_HELP)
         super().add_arguments(parser)
 
     def answer(self, options: dict[str, Any]) -> Answer:
         name, dry_run = options["plant"].strip(), options["dry_run"]
         plant = Plant.objects.filter(name=name).first() or Plant(name=name)
         perform = preview_import if dry_run else commit_import
-        preview = perform(plant, files_at(Path(options["path"])), self.read_options(options))
+        how = replace(self.read_options(options), replace=options["replace"])
+        preview = perform(plant, files_at(Path(options["path"])), how, self.watcher())
         preview.report.raise_unless_ok()
         lines = [f"Nothing was stored. {name} would get:" if dry_run else f"Imported into {name}:"]
         for table in preview.changes.values():
             if counts := [f"{count:,} {verb}" for verb, count in table.counts().items() if count]:
                 lines.append(f"  {table.name}: {', '.join(counts)}")
+        lines += [f"  {setting}: {value}" for setting, value in preview.settings.items()]
         lines += [f"Warning: {warning}" for warning in preview.report.warnings]
         return Answer({"plant": name, "stored": not dry_run, **preview.as_json()}, lines)

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from plant.management.base import Answer, SolverCommand
+from plant.models import Plant
 from plant.text import amount, counted
 from scheduling.forms import ScheduleForm
 from scheduling.services.schedules import schedule_for
@@ -38,6 +39,9 @@ class Command(SolverCommand):
 
     def answer(self, options: dict[str, Any]) -> Answer:
         chosen, plant = self.settings(options), self.source(options)
+        chosen = {
+            k: v for k, v in self.file_settings.items() if k in Plant.SCHEDULING_SETTINGS
+        } | chosen
         with self.progress() as on_progress:
             found, changes = schedule_for(self.stored_source(options), plant, chosen, on_progress)
         answer = found.as_json() | {"changes": changes}

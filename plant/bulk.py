@@ -1,0 +1,41 @@
+"""Many rows into a table, several times quicker than through model instances."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any
+
+from django.db import connections, models
+
+_BATCH = 5000
+# The database takes the values of these as Python has them.
+_PLAIN = (
+    models.CharField,
+    models.TextField,
+    models.IntegerField,
+    models.FloatField,
+    models.ForeignKey,
+)
+
+
+def insert_rows(
+    model: Any, names: Sequence[str], rows: Iterable[Sequence[Any]], using: str = "default"
+) -> None:
+    """No default is filled in and no time is stamped: `names` must cover every needed field."""
+    connection, fields = connections[using], [model._meta.get_field(name) for name in names]
+    quote = connection.ops.quote_name
+    target = f"{quote(model._meta.db_table)} ({', '.join(quote(f.column) for f in fields)})"
+    special = [(n, field) for n, field in enumerate(fields) if not isinstance(field, _PLAIN)]
+    remaining = iter(rows)
+    with connection.cursor() as cursor:
+        while batch := [list(row) for row in islice(remaining, _BATCH)]:
+            for n, field in special:
+                for row in batch:
+                    row[n] = field.get_db_prep_save(row[n], connection)
+            if connection.vendor == "postgresql":
+                with cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                    for row in batch:
+                        copy.write_row(row)
+            else:
+                cursor.executemany(
+                    f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", batch
+                )

@@ -1,0 +1,81 @@
+"""What a user can say about how files are to be read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from plant.errors import InputError
+
+# The questions that a file can raise, each with its possible answers.
+CHOICES = {
+    "time_unit": {"minutes": "Minutes", "hours": "Hours", "seconds": "Seconds"},
+    "decimal": {"point": "A point: 1,250.5", "comma": "A comma: 1.250,5"},
+    "date_order": {"day-first": "Day first: 31/12/2027", "month-first": "Month first: 12/31/2027"},
+    "duration": {"mm:ss": "Minutes and seconds", "hh:mm": "Hours and minutes"},
+    "matrix": {"parts-in-rows": "Each row is a part", "machines-in-rows": "Each row is a machine"},
+    "route_separator": {
+        "dash": "Dashes",
+        "space": "Spaces",
+        "none": "Nothing: each is one machine",
+    },
+    "steps": {"row-order": "Yes, number each part's rows in their order"},
+}
+REPLACE_HELP = (
+    "In the tables that the files give, remove the routings, skills, orders, shifts and closures "
+    "that they do not list."
+)
+
+
+@dataclass(frozen=True)
+class SheetMapping:
+    """How sheets with exactly these headings are read.
+
+    `columns` gives a heading's meaning: a column's name, `name:unit` for a time, or '' to leave it
+    out. Headings that it lacks are guessed.
+    """
+
+    headings: list[str]
+    table: str = ""
+    columns: dict[str, str] = field(default_factory=dict)
+    answers: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Blank means not answered. `table` and `columns` are as in `SheetMapping`, for every sheet.
+
+    With `replace`, rows that the plant has and the files lack are removed from the tables given.
+    Dates that carry a time zone are converted to `time_zone`, by default this computer's.
+    """
+
+    time_unit: str = ""
+    decimal: str = ""
+    date_order: str = ""
+    duration: str = ""
+    matrix: str = ""
+    route_separator: str = ""
+    steps: str = ""
+    encoding: str = ""
+    table: str = ""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    mappings: tuple[SheetMapping, ...] = ()
+    replace: bool = False
+    time_zone: str = ""
+    with_money: bool = True
+
+    def answers(self) -> dict[str, str]:
+        return {option: answer for option in CHOICES if (answer := getattr(self, option))}
+
+    def under(self, mapping: SheetMapping) -> "ReadOptions":
+        """These options, with the mapping's word wherever they are silent."""
+        answers: dict[str, Any] = mapping.answers | self.answers()
+        table, columns = self.table or mapping.table, {**mapping.columns, **self.columns}
+        return replace(self, **answers, table=table, columns=columns)
+
+
+def parse_columns(pairs: list[str]) -> dict[str, str]:
+    """From the spelling of commands and the API: 'Heading=column'."""
+    if wrong := [pair for pair in pairs if "=" not in pair]:
+        raise InputError(f"Give a column as HEADING=column, not as '{wrong[0]}'.")
+    split = (pair.rpartition("=") for pair in pairs)
+    return {heading.strip(): meaning.strip() for heading, _, meaning in split}

@@ -1,0 +1,40 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from plant.downloads import zipped_csv
+from plant.errors import InputError
+from plant.exporting import whole_plant
+from plant.files.write import csv_bytes, workbook_bytes
+from plant.management.base import Answer, AnswerCommand, stored_plant
+
+
+class Command(AnswerCommand):
+    help = "Write a whole plant to files that import again unchanged."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("name")
+        parser.add_argument(
+            "path", help="A folder for CSV files, or a file ending in .xlsx or .zip."
+        )
+        super().add_arguments(parser)
+
+    def answer(self, options: dict[str, Any]) -> Answer:
+        plant, path = stored_plant(options["name"]), Path(options["path"])
+        tables, suffix = whole_plant(plant, with_money=True), path.suffix.lower()
+        if suffix in (".xlsx", ".zip"):
+            files = {path: (workbook_bytes if suffix == ".xlsx" else zipped_csv)(tables)}
+        elif suffix in (".csv", ".xls", ".ods") and not path.is_dir():
+            raise InputError(
+                "A plant has several tables. Name a folder, or a file ending in .xlsx."
+            )
+        else:
+            files = {path / f"{table.name}.csv": csv_bytes(table) for table in tables}
+        try:
+            for file, content in files.items():
+                file.parent.mkdir(parents=True, exist_ok=True)
+                file.write_bytes(content)
+        except OSError as error:
+            raise InputError(f"{error.filename} cannot be written: {error.strerror}.") from None
+        written = {"plant": plant.name, "files": list(map(str, files))}
+        return Answer(written, [f"{plant} was written to {path}."])

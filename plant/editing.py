@@ -1,5 +1,6 @@
 """Save and delete single records. Pages and the API both come here."""
 
+import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -7,10 +8,13 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Max, QuerySet
 
+from plant.conflicts import check_unchanged
 from plant.data import FeatureValue
-from plant.errors import InputError
+from plant.errors import Conflict, InputError
 from plant.files.features import parse_feature_value
+from plant.history import note_edit
 from plant.models import (
+    Change,
     Feature,
     Machine,
     Operator,
@@ -20,12 +24,14 @@ from plant.models import (
     RoutingStep,
     Topic,
 )
+from plant.models.history import acting_user
 from plant.text import code_key, counted, listed, tidy
 
+logger = logging.getLogger(__name__)
 _NAMED = 5
 
 
-class InUse(InputError):
+class InUse(Conflict):
     pass
 
 
@@ -38,17 +44,23 @@ class Dependants:
 
 
 @transaction.atomic
-def save_record(record: PlantRecord) -> None:
-    """Raises Django's `ValidationError` if the record is not sound."""
+def save_record(record: PlantRecord, seen: str | None = None) -> None:
+    """Raises `ValidationError` if it is not sound, and `Conflict` if it is no longer as `seen`."""
     revision = record.plant.note_change(record.TOPIC)
+    old: Any = record.pk and type(record)._default_manager.filter(pk=record.pk).first()
+    if record.pk and not old:
+        raise Conflict("Someone has just deleted this.")
+    if old:
+        check_unchanged(record.plant, old, record, seen)
     record.full_clean(validate_constraints=False)
     if isinstance(record, Part):
         record.revision = revision
-    elif isinstance(record, Feature) and record.pk:
-        _rewrite_feature_values(Feature.objects.get(pk=record.pk), record)
+    elif isinstance(record, Feature) and old:
+        _rewrite_feature_values(old, record)
     elif isinstance(record, RoutingStep):
-        _prepare_step(record, revision)
+        _prepare_step(record, old, revision)
     record.save()
+    note_edit(record.plant, old, record)
 
 
 @transaction.atomic
@@ -60,15 +72,20 @@ def delete_record(record: PlantRecord) -> None:
         _rewrite_feature_values(record, None)
     elif isinstance(record, RoutingStep):
         Part.objects.filter(pk=record.part_id).update(revision=revision)
+    note_edit(record.plant, record, None)
     record.delete()
 
 
 @transaction.atomic
-def save_settings(plant: Plant) -> None:
+def save_settings(plant: Plant, seen: str | None = None) -> None:
     if plant.pk is None:
         plant.save()
+        note_edit(plant, None, plant)
         return
+    plant.lock()
     before = Plant.objects.get(pk=plant.pk)
+    check_unchanged(plant, before, plant, seen)
+    note_edit(plant, before, plant)
     plant.save(update_fields=Plant.SETTINGS)
     if any(getattr(before, name) != getattr(plant, name) for name in Plant.SCHEDULING_SETTINGS):
         plant.note_change(Topic.ORDERS)
@@ -76,6 +93,8 @@ def save_settings(plant: Plant) -> None:
 
 @transaction.atomic
 def delete_plant(plant: Plant) -> None:
+    plant.lock()
+    logger.info("%s deleted the plant %r.", acting_user() or "A command", plant.name)
     # These go first because Django would load every row to honour their RESTRICT.
     plant.orders.all().delete()
     plant.routingsteps.all().delete()
@@ -125,8 +144,7 @@ def _steps_waiting_for(row: RoutingStep) -> list[float]:
     return sorted({tidy(other.step) for other in others if row.step in other.awaited_steps()})
 
 
-def _prepare_step(row: RoutingStep, revision: int) -> None:
-    old = RoutingStep.objects.filter(pk=row.pk).first()
+def _prepare_step(row: RoutingStep, old: RoutingStep | None, revision: int) -> None:
     if old is None:
         row.position = (row.part.routing.aggregate(last=Max("position"))["last"] or 0) + 1
     elif (old.part_id, old.plan, old.step) != (row.part_id, row.plan, row.step) and (
@@ -147,6 +165,7 @@ def make_usual(row: RoutingStep) -> None:
     for position, other in enumerate(rows):
         other.position = position
     RoutingStep.objects.bulk_update(rows, ["position"])
+    Change.note(row.plant, "made usual", row)
     Part.objects.filter(pk=row.part_id).update(revision=revision)
 
 

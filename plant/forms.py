@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, QueryDict
 
-from plant.errors import InputError
+from plant.errors import Conflict, InputError
 from plant.solving import LARGEST_SEED, LONGEST_RUN_SECONDS
 
 
@@ -27,7 +27,11 @@ def refusals_shown_in(form: forms.BaseForm) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        form.add_error(None, str(error))
+        advice = ""
+        if isinstance(error, Conflict) and error.version:
+            form.data = {**cast(QueryDict, form.data).dict(), "version": error.version}
+            advice = "\nTake over what you want to keep, then save again."
+        form.add_error(None, str(error) + advice)
     except forms.ValidationError as error:
         form.add_error(None, error.messages)
 

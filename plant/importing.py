@@ -13,9 +13,10 @@ from plant.files.options import ReadOptions, SheetMapping
 from plant.files.read import Reading, read_files
 from plant.files.report import Report, Watcher
 from plant.files.sources import File
+from plant.history import note_import
 from plant.models import Plant
 from plant.store import load_plant, store_changes
-from plant.text import clean_text
+from plant.text import clean_text, listed
 
 MOST_MAPPINGS = 30
 
@@ -87,7 +88,7 @@ def commit_import(
     preview.report.raise_unless_ok()
     with transaction.atomic():
         if plant.pk is None:
-            _save_new(plant)
+            save_new(plant)
         read_at = plant.revisions
         plant.lock()
         if plant.revisions != read_at:
@@ -95,6 +96,7 @@ def commit_import(
             preview.report.raise_unless_ok()
         preview.report.progress("Storing the records")
         store_changes(plant, preview.reading.plant, preview.changes, watcher)
+        note_import(plant, listed(file.name for file in files), preview.changes)
         _remember_mappings(plant, preview.reading)
         if preview.settings:
             plant.refresh_from_db()
@@ -106,18 +108,18 @@ def commit_import(
 @transaction.atomic
 def create_plant(name: str, data: PlantData) -> Plant:
     plant = Plant(name=name)
-    _save_new(plant)
+    save_new(plant)
     store_changes(plant, data, changes_between(PlantData(), data))
     return plant
 
 
-def _save_new(plant: Plant) -> None:
+def save_new(plant: Plant) -> None:
     plant.name = clean_text(plant.name)
     if not 0 < len(plant.name) <= LONGEST_CODE:
         raise InputError(f"A plant's name needs 1 to {LONGEST_CODE} characters.")
     if Plant.objects.filter(name=plant.name).exists():
         raise InputError(f"There is a plant called {plant.name} already.")
-    plant.save()
+    save_settings(plant)
 
 
 def unused_name(wanted: str) -> str:

@@ -6,8 +6,8 @@ from operator import attrgetter
 from typing import Any
 
 from plant import data, models
-from plant.bulk import insert_rows
 from plant.data import RECORD_TYPES, PlantData
+from plant.database import as_of_one_moment, insert_rows
 from plant.files.changes import TableChanges
 from plant.files.merge import identity
 from plant.files.report import Watcher
@@ -43,14 +43,9 @@ def load_records(table: str, **filters: Any) -> tuple[Any, ...]:
 def load_plant(plant: Plant, topics: Iterable[Topic] = Topic) -> PlantData:
     """The plant as it stood at one moment, which `plant.revisions` then describes."""
     tables = [name for name, model in MODELS.items() if model.TOPIC in list(topics)]
-    plant.refresh_from_db(fields=["revisions"])
-    # Reading again after a change is cheaper than making writers wait for a large plant.
-    while True:
-        before = plant.revisions
-        loaded = PlantData(**{name: load_records(name, plant=plant) for name in tables})
+    with as_of_one_moment():
         plant.refresh_from_db(fields=["revisions"])
-        if plant.revisions == before:
-            return loaded
+        return PlantData(**{name: load_records(name, plant=plant) for name in tables})
 
 
 def _batches(items: list[Any]) -> Iterable[list[Any]]:

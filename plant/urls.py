@@ -1,7 +1,7 @@
 from django.urls import URLPattern, URLResolver, include, path, re_path
 
 from plant.records.kinds import KINDS
-from plant.views import exports, imports, plants, records, routing, runs, skills
+from plant.views import exports, health, history, imports, plants, records, routing, runs, skills
 
 in_routing = [
     path("", routing.routing, name="routing"),
@@ -22,6 +22,9 @@ in_plant: list[URLPattern | URLResolver] = [
     path("settings/", plants.edit_plant, name="edit-plant"),
     path("delete/", plants.confirm_delete, name="delete-plant"),
     path("import/", imports.upload, name="import"),
+    path("copy/", plants.copy, name="copy-plant"),
+    path("history/", history.history, name="history"),
+    path("history/export.<slug:suffix>", history.export),
     path("export.<slug:suffix>", exports.export_plant, name="export-plant"),
     path("runs/<int:pk>/", runs.run_page, name="run"),
     path("runs/<int:pk>/stop/", runs.stop, name="stop-run"),
@@ -33,6 +36,7 @@ in_plant: list[URLPattern | URLResolver] = [
 ]
 urlpatterns = [
     path("", plants.plant_list, name="plants"),
+    path("health/", health.health, name="health"),
     path("plants/new/", plants.edit_plant, name="new-plant"),
     path("examples/<slug:name>/", plants.open_example, name="open-example"),
     path("import/", imports.upload, name="import"),

@@ -50,6 +50,8 @@ class Schedule(Result):
 class StepRecord(models.Model):
     """What the shop floor says about one step of one order. It outlasts any one schedule."""
 
+    COPIED_BY = "plant"
+
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="%(class)ss")
     order = models.ForeignKey(Order, models.CASCADE, related_name="%(class)ss")
     plan = models.CharField(max_length=LONGEST_CODE, blank=True)

@@ -40,8 +40,11 @@ document.addEventListener("change", ({ target }) => {
   const body = new URLSearchParams({ entry: target.name, value: target.value });
   const headers = JSON.parse(document.body.getAttribute("hx-headers"));
   lastSave = lastSave.then(async () => {
+    const loaded = target.defaultValue ?? target.querySelector("[selected]")?.value ?? "";
+    body.set("was", target.dataset.was ?? loaded);
     const response = await fetch(grid.dataset.savesChanges, { method: "POST", body, headers }).catch(() => null);
     const answer = await response?.json().catch(() => null);
+    if (answer?.now !== undefined) target.value = target.dataset.was = answer.now;
     if (answer?.reload) location.reload();
     target.setAttribute("aria-invalid", !answer?.saved);
     status.className = answer?.saved ? "muted" : "worse";

@@ -1,9 +1,14 @@
 import io
 import json
+import os
+import subprocess
+import sys
 from decimal import Decimal
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from django.core.management import call_command
+from django.db import connection
 
 from plant.data import Machine, Part, PlantData, RoutingStep
 from plant.files.options import ReadOptions
@@ -14,16 +19,6 @@ ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "plant" / "examples"
 DATA = ROOT / "tests" / "data"
 SALARY, HIRING, RELEASE, TRAINING = map(Decimal, ("737.19", "838.19", "939.19", "646.19"))
-# Which records the id in an address stands for, by what comes before it.
-IDS = {
-    "cells": "layouts",
-    "routing": "routingsteps",
-    "routings": "routingsteps",
-    "from": "parts",
-    "changes-from": "schedules",
-    "staffing": "staffingplans",
-    "staffing-plans": "staffingplans",
-}
 
 # Two clean cells, but for one visit of Shaft 3 to the mill.
 TWO_LINES = {
@@ -92,11 +87,17 @@ def partitions(items):
             yield [*groups[:index], [first, *group], *groups[index + 1 :]]
 
 
-def first_id(plant, word):
-    """An id that exists, for the place after this word in an address."""
-    name = IDS.get(word, word)
-    if name == "plants":
-        return plant.pk
-    records = getattr(plant.groupings.first() if name == "families" else plant, name, None)
-    first = records and records.order_by("pk").first()
-    return first.pk if first else 1
+def environment_of_child(**extra):
+    """For a process of its own that works on the tests' database."""
+    given = connection.settings_dict
+    url = f"sqlite:///{given['NAME']}"
+    if connection.vendor == "postgresql":
+        url = urlsplit(os.environ["DATABASE_URL"])._replace(path=given["NAME"]).geturl()
+    return {"DATABASE_URL": url, "DJANGO_SETTINGS_MODULE": "plant.site.settings", **extra}
+
+
+def run_python(*arguments, **environment):
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(
+        command, cwd=ROOT, env=os.environ | environment, capture_output=True, text=True
+    )

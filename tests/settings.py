@@ -15,6 +15,7 @@ os.environ["NUMBA_CACHE_DIR"] = str(kernel_cache(ROOT / ".numba_cache", ROOT))
 from plant.site.settings import *  # noqa: E402, F403
 from plant.site.settings import DATABASES  # noqa: E402
 
-# A file, so that tests with threads meet the locking that the product meets.
-DATABASES["default"]["TEST"] = {"NAME": str(HOME / "test.sqlite3")}
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    # A file, so that tests with threads meet the locking that the product meets.
+    DATABASES["default"]["TEST"] = {"NAME": str(HOME / "test.sqlite3")}
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

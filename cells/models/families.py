@@ -1,9 +1,13 @@
+from typing import Any
+
+import numpy as np
 from django.db import models
 from django.urls import reverse
 
 from plant.data import LONGEST_CODE
 from plant.models import Part, Plant, Result, User
 from plant.models.fields import OrderedJSONField
+from plant.packing import pack, unpack
 
 
 class Grouping(Result):
@@ -23,8 +27,16 @@ class Grouping(Result):
     def get_absolute_url(self) -> str:
         return reverse("grouping", args=[self.plant_id, self.pk])
 
+    @staticmethod
+    def in_copy(row: dict[str, Any], ids: dict[Any, dict[int, int]]) -> None:
+        stored = unpack(row["vectors"])
+        stored["part_ids"] = np.array([ids[Part].get(pk, 0) for pk in stored["part_ids"].tolist()])
+        row["vectors"] = pack(**stored)
+
 
 class Family(models.Model):
+    COPIED_BY = "grouping__plant"
+
     grouping = models.ForeignKey(Grouping, models.CASCADE, related_name="families")
     name = models.CharField(max_length=LONGEST_CODE)
     # [columns, values] of what is not 0, and the weights of what the space has no column for.
@@ -43,6 +55,8 @@ class Family(models.Model):
 
 
 class Member(models.Model):
+    COPIED_BY = "grouping__plant"
+
     class Origin(models.TextChoices):
         GROUPED = "grouped"
         INSERTED = "inserted"

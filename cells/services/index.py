@@ -81,6 +81,10 @@ def part_index(grouping: Grouping) -> Index:
     """The parts as they are now. Only those changed since the last call are read."""
     key, now = (grouping.pk, grouping.created_at), grouping.plant.revision(Topic.PRODUCTION)
     seen, index = _latest.get(key) or (grouping.revision, grouped_index(grouping))
+    if now < seen:
+        # A backup has been restored.
+        seen, index = grouping.revision, grouped_index(grouping)
+        _latest.pop(key, None)
     if now > seen:
         space = space_of(grouping)
         changed = profiles_of_stored(grouping.plant.parts.filter(revision__gt=seen))

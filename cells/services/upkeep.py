@@ -11,7 +11,7 @@ from cells.services.groupings import adopted_grouping
 from cells.services.index import centre_index, profiles_of_stored, space_of
 from cells.services.inserting import insert_parts
 from plant.errors import InputError
-from plant.models import Part, Topic
+from plant.models import Change, Part, Topic
 from plant.text import code_key, counted, listed
 
 DUE_SHARE, DUE_LEAST = 0.1, 3
@@ -54,6 +54,7 @@ def rename_family(family: Family, name: str) -> None:
     others = family.grouping.families.exclude(pk=family.pk).values_list("name", flat=True)
     if code_key(name) in map(code_key, others):
         raise InputError(f"Another family is called {name} already.")
+    Change.note(family.grouping.plant, "changed", family, {"name": [family.name, name]})
     family.name = name
     family.save(update_fields=["name"])
 
@@ -66,7 +67,10 @@ def move_part(part: Part, family: Family) -> Member:
     profile = profiles_of_stored(Part.objects.filter(pk=part.pk))[part.pk]
     centres, vector = centre_index(grouping), space_of(grouping).vector(profile)
     similarity = centres.catalogue.similarities(vector)[centres.ids == family.pk][0]
-    grouping.members.filter(part=part).delete()
+    before = grouping.members.filter(part=part)
+    moved = [before.values_list("family__name", flat=True).first(), family.name]
+    Change.note(grouping.plant, "changed", part, {"family": moved})
+    before.delete()
     return grouping.members.create(
         part=part,
         family=family,

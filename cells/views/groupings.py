@@ -140,8 +140,7 @@ def set_threshold(request: Request, plant: Plant, pk: int) -> HttpResponse:
     grouping = get_object_or_404(service.groupings_of(plant), pk=pk)
     form = GroupingThresholdForm(posted(request), initial={"threshold": grouping.threshold})
     if form.is_valid():
-        grouping.threshold = form.cleaned_data["threshold"]
-        grouping.save(update_fields=["threshold"])
+        grouping.amend(threshold=form.cleaned_data["threshold"])
         messages.success(
             request, f"A new part now needs {grouping.threshold:.0%} to join a family."
         )

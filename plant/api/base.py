@@ -9,8 +9,7 @@ from django.shortcuts import get_object_or_404
 from rest_framework import exceptions, serializers, status, views, viewsets
 from rest_framework.response import Response
 
-from plant.editing import InUse
-from plant.errors import InputError
+from plant.errors import Conflict, InputError
 from plant.files.report import ImportRefused
 from plant.models import Plant, Role, User
 
@@ -32,7 +31,7 @@ def handle_exception(error: Exception, context: Any) -> Response | None:
             {"option": question.option, "text": question.text, "choices": list(question.choices)}
             for question in error.report.questions.values()
         ]
-    conflict = isinstance(error, InUse)
+    conflict = isinstance(error, Conflict)
     return Response(body, status.HTTP_409_CONFLICT if conflict else status.HTTP_400_BAD_REQUEST)
 
 

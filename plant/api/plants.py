@@ -7,7 +7,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from plant.api.records import VersionField
 from plant.api.schema import describes_download
+from plant.copying import copy_plant
+from plant.data import LONGEST_CODE
 from plant.downloads import download
 from plant.editing import delete_plant, save_settings
 from plant.examples.catalogue import EXAMPLES, add_example
@@ -16,19 +19,29 @@ from plant.models import Plant
 
 
 class PlantSerializer(serializers.ModelSerializer):
+    version = VersionField()
+
     class Meta:
         model = Plant
-        fields = ["id", *Plant.SETTINGS, "created_at"]
+        fields = ["id", *Plant.SETTINGS, "created_at", "version"]
+
+    def create(self, validated_data: dict[str, Any]) -> Plant:
+        return self.update(Plant(), validated_data)
 
     def update(self, instance: Plant, validated_data: dict[str, Any]) -> Plant:
+        seen = validated_data.pop("version", None)
         for name, value in validated_data.items():
             setattr(instance, name, value)
-        save_settings(instance)
+        save_settings(instance, seen)
         return instance
 
 
 class ExampleSerializer(serializers.Serializer):
     example = serializers.ChoiceField(list(EXAMPLES))
+
+
+class CopySerializer(serializers.Serializer):
+    name = serializers.CharField(max_length=LONGEST_CODE)
 
 
 class PlantsViewSet(viewsets.ModelViewSet):
@@ -48,6 +61,15 @@ class PlantsViewSet(viewsets.ModelViewSet):
         asked.is_valid(raise_exception=True)
         plant = add_example(asked.validated_data["example"])
         return Response(PlantSerializer(plant).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=CopySerializer, responses={201: PlantSerializer})
+    @action(["post"], detail=True)
+    def copy(self, request: Request, **_: Any) -> Response:
+        """Copy the plant, with its results, as a what-if."""
+        asked = CopySerializer(data=request.data)
+        asked.is_valid(raise_exception=True)
+        copied = copy_plant(self.get_object(), asked.validated_data["name"])
+        return Response(PlantSerializer(copied).data, status.HTTP_201_CREATED)
 
     @describes_download()
     @action(detail=True, url_path="export/<slug:suffix>")

@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any
 
+from django.db import transaction
 from django.db.models import QuerySet, TimeField
 from django.http import HttpResponseBase
 from drf_spectacular.utils import (
@@ -19,6 +20,7 @@ from rest_framework.response import Response
 
 from plant.api.base import PlantViewSet
 from plant.api.schema import SEARCH, describes_download
+from plant.conflicts import version_of
 from plant.downloads import download
 from plant.editing import clean_features, delete_record, make_usual, save_record
 from plant.errors import InputError
@@ -71,6 +73,15 @@ class TimeOfDayField(serializers.TimeField):
     """OpenAPI's own format for a time would need a time zone."""
 
 
+class VersionField(serializers.CharField):
+    def __init__(self) -> None:
+        about = "Send it back with a change, and the change is refused if another came first."
+        super().__init__(required=False, help_text=about)
+
+    def get_attribute(self, instance: Any) -> str:
+        return version_of(instance)
+
+
 class RecordSerializer(serializers.ModelSerializer):
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
@@ -80,7 +91,7 @@ class RecordSerializer(serializers.ModelSerializer):
 
     def get_fields(self) -> dict[str, serializers.Field]:
         view = self.context["view"]
-        allowed = {"id", *view.kind.fields(view.user)}
+        allowed = {"id", "version", *view.kind.fields(view.user)}
         return {name: field for name, field in super().get_fields().items() if name in allowed}
 
     def create(self, validated_data: dict[str, Any]) -> PlantRecord:
@@ -90,9 +101,10 @@ class RecordSerializer(serializers.ModelSerializer):
     def update(self, instance: PlantRecord, validated_data: dict[str, Any]) -> PlantRecord:
         if withheld := (set(self.initial_data) & set(instance.MONEY_FIELDS)) - set(self.fields):
             raise PermissionDenied(f"Only a manager can set {listed(sorted(withheld))}.")
+        seen = validated_data.pop("version", None)
         for name, value in validated_data.items():
             setattr(instance, name, value)
-        save_record(instance)
+        save_record(instance, seen)
         return instance
 
 
@@ -121,6 +133,12 @@ class RecordViewSet(
             records = records.order_by(ordering.replace(name, sort_field(name)), "pk")
         return records
 
+    @transaction.atomic
+    def update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        # Locked before it is read, or a change to one field could undo another's to the next.
+        self.plant.lock()
+        return super().update(request, *args, **kwargs)
+
     def perform_destroy(self, instance: PlantRecord) -> None:
         delete_record(instance)
 
@@ -144,13 +162,16 @@ class RoutingViewSet(RecordViewSet):
 
 def record_viewset(kind: RecordKind) -> type[RecordViewSet]:
     names = field_names(kind.slug)
-    meta = type("Meta", (), {"model": kind.model, "fields": ["id", *names], "validators": []})
+    meta = type(
+        "Meta", (), {"model": kind.model, "fields": ["id", *names, "version"], "validators": []}
+    )
     optional = {field.name for field in kind.model._meta.fields if field.null}
     declared: dict[str, Any] = {
         name: CodeField(name, required=name not in optional, allow_null=name in optional)
         for name in names
         if name in REFERENCES
     }
+    declared["version"] = VersionField()
     if "features" in names:
         declared["features"] = FeaturesField(required=False)
     stem = kind.model.__name__

@@ -34,9 +34,7 @@ class ResultSerializer(serializers.ModelSerializer):
         return []
 
     def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
-        for name, value in validated_data.items():
-            setattr(instance, name, value)
-        instance.save(update_fields=list(validated_data))
+        instance.amend(**validated_data)
         return instance
 
 

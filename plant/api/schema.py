@@ -15,6 +15,7 @@ _REFUSALS = {
     "403": "Your role does not allow this.",
     "404": "There is no such plant, record or page.",
     "409": "Something uses this record, or someone else has changed it.",
+    "415": "The body is not of a type that this route takes.",
 }
 SEARCH = OpenApiParameter("search", str, description="Words that the codes and names must contain.")
 
@@ -41,11 +42,15 @@ class Schema(AutoSchema):
         is_in_plant = "{plant_id}" in self.path
         return [words[is_in_plant]]
 
+    def map_parsers(self) -> list[Any]:
+        """JSON, unless the route takes files."""
+        return super().map_parsers()[:1]
+
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)
         content = {"application/json": {"schema": {"type": "object"}}}
         for status, description in _REFUSALS.items() if operation else ():
-            if status != "409" or self.method != "GET":
+            if status not in ("409", "415") or self.method != "GET":
                 operation["responses"][status] = {"description": description, "content": content}  # type: ignore[index]
         return operation
 

@@ -1,4 +1,5 @@
 from plant.models.calendars import Closure, Shift
+from plant.models.history import Change
 from plant.models.orders import Order
 from plant.models.people import Operator, Skill
 from plant.models.plants import CodedRecord, Plant, PlantRecord, Topic
@@ -10,6 +11,7 @@ from plant.models.users import ApiToken, Role, User
 
 __all__ = [
     "ApiToken",
+    "Change",
     "Closure",
     "CodedRecord",
     "Feature",

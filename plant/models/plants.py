@@ -85,7 +85,7 @@ class Plant(models.Model):
 
     def lock(self) -> None:
         """Make other writers to this plant wait until the current transaction ends."""
-        self.revisions = Plant.objects.select_for_update().get(pk=self.pk).revisions
+        self.revisions = Plant.objects.select_for_update(no_key=True).get(pk=self.pk).revisions
 
     def note_change(self, topic: Topic) -> int:
         """Count a change and return the topic's new revision. Call it inside a transaction."""
@@ -96,6 +96,7 @@ class Plant(models.Model):
 
 
 class PlantRecord(models.Model):
+    COPIED_BY = "plant"
     TOPIC: ClassVar[Topic]
     MONEY_FIELDS: ClassVar[tuple[str, ...]] = ()
 

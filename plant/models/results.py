@@ -4,6 +4,7 @@ from django.db import models, transaction
 
 from plant.data import LONGEST_CODE
 from plant.models.fields import OrderedJSONField
+from plant.models.history import Change
 from plant.models.plants import Plant
 from plant.models.runs import Snapshot
 from plant.models.users import User
@@ -11,6 +12,8 @@ from plant.models.users import User
 
 class Result(models.Model):
     """A solver's checked answer, with its inputs. A plant adopts at most one of each kind."""
+
+    COPIED_BY = "plant"
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="%(class)ss")
     snapshot = models.ForeignKey(Snapshot, models.CASCADE, related_name="%(class)ss")
@@ -35,6 +38,7 @@ class Result(models.Model):
 
     @transaction.atomic
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        Change.note(self.plant, "deleted", self)
         deleted = super().delete(*args, **kwargs)
         users = {relation.name: None for relation in Snapshot._meta.related_objects}
         latest = self.plant.snapshots.order_by("-pk").values_list("pk", flat=True).first()
@@ -53,3 +57,13 @@ class Result(models.Model):
         type(self)._default_manager.filter(plant=self.plant, adopted=True).update(adopted=False)
         self.adopted = True
         self.save(update_fields=["adopted"])
+        Change.note(self.plant, "adopted", self)
+
+    @transaction.atomic
+    def amend(self, **values: Any) -> None:
+        """Change what may change about a stored result, such as its name."""
+        changed = {k: [getattr(self, k), v] for k, v in values.items() if getattr(self, k) != v}
+        vars(self).update(values)
+        self.save(update_fields=list(changed))
+        if changed:
+            Change.note(self.plant, "changed", self, changed)

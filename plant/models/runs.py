@@ -9,6 +9,8 @@ from plant.models.users import User
 class Snapshot(models.Model):
     """A result's inputs, frozen, so that it still opens after the plant changes."""
 
+    COPIED_BY = "plant"
+
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="snapshots")
     revisions = OrderedJSONField()
     content = models.BinaryField()
@@ -31,6 +33,8 @@ class Run(models.Model):
     state = models.CharField(max_length=10, choices=RunState, default=RunState.QUEUED)
     progress = OrderedJSONField(default=dict)
     stop_requested = models.BooleanField(default=False)
+    worker = models.CharField(max_length=300, blank=True)
+    started_at = models.DateTimeField(null=True)
     heartbeat = models.DateTimeField(null=True)
     attempts = models.PositiveSmallIntegerField(default=0)
     error = models.TextField(blank=True)

@@ -8,6 +8,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from plant import models
+from plant.conflicts import version_of
 from plant.data import LARGEST_NUMBER, LONGEST_TEXT, FeatureKind, FeatureValue
 from plant.models import Plant, PlantRecord, User
 from plant.models.plants import time_zones
@@ -66,7 +67,21 @@ class TidyNumberInput(forms.NumberInput):
         return super().format_value(value)
 
 
-class RecordForm(forms.ModelForm):
+class VersionedForm(forms.ModelForm):
+    """It carries the version that its record had when the form was opened."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.pk:
+            self.fields["version"] = forms.CharField(widget=forms.HiddenInput, required=False)
+            self.initial["version"] = version_of(self.instance)
+
+    @property
+    def seen(self) -> str | None:
+        return self.cleaned_data.get("version")
+
+
+class RecordForm(VersionedForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for name, field in self.fields.items():
@@ -140,7 +155,7 @@ def record_form(
     return form_class(data, instance=record, **options)
 
 
-class PlantForm(forms.ModelForm):
+class PlantForm(VersionedForm):
     class Meta:
         model = Plant
         fields = Plant.SETTINGS

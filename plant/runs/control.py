@@ -1,18 +1,13 @@
-"""Start, find, stop and recover runs."""
+"""Start, find and stop runs."""
 
-from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.utils import timezone
 
 from plant.models import Plant, Run, RunState, User
 from plant.runs.execution import execute_run
 from plant.runs.kinds import run_kinds
-
-SILENCE_ALLOWED = timedelta(seconds=30)
-MOST_ATTEMPTS = 2
 
 
 @transaction.atomic
@@ -35,18 +30,3 @@ def stop_run(run: Run) -> None:
     )
     same.filter(state=RunState.RUNNING).update(stop_requested=True)
     run.refresh_from_db()
-
-
-def recover_lost_runs() -> None:
-    """Retry once, or fail, each run whose worker has fallen silent."""
-    lost = Run.objects.filter(
-        state=RunState.RUNNING, heartbeat__lt=timezone.now() - SILENCE_ALLOWED
-    )
-    for run in lost:
-        with transaction.atomic():
-            still_lost = lost.filter(pk=run.pk)
-            if run.attempts >= MOST_ATTEMPTS or run.stop_requested:
-                error = "The background worker ended while it was working on this run."
-                still_lost.update(state=RunState.FAILED, error=error)
-            elif still_lost.update(state=RunState.QUEUED, progress={}):
-                execute_run.enqueue(run.pk)

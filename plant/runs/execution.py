@@ -1,11 +1,14 @@
 """Carry out one run in the worker."""
 
 import logging
+import os
+import time
 from dataclasses import asdict
 from threading import Event, Thread
 from typing import Any
 
-from django.db import DatabaseError, connection
+from django.db import Error as DatabaseTrouble
+from django.db import connection
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django_tasks import task
@@ -16,6 +19,8 @@ from plant.runs.kinds import run_kinds
 from plant.solving import Progress
 
 logger = logging.getLogger(__name__)
+# The environment variable by which a supervisor names its worker.
+WORKER_NAME = "CELLWRIGHT_WORKER"
 BEAT_SECONDS = 0.3
 MOST_CURVE_POINTS = 200
 
@@ -48,21 +53,27 @@ class Heartbeat(Thread):
                 self.claim.update(heartbeat=timezone.now(), progress=self.progress)
                 # The claim is also gone if the plant was deleted or the run given to another.
                 self.stop_requested = not self.claim.filter(stop_requested=False).exists()
-            except DatabaseError:
+            except DatabaseTrouble:
                 logger.warning("A heartbeat could not be stored.", exc_info=True)
+                connection.close()
         connection.close()
 
 
 @task()
 def execute_run(run_id: int) -> None:
     claimed = Run.objects.filter(pk=run_id, state=RunState.QUEUED).update(
-        state=RunState.RUNNING, heartbeat=timezone.now(), attempts=F("attempts") + 1
+        state=RunState.RUNNING,
+        worker=os.environ.get(WORKER_NAME, ""),
+        started_at=timezone.now(),
+        heartbeat=timezone.now(),
+        attempts=F("attempts") + 1,
     )
     if not claimed:
         return
     run = Run.objects.select_related("plant").get(pk=run_id)
     claim = Run.objects.filter(pk=run_id, state=RunState.RUNNING, attempts=run.attempts)
-    heartbeat = Heartbeat(claim)
+    logger.info("%s of %r began on %s.", run, run.plant.name, run.worker)
+    began, heartbeat = time.monotonic(), Heartbeat(claim)
     heartbeat.start()
     ending: dict[str, Any]
     try:
@@ -78,3 +89,4 @@ def execute_run(run_id: int) -> None:
         heartbeat.finished.set()
         heartbeat.join()
     claim.update(**ending, progress=heartbeat.progress)
+    logger.info("%s is %s after %.1f s.", run, ending["state"], time.monotonic() - began)

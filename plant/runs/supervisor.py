@@ -1,42 +1,87 @@
-"""Keep one worker process alive beside the web server."""
+"""Keep one worker process alive and within its limits."""
 
 import logging
+import os
+import secrets
+import signal
+import socket
 import subprocess
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from threading import Event, Thread
 
 from django.conf import settings
-from django.db import DatabaseError, connection
+from django.db import Error as DatabaseTrouble
+from django.db import connection
 
-from plant.runs.control import recover_lost_runs
+from plant.runs import recovery
+from plant.runs.execution import WORKER_NAME
 
 logger = logging.getLogger(__name__)
-CHECK_SECONDS = 2
+CHECK_SECONDS = 2.0
 
 
 class Supervisor(Thread):
     def __init__(self) -> None:
         super().__init__(daemon=True)
         self._closing = Event()
+        self._start_worker()
 
-    def _start_worker(self) -> subprocess.Popen[bytes]:
-        command = [sys.executable, "-m", "plant.site", "worker", "--follow-parent"]
-        return subprocess.Popen(command, stdin=subprocess.PIPE, cwd=settings.BASE_DIR)
+    def _start_worker(self) -> None:
+        self.worker_name = f"{socket.gethostname()}-{secrets.token_hex(3)}"
+        own = {WORKER_NAME: self.worker_name, "CELLWRIGHT_HOME": str(settings.DATA_FOLDER)}
+        self.worker = subprocess.Popen(
+            [sys.executable, "-m", "plant.site", "worker", "--supervised"],
+            stdin=subprocess.PIPE,
+            cwd=settings.BASE_DIR,
+            env=os.environ | own,
+        )
+
+    def _end_worker(self) -> None:
+        self.worker.kill()
+        self.worker.wait()
+        if self.worker.stdin:
+            self.worker.stdin.close()
+        recovery.retry_or_fail(recovery.running(worker=self.worker_name))
+
+    def _tend(self) -> None:
+        name = self.worker_name
+        if self.worker.poll() is not None:
+            logger.warning(
+                "Worker %s ended with code %s. Restarting it.", name, self.worker.returncode
+            )
+        elif not (recovery.fail_overrunning_run(name) or recovery.recover_silent_runs(name)):
+            recovery.requeue_forgotten_runs()
+            return
+        self._end_worker()
+        self._start_worker()
 
     def run(self) -> None:
-        worker = self._start_worker()
         while not self._closing.wait(CHECK_SECONDS):
-            if worker.poll() is not None:
-                logger.warning("The worker ended with code %s. Restarting it.", worker.returncode)
-                worker = self._start_worker()
             try:
-                recover_lost_runs()
-            except DatabaseError:
-                logger.warning("Lost runs could not be looked for.", exc_info=True)
-        worker.kill()
-        worker.communicate()
+                self._tend()
+            except DatabaseTrouble as error:
+                logger.warning("The database cannot be reached: %s", error)
+                connection.close()
+        with suppress(DatabaseTrouble):
+            self._end_worker()
         connection.close()
 
     def close(self) -> None:
         self._closing.set()
         self.join()
+
+
+@contextmanager
+def supervising() -> Iterator[None]:
+    """A worker runs until the block ends, which Ctrl-C and a service manager's stop make it do."""
+    for stop_signal in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop_signal, signal.default_int_handler)
+    supervisor = Supervisor()
+    supervisor.start()
+    try:
+        with suppress(KeyboardInterrupt):
+            yield
+    finally:
+        supervisor.close()

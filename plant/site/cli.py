@@ -1,23 +1,40 @@
 """The entry point of every command: bring the database up to date, then run the command."""
 
-import gc
 import io
 import os
 import sys
 
 import django
-from django.core.management import call_command, execute_from_command_line
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
+from django.core.management import execute_from_command_line
+from django.db import DatabaseError
 
-_LEAVE_DATABASE_ALONE = {"check", "help", "makemigrations", "migrate", "showmigrations"}
+from plant.errors import InputError
+
+_LEAVE_DATABASE_ALONE = {"check", "help", "makemigrations", "restore", "showmigrations"}
+HELP = """Usage: cellwright COMMAND [options]      (cellwright COMMAND --help lists them)
+
+  serve           start the web server and its worker; the default
+  import_plant    import a file or folder into a plant
+  export_plant    write a plant to a folder or workbook
+  form_cells      form machine cells
+  group_parts     group parts into families, and classify new ones
+  plan_staff      plan whom to hire, train and release
+  schedule        schedule the orders
+  backup          write all data to one file
+  restore         replace all data with a backup's
+  worker          carry out background runs, on a further machine
+  changepassword  set a user's password"""
 
 
-def migrate_if_needed() -> None:
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        print("Preparing the database.", file=sys.stderr)
-        call_command("migrate", verbosity=0)
+def _prepare_database(command: str) -> None:
+    from plant.site.upgrade import upgrade
+
+    try:
+        upgrade(only_back_up=command == "migrate")
+    except InputError as error:
+        sys.exit(str(error))
+    except DatabaseError as error:
+        sys.exit(f"The database cannot be opened: {error}")
 
 
 def main() -> None:
@@ -27,13 +44,12 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:]
-    if arguments[:1] in (["-h"], ["--help"]):
-        arguments = ["help"]
-    elif not arguments or arguments[0].startswith("-"):
+    if arguments in (["-h"], ["--help"], ["help"]):
+        print(HELP)
+        return
+    if not arguments or arguments[0].startswith("-"):
         arguments.insert(0, "serve")
-    # A large plant is millions of small objects, and the collector would keep going through them.
-    gc.set_threshold(50_000, 20, 20)
     django.setup()
     if arguments[0] not in _LEAVE_DATABASE_ALONE:
-        migrate_if_needed()
+        _prepare_database(arguments[0])
     execute_from_command_line(["cellwright", *arguments])

@@ -27,7 +27,8 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
             link("Schedules", "schedules"),
         ],
         "Data": [link(kind.title, "records", kind.slug) for kind in KINDS.values()],
+        "Plant": [link("History", "history")],
     }
     if getattr(request.user, "can_edit", False):
-        menu["Plant"] = [link("Import", "import"), link("Settings", "edit-plant")]
+        menu["Plant"] += [link("Import", "import"), link("Settings", "edit-plant")]
     return {"plant": plant, "menu": menu}

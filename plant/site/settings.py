@@ -1,21 +1,48 @@
+import gc
 import os
+import re
+import sys
 from datetime import timedelta
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
 
+import dj_database_url
 from tzlocal import get_localzone_name
 
 from plant.files.sources import MEGABYTE, MOST_BYTES
 from plant.site.folder import data_folder, kernel_cache, secret_key
 
+# A large plant is millions of small objects, and the collector would keep going through them.
+gc.set_threshold(50_000, 20, 20)
+
 BASE_DIR = Path(__file__).resolve().parents[2]
 DATA_FOLDER = data_folder()
 os.environ.setdefault("NUMBA_CACHE_DIR", str(kernel_cache(DATA_FOLDER, BASE_DIR)))
+
+# A wheel carries templates and static files in this package; a checkout has them at its top.
+ASSETS = Path(__file__).parent if Path(__file__).with_name("templates").is_dir() else BASE_DIR
 
 SECRET_KEY = secret_key(DATA_FOLDER)
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 ALLOWED_HOSTS += os.environ.get("CELLWRIGHT_HOSTS", "").replace(",", " ").split()
+
+# The address that users open when a proxy stands in front.
+PUBLIC_URL = os.environ.get("CELLWRIGHT_URL", "").rstrip("/")
+PROXY_ADDRESS = os.environ.get("CELLWRIGHT_PROXY", "127.0.0.1")
+if PUBLIC_URL:
+    if not re.fullmatch(r"https?://[^/\s]+", PUBLIC_URL):
+        sys.exit("CELLWRIGHT_URL must look like https://cells.example.com, with no path.")
+    ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+if PUBLIC_URL.startswith("https:"):
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_HOST = urlsplit(PUBLIC_URL).netloc
+    SECURE_REDIRECT_EXEMPT = ["^health/$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "plant",
@@ -38,11 +65,13 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "plant.site.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "plant.site.middleware.accountability",
     "django_htmx.middleware.HtmxMiddleware",
     "plant.accounts.access.LoginRequired",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -54,7 +83,7 @@ WSGI_APPLICATION = "plant.site.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [BASE_DIR / "templates"],
+        "DIRS": [ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "builtins": ["plant.templatetags.display"],
@@ -70,18 +99,20 @@ TEMPLATES = [
 FORM_RENDERER = "plant.forms.Renderer"
 DJANGO_TABLES2_TEMPLATE = "shared/table.html"
 
-DATABASES = {
-    "default": {
-        "ENGINE": "django.db.backends.sqlite3",
-        "NAME": DATA_FOLDER / "cellwright.sqlite3",
-        "OPTIONS": {
-            "init_command": "PRAGMA journal_mode=WAL",
-            # A writer that asks for the lock at once waits its turn instead of failing midway.
-            "transaction_mode": "IMMEDIATE",
-            "timeout": 60,
-        },
-    }
+DATABASES: dict[str, Any] = {
+    "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_FOLDER / "cellwright.sqlite3"}
 }
+if _url := os.environ.get("DATABASE_URL"):
+    if not _url.startswith(("postgres://", "postgresql://", "sqlite:///")):
+        sys.exit("DATABASE_URL must look like postgresql://user:password@host/database.")
+    DATABASES["default"] = dj_database_url.parse(_url, conn_max_age=600, conn_health_checks=True)
+if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
+    DATABASES["default"]["OPTIONS"] = {
+        "init_command": "PRAGMA journal_mode=WAL",
+        # A writer that asks for the lock at once waits its turn instead of failing midway.
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 120,
+    }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
@@ -148,16 +179,20 @@ TIME_ZONE = get_localzone_name() or "UTC"
 USE_I18N = False
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [BASE_DIR / "static", ("plotly", str(files("plotly") / "package_data"))]
+STATICFILES_DIRS = [ASSETS / "static", ("plotly", str(files("plotly") / "package_data"))]
 WHITENOISE_USE_FINDERS = True
 
+LOG_FORMAT = "%(asctime)s %(levelname)s %(name)s: %(message)s"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"plain": {"format": LOG_FORMAT}},
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "formatter": "plain", "level": "WARNING"}
+    },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
+        "plant": {"level": "INFO"},
         "django": {"handlers": [], "level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
     },

@@ -5,11 +5,14 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from plant.accounts.access import Request, needs
+from plant.copying import copy_plant
 from plant.editing import delete_plant, save_settings
 from plant.examples.catalogue import EXAMPLES, add_example
-from plant.forms import posted
+from plant.forms import posted, refusals_shown_in
+from plant.importing import unused_name
 from plant.models import Plant, Role
 from plant.records.forms import PlantForm
+from plant.views.results import NameForm
 
 
 @needs(Role.VIEWER)
@@ -30,8 +33,9 @@ def open_example(request: Request, name: str) -> HttpResponse:
 def edit_plant(request: Request, plant: Plant | None = None) -> HttpResponse:
     form = PlantForm(posted(request), instance=plant and Plant.objects.get(pk=plant.pk))
     if form.is_valid():
-        save_settings(form.instance)
-        return redirect(form.instance)
+        with refusals_shown_in(form):
+            save_settings(form.instance, form.seen)
+            return redirect(form.instance)
     context = {"form": form, "title": "New plant", "back": reverse("plants")}
     if plant:
         context |= {
@@ -39,6 +43,26 @@ def edit_plant(request: Request, plant: Plant | None = None) -> HttpResponse:
             "back": plant.get_absolute_url(),
             "delete_url": reverse("delete-plant", args=[plant.pk]),
         }
+    return render(request, "shared/form_page.html", context)
+
+
+@needs(Role.ENGINEER)
+def copy(request: Request, plant: Plant) -> HttpResponse:
+    form = NameForm(posted(request), initial={"name": unused_name(f"{plant}, what if")})
+    if form.is_valid():
+        with refusals_shown_in(form):
+            copied = copy_plant(plant, form.cleaned_data["name"])
+            messages.success(
+                request, f"This is the copy. Nothing that you do here changes {plant}."
+            )
+            return redirect(copied)
+    context = {
+        "form": form,
+        "title": f"Copy {plant}",
+        "intro": "The copy gets all data and results, to try something out on.",
+        "button": "Copy",
+        "back": plant.get_absolute_url(),
+    }
     return render(request, "shared/form_page.html", context)
 
 

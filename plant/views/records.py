@@ -50,7 +50,7 @@ def edit_record(request: Request, plant: Plant, slug: str, pk: int | None = None
     form = record_form(kind, request.user, record, posted(request), initial=request.GET.dict())
     if form.is_valid():
         with refusals_shown_in(form):
-            save_record(record)
+            save_record(record, form.seen)
             messages.success(request, f"{kind.noun.capitalize()} {record} was saved.")
             return redirect(back or _home_of(kind, record))
     context = {"form": form, "title": title, "back": back or _home_of(kind, record)}

@@ -54,8 +54,7 @@ class ResultPages:
         result = self._find(plant, pk)
         form = NameForm(posted(request), initial={"name": result.name})
         if form.is_valid():
-            result.name = form.cleaned_data["name"]
-            result.save(update_fields=["name"])
+            result.amend(name=form.cleaned_data["name"])
             return redirect(result)
         context = {"form": form, "title": f"Rename {result}", "back": result.get_absolute_url()}
         return render(request, "shared/form_page.html", context)

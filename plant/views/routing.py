@@ -55,7 +55,7 @@ def edit_step(request: Request, plant: Plant, part_id: int, pk: int | None = Non
     form.fields["machine"].widget.attrs["autofocus"] = True
     if form.is_valid():
         with refusals_shown_in(form):
-            save_record(row)
+            save_record(row, form.seen)
             return _table(request, part)
     return _table(request, part, form=form, editing=pk)
 

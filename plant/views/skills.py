@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from plant.accounts.access import Request, needs, require_role
 from plant.editing import delete_record, save_record
+from plant.errors import Conflict
 from plant.files.values import as_text
 from plant.models import Machine, Operator, Plant, Role, Skill
 
@@ -22,6 +23,10 @@ MONEY_SHOWN = {"training_cost": "Training costs", "hourly_salary": "Salaries"}
 
 def _number(value: Any) -> str:
     return "" if value is None else as_text(float(value))
+
+
+def _state(skill: Skill | None) -> str:
+    return "" if skill is None else "qualified" if skill.qualified else "trainable"
 
 
 def _entry(
@@ -35,7 +40,7 @@ def _entry(
         usual = _number(operator.hourly_salary) if shown == "hourly_salary" else ""
         box = '<input name="{}" value="{}" placeholder="{}" inputmode="decimal" aria-label="{}">'
         return format_html(box, name, _number(getattr(skill, shown)), usual, title)
-    state = "" if skill is None else "qualified" if skill.qualified else "trainable"
+    state = _state(skill)
     if not editable:
         return STATES[state]
     choices = ((value, " selected" * (value == state), sign) for value, sign in STATES.items())
@@ -75,9 +80,18 @@ def _money(text: str) -> Any:
     return forms.DecimalField(required=False, min_value=0).clean(text.strip())
 
 
-def _set_for_operator(operator: Operator, field: str, text: str) -> None:
+def _check_unchanged(now: str, was: str | None) -> None:
+    """`was` is what the entry showed before it was changed."""
+    if was is not None and was != now:
+        raise Conflict(
+            f"Someone has just made it {now or 'blank'}. Enter yours again to replace that.", now
+        )
+
+
+def _set_for_operator(operator: Operator, field: str, text: str, was: str | None) -> None:
     """Set the usual salary, or fill the row's blanks: with a training cost, or as trainable."""
     if field == "hourly_salary":
+        _check_unchanged(_number(operator.hourly_salary), was)
         operator.hourly_salary = _money(text)
         save_record(operator)
     elif field == "training_cost":
@@ -91,9 +105,14 @@ def _set_for_operator(operator: Operator, field: str, text: str) -> None:
             )
 
 
-def _set_for_machine(operator: Operator, machine: Machine, field: str, text: str) -> None:
+def _set_for_machine(
+    operator: Operator, machine: Machine, field: str, text: str, was: str | None
+) -> None:
     stored = operator.skills.filter(machine=machine).first()
     skill = stored or Skill(plant=operator.plant, operator=operator, machine=machine)
+    _check_unchanged(
+        _number(getattr(skill, field)) if field in MONEY_SHOWN else _state(stored), was
+    )
     if field in MONEY_SHOWN:
         setattr(skill, field, _money(text))
     else:
@@ -116,17 +135,22 @@ def set_entry(request: Request, plant: Plant) -> HttpResponse:
     ):
         return JsonResponse({"message": "That entry cannot be read."}, status=400)
     require_role(request.user, Role.MANAGER if field in MONEY_SHOWN else Role.ENGINEER)
-    operator, text = get_object_or_404(plant.operators, pk=ids[0]), request.POST.get("value", "")
+    text, was = request.POST.get("value", ""), request.POST.get("was")
     try:
         with transaction.atomic():
+            plant.lock()
+            operator = get_object_or_404(plant.operators, pk=ids[0])
             if len(ids) == 1:
-                _set_for_operator(operator, field, text)
+                _set_for_operator(operator, field, text, was)
             else:
-                _set_for_machine(
-                    operator, get_object_or_404(plant.machines, pk=ids[1]), field, text
-                )
+                machine = get_object_or_404(plant.machines, pk=ids[1])
+                _set_for_machine(operator, machine, field, text, was)
     except forms.ValidationError as error:
         return JsonResponse({"message": f"Not saved for {operator}: {' '.join(error.messages)}"})
-    return JsonResponse(
-        {"saved": True, "reload": len(ids) == 1, "message": f"Saved for {operator}."}
-    )
+    except Conflict as conflict:
+        return JsonResponse(
+            {"message": f"Not saved for {operator}. {conflict}", "now": conflict.version}
+        )
+    now = _number(_money(text)) if field in MONEY_SHOWN else text
+    message = f"Saved for {operator}."
+    return JsonResponse({"saved": True, "reload": len(ids) == 1, "message": message, "now": now})

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from plant.errors import InputError
-from plant.models import Machine, Order, Plant, Topic, User
+from plant.models import Change, Machine, Order, Plant, Topic, User
 from plant.text import tidy
 from scheduling.engine.settings import DONE, PLANNED, STARTED, Clock, Operation
 from scheduling.models import Mark, Pin, Schedule
@@ -86,6 +86,7 @@ def mark_step(
     order.plant.lock()
     schedule, own, position = published_step(order, step)
     clock, op = schedule.clock, own[position]
+    Change.note(order.plant, "changed", order, {f"step {tidy(step)}": [op.state, state]})
     if state == PLANNED:
         order.marks.filter(step__in=[later.step for later in own[position:]]).delete()
         order.plant.note_change(Topic.ORDERS)
@@ -113,6 +114,7 @@ def mark_as_planned_until(plant: Plant, until: datetime, user: User | None) -> i
     begun = (op for op in as_they_stand(schedule) if op.start < moment and op.state != DONE)
     marked = [replace(op, state=DONE if op.end <= moment else STARTED) for op in begun]
     _store(plant, schedule.clock, marked, user)
+    Change.note(plant, "marked", schedule, {"as planned until": [None, f"{until:%Y-%m-%d %H:%M}"]})
     return len(marked)
 
 
@@ -137,10 +139,13 @@ def pin_step(
         )
     moment = schedule.clock.instant_of(start) if start else None
     values = {"plant": plant, "plan": op.plan, "machine": machine, "start": moment, "user": user}
-    return Pin.objects.update_or_create(values, order=order, step=step)[0]
+    pin = Pin.objects.update_or_create(values, order=order, step=step)[0]
+    Change.note(plant, "added", pin, {"machine": [None, machine.code]})
+    return pin
 
 
 @transaction.atomic
 def unpin(pin: Pin) -> None:
     pin.plant.note_change(Topic.ORDERS)
+    Change.note(pin.plant, "deleted", pin)
     pin.delete()

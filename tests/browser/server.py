@@ -12,7 +12,8 @@ class Server:
 
     def __init__(self, home):
         environment = {**os.environ, "CELLWRIGHT_HOME": str(home)}
-        environment.pop("DJANGO_SETTINGS_MODULE", None)
+        for name in ("DJANGO_SETTINGS_MODULE", "DATABASE_URL"):
+            environment.pop(name, None)
         self.process = subprocess.Popen(
             [sys.executable, ROOT / "manage.py", "serve", "--port", "0"],
             env=environment,

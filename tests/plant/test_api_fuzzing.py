@@ -12,10 +12,10 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
+from benchmarks.routes import first_id
 from plant.accounts.tokens import create_token
 from plant.models import Role, User
 from plant.site.wsgi import application
-from tests.helpers import first_id
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 3))
 CHECKS = [not_a_server_error, status_code_conformance, response_schema_conformance]

@@ -4,42 +4,20 @@ import io
 import re
 import zipfile
 
-from django.urls import get_resolver
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from rest_framework.test import APIClient
 
+from benchmarks.routes import addresses
 from plant.models import Role
-from plant.records.kinds import KINDS
 from plant.store import load_plant
-from tests.helpers import HIRING, first_id
+from tests.helpers import HIRING
 
-OPEN_TO_ALL = ("/login/", "/setup/")
+OPEN_TO_ALL = ("/health/", "/login/", "/setup/")
 # It names the fields that managers get, and holds no data.
 SCHEMA = "/api/v1/schema/"
 OWN_ACCOUNT = ("/login/", "/logout/", "/setup/", "/account/")
 MONEY = re.compile(r"(737|838|939|646)\.19|salary|hiring.cost|firing.cost|training.cost", re.I)
-CHARTS = ("matrix", "overview", "costs", "gantt")
-
-
-def patterns(entries, prefix="/"):
-    for entry in entries:
-        text = prefix + str(entry.pattern).lstrip("^")
-        if hasattr(entry, "url_patterns"):
-            yield from patterns(entry.url_patterns, text)
-        else:
-            yield text
-
-
-def addresses(plant):
-    def record_id(match):
-        return f"{match[1]}/{first_id(plant, match[1])}"
-
-    for pattern in patterns(get_resolver().url_patterns):
-        for slug in KINDS if "?P<slug>" in pattern else [""]:
-            address = re.sub(r"\(\?P<slug>.*?\)", slug, pattern)
-            address = re.sub(r"([\w-]+)/<int:\w+>", record_id, address)
-            address = address.replace("<slug:suffix>", "csv").replace("<str:step>", "10")
-            for name in CHARTS if "charts/<" in address else ["demo"]:
-                yield re.sub(r"<\w+:\w+>", name, address)
 
 
 def text_of(response):
@@ -95,3 +73,12 @@ def test_a_viewer_changes_nothing(full_plant, log_in):
     assert load_plant(full_plant) == before
     assert full_plant.runs.count() == full_plant.runs.filter(state="done").count()
     assert list(full_plant.layouts.values_list("adopted", flat=True)) == [False, False]
+
+
+def test_no_page_has_a_query_for_each_row_or_lacks_the_content_security_policy(full_plant, manager):
+    for address in addresses(full_plant):
+        with CaptureQueriesContext(connection) as queries:
+            response = manager.get(address)
+        # The demo has at least 25 of everything that a page lists.
+        assert len(queries) < 25, address
+        assert "default-src 'self'" in response["Content-Security-Policy"]

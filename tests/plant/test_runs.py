@@ -7,8 +7,9 @@ from django.db import connection
 from django.utils import timezone
 
 from plant.models import Run, RunState
-from plant.runs.control import recover_lost_runs, start_run, stop_run
+from plant.runs.control import start_run, stop_run
 from plant.runs.execution import execute_run
+from plant.runs.recovery import recover_silent_runs
 
 
 @pytest.mark.django_db(transaction=True)
@@ -43,7 +44,7 @@ def test_a_lost_run_is_retried_once(shop):
     def state_after_silence(attempts, silence):
         heartbeat = timezone.now() - timedelta(seconds=silence)
         Run.objects.update(state=RunState.RUNNING, attempts=attempts, heartbeat=heartbeat)
-        recover_lost_runs()
+        recover_silent_runs("another worker")
         run.refresh_from_db()
         return run.state
 

@@ -1,5 +1,4 @@
 import errno
-import signal
 import socket
 from argparse import ArgumentParser
 from typing import Any
@@ -10,7 +9,8 @@ from django.urls import reverse
 from waitress import create_server
 
 from plant.accounts.first_user import setup_token
-from plant.runs.supervisor import Supervisor
+from plant.logs import keep_log
+from plant.runs.supervisor import supervising
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
@@ -38,6 +38,14 @@ def _own_names() -> list[str]:
         return [name]
 
 
+def _proxy_options() -> dict[str, Any]:
+    """Only the proxy's own address is believed about who the client is and whether it uses HTTPS."""
+    if not settings.PUBLIC_URL:
+        return {}
+    headers = {"x-forwarded-for", "x-forwarded-proto"}
+    return {"trusted_proxy": settings.PROXY_ADDRESS, "trusted_proxy_headers": headers}
+
+
 class Command(BaseCommand):
     help = "Start the web server and the background worker."
 
@@ -53,21 +61,16 @@ class Command(BaseCommand):
         names = _own_names() if host in EVERY_ADDRESS else [f"[{host}]" if ":" in host else host]
         settings.ALLOWED_HOSTS += names
         address = f"http://{names[0]}:{listener.getsockname()[1]}"
-        server = create_server(application, sockets=[listener], threads=8)
+        server = create_server(application, sockets=[listener], threads=8, **_proxy_options())
+        keep_log("server")
 
         self.stdout.write(f"Cellwright is running at {address}/  (Ctrl-C stops it)")
         self.stdout.write(f"Data is kept in {settings.DATA_FOLDER}")
         if token := setup_token():
-            link = address + reverse("setup", args=[token])
+            link = (settings.PUBLIC_URL or address) + reverse("setup", args=[token])
             self.stdout.write(f"\nOpen this link once to create the administrator:\n{link}\n")
         self.stdout.flush()
 
-        for stop_signal in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(stop_signal, signal.default_int_handler)
-        supervisor = Supervisor()
-        supervisor.start()
-        try:
+        with supervising():
             server.run()
-        finally:
-            supervisor.close()
         self.stdout.write("Cellwright has stopped.")

@@ -1,6 +1,7 @@
-"""Many rows into a table, several times quicker than through model instances."""
+"""What Django's models do not offer, for SQLite and PostgreSQL alike."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
@@ -20,7 +21,7 @@ _PLAIN = (
 def insert_rows(
     model: Any, names: Sequence[str], rows: Iterable[Sequence[Any]], using: str = "default"
 ) -> None:
-    """No default is filled in and no time is stamped: `names` must cover every needed field."""
+    """Several times quicker than through instances. No default is filled in, and no time stamped."""
     connection, fields = connections[using], [model._meta.get_field(name) for name in names]
     quote = connection.ops.quote_name
     target = f"{quote(model._meta.db_table)} ({', '.join(quote(f.column) for f in fields)})"
@@ -39,3 +40,19 @@ def insert_rows(
                 cursor.executemany(
                     f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", batch
                 )
+
+
+@contextmanager
+def as_of_one_moment() -> Iterator[None]:
+    """All reads inside see the same data, and no writer waits. In a transaction, lock instead."""
+    connection = connections["default"]
+    if connection.in_atomic_block:
+        yield
+        return
+    isolation = " ISOLATION LEVEL REPEATABLE READ" * (connection.vendor == "postgresql")
+    with connection.cursor() as cursor:
+        cursor.execute(f"BEGIN{isolation}")
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")

@@ -8,11 +8,13 @@ from cells.staffing.decomposition import Master
 from cells.staffing.improve import CELLS_AT_A_TIME, improve
 from cells.staffing.problem import Solution, StaffProblem
 from cells.staffing.program import Program
-from cells.staffing.teams import Teams
+from cells.staffing.teams import Teams, rough_places
 from plant.solving import Budget
 
 # Sizes, in pairs of a person and a post, up to which a program is handed to HiGHS as it is.
 SMALL_STAFFING, SMALL_JOINT = 600, 700
+# Above this, settling people one by one takes too long, and the first teams are picked roughly.
+HUGE_STAFFING = 20_000
 # A large plant is not worked on past this gap.
 CLOSE_ENOUGH = 0.001
 DIVES = 3
@@ -42,16 +44,27 @@ def _solved(
     )
 
 
+def _least_wages(problem: StaffProblem) -> float:
+    """A bound that takes no time: every hour at the lowest wage that could work it."""
+    cheapest = np.where(problem.able, problem.wage, problem.wage.max()).min(axis=0)
+    paid = (problem.posts.fewest > 0) | (not problem.pays_full)
+    return float(cheapest @ (problem.posts.hours * paid))
+
+
 def staff_cells(problem: StaffProblem, cell: np.ndarray, budget: Budget) -> Found:
     """Model 4. A large program is decomposed first, and HiGHS gets the whole with what time is left."""
     if problem.able.sum() <= SMALL_STAFFING:
         return _solved(Program(problem, cell), budget, "Choosing operators")
     budget.report("Working out a bound")
     master, teams = Master(problem, cell), Teams(problem.settings.seed)
-    bound = master.generate(budget.share(0.5))
+    is_huge = problem.able.sum() > HUGE_STAFFING
+    bound = max(_least_wages(problem), master.generate(budget.share(0.2 if is_huge else 0.5)))
     budget.report("Finding a first plan")
+    best = teams.for_places(problem, cell, rough_places(problem, cell), budget) if is_huge else None
     masters = (Master(problem, cell) if again else master for again in range(DIVES))
-    best = next(filter(None, (teams.plan(each, budget.share(0.7)) for each in masters)), None)
+    best = best or next(
+        filter(None, (teams.plan(each, budget.share(0.7)) for each in masters)), None
+    )
     if best:
         # With few cells, a few cells are nearly the whole plant, and HiGHS does better.
         share, target = (

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from cells.staffing.decomposition import NOT_EMPLOYED, ROUGHLY, Master
-from cells.staffing.problem import Solution, StaffProblem
+from cells.staffing.problem import Solution, StaffProblem, fewest_for_hours
 from cells.staffing.program import Program
 from plant.solving import Budget
 
@@ -24,12 +25,20 @@ class Teams:
         self.real = self.expected = 1e-9
 
     def plan(self, master: Master, budget: Budget, beat: float = np.inf) -> Solution | None:
-        problem, cell = master.problem, master.cell
         worth_trying = beat / (1 + HOPE * max(0, self.real / self.expected - 1))
         if master.generate(budget, ROUGHLY) >= worth_trying:
             return None
         if (places := master.dive(self.random, budget, worth_trying)) is None:
             return None
+        if plan := self.for_places(master.problem, master.cell, places, budget):
+            self.real += master.problem.cost(plan)
+            self.expected += master.cost
+        return plan
+
+    def for_places(
+        self, problem: StaffProblem, cell: np.ndarray, places: np.ndarray, budget: Budget
+    ) -> Solution | None:
+        """`places` has each person's cell."""
         plan = Solution(
             cell, np.zeros_like(problem.able), np.zeros(problem.able.shape), places != NOT_EMPLOYED
         )
@@ -46,7 +55,6 @@ class Teams:
             if (found := self._share_out(part, start.cell, turn)) is None:
                 return None
             lay_over(plan, found, posts, people)
-        self.real, self.expected = self.real + problem.cost(plan), self.expected + master.cost
         return plan
 
     def _share_out(self, team: StaffProblem, cell: np.ndarray, budget: Budget) -> Solution | None:
@@ -61,6 +69,25 @@ class Teams:
                 program.solution() if program.solve(budget, "", gap=GAP).found else None
             )
         return self.solved[key]
+
+
+def rough_places(problem: StaffProblem, cell: np.ndarray) -> np.ndarray:
+    """Everyone in a cell, in proportion to the cells' work, and each where they cost least."""
+    cells, count = np.unique(cell), len(problem.people.code)
+    posts = [np.flatnonzero(cell == each) for each in cells]
+    work = np.array([problem.posts.hours[own].sum() + 1e-9 for own in posts])
+    fewest = [max(fewest_for_hours(problem, own), problem.posts.fewest[own].max()) for own in posts]
+    seats = np.array(fewest, int)
+    while seats.sum() < count:
+        seats[np.argmax(work / np.maximum(seats, 0.5))] += 1
+    costs = np.zeros((count, len(cells)))
+    for n, own in enumerate(posts):
+        each = problem.wage[:, own] * work.sum() / count + problem.training[:, own]
+        barred = 10 * (1 + (problem.wage * work.sum() / count + problem.training).max())
+        # Most people end up on a machine or two.
+        costs[:, n] = np.sort(np.where(problem.able[:, own], each, barred))[:, :2].mean(axis=1)
+    seat_cells = np.repeat(np.arange(len(cells)), seats)
+    return cells[seat_cells[linear_sum_assignment(costs[:, seat_cells])[1]]]
 
 
 def lay_over(plan: Solution, part: Solution, posts: np.ndarray, people: np.ndarray) -> None:

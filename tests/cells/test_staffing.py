@@ -159,6 +159,21 @@ def test_the_decomposition_brackets_the_optimum(monkeypatch, limits):
     assert decomposed["gap"] < 0.05
 
 
+def test_teams_picked_roughly_are_improved_to_near_the_bound(monkeypatch):
+    planted = planted_plant(60, 9, 3, seed=1)
+    layout = Layout(tuple(Cell(str(n), tuple(pool), ()) for n, pool in enumerate(planted.pools)))
+    for name, value in {
+        "SMALL_STAFFING": 0,
+        "HUGE_STAFFING": 0,
+        "DIVES": 0,
+        "SECONDS_PER_PAIR": 1,
+    }.items():
+        monkeypatch.setattr(optimise, name, value)
+    assert (
+        planned(with_operators(planted.plant, 12, seed=1, busy=0.6), layout, seconds=8)["gap"] < 0.1
+    )
+
+
 def test_the_decomposed_joint_plan_is_no_worse_than_the_sequential(monkeypatch):
     monkeypatch.setattr(optimise, "SMALL_JOINT", 0)
     plan = planned(example("staffing-8x7"), weights=(0.9, 0.1), seconds=3, **AS_IN_THE_PAPER)

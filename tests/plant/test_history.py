@@ -83,7 +83,8 @@ def test_a_copy_has_the_data_and_results_and_leaves_the_original_alone(full_plan
 
     profile = Profile({}, [row.machine for row in before.usual_routes[before.parts[0].code]])
     theirs, ours = (
-        [part.code for part in advise(plant, profile, None).similar_parts] for plant in (full_plant, copy)
+        [part.code for part in advise(plant, profile, None).similar_parts]
+        for plant in (full_plant, copy)
     )
     assert theirs == ours != []
     assert api.post(f"/api/v1/plants/{copy.pk}/copy/", {"name": "Demo"}).status_code == 400

@@ -3,8 +3,7 @@
 It is worked out from the plant and the layout alone, with none of the solvers' code.
 """
 
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -14,6 +13,8 @@ from plant.data import PlantData, RoutingStep
 from plant.errors import CheckFailed
 from plant.packing import pack, unpack
 
+Trip = tuple[str, int, str, int]
+
 
 @dataclass(frozen=True)
 class Elements:
@@ -22,12 +23,13 @@ class Elements:
     `flow` is Won and Won's: a route's first and last visits count the demand, the others twice.
     `moves_saved` is what a copy of the machine in the part's own cell would save on that part.
     `trips` maps (from machine, its cell, to machine, its cell) to pieces. `demand` is by part.
+    Each column of `legs` is a part's way from one entry to the next.
     """
 
     parts: list[str]
     machines: list[str]
     demand: np.ndarray
-    trips: dict[tuple[str, int, str, int], float]
+    trips: dict[Trip, float]
     part: np.ndarray
     machine: np.ndarray
     part_cell: np.ndarray
@@ -35,6 +37,7 @@ class Elements:
     flow: np.ndarray
     hours: np.ndarray
     moves_saved: np.ndarray
+    legs: np.ndarray
 
     @property
     def inside(self) -> np.ndarray:
@@ -62,22 +65,61 @@ def steps_taken(plant: PlantData, layout: Layout, part: str) -> list[RoutingStep
     return steps
 
 
-def _crossings(cells: list[int]) -> int:
-    return sum(first != second for first, second in pairwise(cells))
+def _cells_of(elements: Elements, layout: Layout) -> tuple[np.ndarray, np.ndarray]:
+    """For each entry, the part's cell and the cell in which it uses the machine."""
+    cell_of_part = {code: n for n, cell in enumerate(layout.cells) for code in cell.parts}
+    number = {code: n for n, code in enumerate(elements.machines)}
+    stands = np.zeros((len(number), len(layout.cells)), bool)
+    for n, cell in enumerate(layout.cells):
+        stands[[number[code] for code in cell.machines], n] = True
+    machine = elements.machine
+    home = np.array([cell_of_part[code] for code in elements.parts], int)[elements.part]
+    at = np.where(stands[machine, home], home, stands.argmax(axis=1)[machine])
+    firsts = np.searchsorted(elements.part, np.arange(len(elements.parts) + 1))
+    for n, code in enumerate(elements.parts if layout.routes else ()):
+        if (route := layout.routes.get(code)) and route.stations:
+            for entry in range(firsts[n], firsts[n + 1]):
+                wanted = route.stations.get(elements.machines[machine[entry]], -1)
+                if 0 <= wanted < len(layout.cells) and stands[machine[entry], wanted]:
+                    at[entry] = wanted
+    return home, at
+
+
+def _trips(elements: Elements, at: np.ndarray, pieces: np.ndarray) -> dict[Trip, float]:
+    cell_count = int(at.max(initial=0)) + 1
+    origin, destination = (elements.machine * cell_count + at)[elements.legs]
+    keys = origin * len(elements.machines) * cell_count + destination
+    _, firsts, group = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.argsort(firsts)
+    legs, sums = elements.legs[:, firsts[order]], np.bincount(group, pieces)[order].tolist()
+    (origins, destinations), (starts, ends) = elements.machine[legs].tolist(), at[legs].tolist()
+    codes = elements.machines
+    return {
+        (codes[a], start, codes[b], end): total
+        for a, start, b, end, total in zip(origins, starts, destinations, ends, sums, strict=True)
+    }
+
+
+def rearranged(elements: Elements, layout: Layout) -> Elements:
+    """For a layout of the same machines, parts and routes in other cells. It needs no plant."""
+    home, at = _cells_of(elements, layout)
+    pieces, saved = elements.demand[elements.part[elements.legs[0]]], np.zeros(len(at))
+    for own, other in (elements.legs, elements.legs[::-1]):
+        gain = (at[own] != at[other]).astype(float) - (home[own] != at[other])
+        saved += np.bincount(own, gain * pieces, len(at))
+    trips = _trips(elements, at, pieces)
+    return replace(elements, part_cell=home, machine_cell=at, moves_saved=saved, trips=trips)
 
 
 def elements_of(plant: PlantData, layout: Layout) -> Elements:
-    cell_of_part = {code: n for n, cell in enumerate(layout.cells) for code in cell.parts}
-    stations: dict[str, list[int]] = defaultdict(list)
-    for number, cell in enumerate(layout.cells):
-        for machine in cell.machines:
-            stations[machine].append(number)
-    machine_number = {code: number for number, code in enumerate(stations)}
-    parts = [part for part in plant.parts if part.code in cell_of_part]
-    rows = []
-    trips: dict[tuple[str, int, str, int], float] = defaultdict(float)
+    placed = {code for cell in layout.cells for code in cell.parts}
+    machines = list(dict.fromkeys(code for cell in layout.cells for code in cell.machines))
+    machine_number = {code: number for number, code in enumerate(machines)}
+    parts = [part for part in plant.parts if part.code in placed]
+    rows: list[tuple[int, int, float, float]] = []
+    legs = []
     for number, part in enumerate(parts):
-        steps, home = steps_taken(plant, layout, part.code), cell_of_part[part.code]
+        steps = steps_taken(plant, layout, part.code)
         visits = [machine for machine, _ in groupby(step.machine for step in steps)]
         flow, hours = dict.fromkeys(visits, 0.0), dict.fromkeys(visits, 0.0)
         for position, machine in enumerate(visits):
@@ -85,33 +127,22 @@ def elements_of(plant: PlantData, layout: Layout) -> Elements:
         for step in steps:
             hours[step.machine] += step.hours(part)
         stops = [machine for machine in visits if machine in machine_number]
-        cell_of = {m: home if home in stations[m] else stations[m][0] for m in stops}
-        if route := layout.routes.get(part.code):
-            cell_of |= {
-                m: at for m, at in route.stations.items() if m in cell_of and at in stations[m]
-            }
-        for origin, destination in pairwise(stops):
-            if origin != destination:
-                trips[origin, cell_of[origin], destination, cell_of[destination]] += part.demand
-        for machine, at in cell_of.items():
-            saved = 0
-            if at != home:
-                saved = _crossings([cell_of[stop] for stop in stops])
-                saved -= _crossings([home if stop == machine else cell_of[stop] for stop in stops])
-            rows.append(
-                (
-                    number,
-                    machine_number[machine],
-                    home,
-                    at,
-                    flow[machine],
-                    hours[machine],
-                    saved * part.demand,
-                )
-            )
-    table = np.array(rows, float).reshape(-1, 7).T
-    demand = np.array([part.demand for part in parts], float)
-    codes = [part.code for part in parts]
-    return Elements(
-        codes, list(machine_number), demand, dict(trips), *table[:4].astype(int), *table[4:]
+        entry = {machine: n for n, machine in enumerate(dict.fromkeys(stops), len(rows))}
+        rows += [(number, machine_number[m], flow[m], hours[m]) for m in entry]
+        legs += [(entry[a], entry[b]) for a, b in pairwise(stops) if a != b]
+    table, nowhere = np.array(rows, float).reshape(-1, 4).T, np.zeros(len(rows), int)
+    unplaced = Elements(
+        parts=[part.code for part in parts],
+        machines=machines,
+        demand=np.array([part.demand for part in parts], float),
+        trips={},
+        part=table[0].astype(int),
+        machine=table[1].astype(int),
+        part_cell=nowhere,
+        machine_cell=nowhere,
+        flow=table[2],
+        hours=table[3],
+        moves_saved=nowhere,
+        legs=np.array(legs, int).reshape(-1, 2).T,
     )
+    return rearranged(unplaced, layout)

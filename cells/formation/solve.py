@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 from cells.formation.check import Measures, faults_in, measure
-from cells.formation.elements import Elements, elements_of
+from cells.formation.elements import Elements, elements_of, rearranged
 from cells.formation.exact import prove
 from cells.formation.flexible import has_freedom, use_freedom
 from cells.formation.layout import Layout
@@ -55,9 +55,12 @@ class CellResult:
         }
 
 
-def assess(plant: PlantData, layout: Layout) -> CellResult:
-    """The measures and the report of any layout, however it came about."""
-    elements = elements_of(plant, layout)
+def assess(plant: PlantData, layout: Layout, before: Elements | None = None) -> CellResult:
+    """The measures and the report of any layout, however it came about.
+
+    With the elements from `before` some moves by hand, `plant` needs only its machines.
+    """
+    elements = rearranged(before, layout) if before else elements_of(plant, layout)
     measures, report = measure(layout, elements), report_on(plant, layout, elements)
     return CellResult(Status.FEASIBLE, layout, elements, measures, report)
 

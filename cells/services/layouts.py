@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from cells.formation.by_hand import Move, listed_partition, tidied, todays_layout, with_moves
 from cells.formation.check import limit_faults
+from cells.formation.elements import Elements
 from cells.formation.layout import Layout as LayoutData
 from cells.formation.settings import METHODS, OBJECTIVES, CellSettings
 from cells.formation.solve import CellResult, assess, form_cells, warm_up
@@ -139,8 +140,12 @@ def _try_every_method(run: Run, on_progress: ProgressCallback) -> Outcome:
 
 def draft_of(base: Layout, moves: Sequence[Move], partition: int | None = None) -> CellResult:
     """A stored layout after moves by hand. Its notes name the limits and rules that these break."""
-    start = listed_partition(base.details["trace"], partition) if partition else base.data
-    result = assess(snapshot_data(base.snapshot_id), with_moves(start, moves))
+    if partition:
+        start = listed_partition(base.details["trace"], partition)
+        result = assess(snapshot_data(base.snapshot_id), with_moves(start, moves))
+    else:
+        machines = snapshot_data(base.snapshot_id, "machines")
+        result = assess(machines, with_moves(base.data, moves), Elements.unpacked(base.elements))
     occupied = tuple(cell for cell in result.layout.cells if cell.machines or cell.parts)
     broken = limit_faults(replace(result.layout, cells=occupied), CellSettings(**base.settings))
     return replace(

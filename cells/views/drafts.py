@@ -67,7 +67,7 @@ def _typed(text: str) -> str:
 
 @needs(Role.VIEWER)
 def draft_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
-    layout = get_object_or_404(plant.layouts.defer("elements"), pk=pk)
+    layout = get_object_or_404(plant.layouts, pk=pk)
     given = request.POST or request.GET
     moves, names, refusal = _moves_asked(given), list(map(_typed, given.getlist("cell_name"))), None
     try:
@@ -99,5 +99,5 @@ def draft_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
 
 @needs(Role.VIEWER)
 def draft_matrix(request: Request, plant: Plant, pk: int) -> HttpResponse:
-    draft = _sound_draft(get_object_or_404(plant.layouts.defer("elements"), pk=pk), request.GET)
+    draft = _sound_draft(get_object_or_404(plant.layouts, pk=pk), request.GET)
     return JsonResponse(block_matrix(draft.layout, draft.elements))

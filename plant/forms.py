@@ -36,6 +36,12 @@ def refusals_shown_in(form: forms.BaseForm) -> Iterator[None]:
         form.add_error(None, error.messages)
 
 
+def help_for(field: forms.Field) -> str:
+    """Its label and help in one line, for a command or the API's schema."""
+    label = str(field.label)
+    return f"{label}{'' if label.endswith('?') else '.'} {field.help_text}".strip()
+
+
 def count_field(label: str, help_text: str = "", least: int = 1) -> forms.IntegerField:
     return forms.IntegerField(label=label, help_text=help_text, min_value=least, max_value=100_000)
 

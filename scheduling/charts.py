@@ -1,6 +1,7 @@
 """The Gantt chart."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -11,10 +12,15 @@ from scheduling.engine.settings import PLANNED, Operation
 from scheduling.engine.timetable import Timetable
 from scheduling.models import Schedule
 
-# A bar is an element of the page each. Past this many, each colour becomes one broken line instead.
+# A bar is an element of the page each. Past this many, each colour becomes one broken path instead.
 MOST_BARS = 1500
 MOST_CLOSED_SPANS = 30_000
 MOST_IN_LEGEND = 24
+# Plotly's time for an axis grows with the square of its labels. More rows are labelled by a trace.
+MOST_AXIS_LABELS = 60
+_QUIET = {"hoverinfo": "skip", "showlegend": False}
+# Start, end and row.
+Span = tuple[float, float, float]
 
 
 class Gantt:
@@ -36,6 +42,7 @@ class Gantt:
             by_family and len({row["family"] for row in self.orders.values()}) <= MOST_IN_LEGEND
         )
         self.times: dict[float, Any] = {}
+        self.paths: list[dict[str, Any]] = []
 
     def _key(self, op: Operation) -> tuple:
         return (op.order,) if self.by_order else (op.machine, op.copy)
@@ -95,36 +102,31 @@ class Gantt:
         where = f"Step {op.step:g} on {label(op.machine)}"
         return "<br>".join([what, where, f"{start} to {end}", ", ".join(remarks)])
 
-    def _line(
-        self, spans: list[tuple[float, float, int]], fill: str, width: float, **trace: Any
-    ) -> dict[str, Any]:
-        return {
-            **{
-                "type": "scatter",
-                "mode": "lines",
-                "line": {"color": fill, "width": width, "simplify": False},
-            },
-            "x": [x for start, end, _ in spans for x in (self._x(start), self._x(end), None)],
-            "y": [y for _, _, row in spans for y in (row, row, None)],
-            **trace,
-        }
+    def _draw_path(self, spans: Sequence[Span], fill: str, width: float, **legend: Any) -> None:
+        def x(minutes: float) -> str:
+            return str(self._x(minutes)).replace(" ", "_")
+
+        path = "".join(f"M{x(start)},{row}H{x(end)}" for start, end, row in spans)
+        if path:
+            line = {"color": fill, "width": width}
+            self.paths.append({"type": "path", "path": path, "line": line, **legend})
 
     def _work(self, name: str, own: list[Operation], fill: str) -> dict[str, Any]:
         rows, hovers = [self.rows[self._key(op)] for op in own], [self._hover(op) for op in own]
-        common = {
-            "name": label(name),
-            "hovertemplate": "%{customdata}<extra></extra>",
-            "showlegend": self.has_legend,
-        }
+        legend = {"name": label(name), "showlegend": self.has_legend}
+        common = {"hovertemplate": "%{customdata}<extra></extra>", **legend}
         if len(self.operations) > MOST_BARS:
             spans = [(op.start, op.end, row) for op, row in zip(own, rows, strict=True)]
-            return self._line(
-                spans,
-                fill,
-                0.7 * self.row_height,
-                customdata=[h for text in hovers for h in (text, text, "")],
-                **common,
-            )
+            self._draw_path(spans, fill, 0.7 * self.row_height, **legend)
+            # Points that are not drawn, for the pointer to find.
+            middles = [self._x((op.start + op.end) / 2) for op in own]
+            points = {
+                "x": middles,
+                "y": rows,
+                "customdata": hovers,
+                "hoverlabel": {"bgcolor": fill},
+            }
+            return {"type": "scatter", "mode": "none", **points, **common, "showlegend": False}
         return {
             **{
                 "type": "bar",
@@ -158,15 +160,33 @@ class Gantt:
             ].append(op)
         return [self._work(names[at], traces[at], colour(at)) for at in sorted(traces)]
 
-    def _closed(self) -> list[tuple[float, float, int]]:
+    def _shade_closed_time(self) -> None:
         first, last = min(op.start for op in self.operations), max(op.end for op in self.operations)
-        timetable, spans = Timetable(self.calendars, self.schedule.clock, first, last), []
-        for key, row in self.rows.items():
-            spans += [
-                (*span, row)
-                for span in timetable.of("" if self.by_order else key[0]).closed(first, last)
-            ]
-        return spans if len(spans) <= MOST_CLOSED_SPANS else []
+        timetable, height = (
+            Timetable(self.calendars, self.schedule.clock, first, last),
+            self.row_height,
+        )
+        rows: list[tuple[str, float]] = [(key[0], row) for key, row in self.rows.items()]
+        if self.by_order:
+            rows, height = [("", (len(rows) - 1) / 2)], height * len(rows)
+        spans = [
+            (*span, row) for code, row in rows for span in timetable.of(code).closed(first, last)
+        ]
+        if len(spans) <= MOST_CLOSED_SPANS:
+            self._draw_path(spans, translucent(NEUTRAL, 0.28), height)
+
+    def _row_labels(self) -> tuple[dict[str, Any], list[dict[str, Any]], int]:
+        """The y axis's settings, the traces that label rows in its stead, and the left margin."""
+        rows, texts = list(self.rows.values()), [self._row_label(key) for key in self.rows]
+        font = {"size": min(12, self.row_height - 2)}
+        if len(rows) <= MOST_AXIS_LABELS:
+            return {"tickvals": rows, "ticktext": texts, "tickfont": font}, [], 10
+        trace = {
+            **{"type": "scatter", "mode": "text", "xaxis": "x2", "x": [0] * len(rows), "y": rows},
+            **{"text": texts, "textposition": "middle left", "textfont": font, "cliponaxis": False},
+            **_QUIET,
+        }
+        return {"visible": False}, [trace], min(260, 15 + 7 * max(map(len, texts)))
 
     def _cell_bands(self) -> dict[str, list[dict[str, Any]]]:
         first_rows = (
@@ -193,11 +213,8 @@ class Gantt:
         }
 
     def figure(self, with_critical_path: bool) -> Figure:
-        quiet = {"hoverinfo": "skip", "showlegend": False}
-        data = [
-            *self._coloured(),
-            self._line(self._closed(), translucent(NEUTRAL, 0.28), self.row_height, **quiet),
-        ]
+        data = self._coloured()
+        self._shade_closed_time()
         if with_critical_path:
             path = [self.operations[at] for at in self.schedule.summary["critical_path"]]
             points = [
@@ -210,22 +227,20 @@ class Gantt:
                 "y": [y for _, y in points],
                 "line": {"color": ATTENTION, "width": 2},
             }
-            data.append({"type": "scatter", "mode": "lines", **line, **quiet})
+            data.append({"type": "scatter", "mode": "lines", **line, **_QUIET})
         bands = self._cell_bands()
-        ticks = {
-            "tickvals": list(self.rows.values()),
-            "ticktext": [self._row_label(key) for key in self.rows],
-        }
+        ticks, labels, left = self._row_labels()
         span = [
             self._x(min(0, *(op.start for op in self.operations))),
             self._x(max(op.end for op in self.operations)),
         ]
         return figure(
-            data,
+            data + labels,
             height=self.row_height * len(self.rows) + 80 + 40 * self.has_legend,
-            margin={"l": 10, "r": 95 if bands else 10, "t": 50, "b": 30 + 40 * self.has_legend},
+            margin={"l": left, "r": 95 if bands else 10, "t": 50, "b": 30 + 40 * self.has_legend},
             barmode="overlay",
             hovermode="closest",
+            hoverdistance=60,
             legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top"},
             uniformtext={"mode": "hide", "minsize": 9},
             xaxis={
@@ -233,13 +248,14 @@ class Gantt:
                 "side": "top",
                 "range": span,
             },
+            xaxis2={"overlaying": "x", "range": [0, 1], "fixedrange": True, "visible": False},
             yaxis={
                 **ticks,
                 "range": [len(self.rows) - 0.4, -0.6],
                 "fixedrange": True,
                 "showgrid": False,
                 "zeroline": False,
-                "tickfont": {"size": min(12, self.row_height - 2)},
             },
-            **bands,
+            shapes=self.paths + bands.get("shapes", []),
+            annotations=bands.get("annotations", []),
         )

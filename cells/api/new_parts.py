@@ -34,7 +34,9 @@ def threshold_field() -> serializers.FloatField:
 
 class ClassifySerializer(serializers.Serializer):
     features = FeaturesField(required=False)
-    routing = serializers.ListField(child=serializers.CharField(), required=False)
+    routing = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="Machine codes, in order."
+    )
     threshold = threshold_field()
 
 

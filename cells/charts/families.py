@@ -37,7 +37,7 @@ def overview(names: list[str], sizes: list[int], centres: np.ndarray, columns: l
     return figure(
         [heatmap],
         height=170 + 22 * len(names),
-        xaxis={**axis, "tickangle": 40, "dtick": 1},
+        xaxis={**axis, "tickangle": -90, "dtick": 1},
         yaxis={**axis, "autorange": "reversed"},
     )
 

@@ -9,12 +9,12 @@ from drf_spectacular.utils import inline_serializer
 from rest_framework import exceptions, serializers
 
 from plant.errors import InputError
-from plant.forms import SettingsForm
+from plant.forms import SettingsForm, help_for
 from plant.group_fields import GroupsField
 
 
 def _described(field: Any) -> serializers.Field:
-    about: dict[str, Any] = {"required": False, "help_text": f"{field.label}. {field.help_text}"}
+    about: dict[str, Any] = {"required": False, "help_text": help_for(field)}
     limits: dict[str, Any] = {
         name: getattr(field, name, None) for name in ("min_value", "max_value")
     }

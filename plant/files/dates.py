@@ -137,12 +137,12 @@ def _offset(name: str | None, seconds: int | None) -> timezone | None:
     return None if seconds is None else timezone(timedelta(seconds=seconds))
 
 
-def parse_moment(cell: Cell, date_order: str = "", time_zone: str = "") -> datetime:
+def parse_moment(cell: Cell, date_order: str = "", time_zone: str = "UTC") -> datetime:
     """A date with no time means the start of that day. An offset is converted to `time_zone`."""
     text = re.sub("[年月]", "-", as_text(cell).translate(HALF_WIDTH)).replace("日", " ").strip()
     moment = _spelled_moment(text, date_order) if len(text) < 60 else None
     if moment is None or not 1900 < moment.year < 2200:
         raise InputError(f"{quoted(cell)} is not a date. Write it as 2027-01-31 06:00.")
     if moment.tzinfo:
-        moment = moment.astimezone(ZoneInfo(time_zone) if time_zone else None)
+        moment = moment.astimezone(ZoneInfo(time_zone))
     return (moment + timedelta(seconds=0.5)).replace(microsecond=0, tzinfo=None)

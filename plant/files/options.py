@@ -45,7 +45,7 @@ class ReadOptions:
     """Blank means not answered. `table` and `columns` are as in `SheetMapping`, for every sheet.
 
     With `replace`, rows that the plant has and the files lack are removed from the tables given.
-    Dates that carry a time zone are converted to `time_zone`, by default this computer's.
+    Dates that carry a time zone are converted to `time_zone`.
     """
 
     time_unit: str = ""
@@ -60,7 +60,7 @@ class ReadOptions:
     columns: Mapping[str, str] = field(default_factory=dict)
     mappings: tuple[SheetMapping, ...] = ()
     replace: bool = False
-    time_zone: str = ""
+    time_zone: str = "UTC"
     with_money: bool = True
 
     def answers(self) -> dict[str, str]:

@@ -21,7 +21,7 @@ from plant.files.options import CHOICES, ReadOptions, parse_columns
 from plant.files.read import read_files
 from plant.files.report import Watcher
 from plant.files.sources import files_at
-from plant.forms import SettingsForm
+from plant.forms import SettingsForm, help_for
 from plant.models import Plant
 from plant.solving import Progress, ProgressCallback
 from plant.store import load_plant
@@ -93,7 +93,7 @@ class ReadingCommand(AnswerCommand):
         return ReadOptions(
             **{name: options[name] for name in (*CHOICES, "encoding", "table")},
             columns=parse_columns(options["column"]),
-            time_zone=options.get("time_zone") or "",
+            time_zone=options.get("time_zone") or "UTC",
         )
 
     def watcher(self) -> Watcher:
@@ -125,9 +125,7 @@ class SolverCommand(ReadingCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("source", help="A stored plant's name, or a file or folder.")
         for name, field in self.settings_form.base_fields.items():
-            extras: dict[str, Any] = {
-                "help": f"{field.label}. {field.help_text}".replace("%", "%%")
-            }
+            extras: dict[str, Any] = {"help": help_for(field).replace("%", "%%")}
             if isinstance(field, forms.BooleanField):
                 extras["action"] = "store_true"
             elif isinstance(field, forms.ChoiceField):

@@ -14,9 +14,11 @@ from scheduling.engine.problem import Problem, by_start, copied
 from scheduling.engine.race import Race
 
 ROUND_SECONDS = 0.04
-# Temperatures, in average operations. A published schedule is warmed less, so that it stays in shape.
-HOT, WARM, COLD = 0.6, 0.1, 0.01
+# First and last temperatures, in average operations. A published schedule is to stay in shape.
+FOR_LATENESS, FOR_MAKESPAN, FOR_REPLANNING = (5.0, 0.1), (0.6, 0.01), (0.1, 0.01)
 ROUNDS_BETWEEN_MEETINGS = 6
+# Emphasis ends after this share of the cooling, so that the true weights have the last word.
+EMPHASIS_UNTIL, FEW_LATE_SHARE, FADING, MOST_EMPHASIS = 0.6, 0.02, 0.9, 1000
 TABU_PATIENCE, KANGAROO_JUMPS = 300, 3000
 
 
@@ -54,12 +56,34 @@ def _guided(race: Race) -> tuple[Shop, bool]:
     return shop._replace(jobs=jobs, weight=np.full(len(jobs), 0.1)), False
 
 
+class _Emphasis:
+    """When only a few orders stay late, their weights grow until the lateness moves to others.
+
+    The way out of such a trap makes other orders later for a while than any temperature allows.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.factors = np.ones(len(problem.jobs))
+        self.least, self.stalled = np.inf, 0
+
+    def weigh(self, shop: Shop, leader: Sequence, lateness: float) -> Shop:
+        self.stalled, self.least = (self.stalled + 1) * (lateness >= self.least), lateness
+        if self.stalled and self.stalled % ROUNDS_BETWEEN_MEETINGS == 0:
+            done = leader.order[: leader.length[0]]
+            jobs = shop.operations[done, k.JOB]
+            late = np.unique(jobs[leader.placed[done, k.END] > shop.jobs[jobs, k.DUE]])
+            self.factors = np.maximum(1, self.factors * FADING)
+            if len(late) <= FEW_LATE_SHARE * len(self.factors) + 1:
+                self.factors[late] = np.minimum(MOST_EMPHASIS, 2 * self.factors[late])
+        return shop._replace(weight=shop.weight * self.factors)
+
+
 def by_annealing(race: Race, until: float = 1.0) -> None:
     problem = race.problem
     editors, rounds = [_editor(problem, race.best) for _ in range(race.lanes)], 0
     began, was_late = race.spent, not race.is_punctual
-    hottest = WARM if problem.situation.is_replan else HOT
-    unit = max(1.0, float(race.known.least.mean()))
+    is_replan = problem.situation.is_replan
+    unit, emphasis = max(1.0, float(race.known.least.mean())), _Emphasis(problem)
 
     def one_round(trials: int) -> bool:
         nonlocal rounds, began, was_late
@@ -68,10 +92,11 @@ def by_annealing(race: Race, until: float = 1.0) -> None:
             began, was_late = race.spent, False
             editors[:] = [_editor(problem, race.best) for _ in editors]
         cooled = min(1.0, (race.spent - began) / max(until - began, 1e-9))
-        temperature = (
-            unit * hottest * (COLD / hottest) ** cooled * (shop.weight.mean() if late else 0.3)
-        )
+        hot, cold = FOR_REPLANNING if is_replan else FOR_LATENESS if late else FOR_MAKESPAN
+        temperature = unit * hot * (cold / hot) ** cooled * (shop.weight.mean() if late else 0.3)
         leader = min(editors, key=lambda editor: editor.current.score[k.COST]).current
+        if late and cooled < EMPHASIS_UNTIL:
+            shop = emphasis.weigh(shop, leader, race.best.score[k.TARDINESS])
         for editor in editors:
             source = leader if rounds % ROUNDS_BETWEEN_MEETINGS == 0 else editor.current
             # In order of start, what is near in the list is near in time.

@@ -1,6 +1,7 @@
 import re
 from datetime import datetime, timedelta
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser.conftest import PATIENCE_MS
@@ -21,6 +22,14 @@ def wait_for_charts(page):
     expect(page.locator("[data-chart]:not([data-drawn])")).to_have_count(0, timeout=PATIENCE_MS)
 
 
+def check_access(page):
+    """The page, once its charts are drawn, has no serious finding of axe-core."""
+    page.wait_for_load_state()
+    wait_for_charts(page)
+    found = Axe().run(page).response["violations"]
+    assert [v["id"] for v in found if v["impact"] in ("serious", "critical")] == [], page.url
+
+
 def test_from_first_start_through_cells_to_a_new_parts_family(page, tmp_path):
     (tmp_path / "Works.csv").write_text(routings_csv(TWO_LINES))
     click(page, "Upload routings")
@@ -31,7 +40,7 @@ def test_from_first_start_through_cells_to_a_new_parts_family(page, tmp_path):
     click(page, "Form cells")
     click(page, "Form cells")
     wait_for(page, "2 cells keep 92% of the flow inside")
-    wait_for_charts(page)
+    check_access(page)
     outlines = page.locator("#matrix .shapelayer path")
     expect(outlines).to_have_count(2)
     page.get_by_label("Before").check()
@@ -50,6 +59,7 @@ def test_from_first_start_through_cells_to_a_new_parts_family(page, tmp_path):
     expect(page.locator("#advice")).to_contain_text(
         re.compile(r"belongs to Family 1.*Shaft 1", re.S)
     )
+    check_access(page)
     click(page, "Save in Family 1")
     wait_for(page, "Shaft 4 was saved in Family 1")
 
@@ -65,7 +75,7 @@ def test_moving_a_machine_by_hand_and_sliding_alpha(page):
     click(page, "Form cells")
     wait_for(page, "today's layout keeps")
     click(page, "Flow")
-    wait_for_charts(page)
+    check_access(page)
     click(page, "Change by hand")
     page.get_by_label("Move a machine").select_option(label="Hobber")
     page.get_by_label("To", exact=True).select_option(label="A new cell")
@@ -79,7 +89,7 @@ def test_moving_a_machine_by_hand_and_sliding_alpha(page):
     click(page, "Group parts")
     wait_for(page, "150 parts in 5 families")
     click(page, "Dendrogram")
-    wait_for_charts(page)
+    check_access(page)
     page.get_by_role("slider").fill("0")
     wait_for(page, "α = 0.00 gives 1 family")
 
@@ -98,6 +108,7 @@ def test_editing_the_skills_matrix_and_opening_a_plan_from_the_sweep(page):
     page.get_by_label("W4 on M1").select_option("qualified")
     wait_for(page, "Saved for W4")
     page.reload()
+    check_access(page)
     expect(page.get_by_label("W4 on M1")).to_have_value("qualified")
 
     click(page, "Staffing")
@@ -106,7 +117,7 @@ def test_editing_the_skills_matrix_and_opening_a_plan_from_the_sweep(page):
     page.get_by_label("most machines in a cell").fill("3")
     click(page, "Weigh cost against cell quality")
     wait_for(page, "Weight on cost")
-    wait_for_charts(page)
+    check_access(page)
     point = page.locator("#sweep .point").first.bounding_box()
     page.mouse.move(point["x"], point["y"])
     page.mouse.click(point["x"] + point["width"] / 2, point["y"] + point["height"] / 2, delay=100)
@@ -119,7 +130,7 @@ def test_publishing_breaking_a_machine_and_replanning(page):
         page.get_by_label("Time limit in seconds").fill("1")
         page.get_by_role("button", name=button, exact=True).click()
         wait_for(page, "The bottleneck is")
-        wait_for_charts(page)
+        check_access(page)
 
     page.get_by_role("button", name="Demo machine shop").click()
     click(page, "Schedules")
@@ -139,3 +150,29 @@ def test_publishing_breaking_a_machine_and_replanning(page):
     schedule("Replan")
     wait_for(page, "What changed against Schedule 1")
     wait_for(page, "Became late: WO-")
+
+
+def test_pasting_a_table_mapping_it_and_finding_it_through_the_api(page):
+    page.emulate_media(color_scheme="dark")
+    page.goto("/import/")
+    page.get_by_label("Or paste a table").fill("Drawing\tSeq\tPlace\tTime\n007\t10\tSaw\t1:30")
+    click(page, "Preview")
+    page.get_by_label("Read Drawing as").select_option("part")
+    page.get_by_label("Read Place as").select_option("machine")
+    click(page, "Update the preview")
+    check_access(page)
+    page.get_by_label("Hours and minutes").check()
+    click(page, "Continue")
+    click(page, "Import")
+    click(page, "Routings")
+    expect(page.get_by_role("row").last).to_contain_text(re.compile("007.*Saw.*90"))
+    with page.expect_download() as download:
+        click(page, "CSV")
+    assert download.value.suggested_filename == "Pasted table - routings.csv"
+
+    page.goto("/api/v1/")
+    page.get_by_text("plants", exact=True).click()
+    page.locator(".opblock").first.click()
+    click(page, "Try it out")
+    click(page, "Execute")
+    wait_for(page, '"Pasted table"')

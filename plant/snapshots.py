@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable
 from datetime import datetime, time
 from decimal import Decimal
 from functools import lru_cache
+from itertools import starmap
 from operator import attrgetter
 from typing import Any
 
@@ -46,7 +47,12 @@ def thaw(content: bytes, *only: str) -> PlantData:
         for index, column in enumerate(columns):
             for row in rows if column in _FROM_TEXT else ():
                 row[index] = row[index] and _FROM_TEXT[column](row[index])
-        tables[name] = tuple(record_type(**dict(zip(columns, row, strict=True))) for row in rows)
+        if columns == field_names(name):
+            tables[name] = tuple(starmap(record_type, rows))
+        else:
+            tables[name] = tuple(
+                record_type(**dict(zip(columns, row, strict=True))) for row in rows
+            )
     return PlantData(**tables)
 
 

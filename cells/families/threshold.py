@@ -10,7 +10,7 @@ STRANGERS = 2000
 MEMBERS = 4000
 NEGLIGIBLE = 0.05
 # Turning a true member away is this many times worse than letting a stranger in.
-MEMBER_WEIGHT = 5
+MEMBER_WEIGHT = 3.5
 MOST_MEMBERS_TURNED_AWAY = 0.025
 
 

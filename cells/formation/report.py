@@ -57,7 +57,10 @@ def _better_elsewhere(
     """For each member with as much flow in another cell: it, its cell, that cell and both flows."""
     own: dict[tuple[int, int], float] = defaultdict(float)
     away: dict[tuple[int, int, int], float] = defaultdict(float)
-    strays = np.isin(member, member[home != there])
+    # Only one with as much flow in all other cells together can have as much in one of them.
+    station = member * (home.max(initial=0) + 1) + home
+    outside, inside = (np.bincount(station, flow * side) for side in (home != there, home == there))
+    strays = ((outside > 0) & (outside >= inside - 1e-3))[station]
     columns = (column[strays].tolist() for column in (member, home, there, flow))
     for who, cell, other, amount in zip(*columns, strict=True):
         if cell == other:

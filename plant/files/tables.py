@@ -10,7 +10,7 @@ from plant.data import LONGEST_CODE
 from plant.errors import InputError
 from plant.files.body import body_of
 from plant.files.cells import NUMERIC, parse_cell, without_currency
-from plant.files.columns import PARTS, ROUTINGS, Column, Kind, TableFormat
+from plant.files.columns import PARTS, ROUTINGS, Kind, TableFormat
 from plant.files.dates import date_orders_in
 from plant.files.features import holds_numbers
 from plant.files.headings import Header, Heading
@@ -84,12 +84,24 @@ def _without_money(header: Header, source: str, report: Report) -> Header:
     return replace(header, headings=tuple(h for h in header.headings if h not in money))
 
 
-def _reader(column: Column, cells: set[Cell], options: ReadOptions) -> Callable[[Cell], Any]:
-    exact_times = any((sheet_seconds(cell) or 0) % 60 for cell in cells)
+def _reader(heading: Heading, table: Table, rows: Rows, is_plain: bool) -> Callable[[Cell], Any]:
+    """In a plain table no cell explains another, so a time comes in minutes at once."""
+    assert heading.column
+    column, options = heading.column, table.options
+    if column.name == "step" and table.header.rows_are_in_order:
+        column = replace(column, required=False)
+    times = _distinct(rows, [heading]) if heading.is_time else ()
+    exact_times = any((sheet_seconds(cell) or 0) % 60 for cell in times)
+
     # Large files repeat the same few values many times.
-    return lru_cache(maxsize=50_000, typed=True)(
-        lambda cell: parse_cell(cell, column, options, exact_times)
-    )
+    @lru_cache(maxsize=50_000, typed=True)
+    def read(cell: Cell) -> Any:
+        values = {column.name: parse_cell(cell, column, options, exact_times)}
+        if heading.is_time and is_plain:
+            convert_time(values, column.name, heading.unit, options)
+        return values[column.name]
+
+    return read
 
 
 def _feature_headings(header: Header, source: str, report: Report) -> list[Heading]:
@@ -146,18 +158,11 @@ def read_table(
     features = _feature_headings(header, sheet.source, report)
     maybe_numbers = [h for h in features if code_key(h.text) not in categories]
     table = Table(sheet.source, header, _settled(options, sheet, header, rows, maybe_numbers))
-    readers, needed = [], set()
-    for name, heading in header.mapped.items():
-        column = header.format.by_name[name]
-        column = (
-            replace(column, required=False)
-            if name == "step" and header.rows_are_in_order
-            else column
-        )
-        times = _distinct(rows, [heading]) if heading.is_time else set()
-        readers += [(heading, name, _reader(column, times, table.options))] * (name != "route")
-        needed |= {name} if column.required else set()
-    timed = [(t, h) for t in ("setup", "run") if (h := header.mapped.get(f"{t}_minutes"))]
+    mapped = {name: heading for name, heading in header.mapped.items() if name != "route"}
+    helpers = mapped.keys() - header.format.stored
+    readers = [(h, name, _reader(h, table, rows, not helpers)) for name, h in mapped.items()]
+    needed = {column.name for column in header.format.columns if column.required} & mapped.keys()
+    timed = [(n, mapped[n]) for n in ("setup_minutes", "run_minutes") if helpers and n in mapped]
 
     for count, (line, cells) in enumerate(rows):
         if count % _ROWS_BETWEEN_REPORTS == 0:
@@ -168,9 +173,9 @@ def read_table(
                 parsed[name] = read(cells[heading.index])
             except InputError as error:
                 report.record(Place(sheet.source, line, heading.label), error)
-        for which, heading in timed:
+        for name, heading in timed:
             try:
-                convert_time(parsed, which, heading.unit, table.options)
+                convert_time(parsed, name, heading.unit, table.options)
             except InputError as error:
                 report.record(Place(sheet.source, line, heading.label), error)
         # A row with a bad value is kept, or every row that names it would be reported as well.
@@ -178,7 +183,7 @@ def read_table(
             table.rows.append(Row(line, parsed, {h.text: cells[h.index] for h in features}))
     if header.format is ROUTINGS:
         _complete_routings(table, report)
-    for name in header.mapped.keys() - header.format.stored:
+    for name in helpers:
         for row in table.rows:
             row.values.pop(name, None)
     return table

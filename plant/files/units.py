@@ -137,18 +137,10 @@ def _unit_of(duration: Duration, unit: str, options: ReadOptions) -> str:
                 "time_unit", "The file does not give the unit of its times. Which is it?"
             )
         return unit
-    told = (
-        ("hh:mm", "hours")
-        if duration.unit == _SHEET_COLON
-        else ("hh:mm", "hours", "mm:ss", "minutes")
-    )
-    own = unit if unit in told else ""
-    chosen = [
-        own * (":" in own),
-        options.duration,
-        own,
-        options.time_unit * (options.time_unit in told),
-    ]
+    # Minutes do not settle a spreadsheet's time: it may have been typed as 1:30, or as 0:01:30.
+    telling = ("hh:mm", "hours") + ("mm:ss", "minutes") * (duration.unit == _COLON)
+    own, general = (name if name in telling else "" for name in (unit, options.time_unit))
+    chosen = [own if ":" in own else "", options.duration, own, general]
     if not any(chosen):
         whole, part = divmod(round(duration.number * 60), 60)
         raise Ambiguous("duration", f"What does a time such as {whole}:{part:02} mean?")
@@ -171,18 +163,20 @@ def minutes_of(duration: Duration, unit: Unit, pieces: float, options: ReadOptio
     return round(minutes, 9)
 
 
-def convert_time(values: dict[str, Any], which: str, own: Unit, options: ReadOptions) -> None:
-    """Turn a row's 'setup' and then its 'run' into minutes, by the row's units and quantities."""
-    if (duration := values.get(f"{which}_minutes")) is None:
+def convert_time(values: dict[str, Any], name: str, own: Unit, options: ReadOptions) -> None:
+    """Turn a row's setup, and then its run time, into minutes, by the row's units and quantities."""
+    if (duration := values.get(name)) is None:
         return
-    is_run = which == "run"
-    given = values.get(f"{which}_unit") or (is_run and values.get("standard_format"))
+    is_run = name == "run_minutes"
+    given = values.get("run_unit" if is_run else "setup_unit") or (
+        is_run and values.get("standard_format")
+    )
     given = given or (not own.name and values.get("time_unit")) or own
     unit = Unit(given.name, max(given.per, own.per) if is_run else 1.0)
     for_the_lot = not is_run or unit.name == FIXED_HOURS or values.get("fixed_time")
     pieces = (values.get("base_quantity") or 1) * (values.get("batch_quantity") or 1)
-    values[f"{which}_minutes"] = None
+    values[name] = None
     minutes = minutes_of(duration, unit, 1 if for_the_lot else pieces, options)
     if is_run and for_the_lot:
         values["setup_minutes"], minutes = (values.get("setup_minutes") or 0) + minutes, 0.0
-    values[f"{which}_minutes"] = minutes
+    values[name] = minutes

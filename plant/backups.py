@@ -36,8 +36,8 @@ def usual_path(occasion: str = "backup") -> Path:
 def _copy_sqlite(source: Path, target: Path) -> None:
     """SQLite's own backup, which takes its turn with other connections at both ends."""
     with (
-        closing(sqlite3.connect(source, _LONGEST_WAIT_SECONDS)) as reading,
-        closing(sqlite3.connect(target, _LONGEST_WAIT_SECONDS)) as writing,
+        closing(sqlite3.connect(source, timeout=_LONGEST_WAIT_SECONDS)) as reading,
+        closing(sqlite3.connect(target, timeout=_LONGEST_WAIT_SECONDS)) as writing,
     ):
         reading.backup(writing)
 
@@ -92,13 +92,13 @@ def back_up(path: Path) -> None:
     logger.info("Backed up to %s.", path)
 
 
-def check_not_newer(executor: MigrationExecutor, what: str) -> None:
+def check_not_newer(executor: MigrationExecutor, what: str, advice: str = "Upgrade first.") -> None:
     loader = executor.loader
     if any(
         k[0] in loader.migrated_apps and k not in loader.disk_migrations
         for k in loader.applied_migrations
     ):
-        raise InputError(f"{what} is from a newer release of Cellwright. Upgrade first.")
+        raise InputError(f"{what} is from a newer release of Cellwright. {advice}")
 
 
 def _upgraded_models(file: MigrationExecutor, name: Path) -> list[Any]:
@@ -121,7 +121,12 @@ def _keep_the_present() -> Path:
         connection.close()
         for ending in ("", "-wal", "-shm"):
             if (damaged := Path(f"{connection.settings_dict['NAME']}{ending}")).exists():
-                damaged.rename(f"{kept}{ending}")
+                try:
+                    damaged.rename(f"{kept}{ending}")
+                except OSError:
+                    raise InputError(
+                        "The database is damaged and in use. Stop the server first."
+                    ) from None
     return kept
 
 
@@ -140,6 +145,8 @@ def restore(path: Path) -> Path:
     """Replace all data, all or nothing, and return where the data that it replaced is kept."""
     if not path.is_file():
         raise InputError(f"There is no file {path}.")
+    if connection.vendor == "postgresql":
+        check_not_newer(MigrationExecutor(connection), "The database", "Restore into an empty one.")
     with tempfile.TemporaryDirectory(dir=settings.DATA_FOLDER) as folder:
         working = Path(folder, "restore")
         try:

@@ -14,7 +14,7 @@ from plant.templatetags.display import shown
 
 def version_of(record: Any) -> str:
     """From the values themselves, so an import counts too. It is keyed, so it gives no salary away."""
-    spelled = json.dumps(values_of(record), sort_keys=True)
+    spelled = json.dumps([record.pk, values_of(record)], sort_keys=True)
     return salted_hmac("record version", spelled, algorithm="sha256").hexdigest()[:16]
 
 

@@ -12,6 +12,7 @@ from functools import cached_property
 
 FeatureValue = float | bool | str
 LARGEST_NUMBER = 1_000_000_000
+YEARS = range(1901, 2200)
 LONGEST_CODE = 100
 LONGEST_TEXT = 200
 LONGEST_CURRENCY = 8
@@ -188,6 +189,8 @@ class PlantData:
         }
 
 
+# The fields by which records name others, and the tables of those.
+REFERENCES = {"part": "parts", "machine": "machines", "operator": "operators"}
 RECORD_TYPES: dict[str, type] = {
     "features": Feature,
     "parts": Part,

@@ -60,7 +60,9 @@ def preview_import(
     reading = read_files(files, options, old, watcher)
     for found in reading.sheets:
         if found.mapping and any(found.mapping is mapping for mapping in remembered):
-            told = "; ".join(f"{k.replace('_', ' ')}: {v}" for k, v in found.answers().items())
+            said = [f"{k.replace('_', ' ')}: {v}" for k, v in found.answers().items()]
+            said += [f"{k}: {v or 'left out'}" for k, v in found.options.columns.items()]
+            told = "; ".join(said)
             reading.report.warnings.append(
                 f"{found.sheet.source} was read like the last file with these headings"
                 + (f" ({told})." if told else ".")

@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any
 
 from plant import data, models
-from plant.data import RECORD_TYPES, PlantData
+from plant.data import RECORD_TYPES, REFERENCES, PlantData
 from plant.database import as_of_one_moment, insert_rows
 from plant.files.changes import TableChanges
 from plant.files.merge import identity
@@ -24,7 +24,6 @@ MODELS: dict[str, type[PlantRecord]] = {
     "shifts": models.Shift,
     "closures": models.Closure,
 }
-_REFERENCES = {"part": "parts", "machine": "machines", "operator": "operators"}
 _BATCH = 500
 
 
@@ -33,7 +32,7 @@ def field_names(table: str) -> list[str]:
 
 
 def load_records(table: str, **filters: Any) -> tuple[Any, ...]:
-    columns = [f"{name}__code" if name in _REFERENCES else name for name in field_names(table)]
+    columns = [f"{name}__code" if name in REFERENCES else name for name in field_names(table)]
     order = ("part_id", "position", "pk") if table == "routings" else ("pk",)
     rows = MODELS[table]._default_manager.filter(**filters).order_by(*order).values_list(*columns)
     record_type = RECORD_TYPES[table]
@@ -65,8 +64,8 @@ class _Writer:
 
     def instances(self, table: str, records: list[Any]) -> list[Any]:
         names, model = field_names(table), MODELS[table]
-        plain = [name for name in names if name not in _REFERENCES]
-        linked = [(name, self.ids(_REFERENCES[name])) for name in names if name in _REFERENCES]
+        plain = [name for name in names if name not in REFERENCES]
+        linked = [(name, self.ids(REFERENCES[name])) for name in names if name in REFERENCES]
         made = []
         for record in records:
             values = {name: getattr(record, name) for name in plain}
@@ -103,7 +102,7 @@ class _Writer:
 
     def replace_routings(self, parts: list[str], new: PlantData, watcher: Watcher | None) -> None:
         ids, machines, plant = self.ids("parts"), self.ids("machines"), self.plant.pk
-        plain = [name for name in field_names("routings") if name not in _REFERENCES]
+        plain = [name for name in field_names("routings") if name not in REFERENCES]
         names, values = ["plant", "part", "machine", "position", *plain], attrgetter(*plain)
         for number, batch in enumerate(_batches(parts)):
             if watcher:

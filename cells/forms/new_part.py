@@ -84,6 +84,10 @@ class NewPart:
         machines = (step.cleaned_data.get("machine") for step in self.steps)
         return Profile(self.form.feature_values(), [m.code for m in machines if m])
 
+    def unknown_machines(self) -> list[str]:
+        typed = (step.data["machine"].strip() for step in self.steps)
+        return [code for code in typed if code and code_key(code) not in self.machines]
+
     def routing(self) -> list[RoutingStep]:
         numbered = enumerate(self.steps, start=1)
         return [RoutingStep(step=10 * number, **step.cleaned_data) for number, step in numbered]

@@ -83,6 +83,8 @@ class Member(models.Model):
 class Insertion(models.Model):
     """The record of a part's insertion. It names things, so that it outlasts them."""
 
+    COPIED_BY = "plant"
+
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="insertions")
     part = models.CharField(max_length=LONGEST_CODE)
     family = models.CharField(max_length=LONGEST_CODE)

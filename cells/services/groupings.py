@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from django.db import transaction
 from django.db.models import Count, QuerySet
 
 from cells.families.changes import survivors
@@ -82,11 +81,9 @@ def _members(found: Families, families: list[Family], ids: list[int | None]) -> 
     return [member for member in members if member.part_id]
 
 
-@transaction.atomic
-def store_grouping(run: Run, snapshot: Snapshot, found: Families) -> Grouping:
+def _store_grouping(run: Run, snapshot: Snapshot, found: Families) -> Grouping:
     """A plant's first grouping is adopted at once."""
     plant, rows = run.plant, found.rows
-    plant.lock()
     previous = adopted_grouping(plant)
     part_ids = dict(plant.parts.values_list("code", "pk"))
     ids = [part_ids.get(code) for code in found.parts]
@@ -124,7 +121,8 @@ def store_grouping(run: Run, snapshot: Snapshot, found: Families) -> Grouping:
 def _group_parts(run: Run, on_progress: ProgressCallback) -> Outcome:
     snapshot, data = take_snapshot(run.plant, [Topic.PRODUCTION])
     found = group_parts(data, FamilySettings(**run.settings), on_progress, with_closure=True)
-    grouping = store_grouping(run, snapshot, found)
+    with run.storing():
+        grouping = _store_grouping(run, snapshot, found)
     return Outcome({"grouping": grouping.pk}, grouping.get_absolute_url())
 
 

@@ -93,15 +93,16 @@ def _solve(
 ) -> Layout:
     settings = CellSettings(**chosen)
     result = form_cells(data, settings, on_progress)
-    _store_today(run.plant, snapshot, data)
-    return store_layout(
-        run.plant,
-        snapshot.pk,
-        result,
-        _origin(settings),
-        settings=chosen,
-        created_by=run.created_by,
-    )
+    with run.storing():
+        _store_today(run.plant, snapshot, data)
+        return store_layout(
+            run.plant,
+            snapshot.pk,
+            result,
+            _origin(settings),
+            settings=chosen,
+            created_by=run.created_by,
+        )
 
 
 def _form_cells(run: Run, on_progress: ProgressCallback) -> Outcome:

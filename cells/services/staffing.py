@@ -41,18 +41,19 @@ def staffing_for(
 
 
 def _store(run: Run, snapshot: Snapshot, result: StaffResult, **fields: Any) -> StaffingPlan:
-    return run.plant.staffingplans.create(
-        **{
-            "name": run.plant.unused_name("staffingplans", "Plan"),
-            "settings": run.settings,
-            **fields,
-        },
-        snapshot=snapshot,
-        status=result.status,
-        total_cost=f"{result.details['total_cost']:.2f}",
-        details=result.as_json(),
-        created_by=run.created_by,
-    )
+    with run.storing():
+        return run.plant.staffingplans.create(
+            **{
+                "name": run.plant.unused_name("staffingplans", "Plan"),
+                "settings": run.settings,
+                **fields,
+            },
+            snapshot=snapshot,
+            status=result.status,
+            total_cost=f"{result.details['total_cost']:.2f}",
+            details=result.as_json(),
+            created_by=run.created_by,
+        )
 
 
 def _plan_staff(run: Run, on_progress: ProgressCallback) -> Outcome:

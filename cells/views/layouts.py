@@ -21,8 +21,8 @@ from plant.charts import Figure, colour
 from plant.forms import posted
 from plant.models import Plant, Role
 from plant.runs.control import start_run
-from plant.views.results import ResultPages
-from plant.views.runs import chosen_pair, named_run
+from plant.views.results import ResultPages, chosen_pair
+from plant.views.runs import named_run
 
 PER_PAGE = 50
 CHARTS: dict[str, Callable[..., Figure]] = {

@@ -19,8 +19,8 @@ from plant.forms import posted
 from plant.models import Plant, Role, Run
 from plant.runs.control import start_run
 from plant.snapshots import snapshot_data
-from plant.views.results import ResultPages
-from plant.views.runs import chosen_pair, named_run
+from plant.views.results import ResultPages, chosen_pair
+from plant.views.runs import named_run
 
 ACTIONS = ResultPages(
     *("plan", "staffingplans", "staffing", "{} is adopted. Engineers now see who works where."),

@@ -31,7 +31,7 @@ class HistoryViewSet(mixins.ListModelMixin, PlantViewSet):
     """Who changed what, the latest first."""
 
     serializer_class = ChangeSerializer
-    filterset_fields = {"action": ["exact"], "kind": ["exact"], "created_at": ["gte"]}
+    filterset_fields = {"action": ["exact"], "kind": ["exact"], "created_at": ["date__gte"]}
 
     def get_queryset(self) -> QuerySet[Change]:
         search = "" if self.is_being_described else self.request.query_params.get("search", "")

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db import transaction
 from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers, status, viewsets
@@ -49,6 +50,11 @@ class PlantsViewSet(viewsets.ModelViewSet):
     serializer_class = PlantSerializer
     lookup_value_converter = "int"
     filterset_fields = ["name"]
+
+    @transaction.atomic
+    def update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        self.get_object().lock()
+        return super().update(request, *args, **kwargs)
 
     def perform_destroy(self, instance: Plant) -> None:
         delete_plant(instance)

@@ -21,13 +21,14 @@ from rest_framework.response import Response
 from plant.api.base import PlantViewSet
 from plant.api.schema import SEARCH, describes_download
 from plant.conflicts import version_of
+from plant.data import REFERENCES
 from plant.downloads import download
 from plant.editing import clean_features, delete_record, make_usual, save_record
 from plant.errors import InputError
 from plant.exporting import one_list
 from plant.models import PlantRecord
-from plant.models.fields import WallClockField
-from plant.records.kinds import KINDS, REFERENCES, RecordKind, sort_field
+from plant.models.fields import WallClockField, check_year
+from plant.records.kinds import KINDS, RecordKind, sort_field
 from plant.store import field_names
 from plant.text import code_key, listed
 
@@ -63,8 +64,7 @@ class WallClockApiField(serializers.DateTimeField):
     def enforce_timezone(self, value: datetime) -> datetime:
         if value.tzinfo:
             raise ValidationError("Give the time on the plant's clock, with no time zone.")
-        if not 1900 < value.year < 2200:
-            raise ValidationError("Give a date from 1901 to 2199.")
+        check_year(value)
         return value
 
 

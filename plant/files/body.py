@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from contextlib import suppress
 from itertools import pairwise
 
@@ -18,12 +19,13 @@ _TOTAL = (
 )
 TOTAL = re.compile(rf"\W*({_TOTAL})\W*", re.IGNORECASE)
 _REMARK = re.compile(
-    rf"\W*({_TOTAL})\b.*|.* ({_TOTAL})\W*|#.*|\W*\d+ (rows?|records?)\b.*", re.IGNORECASE
+    rf"\W*({_TOTAL})\b.*|.* ({_TOTAL})\W*|#.*|(page|seite) \d+.*|\W*\d+ (rows?|records?)\b.*",
+    re.IGNORECASE,
 )
 _UNIT = re.compile(r"|[-–$€£%]|[(\[].{1,12}[)\]]|pcs|mm|kg|min|h|EUR|USD")
 # The first is the parent; the others belong to it, and go down with it.
 _PARENTS = {
-    ROUTINGS.name: ("part", "plan", "revision", "base_quantity"),
+    ROUTINGS.name: ("part", "plan", "revision", "variant", "active", "base_quantity"),
     SKILLS.name: ("operator",),
 }
 
@@ -82,6 +84,11 @@ def _with_parents(rows: Rows, header: Header, source: str, report: Report) -> Ro
         return rows
     own = [h.index for h in header.headings if h.column and h.column.required and h.index != parent]
     filled: Rows = []
+    heads = Counter(tuple(cells[i] for i in telling) for _, cells in rows if cells[parent] != "")
+    if again := [as_text(key[0]) for key, count in heads.items() if count > 1]:
+        report.warnings.append(
+            f"{source}: {listed(again)} heads several groups of rows, which are read as one."
+        )
     last: list[Cell] = []
     childless: dict[Cell, None] = {}
     for line, cells in rows:

@@ -15,6 +15,7 @@ from plant.text import listed
 
 NUMERIC = (Kind.NUMBER, Kind.SIGNED, Kind.WHOLE, Kind.MINUTES, Kind.MONEY, Kind.STEP, Kind.BASE)
 _CURRENCY = re.compile(r"^([$€£¥]|[A-Z]{3}) ?(?=[\d.,-])|(?<=\d) ?([$€£¥]|[A-Z]{3})$")
+_NO_DATE = ("00.00.0000", "00/00/0000", "0000-00-00", "00000000")
 _STEP_WORD = re.compile(r"^(op|step)\W{0,2}(?=\d)", re.IGNORECASE)
 
 
@@ -47,6 +48,8 @@ def parse_cell(cell: Cell, column: Column, options: ReadOptions, exact_times: bo
             return parse_text(cell, LONGEST_TEXT)
         case Kind.FLAG:
             return values.parse_flag(cell)
+        case Kind.MOMENT if not column.required and cell in _NO_DATE:
+            return None
         case Kind.MOMENT:
             return dates.parse_moment(cell, options.date_order, options.time_zone)
         case Kind.DAYS:

@@ -86,7 +86,8 @@ _MACHINE = Column(
     Kind.CODE,
     "machine no, machine code, machine id, machine number, work center, work centre, "
     "work center no, work centre no, work center id, work ctr, wc, workstation, resource, "
-    "resource id, resource group, resource grp id, arbpl, arbeitsplatz, maschine, station",
+    "resource id, resource group, resource grp id, arbpl, arbeitsplatz, maschine, station, "
+    "machine name",
     required=True,
 )
 _OPERATOR = Column(
@@ -96,9 +97,16 @@ _OPERATOR = Column(
     required=True,
 )
 _NAME = Column(
-    "name", Kind.TEXT, "description, part description, part name, item name, maktx, bezeichnung"
+    "name",
+    Kind.TEXT,
+    "machine name, description, part description, part name, item name, maktx, bezeichnung",
 )
-_DEMAND = Column("demand", Kind.NUMBER, "annual demand, annual volume, annual quantity, bedarf")
+_DEMAND = Column(
+    "demand",
+    Kind.NUMBER,
+    "annual demand, annual volume, annual quantity, annual qty, yearly demand, monthly demand, "
+    "eau, pcs per year, bedarf",
+)
 _SALARY = Column("hourly_salary", Kind.MONEY, "hourly rate, hourly wage")
 
 FEATURES = TableFormat(
@@ -128,7 +136,7 @@ MACHINES = TableFormat(
     (
         _MACHINE,
         _NAME,
-        Column("copies", Kind.WHOLE, above_zero=True),
+        Column("copies", Kind.WHOLE, "qty, quantity, count", above_zero=True),
         Column("shared", Kind.FLAG),
         Column("cell", Kind.CODE),
         Column("hours", Kind.NUMBER),
@@ -146,7 +154,7 @@ ROUTINGS = TableFormat(
             Kind.STEP,
             "step no, step number, operation no, operation number, op no, opr seq, op seq, "
             "operation seq, operation sequence, vornr, sequence, seq, seq no, sequence no, op, "
-            "activity, vorgang, schritt",
+            "opr, activity, operation activity, vorgang, arbeitsgang, schritt",
             required=True,
         ),
         _MACHINE,
@@ -183,6 +191,16 @@ ROUTINGS = TableFormat(
             Kind.CODE,
             "revision num, rev, version code, plnal, group counter",
             explains="a plan, where a part has several",
+        ),
+        Column(
+            "variant", Kind.CODE, "alt method, werks, plant", explains="a plan, like a revision"
+        ),
+        Column("active", Kind.FLAG, "is active", explains="no leaves the row out"),
+        Column(
+            "deleted",
+            Kind.FLAG,
+            "loekz, deletion indicator, deletion flag",
+            explains="yes leaves the row out",
         ),
         Column("time_unit", Kind.TIME_UNIT, "time uom", explains="the unit of both times"),
         Column(
@@ -242,7 +260,7 @@ ORDERS = TableFormat(
             "order",
             Kind.CODE,
             "order no, order number, order id, work order, production order, prod order no, wo, "
-            "job, job no, job num, aufnr, auftrag, reference, no",
+            "job, job no, job num, sales order, aufnr, auftrag, reference, no",
             required=True,
         ),
         _PART,

@@ -8,12 +8,13 @@ from zoneinfo import ZoneInfo
 
 from dateutil import parser as date_parser
 
-from plant.data import DAYS
+from plant.data import DAYS, YEARS
 from plant.errors import InputError
 from plant.files.report import Ambiguous
 from plant.files.values import HALF_WIDTH, Cell, as_text, quoted
 
 _NUMERIC_DATE = re.compile(r"(?:[^\W\d]+[.,]? )?(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
+_YEAR_EITHER_END = re.compile(r"([23]\d)-(0\d|1[0-2])-(?!\1)([0-2]\d|3[01])(?!\d)")
 _YEAR_FIRST = re.compile(r"\d{4}([./-]\d{1,2}[./-]\d{1,2}|\d{4}(?!\d))")
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_WORDS = {
@@ -78,7 +79,7 @@ def parse_time_of_day(cell: Cell) -> time:
     if isinstance(cell, float) and 0 <= cell < 1:
         return (datetime.min + timedelta(minutes=round(cell * 1440))).time()
     text = as_text(cell.time() if isinstance(cell, datetime) else cell).casefold()
-    match = re.fullmatch(r"(\d{1,2})(?:[:.h](\d\d))?(?::00)?\s*(?:([ap])\.?m\.?)?", text)
+    match = re.fullmatch(r"(\d{1,2})(?:[:.h]?(\d\d))?(?::00)?\s*(?:([ap])\.?m\.?)?", text)
     hour, minute = (int(match[1]), int(match[2] or 0)) if match else (99, 0)
     if match and match[3]:
         hour = hour % 12 + 12 * (match[3] == "p") if hour <= 12 else 99
@@ -92,6 +93,8 @@ def date_orders_in(cells: Iterable[Cell]) -> set[str]:
     orders = set()
     for cell in cells:
         if isinstance(cell, str) and (match := _NUMERIC_DATE.match(cell)):
+            if _YEAR_EITHER_END.match(cell):
+                continue
             if int(match[1]) > 12:
                 orders.add("day-first")
             elif int(match[3]) > 12:
@@ -103,11 +106,12 @@ def _day_comes_first(text: str, date_order: str) -> bool:
     match = _NUMERIC_DATE.match(text)
     if not match or int(match[1]) == int(match[3]):
         return False
+    date_order = date_order.replace("year-first", "")
     # Only countries that put the day first write dates with points.
     usual = "day-first" if match[2] == "." else ""
     order = next(iter(date_orders_in([text])), date_order or usual)
     if not order:
-        raise Ambiguous("date_order", f"Does the day or the month come first in {quoted(text)}?")
+        raise Ambiguous("date_order", f"What comes first in the date {quoted(text)}?")
     return order == "day-first"
 
 
@@ -116,6 +120,8 @@ def _spelled_moment(text: str, date_order: str) -> datetime | None:
         days = float(text.replace(",", "."))
         in_range = _EXCEL_DAYS[0] < days < _EXCEL_DAYS[1]
         return _EXCEL_DAY_ZERO + timedelta(days=days) if in_range else None
+    if date_order == "year-first" and re.match(r"\d\d[./-]\d\d?[./-]\d\d?(?!\d)", text):
+        text = f"20{text}"
     if not (_YEAR_FIRST.match(text) or _NUMERIC_DATE.match(text) or re.search(r"[^\W\d]{3}", text)):
         return None
     with suppress(ValueError):
@@ -141,7 +147,7 @@ def parse_moment(cell: Cell, date_order: str = "", time_zone: str = "UTC") -> da
     """A date with no time means the start of that day. An offset is converted to `time_zone`."""
     text = re.sub("[年月]", "-", as_text(cell).translate(HALF_WIDTH)).replace("日", " ").strip()
     moment = _spelled_moment(text, date_order) if len(text) < 60 else None
-    if moment is None or not 1900 < moment.year < 2200:
+    if moment is None or moment.year not in YEARS:
         raise InputError(f"{quoted(cell)} is not a date. Write it as 2027-01-31 06:00.")
     if moment.tzinfo:
         moment = moment.astimezone(ZoneInfo(time_zone))

@@ -29,9 +29,10 @@ class Dialect:
         return {header_key(text): (n, meaning) for n, (text, meaning) in enumerate(pairs)}
 
     def meaning(self, heading: str) -> tuple[int, str] | None:
-        return self.by_key.get(header_key(heading)) or self.by_key.get(
-            header_key(without_child_table(heading))
-        )
+        found = self.by_key.get(header_key(heading))
+        in_child = self.by_key.get(header_key(without_child_table(heading)))
+        # A step's own id is not its bill's.
+        return found or (None if in_child and in_child[1] == "revision" else in_child)
 
 
 DIALECTS = {
@@ -46,6 +47,7 @@ DIALECTS = {
     "Odoo": Dialect(
         r"^(operation_ids/|operations/|workcenter_id|time_cycle)",
         "product tmpl id=part, product=part, bom id=part, bill of material=part, "
+        "reference=revision, code=revision, "
         "operation ids name=operation, time cycle manual=run_minutes:minutes, "
         "manual duration=run_minutes:minutes, time cycle=run_minutes:minutes, "
         "default duration=run_minutes:minutes, duration=run_minutes:minutes",
@@ -55,7 +57,7 @@ DIALECTS = {
         r"\((operations|bom operation)\)$|^time_in_mins$|^sequence[ _]id$",
         "item=part, parent=part, sequence id=step, idx=step, workstation=machine, "
         "workstation type=machine, operation time=run_minutes:minutes, batch size=batch_quantity, "
-        "quantity=base_quantity",
+        "quantity=base_quantity, id=revision",
         rows_are_in_order=True,
     ),
 }

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
+from statistics import median
 
 from plant.data import PlantData
 from plant.files.body import TOTAL
@@ -14,10 +15,14 @@ from plant.files.report import Ambiguous, Place, Report
 from plant.files.shapes import STEP_GAP, Reshaped, derived
 from plant.files.sheets import Sheet
 from plant.files.values import Cell, Rows, as_text, quoted
-from plant.text import code_key
+from plant.text import code_key, listed
 
-_MARKS = ("x", "×", "✓", "✔", "*", "•", "●")
-_BLANKS = ("", "0", "-", "–", ".")
+_MARKS = ("x", "×", "✓", "✔", "*", "•", "●", "y", "yes")
+_BLANKS = ("", "0", "-", "–", ".", "n", "no")
+_WORDS = ("y", "yes", "n", "no")
+_COUNT = re.compile(
+    r"count|(no\.?|number|#) (of )?(ops|operations|steps|machines|parts)", re.IGNORECASE
+)
 _MARK = (1,)
 _USUAL_SHARE = 0.8
 Visits = tuple[int, ...]
@@ -57,6 +62,17 @@ def _role_of_codes(codes: list[str], plant: PlantData) -> str:
     return ""
 
 
+def _without_quantities(columns: list[int], rows: Rows) -> list[int]:
+    """A column that is full of varying numbers far above the usual ones is no machine's steps."""
+    numbers = {i: [max(_visits(cells[i]) or [0]) for _, cells in rows] for i in columns}
+    usual = median([n for column in numbers.values() for n in column if n] or [0])
+    return [
+        i
+        for i, own in numbers.items()
+        if len(set(own)) == 1 or not min(own) or median(own) <= 10 * usual
+    ]
+
+
 def matrix_of(
     sheet: Sheet, row: int, options: ReadOptions, plant: PlantData, report: Report, surely: bool
 ) -> Reshaped | None:
@@ -70,16 +86,24 @@ def matrix_of(
     about = {
         column.name: index
         for index, text in enumerate(texts)
-        if index > side and (column := guess(PARTS.name, text)[1]) and corner == "part"
+        if index > side
+        and (
+            column := guess(PARTS.name, text.casefold().replace("volume", "demand"))[1]
+            or guess(PARTS.name, text)[1]
+        )
+        and corner == "part"
         if not column.required
     }
     columns = [
         index
         for index, text in enumerate(texts)
         if index > side and text and index not in about.values() and not TOTAL.fullmatch(text)
+        if not _COUNT.fullmatch(text) and options.columns.get(text) != ""
     ]
     padded = [(line, cells + [""] * (len(texts) - len(cells))) for line, cells in body]
     rows = [(line, cells) for line, cells in padded if not TOTAL.fullmatch(as_text(cells[side]))]
+    steps = _without_quantities(columns, rows) if corner == "part" and rows else columns
+    quantities, columns = [texts[index] for index in columns if index not in steps], steps
     across, down = [texts[i] for i in columns], [as_text(cells[side]) for _, cells in rows]
     features = {code_key(feature.code) for feature in plant.features}
     if len(columns) < 2 or not rows or (not surely and features & set(map(code_key, across))):
@@ -93,6 +117,9 @@ def matrix_of(
     across_role = _role_of_codes(across, plant)
     surely = surely or bool(options.matrix or across_role or not texts[side])
     fits = marks_only or (corner != "machine" and by_rows) or (corner != "part" and by_columns)
+    # Yes and no are how features are written, and a matrix only where something else says so.
+    worded = any(as_text(rows[0][1][index]).casefold() in _WORDS for index in columns)
+    fits = fits and not worded and not (quantities and counts[()] == 0)
     if counts[None] >= (filled / 5 if surely else 1) or not filled or not (fits or surely):
         return None
 
@@ -115,6 +142,8 @@ def matrix_of(
     order = " Marks give no order of steps, so the order of the machines stands in for it."
     words = f"routings, as a matrix with a row for each {'part' if parts_in_rows else 'machine'}"
     report.warnings.append(f"{sheet.source} was read as {words}.{order * marks_only}")
+    if quantities:
+        report.warnings.append(f"{sheet.source}: not read: {listed(map(repr, quantities))}.")
     listed_down: Rows = [
         (line, [cells[i] for i in (side, *about.values())]) for line, cells in rows
     ]

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import MISSING, fields, replace
+from datetime import time, timedelta
 from typing import Any
 
-from plant.data import RECORD_TYPES, Feature, FeatureValue, PlantData, RoutingStep
+from plant.data import RECORD_TYPES, REFERENCES, Feature, FeatureValue, PlantData, RoutingStep
 from plant.errors import InputError
 from plant.files.columns import CLOSURES, FEATURES, FORMATS, PARTS, ROUTINGS, SHIFTS
 from plant.files.features import infer_feature, odd_one_out, parse_feature_value, without_unit
 from plant.files.report import Place, Report
-from plant.files.tables import Row, Table
+from plant.files.rows import Row
+from plant.files.tables import Table
 from plant.files.values import quoted
 from plant.text import code_key, counted, listed, tidy
 
-_REFERENCES = {"part": "parts", "machine": "machines", "operator": "operators"}
 # Other records, and stored results, depend on the rest.
 _REPLACEABLE = ("routings", "skills", "orders", "shifts", "closures")
 _RANGES = (
@@ -88,6 +89,10 @@ class _Merger:
                 k: s for k, s in shifts if k[0] not in named or (SHIFTS.name, k) in self.first_seen
             }
         features = self._features_of(table)
+        for row in table.rows if table.format is CLOSURES else ():
+            # A holiday is often written with the same date at both ends.
+            if (start := row.values["start"]) == row.values["end"] and start.time() == time(0):
+                row.values["end"] += timedelta(days=1)
         for key, row in self._distinct_rows(table):
             try:
                 self._add_record(table, key, row, features)
@@ -126,7 +131,7 @@ class _Merger:
 
     def _add_record(self, table: Table, key: tuple, row: Row, features: dict[str, Feature]) -> None:
         name, given = table.format.name, self._fields(table, row)
-        for column, target in _REFERENCES.items():
+        for column, target in REFERENCES.items():
             if given.get(column) is not None:
                 known = self.records[target].get((code_key(given[column]),))
                 if not known:

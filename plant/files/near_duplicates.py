@@ -1,4 +1,4 @@
-"""Codes that are probably one thing typed in two ways."""
+"""Codes that are probably one thing typed in two ways, or no code at all."""
 
 import re
 import unicodedata
@@ -9,6 +9,10 @@ from plant.files.report import Report
 from plant.text import listed
 
 _MOST_WARNINGS = 10
+# What spreadsheets and databases leave in place of a value, and a list that was not split.
+_NO_CODE = re.compile(
+    r'#?n/a|null|none|#\w+[!?]|["〃?-]+|\d[.,]\d+E\+\d+|.*(,.*,|;|->|→).*', re.IGNORECASE
+)
 
 
 def _skeleton(code: str) -> str:
@@ -23,6 +27,12 @@ def warn_of_near_duplicates(old: PlantData, new: PlantData, report: Report) -> N
         alike = defaultdict(list)
         for record in getattr(new, name):
             alike[_skeleton(record.code)].append(record.code)
+        if odd := [
+            r.code for r in getattr(new, name) if r.code not in known and _NO_CODE.fullmatch(r.code)
+        ]:
+            report.warnings.append(
+                f"Check these {name}, which do not look like codes: {listed(map(repr, odd))}."
+            )
         groups = [codes for codes in alike.values() if len(codes) > 1 and not known >= set(codes)]
         report.warnings += [
             f"The {name} {listed(map(repr, codes))} look alike, and are kept apart. "

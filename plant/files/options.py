@@ -10,7 +10,11 @@ from plant.errors import InputError
 CHOICES = {
     "time_unit": {"minutes": "Minutes", "hours": "Hours", "seconds": "Seconds"},
     "decimal": {"point": "A point: 1,250.5", "comma": "A comma: 1.250,5"},
-    "date_order": {"day-first": "Day first: 31/12/2027", "month-first": "Month first: 12/31/2027"},
+    "date_order": {
+        "day-first": "Day first: 31/12/2027",
+        "month-first": "Month first: 12/31/2027",
+        "year-first": "Year first: 27-12-31",
+    },
     "duration": {"mm:ss": "Minutes and seconds", "hh:mm": "Hours and minutes"},
     "matrix": {"parts-in-rows": "Each row is a part", "machines-in-rows": "Each row is a machine"},
     "route_separator": {

@@ -30,7 +30,9 @@ _STEP_WORDS = (
     "vorgang",
     "schritt",
 )
-_NO_STEP = ("", "-", "–", "—")
+_NO_STEP = ("", "-", "–", "—", "n/a", "#n/a", "none", "null")
+_STEP_IN_FRONT = re.compile(r"(\d{1,4}0)[:.) ]+(\S.*)")
+_TIME_BEHIND = re.compile(r"(.+?) *\(([\d.,]+ ?(?:min|h|s|sec))\)")
 _COLUMNS = ["part", "plan", "step", "machine"]
 _TIMES = ["operation", "run_minutes", "run_unit", "setup_minutes", "setup_unit", "base_quantity"]
 
@@ -109,6 +111,18 @@ def _separator(routes: list[str], options: ReadOptions) -> str:
     return _ARROW
 
 
+def _steps_in(words: list[str]) -> list[list[Cell]]:
+    """Step, machine and run time. Words may be like '10 Saw' or 'Saw (2 min)'."""
+    fronts = [match for word in words if (match := _STEP_IN_FRONT.fullmatch(word))]
+    numbers = [int(match[1]) for match in fronts]
+    steps = [(STEP_GAP * n, word) for n, word in enumerate(words, start=1)]
+    # '100 t press' is a machine, but numbers that count up from 10 are steps.
+    if len(fronts) == len(words) and numbers == sorted(set(numbers)) and numbers[:1] == [STEP_GAP]:
+        steps = [(int(match[1]), match[2]) for match in fronts]
+    timed = ((step, _TIME_BEHIND.fullmatch(word), word) for step, word in steps)
+    return [[step, *(match.groups() if match else (word, ""))] for step, match, word in timed]
+
+
 def route_in_one_cell(
     sheet: Sheet, header: Header, options: ReadOptions, report: Report, surely: bool
 ) -> Reshaped | None:
@@ -132,10 +146,10 @@ def route_in_one_cell(
     texts = [as_text(cells[column.index]) for _, cells in rows]
     pattern, steps = _separator(list(filter(None, texts)), options), []
     for (line, cells), text in zip(rows, texts, strict=True):
-        machines = filter(None, map(str.strip, re.split(pattern, text)))
-        route: list[list[Cell]] = [[STEP_GAP * n, code] for n, code in enumerate(machines, start=1)]
-        steps.append((line, cells, route))
-    sheets = _reshaped(sheet, header, {column.index}, _COLUMNS, steps, report)
+        steps.append(
+            (line, cells, _steps_in(list(filter(None, map(str.strip, re.split(pattern, text))))))
+        )
+    sheets = _reshaped(sheet, header, {column.index}, [*_COLUMNS, "run_minutes"], steps, report)
     return Reshaped(f"routings, with each part's machines in the column {column.label}", sheets)
 
 
@@ -193,7 +207,7 @@ def one_column_for_each_step(sheet: Sheet, header: Header, report: Report) -> Re
             [
                 step(n, g, cells)
                 for n, g in groups.items()
-                if cells[g["machine"].index] not in _NO_STEP
+                if as_text(cells[g["machine"].index]).casefold() not in _NO_STEP
             ],
         )
         for line, cells in body_of(sheet, replace(header, format=PARTS), report)

@@ -1,12 +1,10 @@
 """A sheet's rows as typed values, with every fault named by line and column."""
 
-from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
-from plant.data import LONGEST_CODE
 from plant.errors import InputError
 from plant.files.body import body_of
 from plant.files.cells import NUMERIC, parse_cell, without_currency
@@ -16,22 +14,13 @@ from plant.files.features import holds_numbers
 from plant.files.headings import Header, Heading
 from plant.files.options import ReadOptions
 from plant.files.report import Place, Report
-from plant.files.shapes import STEP_GAP
+from plant.files.rows import Row, completed
 from plant.files.sheets import Sheet
 from plant.files.units import convert_time, sheet_seconds
 from plant.files.values import Cell, Rows, as_text, decimal_marks_in, is_number
 from plant.text import code_key, listed
 
 _ROWS_BETWEEN_REPORTS = 10_000
-
-
-@dataclass(frozen=True, slots=True)
-class Row:
-    """`values` has each column that the sheet gives, None where blank. `extra` holds features."""
-
-    line: int
-    values: dict[str, Any]
-    extra: dict[str, Cell]
 
 
 @dataclass
@@ -72,7 +61,9 @@ def _settled(
     return replace(
         options,
         decimal=marks.pop() if len(marks) == 1 else options.decimal,
-        date_order=orders.pop() if len(orders) == 1 else options.date_order,
+        date_order=orders.pop()
+        if len(orders) == 1 and options.date_order != "year-first"
+        else options.date_order,
     )
 
 
@@ -119,35 +110,6 @@ def _feature_headings(header: Header, source: str, report: Report) -> list[Headi
     return others
 
 
-def _complete_routings(table: Table, report: Report) -> None:
-    """Number the steps where the rows' order gives them, and make plans of revisions."""
-    header, by_part = table.header, defaultdict(list)
-    if not (header.rows_are_in_order or "step" not in header.mapped or "revision" in header.mapped):
-        return
-    for row in table.rows:
-        by_part[code_key(row.values["part"])].append(row.values)
-    revised = []
-    for rows in by_part.values():
-        if len({values.get("revision") for values in rows}) > 1:
-            revised.append(rows[0]["part"])
-            for values in rows:
-                values["plan"] = " ".join(
-                    filter(None, (values.get("plan"), values.get("revision")))
-                )[:LONGEST_CODE]
-        steps = [(values.get("plan"), values.get("step")) for values in rows]
-        unclear = len(set(steps)) < len(steps) or any(step is None for _, step in steps)
-        if unclear and (header.rows_are_in_order or "step" not in header.mapped):
-            numbered = all(step is not None for _, step in steps)
-            ordered = sorted(rows, key=lambda values: values["step"]) if numbered else rows
-            for number, values in enumerate(ordered, start=1):
-                values["step"] = float(STEP_GAP * number)
-    if revised:
-        report.warnings.append(
-            f"{table.source}: {listed(revised)} came in several revisions. Each is a plan, and "
-            "the first in the file is the usual one."
-        )
-
-
 def read_table(
     sheet: Sheet, header: Header, options: ReadOptions, report: Report, categories: Collection[str]
 ) -> Table:
@@ -182,7 +144,7 @@ def read_table(
         if needed <= parsed.keys():
             table.rows.append(Row(line, parsed, {h.text: cells[h.index] for h in features}))
     if header.format is ROUTINGS:
-        _complete_routings(table, report)
+        table.rows = completed(table.rows, header, sheet.source, report)
     for name in helpers:
         for row in table.rows:
             row.values.pop(name, None)

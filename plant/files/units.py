@@ -117,7 +117,7 @@ def parse_duration(cell: Cell, decimal: str, sheet_times_are_exact: bool) -> Dur
         if sheet_times_are_exact:
             return Duration(seconds, "seconds")
         return Duration(seconds / 3600, _SHEET_COLON)
-    text = as_text(cell).casefold()
+    text = re.sub(r"(?<=\d) ?m\b", " min", as_text(cell).casefold())
     if clock := re.fullmatch(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,6})?))?", text):
         number = int(clock[1]) + int(clock[2]) / 60
         if clock[3]:

@@ -11,7 +11,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 
-from plant.data import LARGEST_NUMBER
+from plant.data import LARGEST_NUMBER, YEARS
 
 
 def finite(value: float) -> None:
@@ -38,6 +38,11 @@ def check_order(record: models.Model, low: str, high: str, message: str) -> None
         raise ValidationError({high: message})
 
 
+def check_year(moment: datetime | None) -> None:
+    if moment and moment.year not in YEARS:
+        raise ValidationError(f"Enter a date from {YEARS[0]} to {YEARS[-1]}.")
+
+
 class WallClockFormField(forms.DateTimeField):
     widget = forms.DateTimeInput(attrs={"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
 
@@ -45,8 +50,7 @@ class WallClockFormField(forms.DateTimeField):
         # In UTC no time is skipped or repeated, so Django takes whatever the wall clock shows.
         with timezone.override(UTC):
             moment = super().to_python(value)
-        if moment and not 1900 < moment.year < 2200:
-            raise ValidationError("Enter a date from 1901 to 2199.")
+        check_year(moment)
         return moment and moment.replace(tzinfo=None)
 
 
@@ -68,8 +72,7 @@ class WallClockField(models.Field):
 
     def validate(self, value: Any, model_instance: Any) -> None:
         super().validate(value, model_instance)
-        if value and not 1900 < value.year < 2200:
-            raise ValidationError("Enter a date from 1901 to 2199.")
+        check_year(value)
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         return super().formfield(*args, **{"form_class": WallClockFormField, **kwargs})

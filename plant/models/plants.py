@@ -10,6 +10,7 @@ from django.db import models
 from django.urls import reverse
 
 from plant.data import LONGEST_CODE, LONGEST_CURRENCY
+from plant.errors import Conflict
 from plant.models.fields import NOT_NEGATIVE, OrderedJSONField, finite
 from plant.text import clean_text, code_key, natural_key, next_numbered
 
@@ -85,7 +86,10 @@ class Plant(models.Model):
 
     def lock(self) -> None:
         """Make other writers to this plant wait until the current transaction ends."""
-        self.revisions = Plant.objects.select_for_update(no_key=True).get(pk=self.pk).revisions
+        stored = Plant.objects.select_for_update(no_key=True).filter(pk=self.pk).first()
+        if stored is None:
+            raise Conflict(f"Someone has just deleted {self}.")
+        self.revisions = stored.revisions
 
     def note_change(self, topic: Topic) -> int:
         """Count a change and return the topic's new revision. Call it inside a transaction."""

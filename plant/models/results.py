@@ -3,10 +3,11 @@ from typing import Any
 from django.db import models, transaction
 
 from plant.data import LONGEST_CODE
+from plant.errors import Conflict
 from plant.models.fields import OrderedJSONField
 from plant.models.history import Change
 from plant.models.plants import Plant
-from plant.models.runs import Snapshot
+from plant.models.runs import RunState, Snapshot
 from plant.models.users import User
 
 
@@ -38,12 +39,13 @@ class Result(models.Model):
 
     @transaction.atomic
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        self.plant.lock()
         Change.note(self.plant, "deleted", self)
         deleted = super().delete(*args, **kwargs)
         users = {relation.name: None for relation in Snapshot._meta.related_objects}
-        latest = self.plant.snapshots.order_by("-pk").values_list("pk", flat=True).first()
-        # The latest may be what a run in progress is about to store its result with.
-        Snapshot.objects.filter(pk=self.snapshot_id, **users).exclude(pk=latest or 0).delete()
+        # A run in progress may be about to store its result with this one.
+        if not self.plant.runs.filter(state=RunState.RUNNING).exists():
+            Snapshot.objects.filter(pk=self.snapshot_id, **users).delete()
         return deleted
 
     @property
@@ -51,9 +53,14 @@ class Result(models.Model):
         frozen = Snapshot.objects.values_list("revisions", flat=True).get(pk=self.snapshot_id)
         return any(self.plant.revision(topic) != revision for topic, revision in frozen.items())
 
+    def _lock(self) -> None:
+        self.plant.lock()
+        if not type(self)._default_manager.filter(pk=self.pk).exists():
+            raise Conflict(f"Someone has just deleted {self}.")
+
     @transaction.atomic
     def adopt(self) -> None:
-        self.plant.lock()
+        self._lock()
         type(self)._default_manager.filter(plant=self.plant, adopted=True).update(adopted=False)
         self.adopted = True
         self.save(update_fields=["adopted"])
@@ -62,6 +69,7 @@ class Result(models.Model):
     @transaction.atomic
     def amend(self, **values: Any) -> None:
         """Change what may change about a stored result, such as its name."""
+        self._lock()
         changed = {k: [getattr(self, k), v] for k, v in values.items() if getattr(self, k) != v}
         vars(self).update(values)
         self.save(update_fields=list(changed))

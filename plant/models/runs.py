@@ -1,6 +1,10 @@
-from django.db import models
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import models, transaction
 from django.urls import reverse
 
+from plant.errors import Conflict
 from plant.models.fields import OrderedJSONField
 from plant.models.plants import Plant
 from plant.models.users import User
@@ -52,6 +56,20 @@ class Run(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("run", args=[self.plant_id, self.pk])
+
+    @property
+    def claim(self) -> "models.QuerySet[Run]":
+        """Empty once the run is another worker's, has been failed, or was wiped by a restore."""
+        return Run.objects.filter(pk=self.pk, state=RunState.RUNNING, started_at=self.started_at)
+
+    @contextmanager
+    def storing(self) -> Iterator[None]:
+        """A transaction for the run's result, if the run is still this worker's."""
+        with transaction.atomic():
+            self.plant.lock()
+            if not self.claim.exists():
+                raise Conflict("The run is no longer this worker's.")
+            yield
 
     @property
     def is_active(self) -> bool:

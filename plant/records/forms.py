@@ -9,10 +9,10 @@ from django.utils.safestring import SafeString
 
 from plant import models
 from plant.conflicts import version_of
-from plant.data import LARGEST_NUMBER, LONGEST_TEXT, FeatureKind, FeatureValue
+from plant.data import LARGEST_NUMBER, LONGEST_TEXT, REFERENCES, FeatureKind, FeatureValue
 from plant.models import Plant, PlantRecord, User
 from plant.models.plants import time_zones
-from plant.records.kinds import KINDS, REFERENCES, RecordKind
+from plant.records.kinds import KINDS, RecordKind
 from plant.text import code_key, tidy
 
 YES_NO_BLANK = [("unknown", ""), ("true", "Yes"), ("false", "No")]
@@ -43,7 +43,7 @@ class CodeField(forms.ModelChoiceField):
             "hx-target": "next datalist",
             "hx-swap": "innerHTML",
             "hx-include": "this",
-            "hx-sync": "this:replace",
+            "hx-sync": "this:queue last",
         }
         records = KINDS[f"{noun}s"].records(plant)
         super().__init__(records, widget=SuggestingInput(attrs=suggest), **kwargs)

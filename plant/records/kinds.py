@@ -7,10 +7,9 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
+from plant.data import REFERENCES
 from plant.models import Plant, PlantRecord, User
 from plant.store import MODELS, field_names
-
-REFERENCES = ("part", "machine", "operator")
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class RecordKind:
         return self.slug.capitalize()
 
     def fields(self, user: User) -> list[str]:
-        """The one place that keeps money from those who may not see it."""
+        """Without money, for those who may not see it."""
         hidden = () if user.can_see_money else self.model.MONEY_FIELDS
         return [name for name in field_names(self.slug) if name not in hidden]
 

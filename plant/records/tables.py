@@ -47,5 +47,7 @@ def record_table(kind: RecordKind, request: Request, records: Any) -> tables.Tab
         )
         columns.append(("edit", edit))
     table = tables.Table(records, extra_columns=columns)
-    tables.RequestConfig(request, paginate={"per_page": ROWS_PER_PAGE}).configure(table)
+    tables.RequestConfig(request, paginate=False).configure(table)
+    table.paginate(per_page=ROWS_PER_PAGE)
+    table.page = table.paginator.get_page(request.GET.get("page"))
     return table

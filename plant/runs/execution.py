@@ -71,7 +71,7 @@ def execute_run(run_id: int) -> None:
     if not claimed:
         return
     run = Run.objects.select_related("plant").get(pk=run_id)
-    claim = Run.objects.filter(pk=run_id, state=RunState.RUNNING, attempts=run.attempts)
+    claim = run.claim
     logger.info("%s of %r began on %s.", run, run.plant.name, run.worker)
     began, heartbeat = time.monotonic(), Heartbeat(claim)
     heartbeat.start()

@@ -1,6 +1,7 @@
 """No run stays queued or running for ever, whatever becomes of its worker."""
 
 import logging
+import time
 from datetime import timedelta
 
 from django.db import transaction
@@ -14,6 +15,7 @@ from plant.runs.execution import execute_run
 
 logger = logging.getLogger(__name__)
 SILENCE_ALLOWED = timedelta(seconds=30)
+LAST_CHANCE_SECONDS = 2.0
 MOST_ATTEMPTS = 2
 # Reading a large plant, checking the answer and storing it come on top of a solver's limit.
 GRACE_SECONDS = 120
@@ -45,6 +47,12 @@ def retry_or_fail(lost: QuerySet[Run]) -> bool:
 def recover_silent_runs(worker: str) -> bool:
     """True if one was this worker's. Another's gets longer, so that its own supervisor comes first."""
     now = timezone.now()
+    if not running(heartbeat__lt=now - SILENCE_ALLOWED).exists():
+        return False
+    # On SQLite a long import holds every heartbeat up, so wait for it and give them a chance.
+    with transaction.atomic():
+        pass
+    time.sleep(LAST_CHANCE_SECONDS)
     own = retry_or_fail(running(worker=worker, heartbeat__lt=now - SILENCE_ALLOWED))
     retry_or_fail(running(heartbeat__lt=now - 1.5 * SILENCE_ALLOWED))
     return own

@@ -23,8 +23,9 @@ CHECK_SECONDS = 2.0
 
 
 class Supervisor(Thread):
-    def __init__(self) -> None:
+    def __init__(self, log_name: str = "worker") -> None:
         super().__init__(daemon=True)
+        self._log_name = log_name
         self._closing = Event()
         self._start_worker()
 
@@ -32,7 +33,7 @@ class Supervisor(Thread):
         self.worker_name = f"{socket.gethostname()}-{secrets.token_hex(3)}"
         own = {WORKER_NAME: self.worker_name, "CELLWRIGHT_HOME": str(settings.DATA_FOLDER)}
         self.worker = subprocess.Popen(
-            [sys.executable, "-m", "plant.site", "worker", "--supervised"],
+            [sys.executable, "-m", "plant.site", "worker", "--supervised", self._log_name],
             stdin=subprocess.PIPE,
             cwd=settings.BASE_DIR,
             env=os.environ | own,
@@ -64,6 +65,8 @@ class Supervisor(Thread):
             except DatabaseTrouble as error:
                 logger.warning("The database cannot be reached: %s", error)
                 connection.close()
+            except OSError:
+                logger.exception("The worker cannot be started.")
         with suppress(DatabaseTrouble):
             self._end_worker()
         connection.close()
@@ -74,11 +77,11 @@ class Supervisor(Thread):
 
 
 @contextmanager
-def supervising() -> Iterator[None]:
+def supervising(log_name: str) -> Iterator[None]:
     """A worker runs until the block ends, which Ctrl-C and a service manager's stop make it do."""
     for stop_signal in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop_signal, signal.default_int_handler)
-    supervisor = Supervisor()
+    supervisor = Supervisor(log_name)
     supervisor.start()
     try:
         with suppress(KeyboardInterrupt):

@@ -3,7 +3,10 @@ import time
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.deprecation import MiddlewareMixin
 
+from plant.errors import Conflict, InputError
 from plant.models.history import acting_user, current_request
 
 logger = logging.getLogger(__name__)
@@ -43,3 +46,13 @@ def accountability(get_response: Handler) -> Handler:
             current_request.reset(token)
 
     return handle
+
+
+class Refusals(MiddlewareMixin):
+    """A refusal that no form shows, such as of a plant that has just been deleted, gets a page."""
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, InputError):
+            return None
+        status = 409 if isinstance(error, Conflict) else 400
+        return render(request, "shared/refusal.html", {"refusal": error}, status=status)

@@ -60,7 +60,7 @@ def plant_home(request: Request, plant: Plant) -> HttpResponse:
         "layout": layout,
         "today": layout and today_beside(layout),
         "grouping": grouping,
-        "staffed": plant.staffingplans.filter(adopted=True).exists(),
+        "staffed": plant.staffingplans.defer("details").filter(adopted=True).first(),
         "schedule": schedules_of(plant).order_by("-adopted", "-pk").first(),
         "step": step,
         "step_url": reverse(step.url_name, args=[plant.pk]),

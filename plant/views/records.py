@@ -9,11 +9,12 @@ from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from plant.accounts.access import Request, needs
+from plant.data import REFERENCES
 from plant.editing import InUse, delete_record, dependants, save_record
 from plant.forms import posted, refusals_shown_in
 from plant.models import Plant, Role
 from plant.records.forms import record_form
-from plant.records.kinds import KINDS, REFERENCES, RecordKind
+from plant.records.kinds import KINDS, RecordKind
 from plant.records.tables import record_table
 from plant.text import natural_key
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path
@@ -18,10 +19,17 @@ from plant.errors import InputError
 from plant.files.write import OutTable
 from plant.forms import posted
 from plant.models import Plant, Result, Role
+from plant.views.runs import ids_in
 
 
 class NameForm(forms.Form):
     name = forms.CharField(max_length=LONGEST_CODE)
+
+
+def chosen_pair(request: Request, results: QuerySet[Any]) -> list[Any]:
+    """The two results that were ticked for comparison, the older first; else none."""
+    chosen = list(results.filter(pk__in=ids_in(request, "id")).order_by("pk"))
+    return chosen if len(chosen) == 2 else []
 
 
 @dataclass(frozen=True)

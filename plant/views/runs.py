@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -12,24 +11,18 @@ from plant.runs.control import stop_run, visible_runs
 from plant.runs.kinds import run_kinds
 
 
-def _ids(request: Request, parameter: str) -> list[str]:
+def ids_in(request: Request, parameter: str) -> list[str]:
     return [pk for pk in request.GET.getlist(parameter) if pk.isdecimal() and len(pk) < 18]
 
 
 def named_run(request: Request, plant: Plant, parameter: str, *kinds: str) -> Run | None:
-    return plant.runs.filter(kind__in=kinds, pk__in=_ids(request, parameter)).first()
+    return plant.runs.filter(kind__in=kinds, pk__in=ids_in(request, parameter)).first()
 
 
 def earlier_settings(request: Request, plant: Plant, kind: str) -> dict[str, Any]:
     """The settings of the run that a form's address names, so that a retry loses nothing."""
     run = named_run(request, plant, "again", kind)
     return run.settings if run else {}
-
-
-def chosen_pair(request: Request, results: QuerySet[Any]) -> list[Any]:
-    """The two results that were ticked for comparison, the older first; else none."""
-    chosen = list(results.filter(pk__in=_ids(request, "id")).order_by("pk"))
-    return chosen if len(chosen) == 2 else []
 
 
 def _curve(progress: dict[str, Any]) -> dict[str, Any] | None:

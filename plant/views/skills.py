@@ -109,6 +109,8 @@ def _set_for_machine(
     operator: Operator, machine: Machine, field: str, text: str, was: str | None
 ) -> None:
     stored = operator.skills.filter(machine=machine).first()
+    if field in MONEY_SHOWN and not stored:
+        raise Conflict("Someone has just removed this skill.")
     skill = stored or Skill(plant=operator.plant, operator=operator, machine=machine)
     _check_unchanged(
         _number(getattr(skill, field)) if field in MONEY_SHOWN else _state(stored), was
@@ -140,6 +142,7 @@ def set_entry(request: Request, plant: Plant) -> HttpResponse:
         with transaction.atomic():
             plant.lock()
             operator = get_object_or_404(plant.operators, pk=ids[0])
+            now = _number(_money(text)) if field in MONEY_SHOWN else text
             if len(ids) == 1:
                 _set_for_operator(operator, field, text, was)
             else:
@@ -148,9 +151,6 @@ def set_entry(request: Request, plant: Plant) -> HttpResponse:
     except forms.ValidationError as error:
         return JsonResponse({"message": f"Not saved for {operator}: {' '.join(error.messages)}"})
     except Conflict as conflict:
-        return JsonResponse(
-            {"message": f"Not saved for {operator}. {conflict}", "now": conflict.version}
-        )
-    now = _number(_money(text)) if field in MONEY_SHOWN else text
+        return JsonResponse({"message": f"Not saved. {conflict}", "now": conflict.version})
     message = f"Saved for {operator}."
     return JsonResponse({"saved": True, "reload": len(ids) == 1, "message": message, "now": now})

@@ -62,10 +62,11 @@ def default_start(plant: PlantData, time_zone: str) -> datetime:
     """Now, or the first release: if nothing may start before then, or if the orders are all long past."""
     now = datetime.now(ZoneInfo(time_zone)).replace(tzinfo=None, second=0, microsecond=0)
     releases = [order.release for order in plant.orders if order.release]
-    if not releases or len(releases) < len(plant.orders):
+    if not releases:
         return now
     latest = max(max(releases), *(order.due or releases[0] for order in plant.orders))
-    return min(releases) if min(releases) > now or latest < now - HISTORY_AFTER else now
+    all_wait = len(releases) == len(plant.orders) and min(releases) > now
+    return min(releases) if all_wait or latest < now - HISTORY_AFTER else now
 
 
 def _as_in_the_paper(race: Race, method: str) -> None:

@@ -54,28 +54,29 @@ def _schedule(run: Run, on_progress: ProgressCallback) -> Outcome:
     snapshot, data = take_snapshot(run.plant, [Topic.PRODUCTION, Topic.ORDERS])
     found, changes = schedule_for(run.plant, data, run.settings, on_progress)
     has_due_dates = any(order.due for order in data.orders)
-    stored = run.plant.schedules.create(
-        snapshot=snapshot,
-        name=run.plant.unused_name("schedules", "Schedule"),
-        settings=run.settings,
-        status=found.status,
-        created_by=run.created_by,
-        start=found.settings.start,
-        time_zone=found.settings.time_zone,
-        is_dated=bool(
-            has_due_dates
-            or data.shifts
-            or data.closures
-            or any(order.release for order in data.orders)
-        ),
-        objective=found.settings.objective,
-        makespan=found.makespan,
-        tardiness=found.tardiness,
-        order_count=len(data.orders),
-        late_orders=found.report["late_orders"] if has_due_dates else None,
-        summary=found.summary() | {"changes": changes},
-        rows=[OPERATION_FIELDS, *map(attrgetter(*OPERATION_FIELDS), found.operations)],
-    )
+    with run.storing():
+        stored = run.plant.schedules.create(
+            snapshot=snapshot,
+            name=run.plant.unused_name("schedules", "Schedule"),
+            settings=run.settings,
+            status=found.status,
+            created_by=run.created_by,
+            start=found.settings.start,
+            time_zone=found.settings.time_zone,
+            is_dated=bool(
+                has_due_dates
+                or data.shifts
+                or data.closures
+                or any(order.release for order in data.orders)
+            ),
+            objective=found.settings.objective,
+            makespan=found.makespan,
+            tardiness=found.tardiness,
+            order_count=len(data.orders),
+            late_orders=found.report["late_orders"] if has_due_dates else None,
+            summary=found.summary() | {"changes": changes},
+            rows=[OPERATION_FIELDS, *map(attrgetter(*OPERATION_FIELDS), found.operations)],
+        )
     return Outcome({"schedule": stored.pk}, stored.get_absolute_url())
 
 

@@ -14,8 +14,8 @@ from plant.runs.control import start_run
 from plant.snapshots import snapshot_data
 from plant.store import load_records
 from plant.text import natural_key
-from plant.views.results import ResultPages
-from plant.views.runs import chosen_pair, earlier_settings
+from plant.views.results import ResultPages, chosen_pair
+from plant.views.runs import earlier_settings
 from scheduling.charts import Gantt
 from scheduling.engine.check import grouped
 from scheduling.exports import schedule_tables

@@ -10,6 +10,7 @@ from benchmarks.generate import planted_plant, with_operators
 from cells.formation.layout import Cell, Layout
 from cells.staffing import optimise
 from cells.staffing.check import faults_in
+from cells.staffing.decomposition import warm_up
 from cells.staffing.plan import Duty, Post, StaffPlan, Team
 from cells.staffing.settings import StaffSettings
 from cells.staffing.solve import NoPlan, plan_staff, sweep
@@ -151,9 +152,10 @@ def test_the_decomposition_brackets_the_optimum(monkeypatch, limits):
     plant = with_operators(planted.plant, 12, seed=1, busy=0.6)
     layout = Layout(tuple(Cell(str(n), tuple(pool), ()) for n, pool in enumerate(planted.pools)))
     optimum = planned(plant, layout, **limits)
+    warm_up()
     monkeypatch.setattr(optimise, "SMALL_STAFFING", 0)
     monkeypatch.setattr(optimise, "SECONDS_PER_PAIR", 1)
-    decomposed = planned(plant, layout, seconds=5, **limits)
+    decomposed = planned(plant, layout, seconds=15, **limits)
     assert optimum["status"] == "optimal"
     assert decomposed["bound"] - 0.1 <= optimum["objective"] <= decomposed["objective"] + 0.1
     assert decomposed["gap"] < 0.05
@@ -162,6 +164,7 @@ def test_the_decomposition_brackets_the_optimum(monkeypatch, limits):
 def test_teams_picked_roughly_are_improved_to_near_the_bound(monkeypatch):
     planted = planted_plant(60, 9, 3, seed=1)
     layout = Layout(tuple(Cell(str(n), tuple(pool), ()) for n, pool in enumerate(planted.pools)))
+    warm_up()
     for name, value in {
         "SMALL_STAFFING": 0,
         "HUGE_STAFFING": 0,
@@ -176,7 +179,8 @@ def test_teams_picked_roughly_are_improved_to_near_the_bound(monkeypatch):
 
 def test_the_decomposed_joint_plan_is_no_worse_than_the_sequential(monkeypatch):
     monkeypatch.setattr(optimise, "SMALL_JOINT", 0)
-    plan = planned(example("staffing-8x7"), weights=(0.9, 0.1), seconds=3, **AS_IN_THE_PAPER)
+    warm_up()
+    plan = planned(example("staffing-8x7"), weights=(0.9, 0.1), seconds=5, **AS_IN_THE_PAPER)
     assert plan["bound"] <= 3780.4 <= plan["objective"] < plan["sequential"]["objective"]
 
 

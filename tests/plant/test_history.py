@@ -4,9 +4,11 @@ import re
 
 from cells.families.space import Profile
 from cells.services.advice import advise
+from plant.conflicts import version_of
+from plant.editing import delete_plant
 from plant.files.options import ReadOptions
 from plant.importing import commit_import
-from plant.models import Plant
+from plant.models import Operator, Plant
 from plant.store import load_plant
 from tests.helpers import files_of
 
@@ -90,3 +92,21 @@ def test_a_copy_has_the_data_and_results_and_leaves_the_original_alone(full_plan
     assert api.post(f"/api/v1/plants/{copy.pk}/copy/", {"name": "Demo"}).status_code == 400
     api.delete(f"/api/v1/plants/{copy.pk}/")
     assert (load_plant(full_plant), full_plant.layouts.count()) == (before, 2)
+
+
+def test_a_plant_that_is_deleted_meanwhile_gets_a_page_that_says_so(shop, engineer, monkeypatch):
+    row, lock = shop.routingsteps.first(), Plant.lock
+
+    def after_a_deletion(plant):
+        monkeypatch.undo()
+        delete_plant(shop)
+        lock(plant)
+
+    monkeypatch.setattr(Plant, "lock", after_a_deletion)
+    response = engineer.post(f"/plants/{shop.pk}/parts/{row.part_id}/routing/{row.pk}/use/")
+    assert (response.status_code, "just deleted Shop" in response.text) == (409, True)
+
+
+def test_equal_pay_does_not_show_in_a_records_version(shop):
+    twins = [Operator(pk=pk, code="W", hourly_salary=20) for pk in (1, 2)]
+    assert version_of(twins[0]) != version_of(twins[1])

@@ -306,3 +306,40 @@ def test_units_under_the_header_or_in_a_features_cells():
         "mm",
         [12.5, 8],
     )
+
+
+def plans(text):
+    plant = plant_in(reading(export=text))
+    return {name: [step[0].machine for step in plan] for name, plan in plant.plans["A"].items()}
+
+
+def test_two_bills_of_one_item_are_two_plans_and_void_rows_are_left_out():
+    bills = "ID,Item,Is Active,Workstation (Operations)\nB1,A,1,Saw\n,,,Mill\n"
+    bills += "B2,A,1,Laser\nB3,A,0,Old\n,,,Mill"
+    assert plans(bills) == {"B1": ["Saw", "Mill"], "B2": ["Laser"]}
+    sites = "MATNR,WERKS,VORNR,ARBPL,LOEKZ\nA,1,10,Old,X\nA,1,10,Saw,\nA,2,10,Laser,"
+    assert plans(sites) == {"1": ["Saw"], "2": ["Laser"]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Part,Route\nA,10 Saw; 20 Lathe 1 (2 min); 30 Mill\nB,10 Mill; 20 Saw",
+        "Part,Op 1,Op 2,Op 3\nA,Saw,Lathe 1,Mill\nB,Mill,Saw,N/A",
+        "Part,Pieces sold,Saw,Lathe 1,Mill,No. of ops\nA,500,1,2,3,3\nB,1200,2,,1,2",
+    ],
+)
+def test_what_is_no_machine_does_not_become_one(text):
+    assert routes(plant_in(reading(export=text))) == ROUTES
+
+
+def test_placeholders_for_codes_get_a_warning():
+    warnings = reading(r="part,step,machine\n1.23457E+11,10,#N/A\n").report.warnings
+    assert [warning.partition(": ")[2] for warning in warnings] == ["'1.23457E+11'.", "'#N/A'."]
+
+
+def test_a_short_date_may_begin_with_its_year_and_a_holiday_may_be_one_date():
+    closures = "start,end\n27-01-15,27-01-15\n"
+    assert list(reading(closures=closures).report.questions) == ["date_order"]
+    (closure,) = reading(options={"date_order": "year-first"}, closures=closures).plant.closures
+    assert (closure.start, closure.end) == (datetime(2027, 1, 15), datetime(2027, 1, 16))

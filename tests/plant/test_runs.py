@@ -6,7 +6,9 @@ import pytest
 from django.db import connection
 from django.utils import timezone
 
+from cells.services import layouts
 from plant.models import Run, RunState
+from plant.runs import recovery
 from plant.runs.control import start_run, stop_run
 from plant.runs.execution import execute_run
 from plant.runs.recovery import recover_silent_runs
@@ -38,7 +40,8 @@ def test_a_refusal_is_shown_with_the_way_back_to_its_settings(shop, work, engine
     assert 'value="40"' in engineer.get(f"/plants/{shop.pk}/cells/form/?again={run.pk}").text
 
 
-def test_a_lost_run_is_retried_once(shop):
+def test_a_lost_run_is_retried_once(shop, monkeypatch):
+    monkeypatch.setattr(recovery, "LAST_CHANCE_SECONDS", 0)
     run = start_run(shop, "cells", {}, None)
 
     def state_after_silence(attempts, silence):
@@ -51,3 +54,15 @@ def test_a_lost_run_is_retried_once(shop):
     assert state_after_silence(1, 1) == RunState.RUNNING
     assert state_after_silence(1, 600) == RunState.QUEUED
     assert state_after_silence(2, 600) == RunState.FAILED
+
+
+def test_a_run_that_was_taken_from_its_worker_stores_nothing(shop, work, monkeypatch):
+    solve = layouts.form_cells
+
+    def while_another_takes_over(*arguments):
+        Run.objects.update(started_at=timezone.now())
+        return solve(*arguments)
+
+    monkeypatch.setattr(layouts, "form_cells", while_another_takes_over)
+    start_run(shop, "cells", {"seconds": 0.1}, None)
+    assert (work().state, shop.layouts.count()) == (RunState.RUNNING, 0)

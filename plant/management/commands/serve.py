@@ -71,6 +71,6 @@ class Command(BaseCommand):
             self.stdout.write(f"\nOpen this link once to create the administrator:\n{link}\n")
         self.stdout.flush()
 
-        with supervising():
+        with supervising("runs"):
             server.run()
         self.stdout.write("Cellwright has stopped.")

@@ -77,7 +77,7 @@ def _reshaped(found: Understanding, plant: PlantData, report: Report) -> Reshape
         reshaped = route_in_one_cell(sheet, routings, options, report, named in (None, ROUTINGS))
         reshaped = reshaped or one_column_for_each_step(sheet, routings, report)
     # A second familiar heading, such as 'step' or 'copies', is not the code of a machine or a part.
-    is_list = len(header.mapped) > 1 and header.format is not PARTS
+    is_list = len(header.mapped.keys() - {"demand"}) > 1 and header.format is not PARTS
     if not reshaped and not is_list and (named in (None, ROUTINGS) or options.matrix):
         surely = named is ROUTINGS or "matrix" in sheet.name.casefold()
         reshaped = matrix_of(sheet, header.row, options, plant, report, surely)

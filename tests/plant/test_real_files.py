@@ -138,7 +138,7 @@ def test_shapes_with_one_row_for_each_part(text):
 
 
 def test_a_matrix_keeps_a_second_visit_and_a_part_with_no_step():
-    plant = plant_in(reading(m='Part,Demand,Saw,Mill\nA,40,"1, 3",2\nB,5,,1\nC,1,,\n'))
+    plant = plant_in(reading(m='Part,Volume,Saw,Mill\nA,40,"1, 3",2\nB,5,,1\nC,1,,\n'))
     assert routes(plant) == {"A": ["Saw", "Mill", "Saw"], "B": ["Mill"], "C": []}
     assert plant.parts[0].demand == 40
 

@@ -23,11 +23,7 @@ _SALT = "how a sheet was shown"
 def _column_of(found: Understanding, heading: Heading) -> str:
     if heading.column:
         return heading.column.name
-    return (
-        A_FEATURE
-        if found.header.format is PARTS and (heading.is_feature or not heading.is_chosen)
-        else ""
-    )
+    return A_FEATURE if found.header.format is PARTS and not heading.is_left_out else ""
 
 
 def _sheet_form(found: Understanding, reading: Reading, with_money: bool) -> dict[str, Any]:

@@ -16,6 +16,8 @@ YEARS = range(1901, 2200)
 LONGEST_CODE = 100
 LONGEST_TEXT = 200
 LONGEST_CURRENCY = 8
+# Steps that come without numbers get 10, 20, 30, which leaves room between them.
+STEP_GAP = 10
 
 
 class FeatureKind(StrEnum):

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from datetime import datetime, time
 from typing import Any
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Model, QuerySet
 from django.utils.timezone import localtime
 
 from plant.files.changes import TableChanges
 from plant.files.write import OutTable
 from plant.models import Change, Plant, User
 from plant.models.history import acting_user
+from plant.searching import matching
 from plant.store import MODELS, field_names
 from plant.templatetags.display import shown
 
@@ -86,10 +87,7 @@ def note_import(plant: Plant, sources: str, changes: dict[str, TableChanges]) ->
 def history_of(plant: Plant, search: str = "") -> QuerySet[Change]:
     """The values are not searched: that would give money away."""
     changes = plant.changes.select_related("user")
-    for word in search.replace("\0", "").split()[:10]:
-        named = Q(subject__icontains=word) | Q(user__username__icontains=word)
-        changes = changes.filter(named | Q(kind__icontains=word) | Q(action__icontains=word))
-    return changes
+    return matching(changes, search, ("subject", "user__username", "kind", "action"))
 
 
 def in_words(change: Change, user: User) -> list[str]:

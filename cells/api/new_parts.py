@@ -22,6 +22,7 @@ from plant.api.base import PlantViewSet
 from plant.api.imports import ImportedSerializer, ImportSerializer, uploaded
 from plant.api.records import CodeField, FeaturesField
 from plant.api.schema import describes_download
+from plant.data import STEP_GAP
 from plant.downloads import download
 from plant.errors import InputError
 from plant.models import Part, Role, RoutingStep
@@ -102,7 +103,7 @@ class InsertionViewSet(mixins.ListModelMixin, PlantViewSet):
         """Save a new part with its routing, and put it in its family or open a new one."""
         given = self.validated(NewPartSerializer)
         rows, threshold = enumerate(given.pop("routing", []), 1), given.pop("threshold", None)
-        steps = [RoutingStep(**{"step": 10 * number, **row}) for number, row in rows]
+        steps = [RoutingStep(**{"step": STEP_GAP * number, **row}) for number, row in rows]
         part = Part(plant=self.plant, **given)
         insertion = add_part(part, steps, self.user, threshold)
         answer = InsertionSerializer(insertion).data if insertion else {"family": None}

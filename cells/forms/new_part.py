@@ -8,7 +8,7 @@ from django.http import QueryDict
 
 from cells.families.space import Profile
 from cells.forms.families import threshold_field
-from plant.data import LARGEST_NUMBER, LONGEST_CODE, plans_of
+from plant.data import LARGEST_NUMBER, LONGEST_CODE, STEP_GAP, plans_of
 from plant.files.values import as_text
 from plant.models import Machine, Part, Plant, RoutingStep, User
 from plant.records.forms import record_form
@@ -90,4 +90,6 @@ class NewPart:
 
     def routing(self) -> list[RoutingStep]:
         numbered = enumerate(self.steps, start=1)
-        return [RoutingStep(step=10 * number, **step.cleaned_data) for number, step in numbered]
+        return [
+            RoutingStep(step=STEP_GAP * number, **step.cleaned_data) for number, step in numbered
+        ]

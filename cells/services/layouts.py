@@ -77,11 +77,8 @@ def _origin(settings: CellSettings) -> str:
     return f"{method} for {AIMS[settings.objective]}" if settings.optimises else method
 
 
-def _store_today(plant: Plant, snapshot: Snapshot, data: PlantData) -> None:
-    if not plant.layouts.filter(snapshot=snapshot, origin=Layout.TODAY).exists() and (
-        today := todays_layout(data)
-    ):
-        store_layout(plant, snapshot.pk, assess(data, today), Layout.TODAY, name="Today's layout")
+def _has_today(plant: Plant, snapshot: Snapshot) -> bool:
+    return plant.layouts.filter(snapshot=snapshot, origin=Layout.TODAY).exists()
 
 
 def _solve(
@@ -93,8 +90,12 @@ def _solve(
 ) -> Layout:
     settings = CellSettings(**chosen)
     result = form_cells(data, settings, on_progress)
+    # Measuring a large plant takes a while, and others cannot write while a run stores.
+    today = None if _has_today(run.plant, snapshot) else todays_layout(data)
+    measured = assess(data, today) if today else None
     with run.storing():
-        _store_today(run.plant, snapshot, data)
+        if measured and not _has_today(run.plant, snapshot):
+            store_layout(run.plant, snapshot.pk, measured, Layout.TODAY, name="Today's layout")
         return store_layout(
             run.plant,
             snapshot.pk,

@@ -80,10 +80,10 @@ def rough_places(problem: StaffProblem, cell: np.ndarray) -> np.ndarray:
     seats = np.array(fewest, int)
     while seats.sum() < count:
         seats[np.argmax(work / np.maximum(seats, 0.5))] += 1
+    barred = 10 * (1 + (problem.wage * work.sum() / count + problem.training).max())
     costs = np.zeros((count, len(cells)))
     for n, own in enumerate(posts):
         each = problem.wage[:, own] * work.sum() / count + problem.training[:, own]
-        barred = 10 * (1 + (problem.wage * work.sum() / count + problem.training).max())
         # Most people end up on a machine or two.
         costs[:, n] = np.sort(np.where(problem.able[:, own], each, barred))[:, :2].mean(axis=1)
     seat_cells = np.repeat(np.arange(len(cells)), seats)

@@ -39,6 +39,10 @@ class Heading:
         return self.doubt == _CHOSEN
 
     @property
+    def is_left_out(self) -> bool:
+        return self.is_chosen and not self.column and not self.is_feature
+
+    @property
     def is_time(self) -> bool:
         return bool(self.column and self.column.kind is Kind.MINUTES)
 

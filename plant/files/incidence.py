@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from functools import lru_cache
 from statistics import median
 
-from plant.data import PlantData
+from plant.data import STEP_GAP, PlantData
 from plant.files.body import TOTAL
 from plant.files.columns import PARTS, ROUTINGS
 from plant.files.headings import guess
 from plant.files.options import ReadOptions
 from plant.files.report import Ambiguous, Place, Report
-from plant.files.shapes import STEP_GAP, Reshaped, derived
+from plant.files.shapes import Reshaped, derived
 from plant.files.sheets import Sheet
 from plant.files.values import Cell, Rows, as_text, quoted
 from plant.text import code_key, listed

@@ -5,6 +5,7 @@ Line 1 is `machines parts`. Each further line is a machine's number and its part
 
 import re
 
+from plant.data import STEP_GAP
 from plant.errors import InputError
 from plant.files.report import Place, Report
 from plant.files.values import Rows, quoted
@@ -50,7 +51,7 @@ def matrix_tables(text: str, source: str, report: Report) -> dict[str, Rows] | N
 
     routings: Rows = [(size_line, ["part", "step", "machine"])]
     routings += [
-        (line, [f"P{part}", 10 * machine, f"M{machine}"])
+        (line, [f"P{part}", STEP_GAP * machine, f"M{machine}"])
         for (part, machine), line in sorted(visits.items())
     ]
     return {

@@ -4,10 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from plant.data import LONGEST_CODE
+from plant.data import LONGEST_CODE, STEP_GAP
 from plant.files.headings import Header
 from plant.files.report import Report
-from plant.files.shapes import STEP_GAP
 from plant.files.values import Cell
 from plant.text import code_key, counted, listed
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
+from plant.data import STEP_GAP
 from plant.files.body import TOTAL, body_of
 from plant.files.columns import PARTS, header_key
 from plant.files.headings import Header, Heading, guess, header_at, sample_of
@@ -13,7 +14,6 @@ from plant.files.sheets import Sheet
 from plant.files.values import Cell, Rows, as_text, is_number, quoted
 from plant.text import code_key, listed
 
-STEP_GAP = 10
 _ARROW = r"[-=–]*>+|→|⇒"
 # The first of these that a column has is what separates its machines.
 _SEPARATORS = (_ARROW, r"\n", ";", r"\|", ",", r"\s[-–]\s", r"\s/\s")

@@ -97,9 +97,7 @@ def _reader(heading: Heading, table: Table, rows: Rows, is_plain: bool) -> Calla
 
 def _feature_headings(header: Header, source: str, report: Report) -> list[Heading]:
     """The further columns of a parts file. Those of any other table are not read."""
-    others = [
-        h for h in header.headings if h.text and not h.column and (h.is_feature or not h.is_chosen)
-    ]
+    others = [h for h in header.headings if h.text and not h.column and not h.is_left_out]
     if header.format is not PARTS:
         if others := others + [h for n, h in header.mapped.items() if n == "route"]:
             report.warnings.append(f"{source}: not read: {listed(repr(h.text) for h in others)}.")

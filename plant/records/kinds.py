@@ -1,14 +1,13 @@
 """The plant's lists. One description drives a list's page, its form and its API routes."""
 
 from dataclasses import dataclass
-from functools import reduce
-from operator import or_
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from plant.data import REFERENCES
 from plant.models import Plant, PlantRecord, User
+from plant.searching import matching
 from plant.store import MODELS, field_names
 
 
@@ -40,10 +39,7 @@ class RecordKind:
         records = self.model._default_manager.filter(plant=plant).order_by(*self.order)
         if related := [name for name in field_names(self.slug) if name in REFERENCES]:
             records = records.select_related(*related)
-        for word in search.replace("\0", "").split()[:10]:
-            matches = (Q(**{f"{name}__icontains": word}) for name in self.searched)
-            records = records.filter(reduce(or_, matches))
-        return records
+        return matching(records, search, self.searched)
 
 
 def sort_field(name: str) -> str:

@@ -7,14 +7,12 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_POST
 
 from plant.accounts.access import Request, needs
-from plant.data import plans_of
+from plant.data import STEP_GAP, plans_of
 from plant.editing import InUse, delete_record, make_usual, save_record
 from plant.forms import posted, refusals_shown_in
 from plant.models import Part, Plant, Role, RoutingStep
 from plant.records.forms import record_form
 from plant.records.kinds import KINDS
-
-STEP_GAP = 10
 
 
 def routing_context(part: Part) -> dict[str, Any]:

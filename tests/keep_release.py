@@ -1,6 +1,7 @@
-"""Keep a small database of this release, with the API's answers on it: python -m tests.keep_release
+"""Keep this release's interface, and a small database with the API's answers on it.
 
-Later releases are tested against what this writes, so it never overwrites a folder.
+Run it as python -m tests.keep_release. Later releases are tested against what it writes,
+so it never overwrites a folder.
 """
 
 import gzip
@@ -56,6 +57,16 @@ def fill(client):
     return plant
 
 
+def keep_interface(folder, scratch):
+    """The names that earlier releases made public stay so, and the manual's list adds to them."""
+    from tests.interface import all_facts, documented_names
+
+    earlier = (path.read_text().split() for path in folder.parent.glob("*/names.txt"))
+    names = sorted(documented_names().union(*earlier))
+    (folder / "names.txt").write_text("\n".join(names) + "\n")
+    (folder / "interface.txt").write_text("\n".join(all_facts(names, scratch)) + "\n")
+
+
 def main(folder):
     from django.conf import settings
     from django.core.management import call_command
@@ -85,6 +96,8 @@ def main(folder):
     folder.mkdir(parents=True)
     (folder / "database.sqlite3.gz").write_bytes(gzip.compress(backup.read_bytes()))
     (folder / "answers.json.gz").write_bytes(gzip.compress(json.dumps(kept).encode()))
+    (scratch := settings.DATA_FOLDER / "scratch").mkdir()
+    keep_interface(folder, scratch)
 
 
 if __name__ == "__main__":

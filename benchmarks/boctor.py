@@ -16,8 +16,8 @@ from cells.formation.settings import CellSettings
 from cells.formation.solve import form_cells
 from plant.data import PlantData
 from plant.files.read import read_plant
-from plant.programs import solve_program
-from plant.solving import Budget, Progress
+from plant.solving.budget import Budget, Progress
+from plant.solving.integer_programs import solve_program
 
 SECONDS = 1.0
 

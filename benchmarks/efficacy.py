@@ -22,7 +22,7 @@ from cells.formation.settings import CellSettings
 from cells.formation.solve import form_cells
 from plant.data import PlantData
 from plant.files.read import read_plant
-from plant.solving import Progress
+from plant.solving.budget import Progress
 
 
 def timed_search(plant: PlantData, seconds: float, seed: int) -> tuple[float, float]:

@@ -13,14 +13,14 @@ from benchmarks.generate import MONDAY, weeks_plant
 from benchmarks.report import header, row
 from plant.data import PlantData
 from plant.files.read import read_plant
-from plant.solving import Progress
-from scheduling.engine.bounds import estimates
-from scheduling.engine.check import measures
+from plant.solving.budget import Progress
+from scheduling.engine.checking.check import measures
 from scheduling.engine.kernels import dispatch
-from scheduling.engine.problem import Problem
+from scheduling.engine.model.bounds import estimates
+from scheduling.engine.model.problem import Problem
+from scheduling.engine.search.starts import dispatched
 from scheduling.engine.settings import ScheduleSettings, Situation
 from scheduling.engine.solve import schedule, warm_up
-from scheduling.engine.starts import dispatched
 
 RULES = (dispatch.EARLIEST_DUE, dispatch.SHORTEST_TIME, dispatch.APPARENT_COST)
 

@@ -19,7 +19,7 @@ from benchmarks.report import best_known, header, mean, peak_megabytes, row
 from plant.data import PlantData
 from plant.examples import FOLDER as EXAMPLES
 from plant.files.read import read_plant
-from plant.solving import core_count
+from plant.solving.budget import core_count
 from scheduling.engine.settings import ScheduleSettings
 from scheduling.engine.solve import schedule, warm_up
 

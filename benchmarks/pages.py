@@ -46,7 +46,7 @@ def large_plant() -> PlantData:
 
 def solved_plant(name: str) -> Any:
     from plant.examples.demo import demo_plant
-    from plant.importing import create_plant
+    from plant.exchange.importing import create_plant
     from plant.models import Plant
     from plant.runs.execution import execute_run
 

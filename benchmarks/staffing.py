@@ -23,7 +23,7 @@ from cells.staffing.solve import plan_staff
 from plant import examples
 from plant.data import PlantData
 from plant.files.read import read_plant
-from plant.solving import Budget
+from plant.solving.budget import Budget
 
 AS_IN_THE_PAPER = StaffSettings(weights=(0.9, 0.1), pay="full", cells=3)
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
-from plant.charts import ATTENTION, NEUTRAL, PALETTE, Figure, colour, figure, label, translucent
 from plant.data import PlantData
 from plant.text import amount, natural_key
+from plant.web.charts import ATTENTION, NEUTRAL, PALETTE, Figure, colour, figure, label, translucent
+from scheduling.engine.checking.timetable import Timetable
 from scheduling.engine.settings import PLANNED, Operation
-from scheduling.engine.timetable import Timetable
 from scheduling.models import Schedule
 
 # A bar is an element of the page each. Past this many, each colour becomes one broken path instead.

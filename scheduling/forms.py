@@ -3,11 +3,11 @@ from typing import Any
 from django import forms
 
 from plant.data import LARGEST_NUMBER
-from plant.forms import SettingsForm
 from plant.models import Plant
 from plant.models.fields import WallClockFormField, above_zero
 from plant.models.plants import known_time_zone
-from plant.records.forms import CodeField
+from plant.web.forms import SettingsForm
+from plant.web.record_forms import CodeField
 
 
 class ScheduleForm(SettingsForm):

@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 from rest_framework.test import APIClient
 
 from plant.examples.demo import demo_plant
-from plant.importing import create_plant
+from plant.exchange.importing import create_plant
 from plant.models import Role, Run, RunState, User
 from plant.runs import execution
 from plant.runs.control import start_run

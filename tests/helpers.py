@@ -11,9 +11,9 @@ from django.core.management import call_command
 from django.db import connection
 
 from plant.data import Machine, Part, PlantData, RoutingStep
+from plant.files.decoding.sources import File
 from plant.files.options import ReadOptions
 from plant.files.read import read_files, read_plant
-from plant.files.sources import File
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "plant" / "examples"

@@ -31,7 +31,7 @@ def small_plant():
 
 
 def fill(client):
-    from plant.importing import create_plant
+    from plant.exchange.importing import create_plant
     from plant.models import Run
     from plant.runs.execution import execute_run
 
@@ -74,8 +74,8 @@ def main(folder):
     from rest_framework.test import APIClient
 
     from benchmarks.routes import addresses
-    from plant.backups import back_up
     from plant.models import User
+    from plant.storage.backups import back_up
 
     setup_test_environment()
     call_command("migrate", verbosity=0)

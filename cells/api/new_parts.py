@@ -23,10 +23,10 @@ from plant.api.imports import ImportedSerializer, ImportSerializer, uploaded
 from plant.api.records import CodeField, FeaturesField
 from plant.api.schema import describes_download
 from plant.data import STEP_GAP
-from plant.downloads import download
 from plant.errors import InputError
 from plant.models import Part, Role, RoutingStep
 from plant.models.fields import finite
+from plant.web.downloads import download
 
 
 def threshold_field() -> serializers.FloatField:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cells.families.closure import Closure
-from plant.charts import ATTENTION, GOOD, Figure, figure, label, shades
 from plant.text import counted
+from plant.web.charts import ATTENTION, GOOD, Figure, figure, label, shades
 
 MOST_COLUMNS = 45
 MOST_LEAVES = 160

@@ -7,7 +7,7 @@ import numpy as np
 from cells.charts.matrix import outlines, station_labels, stations_of
 from cells.formation.elements import Elements
 from cells.formation.layout import Layout
-from plant.charts import (
+from plant.web.charts import (
     GOOD,
     NEUTRAL,
     Figure,

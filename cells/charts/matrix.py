@@ -7,8 +7,8 @@ import numpy as np
 
 from cells.formation.elements import Elements
 from cells.formation.layout import Layout
-from plant.charts import ATTENTION, GOOD, NEUTRAL, Figure, figure, label, shades, with_gaps
 from plant.text import natural_key
+from plant.web.charts import ATTENTION, GOOD, NEUTRAL, Figure, figure, label, shades, with_gaps
 
 # Past this many places, neighbouring parts share a column.
 MOST_PLACES = 300_000

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from plant.charts import GOOD, NEUTRAL, Figure, colour, figure, label, translucent
+from plant.web.charts import GOOD, NEUTRAL, Figure, colour, figure, label, translucent
 
 COST_NAMES = {"salary": "Salary", "training": "Training", "hiring": "Hiring", "firing": "Release"}
 

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from cells.families.kernels.spanning import Parts, Tree, grow
 from cells.families.similarity import PLACES
-from plant.solving import Budget
+from plant.solving.budget import Budget
 
 PARTS_PER_REPORT = 500
 DENSE_SHARE = 0.15

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 from scipy.spatial.distance import pdist
 
 from cells.families.c_means import FuzzyPartition, c_means, centres_from
-from plant.solving import Budget
+from plant.solving.budget import Budget
 
 CANDIDATES = (2.0, 1.7, 1.5, 1.4, 1.3, 1.2, 1.1, 1.05)
 # On the scale of `sharpness`: what we ask of an m that we choose, and of one that is given.

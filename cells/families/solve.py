@@ -14,7 +14,7 @@ from cells.families.starts import MOST_FAMILIES, find_start, means_of, silhouett
 from cells.families.threshold import default_threshold
 from plant.data import PlantData
 from plant.errors import CheckFailed, InputError
-from plant.solving import Budget, ProgressCallback, Status
+from plant.solving.budget import Budget, ProgressCallback, Status
 from plant.text import counted, listed
 
 DEFAULT_SECONDS = 60

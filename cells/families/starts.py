@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cells.families.c_means import squared_distances
-from plant.solving import Budget
+from plant.solving.budget import Budget
 
 SAMPLE_SIZE = 6000
 MOST_FAMILIES = 120

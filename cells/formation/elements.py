@@ -11,7 +11,7 @@ import numpy as np
 from cells.formation.layout import Layout
 from plant.data import PlantData, RoutingStep
 from plant.errors import CheckFailed
-from plant.packing import pack, unpack
+from plant.storage.packing import pack, unpack
 
 Trip = tuple[str, int, str, int]
 

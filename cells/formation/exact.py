@@ -15,8 +15,8 @@ from cells.formation.bounds import simple_bound
 from cells.formation.problem import Assignment, Problem, assign_parts
 from cells.formation.published.limits import within_limits
 from cells.formation.search import search
-from plant.constraints import solve_model
-from plant.solving import Budget
+from plant.solving.budget import Budget
+from plant.solving.cp_sat import solve_model
 
 # Triples of two machines and a part, or of three machines, that a second of budget can model.
 TRIPLES_PER_SECOND = 5000

@@ -9,8 +9,8 @@ from cells.formation.problem import Assignment, Problem
 from cells.formation.search import seeded_workers
 from cells.formation.settings import OBJECTIVES
 from plant.data import Machine, Plan
-from plant.parallel import run_in_spells
-from plant.solving import Budget, core_count
+from plant.solving.budget import Budget, core_count
+from plant.solving.parallel import run_in_spells
 
 # Cells that this stage may open, beyond those that it starts from.
 SPARE_CELLS = 3

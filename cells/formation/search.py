@@ -10,8 +10,8 @@ from cells.formation.kernels.descent import VALUE, VIOLATION, Graph, State
 from cells.formation.kernels.kicks import Walk, walk_on
 from cells.formation.problem import Assignment, Problem
 from plant.errors import InputError
-from plant.parallel import run_in_spells
-from plant.solving import LARGEST_SEED, Budget, core_count
+from plant.solving.budget import LARGEST_SEED, Budget, core_count
+from plant.solving.parallel import run_in_spells
 from plant.text import counted
 
 # What decides between layouts that the objective ranks alike stays this far below its smallest step.

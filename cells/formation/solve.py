@@ -22,7 +22,7 @@ from cells.formation.search import search
 from cells.formation.settings import OBJECTIVES, CellSettings
 from plant.data import Machine, Part, PlantData, RoutingStep
 from plant.errors import CheckFailed, InputError
-from plant.solving import Budget, ProgressCallback, Status
+from plant.solving.budget import Budget, ProgressCallback, Status
 from plant.text import counted, listed
 
 PERFECT = {"efficacy": 1, "flow": 1, "exceptions": 0, "moves": 0}

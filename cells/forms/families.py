@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from cells.models import Grouping
-from plant.forms import SettingsForm, count_field
+from plant.web.forms import SettingsForm, count_field
 
 
 def threshold_field(help_text: str = "") -> forms.FloatField:

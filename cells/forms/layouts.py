@@ -3,8 +3,8 @@ from typing import Any
 from django import forms
 
 from cells.formation.by_hand import Move
-from plant.forms import SettingsForm, count_field
-from plant.group_fields import GroupColumn, GroupsField
+from plant.web.forms import SettingsForm, count_field
+from plant.web.group_fields import GroupColumn, GroupsField
 
 METHOD_NAMES = {
     "search": "Search",

@@ -9,11 +9,11 @@ from django.http import QueryDict
 from cells.families.space import Profile
 from cells.forms.families import threshold_field
 from plant.data import LARGEST_NUMBER, LONGEST_CODE, STEP_GAP, plans_of
-from plant.files.values import as_text
+from plant.files.parsing.values import as_text
 from plant.models import Machine, Part, Plant, RoutingStep, User
-from plant.records.forms import record_form
 from plant.records.kinds import KINDS
 from plant.text import code_key
+from plant.web.record_forms import record_form
 
 STEP_COLUMNS = ("machine", "run_minutes", "setup_minutes")
 ROWS_AT_FIRST = 4

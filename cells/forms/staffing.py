@@ -6,8 +6,8 @@ from django import forms
 from django.http import QueryDict
 
 from plant.data import LARGEST_NUMBER
-from plant.forms import SettingsForm, count_field
-from plant.group_fields import GroupColumn, GroupsField
+from plant.web.forms import SettingsForm, count_field
+from plant.web.group_fields import GroupColumn, GroupsField
 
 
 class WeightsInput(forms.TextInput):

@@ -7,7 +7,7 @@ from django.urls import reverse
 from plant.data import LONGEST_CODE
 from plant.models import Part, Plant, Result, User
 from plant.models.fields import OrderedJSONField
-from plant.packing import pack, unpack
+from plant.storage.packing import pack, unpack
 
 
 class Grouping(Result):

@@ -11,10 +11,10 @@ from cells.families.closure import Closure
 from cells.families.solve import Families, FamilySettings, group_parts, warm_up
 from cells.models import Family, Grouping, Member
 from plant.models import Plant, Run, Snapshot, Topic
-from plant.packing import pack, unpack
 from plant.runs.kinds import Outcome, RunKind
-from plant.snapshots import take_snapshot
-from plant.solving import ProgressCallback
+from plant.solving.budget import ProgressCallback
+from plant.storage.packing import pack, unpack
+from plant.storage.snapshots import take_snapshot
 from plant.text import next_numbered
 
 

@@ -15,8 +15,8 @@ from cells.families.space import Profile, Space
 from cells.models import Family, Grouping
 from plant.data import plans_of
 from plant.models import Part, Topic
-from plant.packing import unpack
-from plant.store import load_records
+from plant.storage.packing import unpack
+from plant.storage.store import load_records
 
 # A database may reuse an id after a restore, so the time of creation is part of each key.
 Key = tuple[int, datetime]

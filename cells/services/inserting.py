@@ -10,12 +10,12 @@ from cells.families.space import profiles_of
 from cells.models import Family, Grouping, Insertion, Member
 from cells.services.groupings import adopted_grouping, stored_centre
 from cells.services.index import centre_index, profiles_of_stored, space_of
-from plant.editing import save_record
 from plant.errors import InputError
+from plant.exchange.importing import Preview, commit_import, preview_import
+from plant.files.decoding.sources import File
 from plant.files.options import ReadOptions
-from plant.files.sources import File
-from plant.importing import Preview, commit_import, preview_import
 from plant.models import Part, Plant, RoutingStep, Run, User
+from plant.records.editing import save_record
 from plant.runs.control import start_run
 from plant.text import next_numbered
 

@@ -19,8 +19,8 @@ from plant.data import PlantData
 from plant.errors import InputError
 from plant.models import Plant, Run, Snapshot, Topic, User
 from plant.runs.kinds import Outcome, RunKind
-from plant.snapshots import snapshot_data, take_snapshot
-from plant.solving import Progress, ProgressCallback
+from plant.solving.budget import Progress, ProgressCallback
+from plant.storage.snapshots import snapshot_data, take_snapshot
 
 SECONDS_FOR_EACH_METHOD = 5
 AIMS = {

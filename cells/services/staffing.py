@@ -16,8 +16,8 @@ from plant.data import PlantData
 from plant.errors import InputError
 from plant.models import Plant, Role, Run, Snapshot, Topic
 from plant.runs.kinds import Outcome, RunKind
-from plant.snapshots import take_snapshot
-from plant.solving import ProgressCallback
+from plant.solving.budget import ProgressCallback
+from plant.storage.snapshots import take_snapshot
 
 TOPICS = [Topic.PRODUCTION, Topic.PEOPLE]
 

@@ -13,7 +13,7 @@ from cells.formation.solve import warm_up
 from cells.staffing.problem import Solution, StaffProblem
 from cells.staffing.program import MOST_FOR_TRIANGLES, Program
 from plant.data import Machine, PlantData
-from plant.solving import Budget
+from plant.solving.budget import Budget
 
 
 def formation_of(plant: PlantData, problem: StaffProblem) -> Problem:

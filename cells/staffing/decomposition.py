@@ -17,7 +17,7 @@ from cells.staffing.kernels.pricing import Jobs, Market, best_jobs
 from cells.staffing.problem import StaffProblem, fewest_for_hours, open_problem
 from cells.staffing.settings import StaffSettings
 from plant.data import Machine, Operator, PlantData, Skill
-from plant.solving import Budget
+from plant.solving.budget import Budget
 
 TOLERANCE = 1e-7
 # Pricing while settling people stops when the jobs left out could save less than this share.

@@ -7,7 +7,7 @@ import numpy as np
 from cells.staffing.plan import SHARED_POOL
 from cells.staffing.problem import StaffProblem
 from cells.staffing.program import Program
-from plant.solving import Budget
+from plant.solving.budget import Budget
 from plant.text import amount, counted, listed
 
 MOST_REASONS = 8

@@ -9,7 +9,7 @@ import numpy as np
 from cells.staffing.decomposition import Master
 from cells.staffing.problem import Solution, StaffProblem
 from cells.staffing.teams import Teams, lay_over, part_of
-from plant.solving import Budget, core_count
+from plant.solving.budget import Budget, core_count
 
 CELLS_AT_A_TIME = 4
 # Failures in a row, for each cell, after which improving ends.

@@ -9,7 +9,7 @@ from cells.staffing.improve import CELLS_AT_A_TIME, improve
 from cells.staffing.problem import Solution, StaffProblem
 from cells.staffing.program import Program
 from cells.staffing.teams import Teams, rough_places
-from plant.solving import Budget
+from plant.solving.budget import Budget
 
 # Sizes, in pairs of a person and a post, up to which a program is handed to HiGHS as it is.
 SMALL_STAFFING, SMALL_JOINT = 600, 700

@@ -12,8 +12,8 @@ import numpy as np
 import pulp
 
 from cells.staffing.problem import Solution, StaffProblem, fewest_for_hours
-from plant.programs import Solved, solve_program
-from plant.solving import Budget
+from plant.solving.budget import Budget
+from plant.solving.integer_programs import Solved, solve_program
 
 # Up to this many machines, triangle inequalities repay their number with a tighter bound.
 MOST_FOR_TRIANGLES = 16

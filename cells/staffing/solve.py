@@ -25,7 +25,7 @@ from cells.staffing.report import report_on
 from cells.staffing.settings import StaffSettings
 from plant.data import PlantData
 from plant.errors import CheckFailed, InputError
-from plant.solving import Budget, ProgressCallback, Status
+from plant.solving.budget import Budget, ProgressCallback, Status
 from plant.text import counted
 
 SECONDS_FOR_STAFF, SECONDS_FOR_BOTH = 28.0, 55.0

@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 from cells.staffing.decomposition import NOT_EMPLOYED, ROUGHLY, Master
 from cells.staffing.problem import Solution, StaffProblem, fewest_for_hours
 from cells.staffing.program import Program
-from plant.solving import Budget
+from plant.solving.budget import Budget
 
 SECONDS_FOR_A_TEAM, GAP = 0.5, 0.0005
 # A team is tried if it would gain with only this share of the usual cost of whole people.

@@ -15,11 +15,11 @@ from cells.services.index import space_of
 from cells.services.inserting import insert_parts
 from cells.views.groupings import PER_PAGE, family_tabs
 from plant.accounts.access import Request, needs
-from plant.downloads import download
-from plant.forms import posted, refusals_shown_in
 from plant.models import Plant, Role
 from plant.text import counted
-from plant.views.results import NameForm
+from plant.web.downloads import download
+from plant.web.forms import posted, refusals_shown_in
+from plant.web.views.results import NameForm
 
 
 def _family(plant: Plant, pk: int) -> Family:

@@ -17,12 +17,12 @@ from cells.services.index import space_of
 from cells.services.inserting import unplaced_parts
 from cells.services.upkeep import adopt_grouping, changes_on_adopting, regrouping_due
 from plant.accounts.access import Request, needs
-from plant.files.fuzzy import fuzzy_output
-from plant.forms import posted
+from plant.files.literature.fuzzy import fuzzy_output
 from plant.models import Plant, Role
 from plant.runs.control import start_run
-from plant.views.results import ResultPages
-from plant.views.runs import earlier_settings
+from plant.web.forms import posted
+from plant.web.views.results import ResultPages
+from plant.web.views.runs import earlier_settings
 
 PER_PAGE = 60
 MOST_PAPER_OUTPUT = 5_000_000

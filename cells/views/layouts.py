@@ -17,12 +17,12 @@ from cells.forms.layouts import CellsForm, CellsPageForm
 from cells.models import Layout
 from cells.services.layouts import layouts_of, today_beside
 from plant.accounts.access import Request, needs
-from plant.charts import Figure, colour
-from plant.forms import posted
 from plant.models import Plant, Role
 from plant.runs.control import start_run
-from plant.views.results import ResultPages, chosen_pair
-from plant.views.runs import named_run
+from plant.web.charts import Figure, colour
+from plant.web.forms import posted
+from plant.web.views.results import ResultPages, chosen_pair
+from plant.web.views.runs import named_run
 
 PER_PAGE = 50
 CHARTS: dict[str, Callable[..., Figure]] = {

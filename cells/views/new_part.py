@@ -8,12 +8,12 @@ from cells.models import Insertion
 from cells.services import inserting
 from cells.services.advice import advise
 from plant.accounts.access import Request, needs
-from plant.corrections import corrections_context
 from plant.errors import InputError
-from plant.forms import posted, refusals_shown_in
 from plant.models import Part, Plant, Role
 from plant.text import counted
-from plant.views.imports import is_confirmed, stored_upload, upload_context
+from plant.web.corrections import corrections_context
+from plant.web.forms import posted, refusals_shown_in
+from plant.web.views.imports import is_confirmed, stored_upload, upload_context
 
 
 def _outcome(part: Part, insertion: Insertion | None) -> str:

@@ -14,13 +14,13 @@ from cells.services.layouts import current_layout
 from cells.services.staffing import adopt_plan
 from cells.staffing.compare import differences, skills_matrix
 from plant.accounts.access import Request, needs
-from plant.downloads import download
-from plant.forms import posted
 from plant.models import Plant, Role, Run
 from plant.runs.control import start_run
-from plant.snapshots import snapshot_data
-from plant.views.results import ResultPages, chosen_pair
-from plant.views.runs import named_run
+from plant.storage.snapshots import snapshot_data
+from plant.web.downloads import download
+from plant.web.forms import posted
+from plant.web.views.results import ResultPages, chosen_pair
+from plant.web.views.runs import named_run
 
 ACTIONS = ResultPages(
     *("plan", "staffingplans", "staffing", "{} is adopted. Engineers now see who works where."),

@@ -14,8 +14,8 @@ from plant.accounts import forms
 from plant.accounts.access import Request, needs
 from plant.accounts.first_user import setup_token
 from plant.accounts.tokens import create_token
-from plant.forms import posted
 from plant.models import Role, User
+from plant.web.forms import posted
 
 log_in = LoginView.as_view(
     template_name="accounts/login.html", extra_context={"awaits_setup": setup_token}

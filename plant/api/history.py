@@ -9,9 +9,9 @@ from rest_framework.request import Request
 
 from plant.api.base import PlantViewSet
 from plant.api.schema import SEARCH, describes_download
-from plant.downloads import download
-from plant.history import history_of, history_table
 from plant.models import Change
+from plant.records.history import history_of, history_table
+from plant.web.downloads import download
 
 
 class ChangeSerializer(serializers.ModelSerializer):

@@ -7,10 +7,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from plant.api.base import PlantViewSet
+from plant.exchange.importing import commit_import, preview_import
 from plant.files.columns import TABLES
+from plant.files.decoding.sources import File, check_size
 from plant.files.options import CHOICES, REPLACE_HELP, ReadOptions, parse_columns
-from plant.files.sources import File, check_size
-from plant.importing import commit_import, preview_import
 from plant.text import clean_text
 
 

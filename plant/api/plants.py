@@ -10,13 +10,13 @@ from rest_framework.response import Response
 
 from plant.api.records import VersionField
 from plant.api.schema import describes_download
-from plant.copying import copy_plant
 from plant.data import LONGEST_CODE
-from plant.downloads import download
-from plant.editing import delete_plant, save_settings
 from plant.examples.catalogue import EXAMPLES, add_example
-from plant.exporting import blank_template, whole_plant
+from plant.exchange.exporting import blank_template, whole_plant
 from plant.models import Plant
+from plant.records.editing import delete_plant, save_settings
+from plant.storage.copies import copy_plant
+from plant.web.downloads import download
 
 
 class PlantSerializer(serializers.ModelSerializer):

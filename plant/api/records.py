@@ -20,17 +20,17 @@ from rest_framework.response import Response
 
 from plant.api.base import PlantViewSet
 from plant.api.schema import SEARCH, describes_download
-from plant.conflicts import version_of
 from plant.data import REFERENCES
-from plant.downloads import download
-from plant.editing import clean_features, delete_record, make_usual, save_record
 from plant.errors import InputError
-from plant.exporting import one_list
+from plant.exchange.exporting import one_list
 from plant.models import PlantRecord
 from plant.models.fields import WallClockField, check_year
+from plant.records.conflicts import version_of
+from plant.records.editing import clean_features, delete_record, make_usual, save_record
 from plant.records.kinds import KINDS, RecordKind, sort_field
-from plant.store import field_names
+from plant.storage.store import field_names
 from plant.text import code_key, listed
+from plant.web.downloads import download
 
 
 class CodeField(serializers.CharField):

@@ -12,9 +12,9 @@ from rest_framework.response import Response
 from plant.api.base import PlantViewSet
 from plant.api.runs import describes_start, started
 from plant.api.schema import describes_download
-from plant.downloads import download
-from plant.forms import SettingsForm
-from plant.views.results import ResultPages
+from plant.web.downloads import download
+from plant.web.forms import SettingsForm
+from plant.web.views.results import ResultPages
 
 RESULT_FIELDS = ["id", "name", "status", "adopted", "settings", "created_at"]
 

@@ -11,10 +11,10 @@ from rest_framework.response import Response
 from plant.accounts.access import require_role
 from plant.api.base import PlantViewSet
 from plant.api.settings import checked_settings, settings_serializer
-from plant.forms import SettingsForm
 from plant.models import Run
 from plant.runs.control import start_run, stop_run, visible_runs
 from plant.runs.kinds import run_kinds
+from plant.web.forms import SettingsForm
 
 
 class RunSerializer(serializers.ModelSerializer):

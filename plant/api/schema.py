@@ -7,7 +7,7 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 
-from plant.downloads import CONTENT_TYPES
+from plant.web.downloads import CONTENT_TYPES
 
 _REFUSALS = {
     "400": "The request is not sound. `detail`, or a list under each field's name, says why.",

@@ -9,8 +9,8 @@ from drf_spectacular.utils import inline_serializer
 from rest_framework import exceptions, serializers
 
 from plant.errors import InputError
-from plant.forms import SettingsForm, help_for
-from plant.group_fields import GroupsField
+from plant.web.forms import SettingsForm, help_for
+from plant.web.group_fields import GroupsField
 
 
 def _described(field: Any) -> serializers.Field:

@@ -5,8 +5,8 @@ from datetime import date
 
 from plant.examples import FOLDER
 from plant.examples.demo import demo_plant
+from plant.exchange.importing import create_plant, unused_name
 from plant.files.read import read_plant
-from plant.importing import create_plant, unused_name
 from plant.models import Plant
 
 

@@ -1,0 +1,1 @@
+"""Files in and out. Start at read.py and write.py."""

@@ -6,15 +6,15 @@ from typing import Any
 
 from plant.data import LONGEST_CURRENCY, FeatureKind, PlantData
 from plant.files.columns import FEATURES, SETTINGS, TABLES
-from plant.files.headers import check_choices, named_table
-from plant.files.merge import merge
-from plant.files.near_duplicates import warn_of_near_duplicates
+from plant.files.decoding.sheets import read_sheets
+from plant.files.decoding.sources import File, check_size, files_at
+from plant.files.merging.merge import merge
+from plant.files.merging.near_duplicates import warn_of_near_duplicates
+from plant.files.merging.tables import Table, read_table
 from plant.files.options import ReadOptions
+from plant.files.recognising.find_table import check_choices, named_table
+from plant.files.recognising.understanding import Understanding, understand
 from plant.files.report import Ambiguous, Place, Report, Watcher
-from plant.files.sheets import read_sheets
-from plant.files.sources import File, check_size, files_at
-from plant.files.tables import Table, read_table
-from plant.files.understanding import Understanding, understand
 from plant.text import code_key, listed
 
 # The blank template explains itself on a sheet of this name.

@@ -11,7 +11,7 @@ from typing import Any
 
 import xlsxwriter
 
-from plant.files.values import as_text
+from plant.files.parsing.values import as_text
 
 # What a spreadsheet would take for a formula, also behind the apostrophes that shield one.
 FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")

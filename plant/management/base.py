@@ -17,15 +17,15 @@ from django.core.management import BaseCommand, CommandError
 from plant.data import PlantData
 from plant.errors import InputError
 from plant.files.columns import TABLES
+from plant.files.decoding.sources import files_at
 from plant.files.options import CHOICES, ReadOptions, parse_columns
 from plant.files.read import read_files
 from plant.files.report import Watcher
-from plant.files.sources import files_at
-from plant.forms import SettingsForm, help_for
 from plant.models import Plant
-from plant.solving import Progress, ProgressCallback
-from plant.store import load_plant
+from plant.solving.budget import Progress, ProgressCallback
+from plant.storage.store import load_plant
 from plant.text import listed
+from plant.web.forms import SettingsForm, help_for
 
 PROGRESS_EVERY_SECONDS = 2
 

@@ -3,7 +3,7 @@ from django.db import models
 
 from plant.data import LONGEST_TEXT
 from plant.errors import InputError
-from plant.files.dates import parse_days
+from plant.files.parsing.dates import parse_days
 from plant.models.fields import OPTIONAL, WallClockField
 from plant.models.plants import PlantRecord, Topic
 from plant.models.production import Machine

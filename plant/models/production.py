@@ -5,7 +5,7 @@ from django.urls import reverse
 from plant.data import LONGEST_CODE, LONGEST_TEXT, FeatureKind
 from plant.errors import InputError
 from plant.files.columns import PARTS
-from plant.files.values import parse_after
+from plant.files.parsing.values import parse_after
 from plant.models.fields import (
     NOT_NEGATIVE,
     OPTIONAL,

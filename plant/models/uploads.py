@@ -1,7 +1,7 @@
 from django.db import models
 
+from plant.files.decoding.sources import File
 from plant.files.options import ReadOptions, SheetMapping
-from plant.files.sources import File
 from plant.models.fields import OrderedJSONField
 from plant.models.plants import Plant
 from plant.models.users import User

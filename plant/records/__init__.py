@@ -1,0 +1,1 @@
+"""A stored plant's lists: editing, conflicts, history and search."""

@@ -7,8 +7,8 @@ from django.db.models import QuerySet
 
 from plant.data import REFERENCES
 from plant.models import Plant, PlantRecord, User
-from plant.searching import matching
-from plant.store import MODELS, field_names
+from plant.records.searching import matching
+from plant.storage.store import MODELS, field_names
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from django_tasks import task
 from plant.errors import InputError
 from plant.models import Run, RunState
 from plant.runs.kinds import run_kinds
-from plant.solving import Progress
+from plant.solving.budget import Progress
 
 logger = logging.getLogger(__name__)
 # The environment variable by which a supervisor names its worker.

@@ -8,7 +8,7 @@ from django.conf import settings
 from django.utils.module_loading import import_string
 
 from plant.models import Role, Run
-from plant.solving import ProgressCallback
+from plant.solving.budget import ProgressCallback
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from plant.models import Plant, Role, RunState
 from plant.records.kinds import KINDS
 from plant.runs.control import visible_runs
 from plant.runs.kinds import run_kinds
-from plant.views.routing import routing_context
+from plant.web.views.routing import routing_context
 from scheduling.services.schedules import schedules_of
 
 

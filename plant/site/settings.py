@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import dj_database_url
 from tzlocal import get_localzone_name
 
-from plant.files.sources import MEGABYTE, MOST_BYTES
+from plant.files.decoding.sources import MEGABYTE, MOST_BYTES
 from plant.site.folder import data_folder, kernel_cache, secret_key
 
 # A large plant is millions of small objects, and the collector would keep going through them.
@@ -97,7 +97,7 @@ TEMPLATES = [
         },
     }
 ]
-FORM_RENDERER = "plant.forms.Renderer"
+FORM_RENDERER = "plant.web.forms.Renderer"
 DJANGO_TABLES2_TEMPLATE = "shared/table.html"
 
 DATABASES: dict[str, Any] = {

@@ -6,7 +6,7 @@ from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
-from plant.backups import back_up, check_not_newer, usual_path
+from plant.storage.backups import back_up, check_not_newer, usual_path
 
 _UPGRADE_LOCK = 0x43454C4C
 

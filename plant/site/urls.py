@@ -24,6 +24,6 @@ urlpatterns = [
     # Before the plant's own: adding a part is a page of the cells app.
     path("plants/<int:plant_id>/", include("cells.urls")),
     path("plants/<int:plant_id>/", include("scheduling.urls")),
-    path("", include("plant.urls")),
+    path("", include("plant.web.urls")),
     path("api/v1/", include((api, "api"))),
 ]

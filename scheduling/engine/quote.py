@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 from plant.data import Order, PlantData
 from plant.errors import InputError
-from scheduling.engine.check import Checker, grouped
-from scheduling.engine.jobs import Step, jobs_of, work_minutes
+from scheduling.engine.checking.check import Checker, grouped
+from scheduling.engine.checking.timetable import Hours, Span, Timetable
+from scheduling.engine.model.jobs import Step, jobs_of, work_minutes
 from scheduling.engine.settings import Operation, ScheduleSettings, Situation
-from scheduling.engine.timetable import Hours, Span, Timetable
 
 YEAR = 365 * 1440
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from plant.data import Order
 from plant.text import tidy
-from scheduling.engine.check import TOLERANCE, Checker, grouped, lateness
+from scheduling.engine.checking.check import TOLERANCE, Checker, grouped, lateness
 from scheduling.engine.settings import PLANNED, Operation
 
 

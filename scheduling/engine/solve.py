@@ -10,17 +10,17 @@ import numpy as np
 
 from plant.data import Machine, Order, Part, PlantData, RoutingStep, Shift
 from plant.errors import CheckFailed, InputError
-from plant.solving import Budget, ProgressCallback, Status
+from plant.solving.budget import Budget, ProgressCallback, Status
 from plant.text import listed
-from scheduling.engine import list_search, starts
-from scheduling.engine.bottleneck import shifting_bottleneck
-from scheduling.engine.check import Checker, measures
-from scheduling.engine.evolution import Evolution
-from scheduling.engine.exact import prove
+from scheduling.engine.checking.check import Checker, measures
 from scheduling.engine.kernels import shop as k
-from scheduling.engine.problem import Problem, listed_operations
-from scheduling.engine.race import Race
+from scheduling.engine.model.problem import Problem, listed_operations
+from scheduling.engine.published.bottleneck import shifting_bottleneck
 from scheduling.engine.report import report_on
+from scheduling.engine.search import list_search, starts
+from scheduling.engine.search.evolution import Evolution
+from scheduling.engine.search.exact import prove
+from scheduling.engine.search.race import Race
 from scheduling.engine.settings import METHODS, OBJECTIVES, Operation, ScheduleSettings, Situation
 
 # Up to this many options `auto` tries for a proof, and up to that many `exact` does.

@@ -10,9 +10,9 @@ from plant.data import PlantData
 from plant.errors import InputError
 from plant.models import Part, Plant, Run, Topic
 from plant.runs.kinds import Outcome, RunKind
-from plant.snapshots import take_snapshot
-from plant.solving import ProgressCallback
-from plant.store import load_records
+from plant.solving.budget import ProgressCallback
+from plant.storage.snapshots import take_snapshot
+from plant.storage.store import load_records
 from scheduling.engine import solve
 from scheduling.engine.compare import moved_operations, order_changes
 from scheduling.engine.quote import quote

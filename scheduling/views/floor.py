@@ -7,9 +7,9 @@ from django.views.decorators.http import require_POST
 
 from plant.accounts.access import Request, needs
 from plant.errors import InputError
-from plant.forms import refusals_shown_in
 from plant.models import Plant, Role
 from plant.text import counted
+from plant.web.forms import refusals_shown_in
 from scheduling.engine.settings import DONE, PLANNED, STARTED, Clock
 from scheduling.forms import MomentForm, PinForm
 from scheduling.services import floor

@@ -8,16 +8,16 @@ from django.urls import reverse
 
 from plant.accounts.access import Request, needs
 from plant.data import PlantData
-from plant.forms import posted, refusals_shown_in
 from plant.models import Plant, Role
 from plant.runs.control import start_run
-from plant.snapshots import snapshot_data
-from plant.store import load_records
+from plant.storage.snapshots import snapshot_data
+from plant.storage.store import load_records
 from plant.text import natural_key
-from plant.views.results import ResultPages, chosen_pair
-from plant.views.runs import earlier_settings
+from plant.web.forms import posted, refusals_shown_in
+from plant.web.views.results import ResultPages, chosen_pair
+from plant.web.views.runs import earlier_settings
 from scheduling.charts import Gantt
-from scheduling.engine.check import grouped
+from scheduling.engine.checking.check import grouped
 from scheduling.exports import schedule_tables
 from scheduling.forms import QuoteForm, ScheduleForm
 from scheduling.models import Schedule

@@ -18,7 +18,7 @@ from cells.families.insert import place
 from cells.families.solve import FamilySettings, group_parts
 from cells.families.space import Profile, Space, profiles_of, space_of
 from plant.errors import InputError
-from plant.solving import Budget
+from plant.solving.budget import Budget
 from tests.helpers import example, plant_of, reading
 
 PAPERS_FAMILIES = [["X1", "X3"], ["X2", "X5"], ["X4", "X6"]]

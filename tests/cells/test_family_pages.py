@@ -4,7 +4,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError
 
 from cells.services.groupings import adopted_grouping
-from plant.importing import create_plant
+from plant.exchange.importing import create_plant
 from tests.cells.test_new_part import families, typed
 from tests.helpers import EXAMPLES, TWO_LINES, command_json, example, reading, routings_csv
 

@@ -12,7 +12,7 @@ from cells.formation.settings import CellSettings
 from cells.formation.solve import form_cells
 from cells.services.layouts import current_layout
 from cells.views.layouts import CHARTS
-from plant.importing import create_plant
+from plant.exchange.importing import create_plant
 from tests.helpers import EXAMPLES, command, command_json, plant_of
 
 pytestmark = pytest.mark.django_db

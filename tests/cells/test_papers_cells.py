@@ -10,7 +10,7 @@ from cells.formation.published.k_means import iterations
 from cells.formation.published.p_median import Reassignment
 from cells.formation.settings import CellSettings
 from cells.formation.solve import assess, form_cells
-from plant.solving import Budget
+from plant.solving.budget import Budget
 from tests.helpers import example, plant_of
 
 FIGURE_6 = [

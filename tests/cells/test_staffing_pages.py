@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 import pytest
 
 from cells.services.layouts import current_layout
-from plant.importing import create_plant
+from plant.exchange.importing import create_plant
 from plant.models import Role
 from tests.cells.test_staffing import AS_IN_THE_PAPER
 from tests.helpers import EXAMPLES, command_json, example

@@ -4,7 +4,7 @@ import os
 import time
 
 from plant.runs.kinds import Outcome, RunKind
-from plant.solving import Progress
+from plant.solving.budget import Progress
 
 
 def _work(run, on_progress):

@@ -12,7 +12,7 @@ from django.db.migrations.executor import MigrationExecutor
 from benchmarks.routes import addresses
 from plant.models import Plant, Role, User
 from plant.site.upgrade import upgrade
-from plant.store import load_plant
+from plant.storage.store import load_plant
 from tests.helpers import DATA, command, command_json, environment_of_child, run_python
 
 pytestmark = pytest.mark.django_db(transaction=True)

@@ -10,7 +10,7 @@ from rest_framework.test import APIClient
 
 from benchmarks.routes import addresses
 from plant.models import Role
-from plant.store import load_plant
+from plant.storage.store import load_plant
 from tests.helpers import HIRING
 
 OPEN_TO_ALL = ("/health/", "/login/", "/setup/")

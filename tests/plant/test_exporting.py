@@ -8,17 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from plant import data
-from plant.editing import save_record
 from plant.examples.demo import demo_plant
+from plant.exchange.importing import create_plant
 from plant.files.columns import PARTS
+from plant.files.decoding.sources import File
 from plant.files.plant_tables import plant_tables
 from plant.files.read import read_files
-from plant.files.sources import File
 from plant.files.write import OutTable, csv_bytes, workbook_bytes
-from plant.importing import create_plant
 from plant.models import Machine, Plant
+from plant.records.editing import save_record
 from plant.records.kinds import KINDS
-from plant.store import load_plant
+from plant.storage.store import load_plant
 from plant.text import clean_text, code_key
 from tests.helpers import command, command_json
 

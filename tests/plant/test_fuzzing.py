@@ -7,12 +7,12 @@ import zipfile
 import pytest
 
 from plant.examples import FOLDER
+from plant.exchange.importing import commit_import
+from plant.files.decoding.sources import File, files_at
 from plant.files.options import CHOICES, ReadOptions
 from plant.files.read import read_files
-from plant.files.sources import File, files_at
-from plant.importing import commit_import
 from plant.models import Plant
-from plant.store import load_plant
+from plant.storage.store import load_plant
 from tests.helpers import DATA
 from tests.plant.test_real_files import GRID, TIMED_FILES
 from tests.workbooks import ods, xls, xlsx, zipped

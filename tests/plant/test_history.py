@@ -4,12 +4,12 @@ import re
 
 from cells.families.space import Profile
 from cells.services.advice import advise
-from plant.conflicts import version_of
-from plant.editing import delete_plant
+from plant.exchange.importing import commit_import
 from plant.files.options import ReadOptions
-from plant.importing import commit_import
 from plant.models import Operator, Plant
-from plant.store import load_plant
+from plant.records.conflicts import version_of
+from plant.records.editing import delete_plant
+from plant.storage.store import load_plant
 from tests.helpers import files_of
 
 

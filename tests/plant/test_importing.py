@@ -5,15 +5,15 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError
 
-from plant import store
 from plant.examples.catalogue import EXAMPLES
 from plant.examples.demo import demo_plant
+from plant.exchange.importing import commit_import, create_plant
 from plant.files.options import ReadOptions
 from plant.files.report import ImportRefused
-from plant.importing import commit_import, create_plant
 from plant.models import Plant
-from plant.snapshots import freeze, thaw
-from plant.store import load_plant
+from plant.storage import store
+from plant.storage.snapshots import freeze, thaw
+from plant.storage.store import load_plant
 from tests.helpers import TWO_LINES, command_json, files_of, routings_csv
 
 pytestmark = pytest.mark.django_db

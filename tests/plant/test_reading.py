@@ -5,10 +5,10 @@ import pytest
 
 from plant.data import Feature, RoutingStep, Shift
 from plant.errors import InputError
-from plant.files.dates import parse_moment
+from plant.files.decoding.sources import File
+from plant.files.parsing.dates import parse_moment
+from plant.files.parsing.values import parse_number
 from plant.files.read import read_files, read_plant
-from plant.files.sources import File
-from plant.files.values import parse_number
 from tests.helpers import example, reading
 from tests.workbooks import xlsx
 

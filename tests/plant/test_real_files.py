@@ -5,11 +5,11 @@ from datetime import datetime, time
 import pytest
 
 from plant.errors import InputError
-from plant.files import sources
-from plant.files.dates import parse_moment
+from plant.files.decoding import sources
+from plant.files.decoding.sources import File
+from plant.files.parsing.dates import parse_moment
 from plant.files.read import read_files, read_plant
 from plant.files.report import ImportRefused
-from plant.files.sources import File
 from tests.helpers import DATA, reading
 from tests.workbooks import ods, xls, xlsx, zipped
 

@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 
 from plant.models import Plant
-from plant.store import load_plant
+from plant.storage.store import load_plant
 
 pytestmark = pytest.mark.django_db
 HTMX = {"HX-Request": "true"}

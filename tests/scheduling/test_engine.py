@@ -10,7 +10,7 @@ from benchmarks.generate import weeks_plant
 from plant.data import Machine, Order, Part
 from plant.errors import InputError
 from scheduling.engine import solve
-from scheduling.engine.check import Checker
+from scheduling.engine.checking.check import Checker
 from scheduling.engine.kernels.carlier import carlier
 from scheduling.engine.settings import METHODS, OBJECTIVES, ScheduleSettings, Situation
 from tests.helpers import example

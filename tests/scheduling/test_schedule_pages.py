@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 import pytest
 
 from plant.data import Order, Shift
-from plant.importing import create_plant
+from plant.exchange.importing import create_plant
 from scheduling import charts
 from tests.helpers import EXAMPLES, command, command_json
 from tests.scheduling.plants import MONDAY, job_shop, later

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from cells.formation.problem import Answer, Problem, assign_parts
 from cells.formation.published.limits import answer_within_limits, counts_to_try, within_limits
-from plant.solving import Budget
+from plant.solving.budget import Budget
 
 CONVERGENCE = 0.05
 MOST_STARTS = 300

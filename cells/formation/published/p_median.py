@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 from cells.formation.problem import Answer, Assignment, Problem, assign_parts, by_cell
 from cells.formation.published.limits import answer_within_limits
 from plant.errors import InputError
-from plant.programs import solve_program
-from plant.solving import Budget
+from plant.solving.budget import Budget
+from plant.solving.integer_programs import solve_program
 
 MOST_MACHINES = 150
 # Building and presolving the program, for each pair of machines, with room for a slow machine.

@@ -8,9 +8,9 @@ from cells.families.space import Profile, profiles_of
 from cells.forms.families import FamiliesForm
 from plant.data import PlantData
 from plant.errors import InputError
-from plant.files import fuzzy
-from plant.files.encodings import decode
-from plant.files.sources import files_at
+from plant.files.decoding.encodings import decode
+from plant.files.decoding.sources import files_at
+from plant.files.literature import fuzzy
 from plant.management.base import Answer, SolverCommand
 from plant.text import counted, listed
 

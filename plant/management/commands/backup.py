@@ -2,8 +2,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from plant.backups import back_up, usual_path
 from plant.management.base import Answer, AnswerCommand
+from plant.storage.backups import back_up, usual_path
 
 
 class Command(AnswerCommand):

@@ -2,11 +2,11 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from plant.downloads import zipped_csv
 from plant.errors import InputError
-from plant.exporting import whole_plant
+from plant.exchange.exporting import whole_plant
 from plant.files.write import csv_bytes, workbook_bytes
 from plant.management.base import Answer, AnswerCommand, stored_plant
+from plant.web.downloads import zipped_csv
 
 
 class Command(AnswerCommand):

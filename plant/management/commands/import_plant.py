@@ -3,9 +3,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from plant.exchange.importing import commit_import, preview_import
+from plant.files.decoding.sources import files_at
 from plant.files.options import REPLACE_HELP
-from plant.files.sources import files_at
-from plant.importing import commit_import, preview_import
 from plant.management.base import Answer, ReadingCommand
 from plant.models import Plant
 

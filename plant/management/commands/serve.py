@@ -9,7 +9,7 @@ from django.urls import reverse
 from waitress import create_server
 
 from plant.accounts.first_user import setup_token
-from plant.logs import keep_log
+from plant.runs.logs import keep_log
 from plant.runs.supervisor import supervising
 
 EVERY_ADDRESS = ("0.0.0.0", "::")

@@ -8,8 +8,8 @@ from typing import Any
 
 from django.core.management import BaseCommand, call_command
 
-from plant.logs import keep_log
 from plant.runs.kinds import run_kinds
+from plant.runs.logs import keep_log
 from plant.runs.supervisor import supervising
 
 

@@ -1,0 +1,1 @@
+"""Import into a stored plant, and export from it."""

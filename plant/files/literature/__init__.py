@@ -1,0 +1,1 @@
+"""The formats of the papers and of the public benchmarks."""

@@ -1,0 +1,1 @@
+"""From recognised sheets to typed rows, laid over a plant."""

@@ -1,0 +1,65 @@
+"""Features from the further columns of a parts file, and their values as typed in."""
+
+import re
+from collections.abc import Iterable
+
+from plant.data import LONGEST_CODE, LONGEST_TEXT, Feature, FeatureKind, FeatureValue
+from plant.files.parsing import values
+from plant.files.parsing.values import Cell, as_text, parse_text
+from plant.text import clean_text
+
+_MEASURED = re.compile(r"([\d.,+-]+) ?(mm|cm|m|µm|in|\"|g|kg|lbs?|%|°|HRC|HB)")
+_MISSING = {"", "-", "–", "n/a", "#n/a", "na", "nan", "null", "?"}
+
+
+def _is_quantity(cell: Cell) -> bool:
+    # A leading zero marks a code, such as the material 0042.
+    return values.is_number(cell) and not re.match(r"0\d", as_text(cell))
+
+
+def _given(cells: Iterable[Cell]) -> list[Cell]:
+    return [cell for cell in cells if as_text(cell).casefold() not in _MISSING]
+
+
+def holds_numbers(cells: Iterable[Cell]) -> bool:
+    return bool(given := _given(cells)) and all(map(_is_quantity, given))
+
+
+def odd_one_out(cells: list[Cell]) -> Cell | None:
+    """The first cell that is not a number, in a column where most are: perhaps a slip."""
+    given = _given(cells)
+    odd = [cell for cell in given if not values.is_number(cell)]
+    return odd[0] if 0 < 2 * len(odd) < len(given) else None
+
+
+def infer_feature(header: str, cells: Iterable[Cell]) -> Feature:
+    name = parse_text(header, LONGEST_CODE)
+    given = _given(set(cells))
+    if given and all(as_text(cell).casefold() in values.YES | values.NO for cell in given):
+        return Feature(name, FeatureKind.YES_NO)
+    if holds_numbers(given):
+        unit = re.search(r"[(\[]([^()\[\]]+)[)\]]$", name.translate(values.HALF_WIDTH))
+        return Feature(name, FeatureKind.NUMBER, unit[1].strip() if unit else "")
+    measured = [_MEASURED.fullmatch(as_text(cell)) for cell in given]
+    units = {match[2] if match and values.is_number(match[1]) else "" for match in measured}
+    if len(units) == 1 and (shared_unit := units.pop()):
+        return Feature(name, FeatureKind.NUMBER, shared_unit)
+    return Feature(name, FeatureKind.CATEGORY)
+
+
+def without_unit(feature: Feature, cell: Cell) -> Cell:
+    is_measured = feature.kind == FeatureKind.NUMBER and isinstance(cell, str)
+    return as_text(cell).removesuffix(feature.unit).strip() if is_measured else cell
+
+
+def parse_feature_value(kind: str, cell: Cell | None, decimal: str = "") -> FeatureValue | None:
+    """None stands for a missing value."""
+    if cell is None or as_text(cell).strip() == "":
+        return None
+    if kind == FeatureKind.CATEGORY:
+        return clean_text(parse_text(cell, LONGEST_TEXT)) or None
+    if as_text(cell).casefold() in _MISSING:
+        return None
+    if kind == FeatureKind.YES_NO:
+        return values.parse_flag(cell)
+    return values.parse_number(cell, decimal)

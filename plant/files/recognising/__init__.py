@@ -1,0 +1,1 @@
+"""Which table a sheet holds, in which shape, and what each column means."""

@@ -1,0 +1,1 @@
+"""What every solver shares: a time budget, threads, PuLP and CP-SAT."""

@@ -1,0 +1,42 @@
+"""Run a compiled search on every core, in short spells so that it can report and be stopped."""
+
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from threading import Event
+
+from plant.solving.budget import Budget
+
+SPELL_SECONDS = 0.01
+
+
+def run_in_spells(
+    workers: Sequence[Callable[[int], object]], budget: Budget, look: Callable[[], bool]
+) -> None:
+    """Call each worker with a number of iterations, again and again, on a thread of its own.
+
+    Every worker gets at least one iteration. `look` runs between times and returns True to finish.
+    """
+    finished = Event()
+
+    def keep_working(work: Callable[[int], object]) -> None:
+        iterations = 1
+        while True:
+            started = time.perf_counter()
+            work(iterations)
+            if finished.is_set() or not budget.left:
+                return
+            pace = SPELL_SECONDS / max(time.perf_counter() - started, 1e-6)
+            iterations = max(1, int(iterations * min(pace, 4)))
+
+    with ThreadPoolExecutor(len(workers)) as pool:
+        running = [pool.submit(keep_working, work) for work in workers]
+        try:
+            while wait(running, SPELL_SECONDS, "FIRST_EXCEPTION").not_done:
+                if look() or any(future.done() for future in running):
+                    break
+        finally:
+            finished.set()
+    for future in running:
+        future.result()
+    look()

@@ -1,0 +1,1 @@
+"""Plants in the database: load, store, snapshots, copies and backups."""

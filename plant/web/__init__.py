@@ -1,0 +1,1 @@
+"""Pages: views, forms, charts and downloads."""

@@ -1,0 +1,23 @@
+from django.core.paginator import Paginator
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import render
+
+from plant.accounts.access import Request, needs
+from plant.models import Plant, Role
+from plant.records.history import history_of, history_table, in_words
+from plant.web.downloads import download
+from plant.web.record_tables import ROWS_PER_PAGE
+
+
+@needs(Role.VIEWER)
+def history(request: Request, plant: Plant) -> HttpResponse:
+    search = request.GET.get("q", "")
+    page = Paginator(history_of(plant, search), ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    rows = [(change, in_words(change, request.user)) for change in page]
+    return render(request, "plants/history.html", {"page": page, "rows": rows, "search": search})
+
+
+@needs(Role.VIEWER)
+def export(request: Request, plant: Plant, suffix: str) -> HttpResponseBase:
+    table = history_table(plant, request.user, request.GET.get("q", ""))
+    return download([table], f"{plant} - history", suffix)

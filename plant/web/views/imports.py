@@ -1,0 +1,111 @@
+"""Upload or paste, preview and correct, commit."""
+
+from datetime import timedelta
+from pathlib import PurePath
+from typing import Any
+
+from django.contrib import messages
+from django.core.cache import cache
+from django.db import transaction
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+
+from plant.accounts.access import Request, needs
+from plant.errors import InputError
+from plant.exchange.importing import commit_import, preview_import, unused_name
+from plant.files.decoding.sources import MEGABYTE, MOST_BYTES, SUFFIXES, File, check_size
+from plant.files.report import ImportRefused, Watcher
+from plant.models import Plant, Role, Upload
+from plant.text import clean_text
+from plant.web.corrections import apply_corrections, corrections_context
+
+KEEP_UPLOADS = timedelta(days=1)
+PASTED = "Pasted table"
+_PROGRESS_KEPT_SECONDS = 5
+
+
+def _given_files(request: Request) -> list[File]:
+    uploaded = request.FILES.getlist("files")
+    pasted = request.POST.get("pasted", "").encode()
+    check_size([len(pasted), *(file.size or 0 for file in uploaded)])
+    files = [File(clean_text(str(file.name)), file.read()) for file in uploaded]
+    if pasted.strip():
+        files.append(File(PASTED, pasted))
+    if not files:
+        raise InputError("Choose a file, or paste a table.")
+    return files
+
+
+def stored_upload(request: Request, plant: Plant | None) -> Upload | None:
+    """None, with a message if something was posted, when there is nothing to preview."""
+    if request.method != "POST":
+        return None
+    try:
+        files = _given_files(request)
+    except InputError as error:
+        messages.error(request, str(error))
+        return None
+    name = clean_text(request.POST.get("name", "")) or PurePath(files[0].name).stem
+    with transaction.atomic():
+        Upload.objects.filter(created_at__lt=timezone.now() - KEEP_UPLOADS).delete()
+        stored = request.user.uploads.create(plant=plant, new_plant_name=unused_name(name))
+        for file in files:
+            stored.files.create(name=file.name, content=file.content)
+    return stored
+
+
+def upload_context() -> dict[str, Any]:
+    accept = ",".join([*SUFFIXES, ".zip", ".dat", ".fjs", ".jsp"])
+    return {"accept": accept, "most_megabytes": MOST_BYTES // MEGABYTE}
+
+
+def is_confirmed(request: Request, stored: Upload) -> bool:
+    """A correction that comes with the click on Import is previewed first."""
+    if request.method != "POST":
+        return False
+    corrected = apply_corrections(stored, request.POST)
+    if corrected and "commit" in request.POST:
+        messages.info(request, "Nothing is stored yet. This is the preview with your corrections.")
+    return "commit" in request.POST and not corrected
+
+
+def _watcher(request: Request) -> Watcher:
+    # In memory, because what an import writes to the database shows only when it ends.
+    return lambda message: cache.set(f"import-{request.user.pk}", message, _PROGRESS_KEPT_SECONDS)
+
+
+@needs(Role.ENGINEER)
+def progress(request: Request) -> HttpResponse:
+    return JsonResponse({"message": cache.get(f"import-{request.user.pk}")})
+
+
+@needs(Role.ENGINEER)
+def upload(request: Request, plant: Plant | None = None) -> HttpResponse:
+    if stored := stored_upload(request, plant):
+        return redirect("preview-import", stored.pk)
+    return render(request, "imports/upload.html", upload_context())
+
+
+@needs(Role.ENGINEER)
+def preview(request: Request, upload_id: int) -> HttpResponse:
+    stored = get_object_or_404(request.user.uploads, pk=upload_id)
+    plant = stored.plant or Plant(name=stored.new_plant_name)
+    if stored.plant:
+        request.plant = stored.plant
+    if is_confirmed(request, stored):
+        try:
+            commit_import(plant, stored.contents(), stored.read_options(), _watcher(request))
+        except ImportRefused:
+            pass  # The preview lists the faults.
+        except InputError as error:
+            messages.error(request, str(error))
+        else:
+            stored.delete()
+            messages.success(request, "The import is done.")
+            return redirect(plant)
+    if request.method == "POST":
+        return redirect(request.path)
+    found = preview_import(plant, stored.contents(), stored.read_options(), _watcher(request))
+    context = {"preview": found, "target": plant, **corrections_context(stored, found.reading)}
+    return render(request, "imports/preview.html", context)

@@ -1,0 +1,1 @@
+"""What is to be scheduled, from the plant's orders to the kernels' arrays."""

@@ -1,0 +1,82 @@
+"""Choose plans and machines so that no machine is overloaded, leaving the sequence aside.
+
+Where load decides the makespan, this gives both a tight bound and the right machines to start from.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pulp
+
+from plant.solving.budget import Budget
+from plant.solving.integer_programs import solve_program
+from scheduling.engine.kernels import shop as k
+from scheduling.engine.model.bounds import least_durations
+from scheduling.engine.search.race import Race
+
+MOST_OPTIONS, OPTIONS_PER_SECOND = 12_000, 1000
+REPEATABLE_NODES = 200
+
+
+@dataclass(frozen=True)
+class Balance:
+    bound: int
+    plans: np.ndarray
+    choice: np.ndarray
+
+
+def can_balance(race: Race) -> bool:
+    options = len(race.problem.shop.options)
+    has_choice = options > race.problem.count or len(race.known.plan_work) > len(race.problem.jobs)
+    return has_choice and options <= min(MOST_OPTIONS, OPTIONS_PER_SECOND * race.budget.seconds)
+
+
+def balanced(race: Race, budget: Budget, thrift: float) -> Balance | None:
+    """`thrift` is what the average machine's load counts beside the greatest. The bound needs it 0."""
+    problem, shop, known = race.problem, race.problem.shop, race.known
+    unit = max(1.0, float(known.least.mean()) / 10)
+    durations, program = least_durations(problem) / unit, pulp.LpProblem("balance")
+    makespan = program.add_variable(
+        "makespan", race.makespan_bound / unit, None, "Integer" if unit == 1 else "Continuous"
+    )
+    follows = [
+        program.add_variable(f"plan_{plan}", cat="Binary") for plan in range(len(known.plan_work))
+    ]
+    takes: dict[int, Any] = {}
+    loads, margins = defaultdict(list), defaultdict(list)
+    for job, (first, last) in enumerate(zip(shop.job_plans, shop.job_plans[1:], strict=False)):
+        program += pulp.lpSum(follows[first:last]) == 1
+        work = []
+        for plan in range(first, last):
+            for op in range(*shop.plan_operations[plan : plan + 2]):
+                options = range(*shop.operations[op, k.FIRST_OPTION : k.LAST_OPTION + 1])
+                takes |= {
+                    option: program.add_variable(f"option_{option}", cat="Binary")
+                    for option in options
+                }
+                program += pulp.lpSum(takes[option] for option in options) == follows[plan]
+                for option in options:
+                    work.append((takes[option], durations[option]))
+                    loads[shop.options[option, k.RESOURCE]].append(work[-1])
+                    margins[shop.options[option, k.RESOURCE]].append(op)
+        program += pulp.LpAffineExpression(work) + shop.jobs[job, k.RELEASE] / unit <= makespan
+    for resource, terms in loads.items():
+        idle = min(
+            known.heads[margins[resource]].min() + known.tails[margins[resource]].min(),
+            race.makespan_bound,
+        )
+        program += pulp.LpAffineExpression(terms) + idle / unit <= makespan
+    everything = pulp.LpAffineExpression(term for terms in loads.values() for term in terms)
+    program += makespan + thrift / len(loads) * everything
+    limits: dict[str, Any] = {"mip_max_nodes": REPEATABLE_NODES} if race.limit else {}
+    solved = solve_program(program, budget, "", gap=1e-4 + thrift * 3e-3, **limits)
+    if not solved.found:
+        return None
+    choice = shop.operations[: problem.count, k.FIRST_OPTION].copy()
+    taken = np.array([option for option, variable in takes.items() if variable.value() > 0.5])
+    choice[np.searchsorted(choice, taken, "right") - 1] = taken
+    bound = 0 if thrift else math.ceil((solved.bound or 0) * unit * (1 - 1e-6))
+    return Balance(bound, np.flatnonzero([variable.value() > 0.5 for variable in follows]), choice)

@@ -1,0 +1,135 @@
+"""CP-SAT, for proofs and bounds.
+
+The model has no calendars, setup savings or transfers. Where the shop has them it is a relaxation:
+its bound holds, and its schedule is only a suggestion that is timed again by the real rules.
+"""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from plant.solving.budget import Budget
+from plant.solving.cp_sat import solve_model
+from scheduling.engine.kernels import shop as k
+from scheduling.engine.model.bounds import least_durations
+from scheduling.engine.model.problem import listed_operations
+from scheduling.engine.search.race import Race
+
+# Priorities are taken to this many parts in one, rounded down so that the bound holds.
+WEIGHT_STEPS = 1000
+
+
+class _Model:
+    def __init__(self, race: Race) -> None:
+        self.race, self.shop, self.model = race, race.problem.shop, cp_model.CpModel()
+        self.durations, shop = least_durations(race.problem).tolist(), race.problem.shop
+        self.horizon = int(race.best.score[k.MAKESPAN])
+        if race.problem.by_tardiness or race.best.score[k.VIOLATION]:
+            self.horizon += int(
+                np.maximum.reduceat(
+                    self.durations, shop.operations[: race.problem.count, k.FIRST_OPTION]
+                ).sum()
+            )
+        self.starts: dict[int, Any] = {}
+        self.takes: dict[int, Any] = {}
+        self.follows = [self.model.new_bool_var("") for _ in race.known.plan_work]
+        self.on_resource: dict[int, list[Any]] = defaultdict(list)
+        self.ends = [self._job(job) for job in range(len(shop.jobs))]
+        for intervals in self.on_resource.values():
+            self.model.add_no_overlap(intervals)
+        self._objective()
+
+    def _job(self, job: int) -> Any:
+        model, shop = self.model, self.shop
+        end = model.new_int_var(0, self.horizon, "")
+        model.add_exactly_one(self.follows[slice(*shop.job_plans[job : job + 2])])
+        for plan in range(*shop.job_plans[job : job + 2]):
+            steps = {
+                op: self._operation(op, plan)
+                for op in range(*shop.plan_operations[plan : plan + 2].tolist())
+            }
+            model.add_no_overlap(list(steps.values()))
+            for op, interval in steps.items():
+                model.add(end >= interval.end_expr()).only_enforce_if(self.follows[plan])
+                for earlier in shop.awaited[slice(*shop.awaited_start[op : op + 2])]:
+                    model.add(self.starts[op] >= steps[earlier].end_expr()).only_enforce_if(
+                        self.follows[plan]
+                    )
+        return end
+
+    def _operation(self, op: int, plan: int) -> Any:
+        model, shop, row = self.model, self.shop, self.shop.operations[op]
+        options, pinned = range(row[k.FIRST_OPTION], row[k.LAST_OPTION]), int(row[k.PINNED_START])
+        start = self.starts[op] = model.new_int_var(
+            min(self.horizon, int(self.race.known.heads[op])), self.horizon, ""
+        )
+        duration = model.new_int_var_from_domain(
+            cp_model.Domain.from_values([self.durations[o] for o in options]), ""
+        )
+        if pinned >= 0:
+            model.add(start == pinned)
+        for option in options:
+            taken, resource = model.new_bool_var(""), shop.options[option, k.RESOURCE]
+            model.add(duration == self.durations[option]).only_enforce_if(taken)
+            model.add(start >= int(shop.resources[resource, k.FREE_FROM])).only_enforce_if(taken)
+            self.on_resource[resource].append(
+                model.new_optional_fixed_size_interval_var(start, self.durations[option], taken, "")
+            )
+            self.takes[option] = taken
+        model.add(sum(self.takes[option] for option in options) == self.follows[plan])
+        end = model.new_int_var(0, self.horizon, "")
+        return model.new_optional_interval_var(start, duration, end, self.follows[plan], "")
+
+    def _objective(self) -> None:
+        model, shop, race = self.model, self.shop, self.race
+        if not race.problem.by_tardiness:
+            makespan = model.new_int_var(min(race.makespan_bound, self.horizon), self.horizon, "")
+            model.add_max_equality(makespan, self.ends)
+            model.minimize(makespan)
+            return
+        terms = []
+        for end, due, weight in zip(
+            self.ends, shop.jobs[:, k.DUE].tolist(), shop.weight, strict=True
+        ):
+            if due < self.horizon:
+                late = model.new_int_var(0, self.horizon - due, "")
+                model.add(late >= end - due)
+                terms.append(math.floor(weight * WEIGHT_STEPS + 1e-9) * late)
+        model.minimize(sum(terms))
+
+    def hint(self) -> None:
+        best = self.race.best
+        taken = set(best.placed[listed_operations(best), k.OPTION].tolist())
+        for option, variable in self.takes.items():
+            self.model.add_hint(variable, option in taken)
+        for op in listed_operations(best).tolist():
+            self.model.add_hint(self.starts[op], int(best.placed[op, k.START]))
+
+
+def prove(race: Race, budget: Budget) -> None:
+    problem, built = race.problem, _Model(race)
+    built.hint()
+    repeatable: dict[str, Any] = (
+        {"num_workers": 1, "max_deterministic_time": 0.3} if race.limit else {}
+    )
+    solver, status = solve_model(
+        built.model, budget, "Trying for a proof", random_seed=problem.settings.seed, **repeatable
+    )
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return
+    if problem.by_tardiness:
+        race.tardiness_bound = max(race.tardiness_bound, solver.best_objective_bound / WEIGHT_STEPS)
+    else:
+        race.makespan_bound = max(
+            race.makespan_bound, math.ceil(solver.best_objective_bound - 1e-6)
+        )
+    choice, timed = np.full(problem.count, -1), []
+    for op, start in built.starts.items():
+        for option in range(*problem.shop.operations[op, k.FIRST_OPTION : k.LAST_OPTION + 1]):
+            if solver.value(built.takes[option]):
+                choice[op] = option
+                timed.append((solver.value(start), built.durations[option], op))
+    race.offer(problem.sequence(np.array([op for *_, op in sorted(timed)]), choice))

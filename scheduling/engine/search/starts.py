@@ -1,0 +1,113 @@
+"""First schedules: by priority rules, or from the schedule that is being replaced."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from scheduling.engine.kernels import dispatch as rules
+from scheduling.engine.kernels import shop as k
+from scheduling.engine.kernels.shop import Sequence
+from scheduling.engine.model.bounds import Estimates
+from scheduling.engine.model.problem import Problem, listed_operations
+from scheduling.engine.search.race import Race
+
+# Apparent tardiness cost looks ahead this many average operations.
+LOOK_AHEAD = 3.0
+
+
+def shortest_plans(problem: Problem, known: Estimates) -> np.ndarray:
+    bounds = problem.shop.job_plans
+    return np.array(
+        [first + known.plan_work[first:last].argmin() for first, last in pairwise(bounds)]
+    )
+
+
+def dispatched(
+    problem: Problem,
+    known: Estimates,
+    rule: int,
+    plans: np.ndarray | None = None,
+    choice: np.ndarray | None = None,
+    noise: np.ndarray | float = 1.0,
+    look_ahead: float = LOOK_AHEAD,
+) -> Sequence:
+    """`noise` scales each operation's remaining work, to vary what a rule does."""
+    operations = problem.operations_of(shortest_plans(problem, known) if plans is None else plans)
+    sequence, bounds = (
+        problem.sequence(operations, choice, timed=False),
+        problem.shop.plan_operations,
+    )
+    after = np.append(np.cumsum(known.least[::-1])[::-1], 0)
+    work_left = (after[:-1] - np.repeat(after[bounds[1:]], np.diff(bounds))) * noise
+    patience, offers = (
+        look_ahead * max(1.0, known.least.mean()),
+        np.zeros((len(problem.jobs), 3), np.int64),
+    )
+    rules.dispatch(problem.shop, sequence, rule, work_left.astype(float), patience, offers)
+    return sequence
+
+
+def by_rules(race: Race) -> None:
+    tried = [(rules.MOST_WORK, 0.0), (rules.SHORTEST_TIME, 0.0)]
+    if race.problem.by_tardiness:
+        tried = [
+            (rule, 0.0) for rule in (rules.EARLIEST_DUE, rules.WEIGHTED_DUE, rules.LEAST_SLACK)
+        ]
+        tried += [(rules.APPARENT_COST, look_ahead) for look_ahead in (3.0, 10.0, 30.0)] + [
+            (rules.SHORTEST_TIME, 0.0)
+        ]
+    for rule, look_ahead in tried:
+        race.offer(dispatched(race.problem, race.known, rule, look_ahead=look_ahead))
+        race.report("Priority rules")
+        if race.is_over:
+            return
+
+
+def as_published(race: Race) -> Sequence:
+    """The previous order and machines. Orders that are new go in where a rule would put them."""
+    problem, shop = race.problem, race.problem.shop
+    previous = {(op.order, op.plan, op.step): op for op in problem.situation.previous}
+    earlier = [
+        previous.get((problem.jobs[j].order.code, s.options[0].plan, s.options[0].step))
+        for j, s in problem.steps
+    ]
+    plans, choice = shortest_plans(problem, race.known), np.full(problem.count, -1)
+    for op, old in enumerate(earlier):
+        if old:
+            plans[shop.operations[op, k.JOB]] = (
+                np.searchsorted(shop.plan_operations, op, "right") - 1
+            )
+            for option in range(*shop.operations[op, k.FIRST_OPTION : k.LAST_OPTION + 1]):
+                same = problem.resources[shop.options[option, k.RESOURCE]] == (
+                    old.machine,
+                    old.copy,
+                )
+                choice[op] = option if same else choice[op]
+    fresh = dispatched(problem, race.known, rules.EARLIEST_DUE, plans, choice)
+    keys = fresh.placed[: problem.count, k.START].astype(float)
+    for op in np.sort(listed_operations(fresh)).tolist():
+        if (old := earlier[op]) and shop.operations[op, k.PINNED_START] < 0:
+            keys[op] = problem.ticks(old.start)
+        keys[op] = keys[shop.awaited[slice(*shop.awaited_start[op : op + 2])]].max(initial=keys[op])
+    order = np.sort(listed_operations(fresh))
+    return problem.sequence(order[np.argsort(keys[order], kind="stable")], choice)
+
+
+def moved_back(race: Race, published: Sequence) -> None:
+    """Put each order back as it was published, wherever that costs nothing."""
+    problem, job_of = race.problem, race.problem.shop.operations[:, k.JOB]
+    aim = [k.VIOLATION, k.TARDINESS if problem.by_tardiness else k.MAKESPAN]
+    if (published.score[aim] <= race.best.score[aim]).all():
+        race.best = published
+        return
+    for job in (
+        np.tile(np.arange(len(problem.jobs)), 2) if len(problem.jobs) * problem.count < 3e6 else ()
+    ):
+        now, then = listed_operations(race.best), listed_operations(published)
+        kept, restored = now[job_of[now] != job], then[job_of[then] == job]
+        keys = np.append(race.best.placed[kept, k.START], published.placed[restored, k.START])
+        choice = race.best.placed[: problem.count, k.OPTION].copy()
+        choice[restored] = published.placed[restored, k.OPTION]
+        trial = problem.sequence(np.append(kept, restored)[np.argsort(keys, kind="stable")], choice)
+        if (trial.score[aim] <= race.best.score[aim]).all():
+            race.best = trial

@@ -5,7 +5,7 @@ from plant.models.people import Operator, Skill
 from plant.models.plants import CodedRecord, Plant, PlantRecord, Topic
 from plant.models.production import Feature, Machine, Part, RoutingStep
 from plant.models.results import Result
-from plant.models.runs import Run, RunState, Snapshot
+from plant.models.runs import Run, RunState, Snapshot, WorkerReport
 from plant.models.uploads import Upload, UploadedFile
 from plant.models.users import ApiToken, Role, User
 
@@ -33,4 +33,5 @@ __all__ = [
     "Upload",
     "UploadedFile",
     "User",
+    "WorkerReport",
 ]

@@ -74,3 +74,14 @@ class Run(models.Model):
     @property
     def is_active(self) -> bool:
         return self.state in (RunState.QUEUED, RunState.RUNNING)
+
+
+class WorkerReport(models.Model):
+    """What a supervisor last said of its worker."""
+
+    supervisor = models.CharField(max_length=300, unique=True)
+    is_up = models.BooleanField()
+    reported_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.supervisor

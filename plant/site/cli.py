@@ -3,14 +3,20 @@
 import io
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 
 import django
 from django.core.management import execute_from_command_line
 from django.db import DatabaseError
 
 from plant.errors import InputError
+from plant.solving.compiled_cache import discard_damaged_kernels
 
-_LEAVE_DATABASE_ALONE = {"check", "help", "makemigrations", "restore", "showmigrations"}
+# `restore` takes its own turn, and must work on a database that is too damaged to be opened.
+_NEED_NO_DATABASE = {"check", "help", "restore"}
+# These work on the database as it is, and keep their turn until they end.
+_MIGRATION_COMMANDS = {"makemigrations", "migrate", "showmigrations"}
 HELP = """Usage: cellwright COMMAND [options]      (cellwright COMMAND --help lists them)
 
   serve           start the web server and its worker; the default
@@ -26,15 +32,24 @@ HELP = """Usage: cellwright COMMAND [options]      (cellwright COMMAND --help li
   changepassword  set a user's password"""
 
 
-def _prepare_database(command: str) -> None:
-    from plant.site.upgrade import upgrade
+@contextmanager
+def _database_prepared_for(command: str) -> Iterator[None]:
+    # It cannot be imported before Django is set up.
+    from plant.site.upgrade import back_up_if_behind, taking_turns, upgrade
 
-    try:
-        upgrade(only_back_up=command == "migrate")
-    except InputError as error:
-        sys.exit(str(error))
-    except DatabaseError as error:
-        sys.exit(f"The database cannot be opened: {error}")
+    with ExitStack() as until_the_command_ends:
+        try:
+            if command in _MIGRATION_COMMANDS:
+                until_the_command_ends.enter_context(taking_turns())
+                if command == "migrate":
+                    back_up_if_behind()
+            elif command not in _NEED_NO_DATABASE:
+                upgrade()
+        except InputError as error:
+            sys.exit(str(error))
+        except DatabaseError as error:
+            sys.exit(f"The database cannot be opened: {error}")
+        yield
 
 
 def main() -> None:
@@ -50,6 +65,8 @@ def main() -> None:
     if not arguments or arguments[0].startswith("-"):
         arguments.insert(0, "serve")
     django.setup()
-    if arguments[0] not in _LEAVE_DATABASE_ALONE:
-        _prepare_database(arguments[0])
-    execute_from_command_line(["cellwright", *arguments])
+    with _database_prepared_for(arguments[0]):
+        discard_damaged_kernels()
+        execute_from_command_line(["cellwright", *arguments])
+    # This records the checksums of the kernels that the command compiled.
+    discard_damaged_kernels()

@@ -5,7 +5,10 @@ import os
 import secrets
 from pathlib import Path
 
+from filelock import FileLock
 from platformdirs import user_data_path
+
+from plant.site.compiled_sources import compiled_sources
 
 
 def data_folder() -> Path:
@@ -16,20 +19,21 @@ def data_folder() -> Path:
 
 
 def secret_key(folder: Path) -> str:
+    """Made on the first start. Commands that start together all get the same one."""
     path = folder / "secret-key"
-    if not path.exists() or not path.stat().st_size:
-        path.touch(mode=0o600)
-        path.write_text(secrets.token_urlsafe(50))
-    return path.read_text()
+    with FileLock(folder / "secret-key.lock"):
+        if not path.exists() or path.stat().st_size == 0:
+            path.touch(mode=0o600)
+            path.write_text(secrets.token_urlsafe(50))
+        return path.read_text()
 
 
 def kernel_cache(folder: Path, source_root: Path) -> Path:
-    """Numba misses a change to a kernel in another file, so each version gets its own folder."""
+    """Where numba keeps the kernels of this version of the source.
+
+    Numba misses a change to what a kernel takes from another file, so each version gets a folder.
+    """
     digest = hashlib.sha256()
-    for source in sorted(
-        path
-        for app in ("cells", "scheduling")
-        for path in source_root.glob(f"{app}/*/kernels/*.py")
-    ):
+    for source in compiled_sources(source_root):
         digest.update(source.read_bytes())
     return folder / "compiled" / digest.hexdigest()[:12]

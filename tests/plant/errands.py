@@ -17,4 +17,9 @@ def _work(run, on_progress):
     return Outcome({}, "/")
 
 
-ERRAND = RunKind("Errand", _work, "plants")
+def _warm_up():
+    if fault := os.environ.get("ERRAND_FAULT"):
+        raise RuntimeError(fault)
+
+
+ERRAND = RunKind("Errand", _work, "plants", _warm_up)

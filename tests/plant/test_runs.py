@@ -7,8 +7,8 @@ from django.db import connection
 from django.utils import timezone
 
 from cells.services import layouts
-from plant.models import Run, RunState
-from plant.runs import recovery
+from plant.models import Run, RunState, WorkerReport
+from plant.runs import presence, recovery
 from plant.runs.control import start_run, stop_run
 from plant.runs.execution import execute_run
 from plant.runs.recovery import recover_silent_runs
@@ -17,7 +17,12 @@ from plant.runs.recovery import recover_silent_runs
 @pytest.mark.django_db(transaction=True)
 def test_a_run_shows_progress_and_keeps_its_best_when_stopped(shop):
     run = start_run(shop, "cells", {"seconds": 3000}, None)
-    worker = Thread(target=lambda: (execute_run.call(run.pk), connection.close()))
+
+    def carry_out():
+        execute_run.call(run.pk)
+        connection.close()
+
+    worker = Thread(target=carry_out)
     worker.start()
     while worker.is_alive() and not run.progress.get("best"):
         time.sleep(0.05)
@@ -66,3 +71,23 @@ def test_a_run_that_was_taken_from_its_worker_stores_nothing(shop, work, monkeyp
     monkeypatch.setattr(layouts, "form_cells", while_another_takes_over)
     start_run(shop, "cells", {"seconds": 0.1}, None)
     assert (work().state, shop.layouts.count()) == (RunState.RUNNING, 0)
+
+
+def test_health_and_the_page_of_a_run_say_when_no_worker_is_up(shop, engineer):
+    run = start_run(shop, "cells", {}, None)
+
+    def page_warns_and_health_status():
+        page = engineer.get(run.get_absolute_url())
+        return "No worker is up" in page.text, engineer.get("/health/").status_code
+
+    assert page_warns_and_health_status() == (True, 503)
+    presence.report("this machine", is_up=False)
+    presence.report("another machine", is_up=True)
+    assert page_warns_and_health_status() == (False, 200)
+    assert engineer.get("/health/").json() == {
+        "status": "ok",
+        "runs": {"queued": 1, "running": 0},
+        "workers": 1,
+    }
+    WorkerReport.objects.update(reported_at=timezone.now() - timedelta(minutes=1))
+    assert page_warns_and_health_status() == (True, 503)

@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from plant.management.base import Answer, AnswerCommand
+from plant.site.upgrade import taking_turns
 from plant.storage.backups import restore
 
 
@@ -14,6 +15,7 @@ class Command(AnswerCommand):
         super().add_arguments(parser)
 
     def answer(self, options: dict[str, Any]) -> Answer:
-        kept = restore(Path(options["path"]))
+        with taking_turns():
+            kept = restore(Path(options["path"]))
         lines = [f"Restored {options['path']}", f"The data that it replaced is in {kept}"]
         return Answer({"path": options["path"], "previous": str(kept)}, lines)

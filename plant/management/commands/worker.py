@@ -7,10 +7,15 @@ from threading import Thread
 from typing import Any
 
 from django.core.management import BaseCommand, call_command
+from django_tasks.signals import task_finished, task_started
 
 from plant.runs.kinds import run_kinds
 from plant.runs.logs import keep_log
 from plant.runs.supervisor import supervising
+from plant.runs.worker_process import READY
+from plant.solving.compiled_cache import discard_damaged_kernels
+
+_POLL_SECONDS = 0.2
 
 
 def _exit_with_parent(pipe: int) -> None:
@@ -19,16 +24,30 @@ def _exit_with_parent(pipe: int) -> None:
     os._exit(0)
 
 
-def _work(log_name: str) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _watch_parent() -> None:
     # On Windows, a read that waits on standard input itself would block the loading of libraries.
     pipe = os.dup(sys.stdin.fileno())
     os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     Thread(target=_exit_with_parent, args=[pipe], daemon=True).start()
+
+
+def _check_kernels(**_: Any) -> None:
+    discard_damaged_kernels()
+
+
+def _work(log_name: str) -> None:
+    # Ctrl-C reaches the supervisor too, which ends this process.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _watch_parent()
     keep_log(log_name)
     for kind in run_kinds().values():
         kind.warm_up()
-    call_command("db_worker", interval=0.2, startup_delay=False, verbosity=0)
+    discard_damaged_kernels()
+    # A run may load or compile kernels that the warm-up did not.
+    task_started.connect(_check_kernels)
+    task_finished.connect(_check_kernels)
+    print(READY, file=sys.stderr, flush=True)
+    call_command("db_worker", interval=_POLL_SECONDS, startup_delay=False, verbosity=0)
 
 
 class Command(BaseCommand):

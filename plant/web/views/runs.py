@@ -9,10 +9,15 @@ from plant.accounts.access import Request, needs, require_role
 from plant.models import Plant, Role, Run, RunState
 from plant.runs.control import stop_run, visible_runs
 from plant.runs.kinds import run_kinds
+from plant.runs.presence import workers_up
+
+# A longer number may not fit the database's 64-bit integers.
+_LONGEST_ID = 17
 
 
 def ids_in(request: Request, parameter: str) -> list[str]:
-    return [pk for pk in request.GET.getlist(parameter) if pk.isdecimal() and len(pk) < 18]
+    given = request.GET.getlist(parameter)
+    return [pk for pk in given if pk.isdecimal() and len(pk) <= _LONGEST_ID]
 
 
 def named_run(request: Request, plant: Plant, parameter: str, *kinds: str) -> Run | None:
@@ -27,33 +32,41 @@ def earlier_settings(request: Request, plant: Plant, kind: str) -> dict[str, Any
 
 def _curve(progress: dict[str, Any]) -> dict[str, Any] | None:
     """The best so far and its bound as steps in a box of 100 by 100, for an SVG that cannot flicker."""
-    if not (points := progress.get("curve")):
+    points = progress.get("curve")
+    if not points:
         return None
-    points = [*points, [progress["elapsed"], *points[-1][1:]]]
-    top, bottom = max(point[1] for point in points), min(point[2] for point in points)
+    _, last_best, last_bound = points[-1]
+    now = [progress["elapsed"], last_best, last_bound]
+    times, bests, bounds = zip(*points, now, strict=True)
+    top = max(bests)
+    bottom = min(bounds)
+    span = (top - bottom) or 1
 
-    def steps(column: int) -> str:
-        heights = [100 * (top - point[column]) / (top - bottom or 1) for point in points]
-        xs = [100 * point[0] / progress["seconds"] for point in points]
-        return f"M{xs[0]:.2f} {heights[0]:.2f}" + "".join(
-            f"H{x:.2f}V{y:.2f}" for x, y in zip(xs, heights, strict=True)
-        )
+    def path_of(values: tuple[float, ...]) -> str:
+        xs = [100 * time / progress["seconds"] for time in times]
+        ys = [100 * (top - value) / span for value in values]
+        start = f"M{xs[0]:.2f} {ys[0]:.2f}"
+        steps = [f"H{x:.2f}V{y:.2f}" for x, y in zip(xs, ys, strict=True)]
+        return start + "".join(steps)
 
-    return {"best": steps(1), "bound": steps(2), "top": top, "bottom": bottom}
+    return {"best": path_of(bests), "bound": path_of(bounds), "top": top, "bottom": bottom}
 
 
 @needs(Role.VIEWER)
 def run_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
     run = get_object_or_404(visible_runs(plant, request.user), pk=pk)
     if run.state == RunState.DONE:
-        return (HttpResponseClientRedirect if request.htmx else redirect)(run.result_url)
+        if request.htmx:
+            return HttpResponseClientRedirect(run.result_url)
+        return redirect(run.result_url)
     kind = run_kinds()[run.kind]
     context: dict[str, Any] = {
         "run": run,
         "kind": kind,
         "may_control": request.user.has_role(kind.start_role),
+        "curve": _curve(run.progress),
+        "no_worker": run.is_active and not workers_up(),
     }
-    context["curve"] = _curve(run.progress)
     return render(request, "runs/progress.html" if request.htmx else "runs/run.html", context)
 
 

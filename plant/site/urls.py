@@ -18,7 +18,7 @@ api: list[URLPattern | URLResolver] = [
     ),
 ]
 urlpatterns = [
-    path("", include("plant.accounts.urls")),
+    path("", include("plant.web.account_urls")),
     path("plants/<int:plant_id>/", pages.plant_home, name="plant"),
     path("plants/<int:plant_id>/parts/<int:pk>/", pages.part_page, name="part"),
     # Before the plant's own: adding a part is a page of the cells app.

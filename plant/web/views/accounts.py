@@ -10,11 +10,11 @@ from django.utils.crypto import constant_time_compare
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from plant.accounts import forms
 from plant.accounts.access import Request, needs
 from plant.accounts.first_user import setup_token
 from plant.accounts.tokens import create_token
 from plant.models import Role, User
+from plant.web import account_forms
 from plant.web.forms import posted
 
 log_in = LoginView.as_view(
@@ -31,7 +31,7 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
         return redirect("plants")
     if not constant_time_compare(token, expected):
         raise Http404
-    form = forms.FirstUserForm(posted(request), instance=User(role=Role.ADMINISTRATOR))
+    form = account_forms.FirstUserForm(posted(request), instance=User(role=Role.ADMINISTRATOR))
     if form.is_valid():
         login(request, form.save(), backend="django.contrib.auth.backends.ModelBackend")
         return redirect("plants")
@@ -40,10 +40,11 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
 
 @needs(Role.ADMINISTRATOR)
 def users(request: Request) -> HttpResponse:
-    form = forms.NewUserForm(posted(request))
+    form = account_forms.NewUserForm(posted(request))
     form.fields["username"].widget.attrs.pop("autofocus")
     if form.is_valid():
-        messages.success(request, f"{form.save()} can now log in.")
+        user = form.save()
+        messages.success(request, f"{user} can now log in.")
         return redirect("users")
     context = {"form": form, "users": User.objects.order_by("username")}
     return render(request, "accounts/users.html", context)
@@ -52,20 +53,21 @@ def users(request: Request) -> HttpResponse:
 @needs(Role.ADMINISTRATOR)
 def edit_user(request: Request, user_id: int) -> HttpResponse:
     user = get_object_or_404(User, pk=user_id)
-    form = forms.UserForm(posted(request), instance=user)
+    form = account_forms.UserForm(posted(request), instance=user)
     if form.is_valid():
         form.save()
         if user == request.user:
             update_session_auth_hash(request, user)
         messages.success(request, f"{user} was saved.")
-        return redirect("users" if request.user != user or user.can_manage_users else "plants")
+        has_stepped_down = user == request.user and not user.can_manage_users
+        return redirect("plants" if has_stepped_down else "users")
     context = {"form": form, "title": f"Edit {user}", "back": "/users/"}
     return render(request, "shared/form_page.html", context)
 
 
 def change_password(request: Request) -> HttpResponse:
     form = PasswordChangeForm(request.user, posted(request))
-    form.fields["new_password1"].help_text = forms.PASSWORD_HELP
+    form.fields["new_password1"].help_text = account_forms.PASSWORD_HELP
     if form.is_valid():
         update_session_auth_hash(request, form.save())
         messages.success(request, "Your password was changed.")
@@ -76,9 +78,11 @@ def change_password(request: Request) -> HttpResponse:
 
 @never_cache
 def account(request: Request) -> HttpResponse:
-    form, secret = forms.TokenForm(posted(request)), None
+    form = account_forms.TokenForm(posted(request))
+    secret = None
     if form.is_valid():
-        form, secret = forms.TokenForm(), create_token(request.user, form.cleaned_data["name"])[1]
+        _, secret = create_token(request.user, form.cleaned_data["name"])
+        form = account_forms.TokenForm()
     return render(request, "accounts/account.html", {"form": form, "secret": secret})
 
 

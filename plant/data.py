@@ -1,6 +1,7 @@
 """A plant as plain frozen data: what files and the database yield, and what solvers read.
 
 Records name each other by code. Times are minutes; hours and demand cover the planning period.
+Each table, column and setting is declared here, as docs/extending.md explains.
 """
 
 from collections.abc import Iterable, Mapping
@@ -9,6 +10,9 @@ from datetime import datetime, time
 from decimal import Decimal
 from enum import StrEnum
 from functools import cached_property
+from typing import Annotated, get_args, get_type_hints
+
+from plant.schema import Holds, Kind, Table, Topic, tables_of
 
 FeatureValue = float | bool | str
 LARGEST_NUMBER = 1_000_000_000
@@ -28,91 +32,95 @@ class FeatureKind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Feature:
-    code: str
-    kind: str = FeatureKind.NUMBER
-    unit: str = ""
-    minimum: float | None = None
-    maximum: float | None = None
-    weight: float = 1.0
+    code: Annotated[str, Holds(Kind.CODE, heading="feature")]
+    kind: Annotated[str, Holds(Kind.FEATURE_KIND, required=True)] = FeatureKind.NUMBER
+    unit: Annotated[str, Holds(Kind.CODE)] = ""
+    minimum: Annotated[float | None, Holds(Kind.SIGNED)] = None
+    maximum: Annotated[float | None, Holds(Kind.SIGNED, not_below="minimum")] = None
+    weight: Annotated[float, Holds(Kind.NUMBER)] = 1.0
 
 
 @dataclass(frozen=True, slots=True)
 class Part:
-    code: str
-    name: str = ""
-    demand: float = 1.0
-    lot_size: float | None = None
+    code: Annotated[str, Holds(Kind.CODE, heading="part")]
+    name: Annotated[str, Holds(Kind.TEXT)] = ""
+    demand: Annotated[float, Holds(Kind.NUMBER)] = 1.0
+    lot_size: Annotated[float | None, Holds(Kind.NUMBER, above_zero=True)] = None
     features: Mapping[str, FeatureValue] = field(default_factory=dict)
 
     @property
     def lots(self) -> float:
         """Setups in the period. With no lot size the whole demand is one lot."""
-        return -(-self.demand // self.lot_size) if self.lot_size else float(self.demand > 0)
+        if not self.lot_size:
+            return 1.0 if self.demand > 0 else 0.0
+        full_lots, left_over = divmod(self.demand, self.lot_size)
+        return full_lots + 1 if left_over else full_lots
 
 
 @dataclass(frozen=True, slots=True)
 class Machine:
-    code: str
-    name: str = ""
-    copies: int = 1
-    shared: bool = False
-    cell: str = ""
-    hours: float | None = None
-    min_operators: int | None = None
-    max_operators: int | None = None
+    code: Annotated[str, Holds(Kind.CODE, heading="machine")]
+    name: Annotated[str, Holds(Kind.TEXT)] = ""
+    copies: Annotated[int, Holds(Kind.WHOLE, above_zero=True)] = 1
+    shared: Annotated[bool, Holds(Kind.FLAG)] = False
+    cell: Annotated[str, Holds(Kind.CODE)] = ""
+    hours: Annotated[float | None, Holds(Kind.NUMBER)] = None
+    min_operators: Annotated[int | None, Holds(Kind.WHOLE)] = None
+    max_operators: Annotated[int | None, Holds(Kind.WHOLE, not_below="min_operators")] = None
 
 
 @dataclass(frozen=True, slots=True)
 class RoutingStep:
     """One way to do one step. Rows with the same part, plan and step are alternatives."""
 
-    part: str
-    step: float
-    machine: str
-    plan: str = ""
-    operation: str = ""
-    after: str = ""
-    run_minutes: float | None = None
-    setup_minutes: float | None = None
+    part: Annotated[str, Holds(Kind.CODE)]
+    step: Annotated[float, Holds(Kind.STEP)]
+    machine: Annotated[str, Holds(Kind.CODE)]
+    plan: Annotated[str, Holds(Kind.CODE)] = ""
+    operation: Annotated[str, Holds(Kind.TEXT)] = ""
+    after: Annotated[str, Holds(Kind.STEPS)] = ""
+    run_minutes: Annotated[float | None, Holds(Kind.MINUTES)] = None
+    setup_minutes: Annotated[float | None, Holds(Kind.MINUTES)] = None
 
     def hours(self, part: Part) -> float:
         """The machine's work on this step over the period, setups included."""
-        run, setup = self.run_minutes or 0.0, self.setup_minutes or 0.0
+        run = self.run_minutes or 0.0
+        setup = self.setup_minutes or 0.0
         return (run * part.demand + setup * part.lots) / 60
 
 
 @dataclass(frozen=True, slots=True)
 class Operator:
-    code: str
-    name: str = ""
-    employed: bool | None = None
-    hiring_cost: Decimal | None = None
-    firing_cost: Decimal | None = None
-    hourly_salary: Decimal | None = None
-    min_machines: int | None = None
-    max_machines: int | None = None
-    hours: float | None = None
+    code: Annotated[str, Holds(Kind.CODE, heading="operator")]
+    name: Annotated[str, Holds(Kind.TEXT)] = ""
+    employed: Annotated[bool | None, Holds(Kind.FLAG)] = None
+    hiring_cost: Annotated[Decimal | None, Holds(Kind.MONEY)] = None
+    firing_cost: Annotated[Decimal | None, Holds(Kind.MONEY)] = None
+    hourly_salary: Annotated[Decimal | None, Holds(Kind.MONEY)] = None
+    min_machines: Annotated[int | None, Holds(Kind.WHOLE)] = None
+    max_machines: Annotated[int | None, Holds(Kind.WHOLE, not_below="min_machines")] = None
+    hours: Annotated[float | None, Holds(Kind.NUMBER)] = None
 
 
 @dataclass(frozen=True, slots=True)
 class Skill:
-    operator: str
-    machine: str
-    qualified: bool = True
-    training_cost: Decimal | None = None
-    hourly_salary: Decimal | None = None
+    operator: Annotated[str, Holds(Kind.CODE)]
+    machine: Annotated[str, Holds(Kind.CODE)]
+    qualified: Annotated[bool, Holds(Kind.FLAG)] = True
+    training_cost: Annotated[Decimal | None, Holds(Kind.MONEY)] = None
+    hourly_salary: Annotated[Decimal | None, Holds(Kind.MONEY)] = None
 
 
 @dataclass(frozen=True, slots=True)
 class Order:
-    """`release` and `due` are what the plant's wall clock shows: they carry no time zone."""
+    """A quantity of a part to make. Its times are on the plant's wall clock, with no time zone."""
 
-    code: str
-    part: str
-    quantity: float
-    release: datetime | None = None
-    due: datetime | None = None
-    priority: float = 1.0
+    code: Annotated[str, Holds(Kind.CODE, heading="order")]
+    part: Annotated[str, Holds(Kind.CODE)]
+    quantity: Annotated[float, Holds(Kind.NUMBER, above_zero=True)]
+    release: Annotated[datetime | None, Holds(Kind.MOMENT)] = None
+    due: Annotated[datetime | None, Holds(Kind.MOMENT)] = None
+    priority: Annotated[float, Holds(Kind.NUMBER)] = 1.0
 
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -120,31 +128,44 @@ DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 @dataclass(frozen=True, slots=True)
 class Shift:
-    """With no machine, it is for every machine that has no shifts of its own.
+    """Weekly working hours. With no machine, for every machine that has no shifts of its own.
 
     `days` are those on which it starts, as 'Mon-Fri' or 'Mon Wed'. It may end after midnight.
     """
 
-    days: str
-    start: time
-    end: time
-    machine: str | None = None
+    days: Annotated[str, Holds(Kind.DAYS)]
+    start: Annotated[time, Holds(Kind.TIME_OF_DAY)]
+    end: Annotated[time, Holds(Kind.TIME_OF_DAY)]
+    machine: Annotated[str | None, Holds(Kind.CODE, leads=True)] = None
 
     @property
     def weekdays(self) -> set[int]:
         """Monday is 0."""
-        spans = ([DAYS.index(day) for day in span.split("-")] for span in self.days.split())
-        return {day for span in spans for day in range(span[0], span[-1] + 1)}
+        weekdays: set[int] = set()
+        for span in self.days.split():
+            ends = [DAYS.index(day) for day in span.split("-")]
+            weekdays.update(range(ends[0], ends[-1] + 1))
+        return weekdays
 
 
 @dataclass(frozen=True, slots=True)
 class Closure:
     """A holiday or downtime, on the plant's wall clock. With no machine, it is for all."""
 
-    start: datetime
-    end: datetime
-    machine: str | None = None
-    reason: str = ""
+    start: Annotated[datetime, Holds(Kind.MOMENT)]
+    end: Annotated[datetime, Holds(Kind.MOMENT)]
+    machine: Annotated[str | None, Holds(Kind.CODE, leads=True)] = None
+    reason: Annotated[str, Holds(Kind.TEXT)] = ""
+
+
+@dataclass(frozen=True, slots=True)
+class PlantSettings:
+    """What holds for the whole plant. Files give it as a table with one row."""
+
+    time_zone: Annotated[str, Holds(Kind.TIME_ZONE, outdates=(Topic.ORDERS,))]
+    currency: Annotated[str, Holds(Kind.CODE)] = ""
+    setup_saving: Annotated[float, Holds(Kind.NUMBER, at_most=1, outdates=(Topic.ORDERS,))] = 0.0
+    transfer_minutes: Annotated[float, Holds(Kind.NUMBER, outdates=(Topic.ORDERS,))] = 0.0
 
 
 # A plan's steps in order, each as its alternatives with the usual machine first.
@@ -161,15 +182,26 @@ def plans_of(rows: Iterable[RoutingStep]) -> dict[str, Plan]:
 
 @dataclass(frozen=True)
 class PlantData:
-    features: tuple[Feature, ...] = ()
-    parts: tuple[Part, ...] = ()
-    machines: tuple[Machine, ...] = ()
-    routings: tuple[RoutingStep, ...] = ()
-    operators: tuple[Operator, ...] = ()
-    skills: tuple[Skill, ...] = ()
-    orders: tuple[Order, ...] = ()
-    shifts: tuple[Shift, ...] = ()
-    closures: tuple[Closure, ...] = ()
+    """The tables, in the order of import: each names only records of those before it."""
+
+    features: Annotated[tuple[Feature, ...], Table(identity=("feature",))] = ()
+    parts: Annotated[tuple[Part, ...], Table(identity=("part",))] = ()
+    machines: Annotated[tuple[Machine, ...], Table(identity=("machine",))] = ()
+    routings: Annotated[
+        tuple[RoutingStep, ...],
+        Table(identity=("part", "plan", "step", "machine"), replaceable=True),
+    ] = ()
+    operators: Annotated[tuple[Operator, ...], Table(identity=("operator",))] = ()
+    skills: Annotated[
+        tuple[Skill, ...], Table(identity=("operator", "machine"), replaceable=True)
+    ] = ()
+    orders: Annotated[tuple[Order, ...], Table(identity=("order",), replaceable=True)] = ()
+    shifts: Annotated[
+        tuple[Shift, ...], Table(identity=("machine", "days", "start"), replaceable=True)
+    ] = ()
+    closures: Annotated[
+        tuple[Closure, ...], Table(identity=("machine", "start", "end"), replaceable=True)
+    ] = ()
 
     @cached_property
     def rows_by_part(self) -> dict[str, list[RoutingStep]]:
@@ -185,22 +217,16 @@ class PlantData:
     @cached_property
     def usual_routes(self) -> dict[str, list[RoutingStep]]:
         """Each part's first plan, on each step's first machine."""
-        return {
-            part: [step[0] for step in next(iter(plans.values()), [])]
-            for part, plans in self.plans.items()
-        }
+        routes = {}
+        for part, plans in self.plans.items():
+            usual_plan: Plan = next(iter(plans.values()), [])
+            routes[part] = [alternatives[0] for alternatives in usual_plan]
+        return routes
 
 
 # The fields by which records name others, and the tables of those.
 REFERENCES = {"part": "parts", "machine": "machines", "operator": "operators"}
+# The class of each table's records, which is the `Part` in `tuple[Part, ...]`.
 RECORD_TYPES: dict[str, type] = {
-    "features": Feature,
-    "parts": Part,
-    "machines": Machine,
-    "routings": RoutingStep,
-    "operators": Operator,
-    "skills": Skill,
-    "orders": Order,
-    "shifts": Shift,
-    "closures": Closure,
+    name: get_args(get_type_hints(PlantData)[name])[0] for name in tables_of(PlantData)
 }

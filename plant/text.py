@@ -1,9 +1,12 @@
-"""How codes are compared and sorted, and how numbers and lists read in a sentence."""
+"""How codes are compared and sorted, and how values and lists read in a sentence."""
 
 import re
 import unicodedata
 from collections.abc import Iterable
+from datetime import datetime, time
+from decimal import Decimal
 from functools import lru_cache
+from typing import Any
 
 _DIGITS = re.compile(r"[0-9]+")
 _PADDED_WIDTH = 12
@@ -38,7 +41,10 @@ def amount(number: float, places: int = 2) -> str:
 
 
 def counted(number: float, noun: str, plural: str = "") -> str:
-    return f"{amount(number)} {noun if number == 1 else plural or noun + 's'}"
+    """'1 part', '1,200 parts'."""
+    if number == 1:
+        return f"1 {noun}"
+    return f"{amount(number)} {plural or noun + 's'}"
 
 
 def listed(items: Iterable[object], most: int = 6, last: str = "and") -> str:
@@ -46,7 +52,30 @@ def listed(items: Iterable[object], most: int = 6, last: str = "and") -> str:
     words = [str(item) for item in items]
     if len(words) > most:
         words[most - 1 :] = [f"{len(words) - most + 1:,} more"]
-    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    all_but_last = ", ".join(words[:-1])
+    halves = [all_but_last, *words[-1:]]
+    return f" {last} ".join(half for half in halves if half)
+
+
+def shown(value: Any) -> str:
+    """Any value of a record, as people read it."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "Yes" if value else "No"
+    if isinstance(value, Decimal):
+        is_whole_cents = value == round(value, 2)
+        return f"{value:,.2f}" if is_whole_cents else f"{value.normalize():,f}"
+    if isinstance(value, int | float):
+        return amount(value, 4)
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
+    if isinstance(value, list):
+        separator = "; " if value and isinstance(value[0], list) else ", "
+        return separator.join(shown(item) for item in value)
+    return str(value)
 
 
 def next_numbered(stem: str, taken: Iterable[str]) -> str:

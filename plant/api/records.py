@@ -1,106 +1,78 @@
 """The API for every kind of record."""
 
-from datetime import datetime
 from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet, TimeField
 from django.http import HttpResponseBase
-from drf_spectacular.utils import (
-    OpenApiParameter,
-    extend_schema,
-    extend_schema_field,
-    extend_schema_view,
-)
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import mixins, serializers
 from rest_framework.decorators import action
-from rest_framework.exceptions import PermissionDenied, ValidationError
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from plant.api.base import PlantViewSet
+from plant.api.record_fields import (
+    CodeField,
+    FeaturesField,
+    TimeOfDayField,
+    VersionField,
+    WallClockApiField,
+)
 from plant.api.schema import SEARCH, describes_download
 from plant.data import REFERENCES
 from plant.errors import InputError
 from plant.exchange.exporting import one_list
 from plant.models import PlantRecord
-from plant.models.fields import WallClockField, check_year
-from plant.records.conflicts import version_of
-from plant.records.editing import clean_features, delete_record, make_usual, save_record
-from plant.records.kinds import KINDS, RecordKind, sort_field
+from plant.models.fields import WallClockField
+from plant.records.editing import delete_record, make_usual, save_record
+from plant.records.kinds import RecordKind, sort_field
 from plant.storage.store import field_names
 from plant.text import code_key, listed
 from plant.web.downloads import download
 
 
-class CodeField(serializers.CharField):
-    """A part, machine or operator of the plant, by its code."""
+class MoneyHidingSerializer(serializers.ModelSerializer):
+    # Leaves out the model's `MONEY_FIELDS` for those who may not see them, and refuses to set them.
+    # A docstring here would be published in the API's schema.
 
-    def __init__(self, noun: str, **kwargs: Any) -> None:
-        self.noun = noun
-        super().__init__(**kwargs)
+    Meta: Any
 
-    def run_validation(self, *args: Any) -> Any:
-        if (code := super().run_validation(*args)) is None:
-            return None
-        records = KINDS[f"{self.noun}s"].records(self.context["view"].plant)
-        if record := records.filter(key=code_key(code)).first():
-            return record
-        raise ValidationError(f"The plant has no {self.noun} '{code}'.")
+    def get_fields(self) -> dict[str, serializers.Field]:
+        fields = super().get_fields()
+        if not self._shows_money():
+            for name in self.Meta.model.MONEY_FIELDS:
+                del fields[name]
+        return fields
 
+    def _shows_money(self) -> bool:
+        view = self.context.get("view")
+        if view is None:
+            return False
+        is_being_described = getattr(view, "swagger_fake_view", False)
+        return is_being_described or view.request.user.can_see_money
 
-class FeaturesField(serializers.DictField):
-    def to_internal_value(self, data: Any) -> dict[str, Any]:
-        try:
-            return clean_features(self.context["view"].plant, super().to_internal_value(data))
-        except InputError as error:
-            raise ValidationError(str(error)) from None
-
-
-@extend_schema_field(
-    {"type": "string", "example": "2027-01-04T06:00", "description": "On the plant's clock."}
-)
-class WallClockApiField(serializers.DateTimeField):
-    def enforce_timezone(self, value: datetime) -> datetime:
-        if value.tzinfo:
-            raise ValidationError("Give the time on the plant's clock, with no time zone.")
-        check_year(value)
-        return value
+    def save(self, **kwargs: Any) -> Any:
+        money = set(self.initial_data) & set(self.Meta.model.MONEY_FIELDS)
+        withheld = money - set(self.fields)
+        if withheld:
+            raise PermissionDenied(f"Only a manager can set {listed(sorted(withheld))}.")
+        return super().save(**kwargs)
 
 
-@extend_schema_field({"type": "string", "example": "06:00"})
-class TimeOfDayField(serializers.TimeField):
-    """OpenAPI's own format for a time would need a time zone."""
-
-
-class VersionField(serializers.CharField):
-    def __init__(self) -> None:
-        about = "Send it back with a change, and the change is refused if another came first."
-        super().__init__(required=False, help_text=about)
-
-    def get_attribute(self, instance: Any) -> str:
-        return version_of(instance)
-
-
-class RecordSerializer(serializers.ModelSerializer):
+class RecordSerializer(MoneyHidingSerializer):
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
         WallClockField: WallClockApiField,
         TimeField: TimeOfDayField,
     }
 
-    def get_fields(self) -> dict[str, serializers.Field]:
-        view = self.context["view"]
-        allowed = {"id", "version", *view.kind.fields(view.user)}
-        return {name: field for name, field in super().get_fields().items() if name in allowed}
-
     def create(self, validated_data: dict[str, Any]) -> PlantRecord:
         view = self.context["view"]
         return self.update(view.kind.model(plant=view.plant), validated_data)
 
     def update(self, instance: PlantRecord, validated_data: dict[str, Any]) -> PlantRecord:
-        if withheld := (set(self.initial_data) & set(instance.MONEY_FIELDS)) - set(self.fields):
-            raise PermissionDenied(f"Only a manager can set {listed(sorted(withheld))}.")
         seen = validated_data.pop("version", None)
         for name, value in validated_data.items():
             setattr(instance, name, value)
@@ -121,11 +93,13 @@ class RecordViewSet(
     def get_queryset(self) -> QuerySet[Any]:
         if self.action != "list" or self.is_being_described:
             return self.kind.records(self.plant)
-        asked, fields = self.request.query_params, self.kind.fields(self.user)
+        asked = self.request.query_params
+        fields = self.kind.fields(self.user)
         records = self.kind.records(self.plant, asked.get("search", ""))
-        for name in {"code", *REFERENCES} & set(fields) & set(asked):
-            lookup = "key" if name == "code" else f"{name}__key"
-            records = records.filter(**{lookup: code_key(asked[name].replace("\0", ""))})
+        for name in _code_fields(self.kind):
+            if name in asked:
+                lookup = "key" if name == "code" else f"{name}__key"
+                records = records.filter(**{lookup: code_key(asked[name].replace("\0", ""))})
         if ordering := asked.get("ordering"):
             name = ordering.removeprefix("-")
             if name not in fields or name == "features":
@@ -160,28 +134,40 @@ class RoutingViewSet(RecordViewSet):
         return Response(self.get_serializer(row).data)
 
 
-def record_viewset(kind: RecordKind) -> type[RecordViewSet]:
+def _code_fields(kind: RecordKind) -> list[str]:
+    """The fields that hold a code, by which a list can be filtered."""
+    return [name for name in field_names(kind.slug) if name == "code" or name in REFERENCES]
+
+
+def _serializer_class(kind: RecordKind) -> type:
     names = field_names(kind.slug)
-    meta = type(
-        "Meta", (), {"model": kind.model, "fields": ["id", *names, "version"], "validators": []}
-    )
-    optional = {field.name for field in kind.model._meta.fields if field.null}
-    declared: dict[str, Any] = {
-        name: CodeField(name, required=name not in optional, allow_null=name in optional)
-        for name in names
-        if name in REFERENCES
-    }
-    declared["version"] = VersionField()
+
+    class Meta:
+        model = kind.model
+        fields = ["id", *names, "version"]
+        # `save_record` checks for twins, under the plant's lock.
+        validators: list[Any] = []
+
+    attributes: dict[str, Any] = {"Meta": Meta, "version": VersionField()}
+    for field in kind.model._meta.fields:
+        if field.name in REFERENCES:
+            attributes[field.name] = CodeField(
+                field.name, required=not field.null, allow_null=field.null
+            )
     if "features" in names:
-        declared["features"] = FeaturesField(required=False)
-    stem = kind.model.__name__
-    serializer = type(f"{stem}Serializer", (RecordSerializer,), {"Meta": meta, **declared})
+        attributes["features"] = FeaturesField(required=False)
+    # The schema names its components after the classes.
+    return type(f"{kind.model.__name__}Serializer", (RecordSerializer,), attributes)
+
+
+def record_viewset(kind: RecordKind) -> type[RecordViewSet]:
     base = RoutingViewSet if kind.slug == "routings" else RecordViewSet
-    viewset = type(f"{stem}ViewSet", (base,), {"kind": kind, "serializer_class": serializer})
+    attributes = {"kind": kind, "serializer_class": _serializer_class(kind)}
+    viewset = type(f"{kind.model.__name__}ViewSet", (base,), attributes)
     filters = [
         OpenApiParameter(name, str, description="Only those with this code.")
-        for name in names
-        if name in ("code", *REFERENCES)
+        for name in _code_fields(kind)
     ]
     ordering = OpenApiParameter("ordering", str, description="A field, with - in front to descend.")
-    return extend_schema_view(list=extend_schema(parameters=[SEARCH, *filters, ordering]))(viewset)
+    describe = extend_schema_view(list=extend_schema(parameters=[SEARCH, *filters, ordering]))
+    return describe(viewset)

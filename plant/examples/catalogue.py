@@ -5,9 +5,10 @@ from datetime import date
 
 from plant.examples import FOLDER
 from plant.examples.demo import demo_plant
-from plant.exchange.importing import create_plant, unused_name
+from plant.exchange.importing import create_plant
 from plant.files.read import read_plant
 from plant.models import Plant
+from plant.storage.new_plants import unused_name
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ def add_example(name: str) -> Plant:
     data = demo_plant(date.today()) if name == "demo" else read_plant(FOLDER / name)
     plant = create_plant(unused_name(EXAMPLES[name].title), data)
     if name == "demo":
-        plant.currency, plant.setup_saving, plant.transfer_minutes = "€", 0.5, 15
+        plant.currency = "€"
+        plant.setup_saving = 0.5
+        plant.transfer_minutes = 15
         plant.save(update_fields=Plant.SETTINGS)
     return plant

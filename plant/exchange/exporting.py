@@ -1,9 +1,10 @@
 """A stored plant, one of its lists, or a blank template, as tables."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
 
 from plant.data import PlantData
-from plant.files.columns import SETTINGS, TABLES
+from plant.files.columns import TABLES
 from plant.files.plant_tables import plant_tables, records_table
 from plant.files.read import ABOUT_SHEET
 from plant.files.write import OutTable
@@ -13,8 +14,7 @@ from plant.storage.store import MODELS, load_plant, load_records
 
 
 def whole_plant(plant: Plant, with_money: bool) -> list[OutTable]:
-    settings = {name: getattr(plant, name) for name in SETTINGS.stored}
-    return plant_tables(load_plant(plant), settings, with_money)
+    return plant_tables(load_plant(plant), asdict(plant.plain_settings()), with_money)
 
 
 def one_list(plant: Plant, kind: RecordKind, user: User, search: str = "") -> list[OutTable]:
@@ -27,10 +27,11 @@ def one_list(plant: Plant, kind: RecordKind, user: User, search: str = "") -> li
 
 def _explanations(tables: list[OutTable]) -> Iterator[list[str]]:
     for table in tables:
-        form, model = TABLES[table.name], MODELS.get(table.name, Plant)
+        model = MODELS.get(table.name, Plant)
         for name in table.header:
-            help_text = str(getattr(model._meta.get_field(form.field(name)), "help_text", ""))
-            yield [table.name, name, "yes" * form.by_name[name].required, help_text]
+            column = TABLES[table.name].by_name[name]
+            help_text = getattr(model._meta.get_field(column.field), "help_text", "")
+            yield [table.name, name, "yes" if column.required else "", str(help_text)]
     yield ["parts", "any further column", "", "A feature, such as Material or Length (mm)."]
 
 

@@ -5,25 +5,27 @@ from typing import Any
 
 from django.db import transaction
 
-from plant.data import LONGEST_CODE, PlantData
-from plant.errors import InputError
+from plant.data import PlantData
 from plant.files.decoding.sources import File
 from plant.files.merging.changes import TableChanges, changes_between
 from plant.files.options import ReadOptions, SheetMapping
 from plant.files.read import Reading, read_files
+from plant.files.recognising.understanding import Understanding
 from plant.files.report import Report, Watcher
 from plant.models import Plant
 from plant.records.editing import save_settings
 from plant.records.history import note_import
+from plant.storage.new_plants import save_new
+from plant.storage.new_plants import unused_name as unused_name
 from plant.storage.store import load_plant, store_changes
-from plant.text import clean_text, listed
+from plant.text import listed
 
 MOST_MAPPINGS = 30
 
 
 @dataclass(frozen=True)
 class Preview:
-    """`settings` are those of the plant's own that would change, with their new values."""
+    """What an import would do. `settings` are those that would change, with their new values."""
 
     reading: Reading
     changes: dict[str, TableChanges]
@@ -37,17 +39,29 @@ class Preview:
         return {
             "changes": {name: table.counts() for name, table in self.changes.items()},
             "settings": self.settings,
-            "sheets": [
-                {
-                    "source": found.sheet.source,
-                    "table": found.header.format.name,
-                    "columns": {h.label: h.meaning for h in found.header.headings if h.column},
-                }
-                for found in self.reading.sheets
-                if found.tables
-            ],
+            "sheets": [_sheet_as_json(found) for found in self.reading.sheets if found.tables],
             "warnings": self.report.warnings,
         }
+
+
+def _sheet_as_json(found: Understanding) -> dict[str, Any]:
+    understood = [heading for heading in found.header.headings if heading.column]
+    return {
+        "source": found.sheet.source,
+        "table": found.header.format.name,
+        "columns": {heading.label: heading.meaning for heading in understood},
+    }
+
+
+def _read_as_before(found: Understanding) -> str:
+    """The warning for a sheet that was read with the answers given for an earlier one."""
+    choices = []
+    for question, answer in found.answers().items():
+        choices.append(f"{question.replace('_', ' ')}: {answer}")
+    for heading, meaning in found.options.columns.items():
+        choices.append(f"{heading}: {meaning or 'left out'}")
+    warning = f"{found.sheet.source} was read like the last file with these headings"
+    return f"{warning} ({'; '.join(choices)})." if choices else f"{warning}."
 
 
 def preview_import(
@@ -60,13 +74,7 @@ def preview_import(
     reading = read_files(files, options, old, watcher)
     for found in reading.sheets:
         if found.mapping and any(found.mapping is mapping for mapping in remembered):
-            said = [f"{k.replace('_', ' ')}: {v}" for k, v in found.answers().items()]
-            said += [f"{k}: {v or 'left out'}" for k, v in found.options.columns.items()]
-            told = "; ".join(said)
-            reading.report.warnings.append(
-                f"{found.sheet.source} was read like the last file with these headings"
-                + (f" ({told})." if told else ".")
-            )
+            reading.report.warnings.append(_read_as_before(found))
     settings = {
         name: value for name, value in reading.settings.items() if getattr(plant, name) != value
     }
@@ -76,7 +84,8 @@ def preview_import(
 def _remember_mappings(plant: Plant, reading: Reading) -> None:
     plant.refresh_from_db(fields=["mappings"])
     seen = [set(found.labels) for found in reading.sheets]
-    new = [asdict(mapping) for found in reading.sheets if (mapping := found.as_mapping())]
+    mappings = [found.as_mapping() for found in reading.sheets]
+    new = [asdict(mapping) for mapping in mappings if mapping]
     older = [mapping for mapping in plant.mappings if set(mapping["headings"]) not in seen]
     plant.mappings = (new + older)[:MOST_MAPPINGS]
     plant.save(update_fields=["mappings"])
@@ -94,6 +103,7 @@ def commit_import(
         read_at = plant.revisions
         plant.lock()
         if plant.revisions != read_at:
+            # Someone changed the plant while the files were being read.
             preview = preview_import(plant, files, options, watcher)
             preview.report.raise_unless_ok()
         preview.report.progress("Storing the records")
@@ -102,7 +112,8 @@ def commit_import(
         _remember_mappings(plant, preview.reading)
         if preview.settings:
             plant.refresh_from_db()
-            vars(plant).update(preview.settings)
+            for name, value in preview.settings.items():
+                setattr(plant, name, value)
             save_settings(plant)
     return preview
 
@@ -113,19 +124,3 @@ def create_plant(name: str, data: PlantData) -> Plant:
     save_new(plant)
     store_changes(plant, data, changes_between(PlantData(), data))
     return plant
-
-
-def save_new(plant: Plant) -> None:
-    plant.name = clean_text(plant.name)
-    if not 0 < len(plant.name) <= LONGEST_CODE:
-        raise InputError(f"A plant's name needs 1 to {LONGEST_CODE} characters.")
-    if Plant.objects.filter(name=plant.name).exists():
-        raise InputError(f"There is a plant called {plant.name} already.")
-    save_settings(plant)
-
-
-def unused_name(wanted: str) -> str:
-    taken = set(Plant.objects.values_list("name", flat=True))
-    stem = wanted[: LONGEST_CODE - 6]
-    names = [stem, *(f"{stem} {number}" for number in range(2, len(taken) + 2))]
-    return next(name for name in names if name not in taken)

@@ -4,16 +4,16 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from plant.data import Feature, PlantData
-from plant.files.columns import FORMATS, PARTS, ROUTINGS, SETTINGS, Kind, TableFormat
+from plant.files.columns import FEATURES, FORMATS, PARTS, ROUTINGS, SETTINGS, Kind, TableFormat
 from plant.files.write import OutTable
 
 _TEXT = (Kind.CODE, Kind.TEXT, Kind.STEPS)
 
 
 def exported_columns(table: TableFormat, with_money: bool) -> list[str]:
-    """Demand is exported with the parts, and not again on every step."""
-    names = [name for name in table.stored if (table, name) != (ROUTINGS, "demand")]
-    return [name for name in names if with_money or table.by_name[name].kind is not Kind.MONEY]
+    """Those that the records hold. So demand goes with the parts, and not again with each step."""
+    held = [column for column in table.columns if column.field]
+    return [column.name for column in held if with_money or column.kind is not Kind.MONEY]
 
 
 def records_table(
@@ -22,20 +22,29 @@ def records_table(
     table = FORMATS[name]
     columns = exported_columns(table, with_money)
     fields = [table.field(column) for column in columns]
-    codes = [feature.code for feature in features if table is PARTS]
-    rows = (
-        [*(getattr(record, field) for field in fields), *(record.features.get(c) for c in codes)]
-        for record in records
-    )
+    feature_names = [feature.code for feature in features] if table is PARTS else []
+
+    def row_of(record: Any) -> list[Any]:
+        own_values = [getattr(record, field) for field in fields]
+        return own_values + [record.features.get(feature) for feature in feature_names]
+
     texts = [column for column in columns if table.by_name[column].kind in _TEXT]
-    return OutTable(name, [*columns, *codes], rows, texts)
+    return OutTable(name, columns + feature_names, map(row_of, records), texts)
+
+
+def _settings_table(settings: Mapping[str, Any] | None, with_money: bool) -> OutTable:
+    columns = exported_columns(SETTINGS, with_money)
+    rows = [[settings.get(name) for name in columns]] if settings else []
+    return OutTable(SETTINGS.name, tuple(columns), rows)
 
 
 def plant_tables(
     plant: PlantData, settings: Mapping[str, Any] | None = None, with_money: bool = True
 ) -> list[OutTable]:
     """Routings come first, because they are all that a plant needs."""
-    names = sorted(FORMATS, key=lambda name: (name != ROUTINGS.name, name == "features"))
-    tables = [records_table(n, getattr(plant, n), with_money, plant.features) for n in names]
-    rows = [[settings[name] for name in SETTINGS.stored]] if settings else []
-    return [*tables, OutTable(SETTINGS.name, SETTINGS.stored, rows)]
+    between = [name for name in FORMATS if name not in (ROUTINGS.name, FEATURES.name)]
+    tables = [
+        records_table(name, getattr(plant, name), with_money, plant.features)
+        for name in (ROUTINGS.name, *between, FEATURES.name)
+    ]
+    return [*tables, _settings_table(settings, with_money)]

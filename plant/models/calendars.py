@@ -11,6 +11,9 @@ from plant.models.production import Machine
 
 class Shift(PlantRecord):
     TOPIC = Topic.ORDERS
+    SEARCHED = ("machine__code", "days")
+    LISTED_BY = ("machine__sort_key", "pk")
+    WHEN_EMPTY = "Without shifts, machines are open around the clock."
 
     machine = models.ForeignKey(
         Machine,
@@ -35,15 +38,17 @@ class Shift(PlantRecord):
             raise ValidationError({"days": str(error)}) from None
         if self.start is None or self.end is None:
             return
-        self.start, self.end = (
-            moment.replace(second=0, microsecond=0) for moment in (self.start, self.end)
-        )
+        self.start = self.start.replace(second=0, microsecond=0)
+        self.end = self.end.replace(second=0, microsecond=0)
         if self.has_twin(machine=self.machine_id, days=self.days, start=self.start):
             raise ValidationError({"start": "A shift starts then already."})
 
 
 class Closure(PlantRecord):
     TOPIC = Topic.ORDERS
+    SEARCHED = ("machine__code", "reason")
+    LISTED_BY = ("-start", "pk")
+    WHEN_EMPTY = "A closure is a holiday, or one machine's maintenance or breakdown."
 
     machine = models.ForeignKey(
         Machine,

@@ -33,7 +33,9 @@ MONEY: dict[str, Any] = {**OPTIONAL_COUNT, "max_digits": 14, "decimal_places": 4
 
 
 def check_order(record: models.Model, low: str, high: str, message: str) -> None:
-    lower, upper = getattr(record, low), getattr(record, high)
+    """Refuse a record whose field `high` is below its field `low`."""
+    lower = getattr(record, low)
+    upper = getattr(record, high)
     if lower is not None and upper is not None and lower > upper:
         raise ValidationError({high: message})
 
@@ -51,7 +53,7 @@ class WallClockFormField(forms.DateTimeField):
         with timezone.override(UTC):
             moment = super().to_python(value)
         check_year(moment)
-        return moment and moment.replace(tzinfo=None)
+        return moment.replace(tzinfo=None) if moment else None
 
 
 class WallClockField(models.Field):

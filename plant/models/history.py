@@ -1,22 +1,30 @@
 from contextvars import ContextVar
+from functools import cache
 from typing import Any
 
+from django.apps import apps
 from django.db import models
 
 from plant.models.fields import OrderedJSONField
-from plant.models.people import Operator, Skill
 from plant.models.plants import Plant
 from plant.models.users import User
 
 # The request being served. The API learns its user only after the middleware has run.
 current_request: ContextVar[Any] = ContextVar("current_request", default=None)
-_MONEY = {Operator: Operator.MONEY_FIELDS, Skill: Skill.MONEY_FIELDS}
 
 
 def acting_user() -> User | None:
     """None in a command or a background run."""
     user = getattr(current_request.get(), "user", None)
     return user if user and user.is_authenticated else None
+
+
+@cache
+def _money_fields_by_kind() -> dict[str, tuple[str, ...]]:
+    return {
+        str(model._meta.verbose_name): getattr(model, "MONEY_FIELDS", ())
+        for model in apps.get_models()
+    }
 
 
 class Change(models.Model):
@@ -39,19 +47,16 @@ class Change(models.Model):
 
     @classmethod
     def note(cls, plant: Plant, action: str, thing: models.Model, values: Any = None) -> None:
-        about = {
-            "kind": str(thing._meta.verbose_name),
-            "subject": str(thing),
-            "values": values or {},
-        }
-        plant.changes.create(user=acting_user(), action=action, **about)
+        plant.changes.create(
+            user=acting_user(),
+            action=action,
+            kind=str(thing._meta.verbose_name),
+            subject=str(thing),
+            values=values or {},
+        )
 
     def values_for(self, user: User | None) -> dict[str, list[Any]]:
-        money = [
-            n
-            for model, names in _MONEY.items()
-            if self.kind == model._meta.verbose_name
-            for n in names
-        ]
-        hidden = [] if user and user.can_see_money else money
-        return {name: pair for name, pair in self.values.items() if name not in hidden}
+        if user and user.can_see_money:
+            return dict(self.values)
+        money = _money_fields_by_kind().get(self.kind, ())
+        return {name: pair for name, pair in self.values.items() if name not in money}

@@ -7,6 +7,8 @@ from plant.models.production import Part
 
 class Order(CodedRecord):
     TOPIC = Topic.ORDERS
+    SEARCHED = ("code", "part__code")
+    WHEN_EMPTY = "An order asks for a quantity of a part."
 
     part = models.ForeignKey(Part, models.RESTRICT, related_name="orders")
     quantity = models.FloatField(validators=POSITIVE)

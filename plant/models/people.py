@@ -9,7 +9,8 @@ from plant.models.production import Machine
 
 class Operator(CodedRecord):
     TOPIC = Topic.PEOPLE
-    MONEY_FIELDS = ("hourly_salary", "hiring_cost", "firing_cost")
+    SEARCHED = ("code", "name")
+    WHEN_EMPTY = "Operators are your staff and candidates."
 
     name = models.CharField(max_length=LONGEST_TEXT, blank=True)
     employed = models.BooleanField(
@@ -31,7 +32,9 @@ class Operator(CodedRecord):
 
 class Skill(PlantRecord):
     TOPIC = Topic.PEOPLE
-    MONEY_FIELDS = ("training_cost", "hourly_salary")
+    SEARCHED = ("operator__code", "machine__code")
+    LISTED_BY = ("operator__sort_key", "machine__sort_key")
+    WHEN_EMPTY = "A skill says that an operator can run a machine, or could be trained to."
 
     operator = models.ForeignKey(Operator, models.CASCADE, related_name="skills")
     machine = models.ForeignKey(Machine, models.CASCADE, related_name="skills")

@@ -1,4 +1,4 @@
-from enum import StrEnum
+from dataclasses import fields
 from functools import cache
 from typing import Any, ClassVar
 from zoneinfo import available_timezones
@@ -8,19 +8,16 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
+from django.utils.functional import classproperty
 
-from plant.data import LONGEST_CODE, LONGEST_CURRENCY
+from plant.data import LONGEST_CODE, LONGEST_CURRENCY, RECORD_TYPES, PlantSettings
 from plant.errors import Conflict
 from plant.models.fields import NOT_NEGATIVE, OrderedJSONField, finite
+from plant.schema import Topic, money_fields
 from plant.text import clean_text, code_key, natural_key, next_numbered
 
-
-class Topic(StrEnum):
-    """Changes are counted by topic, so that a new order does not outdate a layout."""
-
-    PRODUCTION = "production"
-    PEOPLE = "people"
-    ORDERS = "orders"
+_RECORD_TYPES_BY_NAME = {record_type.__name__: record_type for record_type in RECORD_TYPES.values()}
+_SETTING_NAMES = [field.name for field in fields(PlantSettings)]
 
 
 def servers_time_zone() -> str:
@@ -38,8 +35,14 @@ def known_time_zone(name: str) -> None:
 
 
 class Plant(models.Model):
+    """A plant's name and settings. Each field of `PlantSettings` has its like here."""
+
+    # What the settings page and the API offer, in their order.
+    SETTINGS = ("name", "currency", *(name for name in _SETTING_NAMES if name != "currency"))
+    # Those that the scheduler takes as its own settings, under the same names.
     SCHEDULING_SETTINGS = ("time_zone", "setup_saving", "transfer_minutes")
-    SETTINGS = ("name", "currency", *SCHEDULING_SETTINGS)
+    PLAIN_TYPE = PlantSettings
+    MONEY_FIELDS = money_fields(PlantSettings)
 
     name = models.CharField(max_length=LONGEST_CODE, unique=True)
     currency = models.CharField(
@@ -77,6 +80,9 @@ class Plant(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("plant", args=[self.pk])
 
+    def plain_settings(self) -> PlantSettings:
+        return PlantSettings(**{name: getattr(self, name) for name in _SETTING_NAMES})
+
     def revision(self, topic: Topic) -> int:
         return self.revisions.get(topic, 0)
 
@@ -100,19 +106,33 @@ class Plant(models.Model):
 
 
 class PlantRecord(models.Model):
+    """A row of one of a plant's tables. It has the name and fields of its class in `plant.data`."""
+
     COPIED_BY = "plant"
     TOPIC: ClassVar[Topic]
-    MONEY_FIELDS: ClassVar[tuple[str, ...]] = ()
+    # Its list: the fields that are searched, its usual order, and what it says while it is empty.
+    SEARCHED: ClassVar[tuple[str, ...]]
+    LISTED_BY: ClassVar[tuple[str, ...]]
+    WHEN_EMPTY: ClassVar[str]
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="%(class)ss", editable=False)
 
     class Meta:
         abstract = True
 
+    @classproperty
+    def PLAIN_TYPE(cls: Any) -> type:
+        return _RECORD_TYPES_BY_NAME[cls.__name__]
+
+    @classproperty
+    def MONEY_FIELDS(cls: Any) -> tuple[str, ...]:
+        return money_fields(cls.PLAIN_TYPE)
+
     def clean_fields(self, exclude: Any = None) -> None:
         for field in self._meta.fields:
-            if isinstance(text := getattr(self, field.attname), str):
-                setattr(self, field.attname, clean_text(text))
+            value = getattr(self, field.attname)
+            if isinstance(value, str):
+                setattr(self, field.attname, clean_text(value))
         super().clean_fields(exclude)
 
     def has_twin(self, **identity: Any) -> bool:
@@ -122,6 +142,9 @@ class PlantRecord(models.Model):
 
 class CodedRecord(PlantRecord):
     """A record that people know by a code of their own."""
+
+    SEARCHED: ClassVar[tuple[str, ...]] = ("code",)
+    LISTED_BY = ("sort_key",)
 
     code = models.CharField(max_length=LONGEST_CODE)
     key = models.TextField(editable=False)
@@ -142,7 +165,8 @@ class CodedRecord(PlantRecord):
         super().save(*args, **kwargs)
 
     def derive_keys(self) -> None:
-        self.key, self.sort_key = code_key(self.code), natural_key(self.code)
+        self.key = code_key(self.code)
+        self.sort_key = natural_key(self.code)
 
     def clean(self) -> None:
         if self.has_twin(key=code_key(self.code)):

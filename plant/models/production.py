@@ -20,6 +20,10 @@ from plant.text import code_key, tidy
 
 class Feature(CodedRecord):
     TOPIC = Topic.PRODUCTION
+    WHEN_EMPTY = (
+        "A feature is something that parts have, such as a diameter or a material. "
+        "Every further column of a parts file becomes one."
+    )
 
     code = models.CharField("name", max_length=LONGEST_CODE)
     kind = models.CharField(
@@ -40,8 +44,10 @@ class Feature(CodedRecord):
 
     @property
     def label(self) -> str:
-        named = not self.unit or self.code.endswith((f"({self.unit})", f"[{self.unit}]"))
-        return self.code if named else f"{self.code} ({self.unit})"
+        """Its name with its unit, unless the name ends in that already."""
+        if not self.unit or self.code.endswith((f"({self.unit})", f"[{self.unit}]")):
+            return self.code
+        return f"{self.code} ({self.unit})"
 
     def clean(self) -> None:
         super().clean()
@@ -52,6 +58,8 @@ class Feature(CodedRecord):
 
 class Part(CodedRecord):
     TOPIC = Topic.PRODUCTION
+    SEARCHED = ("code", "name")
+    WHEN_EMPTY = "Importing routings creates the parts."
 
     name = models.CharField(max_length=LONGEST_TEXT, blank=True)
     demand = models.FloatField(
@@ -70,6 +78,8 @@ class Part(CodedRecord):
 
 class Machine(CodedRecord):
     TOPIC = Topic.PRODUCTION
+    SEARCHED = ("code", "name", "cell")
+    WHEN_EMPTY = "Importing routings creates them."
 
     name = models.CharField(max_length=LONGEST_TEXT, blank=True)
     copies = models.IntegerField(
@@ -94,6 +104,9 @@ class Machine(CodedRecord):
 
 class RoutingStep(PlantRecord):
     TOPIC = Topic.PRODUCTION
+    SEARCHED = ("part__code", "machine__code", "operation")
+    LISTED_BY = ("part__sort_key", "part_id", "plan", "step", "position", "pk")
+    WHEN_EMPTY = "A routing lists the machines that a part visits, in order."
 
     part = models.ForeignKey(Part, models.CASCADE, related_name="routing")
     plan = models.CharField(

@@ -42,10 +42,10 @@ class Result(models.Model):
         self.plant.lock()
         Change.note(self.plant, "deleted", self)
         deleted = super().delete(*args, **kwargs)
-        users = {relation.name: None for relation in Snapshot._meta.related_objects}
+        unused = {relation.name: None for relation in Snapshot._meta.related_objects}
         # A run in progress may be about to store its result with this one.
         if not self.plant.runs.filter(state=RunState.RUNNING).exists():
-            Snapshot.objects.filter(pk=self.snapshot_id, **users).delete()
+            Snapshot.objects.filter(pk=self.snapshot_id, **unused).delete()
         return deleted
 
     @property
@@ -70,8 +70,12 @@ class Result(models.Model):
     def amend(self, **values: Any) -> None:
         """Change what may change about a stored result, such as its name."""
         self._lock()
-        changed = {k: [getattr(self, k), v] for k, v in values.items() if getattr(self, k) != v}
-        vars(self).update(values)
+        changed = {}
+        for name, new in values.items():
+            old = getattr(self, name)
+            if old != new:
+                changed[name] = [old, new]
+            setattr(self, name, new)
         self.save(update_fields=list(changed))
         if changed:
             Change.note(self.plant, "changed", self, changed)

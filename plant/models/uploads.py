@@ -22,8 +22,8 @@ class Upload(models.Model):
 
     def read_options(self) -> ReadOptions:
         mappings = tuple(SheetMapping(**each) for each in self.options.get("mappings", []))
-        own = {"mappings": mappings, "with_money": self.user.can_see_money}
-        return ReadOptions(**self.options | own)
+        options = self.options | {"mappings": mappings, "with_money": self.user.can_see_money}
+        return ReadOptions(**options)
 
     def contents(self) -> list[File]:
         return [File(file.name, bytes(file.content)) for file in self.files.order_by("pk")]

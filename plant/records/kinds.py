@@ -37,61 +37,27 @@ class RecordKind:
 
     def records(self, plant: Plant, search: str = "") -> QuerySet[Any]:
         records = self.model._default_manager.filter(plant=plant).order_by(*self.order)
-        if related := [name for name in field_names(self.slug) if name in REFERENCES]:
+        related = [name for name in field_names(self.slug) if name in REFERENCES]
+        if related:
             records = records.select_related(*related)
         return matching(records, search, self.searched)
 
 
 def sort_field(name: str) -> str:
+    """What the database sorts by for this field, so that M2 comes before M10."""
     if name in REFERENCES:
         return f"{name}__sort_key"
     return "sort_key" if name == "code" else name
 
 
-_BY_CODE = ("sort_key",)
-KINDS = {
-    kind.slug: kind
-    for kind in (
-        RecordKind("parts", ("code", "name"), _BY_CODE, "Importing routings creates the parts."),
-        RecordKind(
-            "machines", ("code", "name", "cell"), _BY_CODE, "Importing routings creates them."
-        ),
-        RecordKind(
-            "routings",
-            ("part__code", "machine__code", "operation"),
-            ("part__sort_key", "part_id", "plan", "step", "position", "pk"),
-            "A routing lists the machines that a part visits, in order.",
-        ),
-        RecordKind(
-            "features",
-            ("code",),
-            _BY_CODE,
-            "A feature is something that parts have, such as a diameter or a material. "
-            "Every further column of a parts file becomes one.",
-        ),
-        RecordKind(
-            "operators", ("code", "name"), _BY_CODE, "Operators are your staff and candidates."
-        ),
-        RecordKind(
-            "skills",
-            ("operator__code", "machine__code"),
-            ("operator__sort_key", "machine__sort_key"),
-            "A skill says that an operator can run a machine, or could be trained to.",
-        ),
-        RecordKind(
-            "orders", ("code", "part__code"), _BY_CODE, "An order asks for a quantity of a part."
-        ),
-        RecordKind(
-            "shifts",
-            ("machine__code", "days"),
-            ("machine__sort_key", "pk"),
-            "Without shifts, machines are open around the clock.",
-        ),
-        RecordKind(
-            "closures",
-            ("machine__code", "reason"),
-            ("-start", "pk"),
-            "A closure is a holiday, or one machine's maintenance or breakdown.",
-        ),
+def _kind_of(slug: str) -> RecordKind:
+    model = MODELS[slug]
+    return RecordKind(
+        slug, searched=model.SEARCHED, order=model.LISTED_BY, when_empty=model.WHEN_EMPTY
     )
-}
+
+
+# In the order of the menu, which begins with what every plant has.
+_FIRST = ("parts", "machines", "routings")
+_OTHERS = tuple(slug for slug in MODELS if slug not in _FIRST)
+KINDS = {slug: _kind_of(slug) for slug in _FIRST + _OTHERS}

@@ -7,7 +7,6 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from datetime import datetime
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -23,14 +22,19 @@ from plant.storage.database import as_of_one_moment, insert_rows
 logger = logging.getLogger(__name__)
 _ALIAS = "backup"
 _LONGEST_WAIT_SECONDS = 60
+# Few, because a row may hold a whole snapshot.
+_ROWS_AT_ONCE = 200
 
 
 def usual_path(occasion: str = "backup") -> Path:
     stem = f"{occasion}-{datetime.now():%Y-%m-%d-%H%M%S}"
-    paths = (
-        settings.DATA_FOLDER / "backups" / f"{stem}{f'-{n}' * bool(n)}.sqlite3" for n in count()
-    )
-    return next(path for path in paths if not path.exists())
+    folder = settings.DATA_FOLDER / "backups"
+    path = folder / f"{stem}.sqlite3"
+    number = 0
+    while path.exists():
+        number += 1
+        path = folder / f"{stem}-{number}.sqlite3"
+    return path
 
 
 def _copy_sqlite(source: Path, target: Path) -> None:
@@ -58,7 +62,7 @@ def _copy_rows(models: list[Any], source: str, target: str) -> None:
     for model in models:
         names = [field.attname for field in model._meta.fields]
         rows = model._base_manager.using(source).order_by("pk").values_list(*names)
-        insert_rows(model, names, rows.iterator(200), target)
+        insert_rows(model, names, rows.iterator(_ROWS_AT_ONCE), target)
 
 
 def _dump_postgresql(target: Path) -> None:
@@ -66,7 +70,9 @@ def _dump_postgresql(target: Path) -> None:
     loader = MigrationExecutor(connection).loader
     applied = [key for key in sorted(loader.applied_migrations) if key in loader.graph.nodes]
     with _opened(target) as file:
-        state = file.migrate(list(dict(applied).items()))
+        # `applied` is sorted, so each app is left with its last migration.
+        latest_of_app = dict(applied)
+        state = file.migrate(list(latest_of_app.items()))
         with as_of_one_moment(), transaction.atomic(_ALIAS):
             _copy_rows(list(state.apps.get_models(include_auto_created=True)), "default", _ALIAS)
 
@@ -94,11 +100,9 @@ def back_up(path: Path) -> None:
 
 def check_not_newer(executor: MigrationExecutor, what: str, advice: str = "Upgrade first.") -> None:
     loader = executor.loader
-    if any(
-        k[0] in loader.migrated_apps and k not in loader.disk_migrations
-        for k in loader.applied_migrations
-    ):
-        raise InputError(f"{what} is from a newer release of Cellwright. {advice}")
+    for app, migration in loader.applied_migrations:
+        if app in loader.migrated_apps and (app, migration) not in loader.disk_migrations:
+            raise InputError(f"{what} is from a newer release of Cellwright. {advice}")
 
 
 def _upgraded_models(file: MigrationExecutor, name: Path) -> list[Any]:
@@ -118,16 +122,20 @@ def _keep_the_present() -> Path:
         back_up(kept)
     except sqlite3.DatabaseError:
         # It is too damaged to be read, which may be why a backup is wanted.
-        connection.close()
-        for ending in ("", "-wal", "-shm"):
-            if (damaged := Path(f"{connection.settings_dict['NAME']}{ending}")).exists():
-                try:
-                    damaged.rename(f"{kept}{ending}")
-                except OSError:
-                    raise InputError(
-                        "The database is damaged and in use. Stop the server first."
-                    ) from None
+        _move_database_to(kept)
     return kept
+
+
+def _move_database_to(path: Path) -> None:
+    connection.close()
+    for ending in ("", "-wal", "-shm"):
+        file = Path(f"{connection.settings_dict['NAME']}{ending}")
+        if not file.exists():
+            continue
+        try:
+            file.rename(f"{path}{ending}")
+        except OSError:
+            raise InputError("The database is damaged and in use. Stop the server first.") from None
 
 
 def _load_postgresql(models: list[Any]) -> None:

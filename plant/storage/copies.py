@@ -10,9 +10,9 @@ from typing import Any
 from django.apps import apps
 from django.db import transaction
 
-from plant.exchange.importing import save_new
 from plant.models import Change, Plant, PlantRecord, User
 from plant.storage.database import insert_rows
+from plant.storage.new_plants import save_new
 
 # For each model, the new id of each old one.
 Ids = dict[Any, dict[int, int]]
@@ -21,19 +21,19 @@ Ids = dict[Any, dict[int, int]]
 def _copied_models() -> list[Any]:
     """Each after those that it may point to."""
     copied = [model for model in apps.get_models() if hasattr(model, "COPIED_BY")]
-    needs = {
-        model: [f.related_model for f in model._meta.fields if f.related_model in copied]
-        + [
-            other
-            for other in copied
-            if hasattr(model, "in_copy") and issubclass(other, PlantRecord)
-        ]
-        for model in copied
-    }
+    records = [model for model in copied if issubclass(model, PlantRecord)]
+    needs = {}
+    for model in copied:
+        targets = [field.related_model for field in model._meta.fields]
+        needs[model] = [target for target in targets if target in copied]
+        if hasattr(model, "in_copy"):
+            # The ids that it keeps may be those of any record.
+            needs[model] += records
     return list(TopologicalSorter(needs).static_order())
 
 
 def _copy_table(model: Any, source: Plant, copy: Plant, ids: Ids) -> dict[int, int]:
+    """Copy the plant's rows of one model, and return the new id of each old one."""
     fields = [field for field in model._meta.fields if not field.primary_key]
     names = [field.attname for field in fields]
     links = [
@@ -54,16 +54,18 @@ def _copy_table(model: Any, source: Plant, copy: Plant, ids: Ids) -> dict[int, i
 
     rows = list(stored(source).values("pk", *names))
     insert_rows(model, names, map(copied, rows))
-    return dict(
-        zip((row["pk"] for row in rows), stored(copy).values_list("pk", flat=True), strict=True)
-    )
+    old_ids = [row["pk"] for row in rows]
+    new_ids = stored(copy).values_list("pk", flat=True)
+    return dict(zip(old_ids, new_ids, strict=True))
 
 
 @transaction.atomic
 def copy_plant(source: Plant, name: str) -> Plant:
     source.lock()
     kept = {field: getattr(source, field) for field in (*Plant.SETTINGS, "revisions", "mappings")}
-    save_new(copy := Plant(**kept | {"name": name}))
+    copy = Plant(**kept)
+    copy.name = name
+    save_new(copy)
     ids: Ids = {Plant: {source.pk: copy.pk}}
     for model in _copied_models():
         ids[model] = _copy_table(model, source, copy, ids)

@@ -21,25 +21,33 @@ _PLAIN = (
 def insert_rows(
     model: Any, names: Sequence[str], rows: Iterable[Sequence[Any]], using: str = "default"
 ) -> None:
-    """Several times quicker than through instances. No default is filled in, and no time stamped."""
-    connection, fields = connections[using], [model._meta.get_field(name) for name in names]
+    """Insert plain rows, several times quicker than through instances.
+
+    No default is filled in, and no time stamped.
+    """
+    connection = connections[using]
+    fields = [model._meta.get_field(name) for name in names]
     quote = connection.ops.quote_name
-    target = f"{quote(model._meta.db_table)} ({', '.join(quote(f.column) for f in fields)})"
-    special = [(n, field) for n, field in enumerate(fields) if not isinstance(field, _PLAIN)]
+    columns = ", ".join(quote(field.column) for field in fields)
+    target = f"{quote(model._meta.db_table)} ({columns})"
+    placeholders = ", ".join("%s" for _ in fields)
     remaining = iter(rows)
     with connection.cursor() as cursor:
         while batch := [list(row) for row in islice(remaining, _BATCH)]:
-            for n, field in special:
-                for row in batch:
-                    row[n] = field.get_db_prep_save(row[n], connection)
+            _prepare_values(batch, fields, connection)
             if connection.vendor == "postgresql":
                 with cursor.cursor.copy(f"COPY {target} FROM STDIN") as copy:
                     for row in batch:
                         copy.write_row(row)
             else:
-                cursor.executemany(
-                    f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(fields))})", batch
-                )
+                cursor.executemany(f"INSERT INTO {target} VALUES ({placeholders})", batch)
+
+
+def _prepare_values(rows: list[list[Any]], fields: list[Any], connection: Any) -> None:
+    for index, field in enumerate(fields):
+        if not isinstance(field, _PLAIN):
+            for row in rows:
+                row[index] = field.get_db_prep_save(row[index], connection)
 
 
 @contextmanager
@@ -49,9 +57,11 @@ def as_of_one_moment() -> Iterator[None]:
     if connection.in_atomic_block:
         yield
         return
-    isolation = " ISOLATION LEVEL REPEATABLE READ" * (connection.vendor == "postgresql")
     with connection.cursor() as cursor:
-        cursor.execute(f"BEGIN{isolation}")
+        if connection.vendor == "postgresql":
+            cursor.execute("BEGIN ISOLATION LEVEL REPEATABLE READ")
+        else:
+            cursor.execute("BEGIN")
         try:
             yield
         finally:

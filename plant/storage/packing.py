@@ -10,7 +10,9 @@ _PLAIN = "plain_values"
 
 
 def pack(**values: Any) -> bytes:
-    arrays: dict[str, Any] = {k: v for k, v in values.items() if isinstance(v, np.ndarray)}
+    arrays: dict[str, Any] = {
+        name: value for name, value in values.items() if isinstance(value, np.ndarray)
+    }
     plain = json.dumps({name: value for name, value in values.items() if name not in arrays})
     arrays[_PLAIN] = np.frombuffer(plain.encode(), np.uint8)
     buffer = io.BytesIO()

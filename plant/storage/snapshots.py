@@ -1,6 +1,7 @@
 """Freeze a plant's data beside a result, and thaw it again.
 
 A snapshot is a zip with a JSON file for each table, which holds its column names and its rows.
+A column or table that was added since it was taken thaws as its default.
 """
 
 import io
@@ -16,16 +17,17 @@ from typing import Any
 
 from plant.data import RECORD_TYPES, PlantData
 from plant.models import Plant, Snapshot, Topic
+from plant.schema import Kind, columns_of
 from plant.storage.store import field_names, load_plant
 
-_FROM_TEXT: dict[str, Callable[[str], Any]] = {
-    "release": datetime.fromisoformat,
-    "due": datetime.fromisoformat,
-    **dict.fromkeys(
-        ("start", "end"), lambda text: (datetime if "-" in text else time).fromisoformat(text)
-    ),
-    **dict.fromkeys(("hiring_cost", "firing_cost", "training_cost", "hourly_salary"), Decimal),
+# JSON holds values of these kinds as text.
+_FROM_TEXT: dict[Kind, Callable[[str], Any]] = {
+    Kind.MOMENT: datetime.fromisoformat,
+    Kind.TIME_OF_DAY: time.fromisoformat,
+    Kind.MONEY: Decimal,
 }
+# Revisions only grow, so a snapshot that still fits is among the latest: one for each kind of run.
+_LATEST_TRIED = 10
 
 
 def freeze(data: PlantData) -> bytes:
@@ -40,29 +42,40 @@ def freeze(data: PlantData) -> bytes:
 
 def thaw(content: bytes, *only: str) -> PlantData:
     """`only` names the tables wanted, where all of them would take too long."""
-    tables, archive = {}, zipfile.ZipFile(io.BytesIO(content))
-    for name in only or archive.namelist():
-        table = json.loads(archive.read(name))
-        columns, rows, record_type = table["columns"], table["rows"], RECORD_TYPES[name]
-        for index, column in enumerate(columns):
-            for row in rows if column in _FROM_TEXT else ():
-                row[index] = row[index] and _FROM_TEXT[column](row[index])
-        if columns == field_names(name):
-            tables[name] = tuple(starmap(record_type, rows))
-        else:
-            tables[name] = tuple(
-                record_type(**dict(zip(columns, row, strict=True))) for row in rows
-            )
+    tables: dict[str, Any] = {}
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for name in archive.namelist():
+            if not only or name in only:
+                table = json.loads(archive.read(name))
+                tables[name] = _records(name, table["columns"], table["rows"])
     return PlantData(**tables)
+
+
+def _records(table: str, columns: list[str], rows: list[list[Any]]) -> tuple[Any, ...]:
+    record_type = RECORD_TYPES[table]
+    for name, holds in columns_of(record_type).items():
+        if holds.kind in _FROM_TEXT and name in columns:
+            _convert_column(rows, columns.index(name), _FROM_TEXT[holds.kind])
+    # New fields go last, so the rows fit by position, which is much quicker than by name.
+    if columns == field_names(table)[: len(columns)]:
+        return tuple(starmap(record_type, rows))
+    return tuple(record_type(**dict(zip(columns, row, strict=True))) for row in rows)
+
+
+def _convert_column(rows: list[list[Any]], index: int, from_text: Callable[[str], Any]) -> None:
+    for row in rows:
+        if row[index]:
+            row[index] = from_text(row[index])
 
 
 def take_snapshot(plant: Plant, topics: Iterable[Topic]) -> tuple[Snapshot, PlantData]:
     """Results of an unchanged plant share one snapshot."""
     data = load_plant(plant, topics)
     revisions = {topic.value: plant.revision(topic) for topic in topics}
-    stored = plant.snapshots.defer("content").order_by("-pk")[:10]
-    same = next((snapshot for snapshot in stored if snapshot.revisions == revisions), None)
-    return same or plant.snapshots.create(revisions=revisions, content=freeze(data)), data
+    for snapshot in plant.snapshots.defer("content").order_by("-pk")[:_LATEST_TRIED]:
+        if snapshot.revisions == revisions:
+            return snapshot, data
+    return plant.snapshots.create(revisions=revisions, content=freeze(data)), data
 
 
 def snapshot_data(snapshot_id: int, *only: str) -> PlantData:

@@ -8,21 +8,14 @@ from typing import Any
 from plant import data, models
 from plant.data import RECORD_TYPES, REFERENCES, PlantData
 from plant.files.merging.changes import TableChanges
-from plant.files.merging.merge import identity
+from plant.files.merging.identities import identity
 from plant.files.report import Watcher
 from plant.models import CodedRecord, Plant, PlantRecord, Topic
 from plant.storage.database import as_of_one_moment, insert_rows
 
+# A table's model has the name of its records' class.
 MODELS: dict[str, type[PlantRecord]] = {
-    "features": models.Feature,
-    "parts": models.Part,
-    "machines": models.Machine,
-    "routings": models.RoutingStep,
-    "operators": models.Operator,
-    "skills": models.Skill,
-    "orders": models.Order,
-    "shifts": models.Shift,
-    "closures": models.Closure,
+    table: getattr(models, record_type.__name__) for table, record_type in RECORD_TYPES.items()
 }
 _BATCH = 500
 
@@ -52,68 +45,94 @@ def _batches(items: list[Any]) -> Iterable[list[Any]]:
 
 
 class _Writer:
+    """Writes plain records to one plant's tables, in bulk."""
+
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
         self._ids: dict[str, dict[str, int]] = {}
 
     def ids(self, table: str) -> dict[str, int]:
+        """By code. They are read once, so ask only after the table is written."""
         if table not in self._ids:
             rows = MODELS[table]._default_manager.filter(plant=self.plant)
             self._ids[table] = dict(rows.values_list("code", "pk"))  # type: ignore[misc]
         return self._ids[table]
 
     def instances(self, table: str, records: list[Any]) -> list[Any]:
-        names, model = field_names(table), MODELS[table]
+        names = field_names(table)
         plain = [name for name in names if name not in REFERENCES]
-        linked = [(name, self.ids(REFERENCES[name])) for name in names if name in REFERENCES]
-        made = []
+        linked = {name: self.ids(REFERENCES[name]) for name in names if name in REFERENCES}
+        instances = []
         for record in records:
             values = {name: getattr(record, name) for name in plain}
-            values |= {f"{name}_id": ids.get(getattr(record, name)) for name, ids in linked}
-            instance = model(plant_id=self.plant.pk, **values)
+            for name, ids in linked.items():
+                values[f"{name}_id"] = ids.get(getattr(record, name))
+            instance = MODELS[table](plant_id=self.plant.pk, **values)
             if isinstance(instance, CodedRecord):
                 instance.derive_keys()
-            made.append(instance)
-        return made
+            instances.append(instance)
+        return instances
 
     def write(self, changes: TableChanges) -> None:
         table = changes.name
-        manager: Any = MODELS[table]._default_manager
-        columns = [field.attname for field in manager.model._meta.fields if not field.primary_key]
-        added = self.instances(table, changes.added)
-        insert_rows(manager.model, columns, map(attrgetter(*columns), added))
+        self._insert(table, changes.added)
         if changes.changed or changes.removed:
-            stored = manager.filter(plant=self.plant).order_by("pk").values_list("pk", flat=True)
-            records = load_records(table, plant=self.plant)
-            ids = {identity(table, record): pk for record, pk in zip(records, stored, strict=True)}
-            for batch in _batches([ids[identity(table, record)] for record in changes.removed]):
-                manager.filter(pk__in=batch).delete()
-            instances = self.instances(table, changes.changed)
-            for instance, record in zip(instances, changes.changed, strict=True):
-                instance.pk = ids[identity(table, record)]
-            # An upsert is many times quicker than bulk_update's CASE expressions.
-            manager.bulk_create(
-                instances,
-                batch_size=_BATCH,
-                update_conflicts=True,
-                unique_fields=["id"],
-                update_fields=field_names(table),
-            )
+            ids = self._ids_by_identity(table)
+            self._delete(table, changes.removed, ids)
+            self._update(table, changes.changed, ids)
+
+    def _ids_by_identity(self, table: str) -> dict[tuple, int]:
+        stored = MODELS[table]._default_manager.filter(plant=self.plant)
+        ids = stored.order_by("pk").values_list("pk", flat=True)
+        records = load_records(table, plant=self.plant)
+        return {identity(table, record): pk for record, pk in zip(records, ids, strict=True)}
+
+    def _insert(self, table: str, records: list[Any]) -> None:
+        model = MODELS[table]
+        columns = [field.attname for field in model._meta.fields if not field.primary_key]
+        insert_rows(model, columns, map(attrgetter(*columns), self.instances(table, records)))
+
+    def _delete(self, table: str, records: list[Any], ids: dict[tuple, int]) -> None:
+        for batch in _batches([ids[identity(table, record)] for record in records]):
+            MODELS[table]._default_manager.filter(pk__in=batch).delete()
+
+    def _update(self, table: str, records: list[Any], ids: dict[tuple, int]) -> None:
+        instances = self.instances(table, records)
+        for instance, record in zip(instances, records, strict=True):
+            instance.pk = ids[identity(table, record)]
+        # An upsert is many times quicker than bulk_update's CASE expressions.
+        MODELS[table]._default_manager.bulk_create(
+            instances,
+            batch_size=_BATCH,
+            update_conflicts=True,
+            unique_fields=["pk"],
+            update_fields=field_names(table),
+        )
 
     def replace_routings(self, parts: list[str], new: PlantData, watcher: Watcher | None) -> None:
-        ids, machines, plant = self.ids("parts"), self.ids("machines"), self.plant.pk
+        plant_id = self.plant.pk
+        part_ids = self.ids("parts")
+        machine_ids = self.ids("machines")
         plain = [name for name in field_names("routings") if name not in REFERENCES]
-        names, values = ["plant", "part", "machine", "position", *plain], attrgetter(*plain)
+        plain_values = attrgetter(*plain)
+        columns = ["plant", "part", "machine", "position", *plain]
+        # Rows with the same position keep the order in which they are inserted.
+        position = 0
         for number, batch in enumerate(_batches(parts)):
             if watcher:
                 watcher(f"Storing routings: part {number * _BATCH + 1:,} of {len(parts):,}")
-            models.RoutingStep.objects.filter(part__in=[ids[part] for part in batch]).delete()
-            steps = (step for part in batch for step in new.rows_by_part[part])
-            rows = ((plant, ids[s.part], machines[s.machine], 0, *values(s)) for s in steps)
-            insert_rows(models.RoutingStep, names, rows)
+            models.RoutingStep.objects.filter(part__in=[part_ids[part] for part in batch]).delete()
+            rows = (
+                (plant_id, part_ids[part], machine_ids[step.machine], position, *plain_values(step))
+                for part in batch
+                for step in new.rows_by_part[part]
+            )
+            insert_rows(models.RoutingStep, columns, rows)
 
     def stamp_parts(self, parts: set[str]) -> None:
-        ids, revision = self.ids("parts"), self.plant.revision(Topic.PRODUCTION)
+        """Note that these parts, or their routings, changed in the present revision."""
+        ids = self.ids("parts")
+        revision = self.plant.revision(Topic.PRODUCTION)
         for batch in _batches([ids[part] for part in parts]):
             models.Part.objects.filter(pk__in=batch).update(revision=revision)
 
@@ -128,8 +147,9 @@ def store_changes(
     for name, table in changes.items():
         if name != "routings":
             writer.write(table)
-    routings, parts = changes["routings"], changes["parts"]
+    routings = changes["routings"]
     steps: list[data.RoutingStep] = routings.added + routings.changed + routings.removed
     rerouted = list(dict.fromkeys(step.part for step in steps))
     writer.replace_routings(rerouted, new, watcher)
-    writer.stamp_parts({*rerouted, *(part.code for part in parts.added + parts.changed)})
+    edited = [part.code for part in changes["parts"].added + changes["parts"].changed]
+    writer.stamp_parts({*rerouted, *edited})

@@ -1,7 +1,6 @@
 """How values read on pages. These filters are available in every template."""
 
 from collections.abc import Iterable
-from datetime import datetime, time
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -9,29 +8,16 @@ from typing import Any
 from django import template
 
 from plant import text
+from plant.text import shown
+
+# Longer times read better in the next larger unit.
+_HOURS_FROM_MINUTES = 3 * 60
+_DAYS_FROM_MINUTES = 48 * 60
 
 register = template.Library()
 register.filter("counted", text.counted)
 register.filter("listed", text.listed)
-
-
-@register.filter
-def shown(value: Any) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "Yes" if value else "No"
-    if isinstance(value, Decimal):
-        return f"{value:,.2f}" if value == round(value, 2) else f"{value.normalize():,f}"
-    if isinstance(value, int | float):
-        return text.amount(value, 4)
-    if isinstance(value, datetime):
-        return f"{value:%Y-%m-%d %H:%M}"
-    if isinstance(value, time):
-        return f"{value:%H:%M}"
-    if isinstance(value, list):
-        return ("; " if value and isinstance(value[0], list) else ", ").join(map(shown, value))
-    return str(value)
+register.filter("shown", shown)
 
 
 @register.filter
@@ -59,12 +45,15 @@ def duration(minutes: float | None) -> str:
     """95 min, 7 h 30 min, 3 d 4 h."""
     if minutes is None:
         return ""
-    sign, minutes = "−" * (minutes < 0), abs(minutes)
-    if minutes < 180:
+    sign = "−" if minutes < 0 else ""
+    minutes = abs(minutes)
+    if minutes < _HOURS_FROM_MINUTES:
         return f"{sign}{text.amount(minutes, 1)} min"
-    large, small = divmod(round(minutes), 60) if minutes < 2880 else divmod(round(minutes / 60), 24)
-    units = ("h", "min") if minutes < 2880 else ("d", "h")
-    return f"{sign}{large:,} {units[0]}" + f" {small} {units[1]}" * bool(small)
+    if minutes < _DAYS_FROM_MINUTES:
+        hours, rest = divmod(round(minutes), 60)
+        return f"{sign}{hours:,} h {rest} min" if rest else f"{sign}{hours:,} h"
+    days, hours = divmod(round(minutes / 60), 24)
+    return f"{sign}{days:,} d {hours} h" if hours else f"{sign}{days:,} d"
 
 
 @register.filter

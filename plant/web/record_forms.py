@@ -3,68 +3,29 @@
 from typing import Any
 
 from django import forms
-from django.urls import reverse
-from django.utils.html import format_html
-from django.utils.safestring import SafeString
 
-from plant import models
-from plant.data import LARGEST_NUMBER, LONGEST_TEXT, REFERENCES, FeatureKind, FeatureValue
-from plant.models import Plant, PlantRecord, User
+from plant.data import REFERENCES, FeatureValue
+from plant.models import Part, Plant, PlantRecord, User
+from plant.models.history import acting_user
 from plant.models.plants import time_zones
 from plant.records.conflicts import version_of
-from plant.records.kinds import KINDS, RecordKind
-from plant.text import code_key, tidy
-
-YES_NO_BLANK = [("unknown", ""), ("true", "Yes"), ("false", "No")]
-
-
-class SuggestingInput(forms.TextInput):
-    """A text box with a list of suggestions, which htmx fills if `attrs` tell it how."""
-
-    def __init__(self, suggestions: list[str] | None = None, attrs: Any = None) -> None:
-        super().__init__({"autocomplete": "off", **(attrs or {})})
-        self.suggestions = suggestions or []
-
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        list_id = f"{(attrs or {}).get('id', name)}_suggestions"
-        box = super().render(name, value, {**(attrs or {}), "list": list_id}, renderer)
-        options = renderer.render("shared/options.html", {"options": self.suggestions})
-        return format_html('{}<datalist id="{}">{}</datalist>', box, list_id, SafeString(options))
+from plant.records.kinds import RecordKind
+from plant.web.record_fields import (
+    YES_NO_BLANK,
+    CodeField,
+    SuggestingInput,
+    TidyNumberInput,
+    feature_field,
+)
 
 
-class CodeField(forms.ModelChoiceField):
-    """A part, machine or operator by its code: a plant has too many for a drop-down list."""
-
-    def __init__(self, plant: Plant, noun: str, **kwargs: Any) -> None:
-        self.noun = noun
-        suggest = {
-            "hx-get": reverse("suggest", args=[plant.pk, f"{noun}s"]),
-            "hx-trigger": "input changed delay:150ms, focus once",
-            "hx-target": "next datalist",
-            "hx-swap": "innerHTML",
-            "hx-include": "this",
-            "hx-sync": "this:queue last",
-        }
-        records = KINDS[f"{noun}s"].records(plant)
-        super().__init__(records, widget=SuggestingInput(attrs=suggest), **kwargs)
-
-    def prepare_value(self, value: Any) -> Any:
-        return value if isinstance(value, str) or value is None else str(value)
-
-    def to_python(self, value: Any) -> Any:
-        if not (code := str(value or "").strip().replace("\0", "")):
-            return None
-        assert self.queryset is not None
-        if record := self.queryset.filter(key=code_key(code)).first():
-            return record
-        raise forms.ValidationError(f"The plant has no {self.noun} '{code}'.")
-
-
-class TidyNumberInput(forms.NumberInput):
-    def format_value(self, value: Any) -> str | None:
-        if value is not None and not isinstance(value, str):
-            value = tidy(float(value))
-        return super().format_value(value)
+def _choose_widget(field: forms.Field) -> None:
+    if isinstance(field, forms.TimeField):
+        field.widget = forms.TimeInput({"type": "time"}, "%H:%M")
+    elif isinstance(field, forms.NullBooleanField):
+        field.widget.choices = YES_NO_BLANK
+    elif isinstance(field.widget, forms.NumberInput):
+        field.widget = TidyNumberInput(field.widget.attrs)
 
 
 class VersionedForm(forms.ModelForm):
@@ -82,25 +43,23 @@ class VersionedForm(forms.ModelForm):
 
 
 class RecordForm(VersionedForm):
+    """Any record, with the records that it names typed in by their codes."""
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        prefilled = kwargs.get("initial", {})
         for name, field in self.fields.items():
             if name in REFERENCES:
-                said = {
-                    "label": field.label,
-                    "required": field.required,
-                    "help_text": field.help_text,
-                }
-                self.fields[name] = CodeField(self.instance.plant, name, **said)
-                self.initial[name] = kwargs.get("initial", {}).get(name) or getattr(
-                    self.instance, name, None
+                self.fields[name] = CodeField(
+                    self.instance.plant,
+                    name,
+                    label=field.label,
+                    required=field.required,
+                    help_text=field.help_text,
                 )
-            elif isinstance(field, forms.TimeField):
-                field.widget = forms.TimeInput({"type": "time"}, "%H:%M")
-            elif isinstance(field, forms.NullBooleanField):
-                field.widget.choices = YES_NO_BLANK
-            elif isinstance(field.widget, forms.NumberInput):
-                field.widget = TidyNumberInput(field.widget.attrs)
+                self.initial[name] = prefilled.get(name) or getattr(self.instance, name, None)
+            else:
+                _choose_widget(field)
 
 
 class PartForm(RecordForm):
@@ -108,9 +67,10 @@ class PartForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.features = {f"feature_{f.pk}": f for f in self.instance.plant.features.order_by("pk")}
+        features = self.instance.plant.features.order_by("pk")
+        self.features = {f"feature_{feature.pk}": feature for feature in features}
         for name, feature in self.features.items():
-            self.fields[name] = _feature_field(feature)
+            self.fields[name] = feature_field(feature)
             self.initial[name] = self.instance.features.get(feature.code)
 
     def own_fields(self) -> list[forms.BoundField]:
@@ -120,59 +80,49 @@ class PartForm(RecordForm):
         return [self[name] for name in self.features]
 
     def feature_values(self) -> dict[str, FeatureValue]:
-        given = {f.code: self.cleaned_data.get(name) for name, f in self.features.items()}
-        return {name: value for name, value in given.items() if value is not None and value != ""}
+        values = {}
+        for name, feature in self.features.items():
+            value = self.cleaned_data.get(name)
+            if value is not None and value != "":
+                values[feature.code] = value
+        return values
 
     def clean(self) -> None:
         self.instance.features = self.feature_values()
 
 
-def _feature_field(feature: models.Feature) -> forms.Field:
-    common: dict[str, Any] = {"label": feature.label, "required": False}
-    if feature.kind == FeatureKind.NUMBER:
-        limits: dict[str, Any] = {"min_value": -LARGEST_NUMBER, "max_value": LARGEST_NUMBER}
-        return forms.FloatField(**common, **limits, widget=TidyNumberInput({"step": "any"}))
-    if feature.kind == FeatureKind.YES_NO:
-        widget = forms.NullBooleanSelect()
-        widget.choices = YES_NO_BLANK
-        return forms.NullBooleanField(**common, widget=widget)
-    suggest = {
-        "hx-get": reverse("suggest-category", args=[feature.plant_id, feature.pk]),
-        "hx-trigger": "focus once",
-        "hx-target": "next datalist",
-        "hx-swap": "innerHTML",
-        "hx-params": "none",
-    }
-    return forms.CharField(**common, max_length=LONGEST_TEXT, widget=SuggestingInput(attrs=suggest))
-
-
 def record_form(
     kind: RecordKind, user: User, record: PlantRecord, data: Any, without: str = "", **options: Any
 ) -> Any:
+    """The form for one record, with the fields that this user may see, less `without`."""
     fields = [name for name in kind.fields(user) if name not in ("features", without)]
-    base = PartForm if isinstance(record, models.Part) else RecordForm
+    base = PartForm if isinstance(record, Part) else RecordForm
     form_class = forms.modelform_factory(kind.model, form=base, fields=fields)
     return form_class(data, instance=record, **options)
 
 
 class PlantForm(VersionedForm):
+    """A plant's name and settings, without money for those who may not see it."""
+
     class Meta:
         model = Plant
         fields = Plant.SETTINGS
-        widgets = {
-            "time_zone": SuggestingInput(time_zones()),
-            "setup_saving": TidyNumberInput,
-            "transfer_minutes": TidyNumberInput,
-        }
+        widgets = {"time_zone": SuggestingInput(time_zones())}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for name in Plant.SETTINGS[1:]:
-            self.fields[name].required = False
+        user = acting_user()
+        if not (user and user.can_see_money):
+            for name in Plant.MONEY_FIELDS:
+                del self.fields[name]
+        for name, field in self.fields.items():
+            field.required = name == "name"
+            _choose_widget(field)
 
     def clean(self) -> dict[str, Any]:
-        """A blank setting keeps its value."""
-        return {
-            k: getattr(self.instance, k) if v is None or (k, v) == ("time_zone", "") else v
-            for k, v in self.cleaned_data.items()
-        }
+        """A setting that needs a value keeps the one it has when it is left blank."""
+        values = dict(self.cleaned_data)
+        for field in Plant._meta.fields:
+            if field.name in values and values[field.name] in (None, "") and not field.blank:
+                values[field.name] = getattr(self.instance, field.name)
+        return values

@@ -9,7 +9,7 @@ from django.utils.html import format_html
 
 from plant.accounts.access import Request
 from plant.records.kinds import RecordKind, sort_field
-from plant.templatetags.display import shown
+from plant.text import shown
 
 ROWS_PER_PAGE = 50
 _NUMERIC = (models.FloatField, models.IntegerField, models.DecimalField)
@@ -20,32 +20,36 @@ class ValueColumn(tables.Column):
         return shown(value)
 
 
+class EditColumn(tables.Column):
+    def __init__(self, kind: RecordKind) -> None:
+        heading = format_html('<span class="visually-hidden">{}</span>', "Actions")
+        super().__init__(
+            heading, orderable=False, empty_values=(), attrs={"td": {"class": "number"}}
+        )
+        self.kind = kind
+
+    def render(self, record: Any) -> str:
+        url = reverse("edit-record", args=[record.plant_id, self.kind.slug, record.pk])
+        return format_html('<a href="{}" aria-label="Edit {}">Edit</a>', url, record)
+
+
+def _value_column(kind: RecordKind, name: str) -> ValueColumn:
+    is_number = isinstance(kind.model._meta.get_field(name), _NUMERIC)
+    style = {"class": "number"} if is_number else {}
+    names_a_part = name == "part" or (name == "code" and kind.slug == "parts")
+    return ValueColumn(
+        order_by=(sort_field(name), "pk"),
+        attrs={"td": style, "th": style},
+        default="",
+        linkify=names_a_part,
+    )
+
+
 def record_table(kind: RecordKind, request: Request, records: Any) -> tables.Table:
-    plant, columns = request.plant, []
-    for name in kind.fields(request.user):
-        if name == "features":
-            continue
-        field = kind.model._meta.get_field(name)
-        style = {"class": "number"} if isinstance(field, _NUMERIC) else {}
-        column = ValueColumn(
-            order_by=(sort_field(name), "pk"),
-            attrs={"td": style, "th": style},
-            default="",
-            linkify=name == "part" or (name == "code" and kind.slug == "parts"),
-        )
-        columns.append((name, column))
-
-    class EditColumn(tables.Column):
-        def render(self, record: Any) -> str:
-            url = reverse("edit-record", args=[plant.pk, kind.slug, record.pk])
-            return format_html('<a href="{}" aria-label="Edit {}">Edit</a>', url, record)
-
+    names = [name for name in kind.fields(request.user) if name != "features"]
+    columns: list[tuple[str, tables.Column]] = [(name, _value_column(kind, name)) for name in names]
     if request.user.can_edit:
-        hidden = format_html('<span class="visually-hidden">{}</span>', "Actions")
-        edit = EditColumn(
-            hidden, orderable=False, empty_values=(), attrs={"td": {"class": "number"}}
-        )
-        columns.append(("edit", edit))
+        columns.append(("edit", EditColumn(kind)))
     table = tables.Table(records, extra_columns=columns)
     tables.RequestConfig(request, paginate=False).configure(table)
     table.paginate(per_page=ROWS_PER_PAGE)

@@ -5,7 +5,7 @@ from typing import Any
 
 from plant.data import PlantData
 from plant.files.columns import FORMATS
-from plant.files.merging.merge import identity
+from plant.files.merging.identities import identity
 from plant.text import tidy
 
 _EXAMPLES = 3
@@ -35,20 +35,26 @@ class TableChanges:
     def summary(self) -> list[tuple[int, list[str]]]:
         """For the added, the changed and the removed: how many, and the first few."""
         groups = (self.added, self.changed, self.removed)
-        return [(len(group), [self.label(r) for r in group[:_EXAMPLES]]) for group in groups]
+        return [
+            (len(group), [self.label(record) for record in group[:_EXAMPLES]]) for group in groups
+        ]
 
     def label(self, record: Any) -> str:
         table = FORMATS[self.name]
-        values = (getattr(record, table.field(column)) for column in table.identity)
-        return " · ".join(
-            str(tidy(v) if isinstance(v, float) else v) for v in values if v not in ("", None)
-        )
+        words = []
+        for column in table.identity:
+            value = getattr(record, table.field(column))
+            if isinstance(value, float):
+                value = tidy(value)
+            if value not in ("", None):
+                words.append(str(value))
+        return " · ".join(words)
 
 
 def changes_between(old: PlantData, new: PlantData) -> dict[str, TableChanges]:
     changes = {}
     for name in FORMATS:
-        table = changes[name] = TableChanges(name)
+        table = TableChanges(name)
         before = {identity(name, record): record for record in getattr(old, name)}
         for record in getattr(new, name):
             previous = before.pop(identity(name, record), None)
@@ -60,12 +66,14 @@ def changes_between(old: PlantData, new: PlantData) -> dict[str, TableChanges]:
             else:
                 table.unchanged += 1
         table.removed = list(before.values())
+        changes[name] = table
     return changes
 
 
 def _reordered(old: PlantData, new: PlantData, part: str) -> bool:
     """The same rows in another order can make another plan or machine the usual one."""
-    before, after = old.rows_by_part[part], new.rows_by_part[part]
+    before = old.rows_by_part[part]
+    after = new.rows_by_part[part]
     if before == after:
         return False
     return set(before) == set(after) and old.usual_routes[part] != new.usual_routes[part]

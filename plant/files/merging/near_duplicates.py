@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 
-from plant.data import PlantData
+from plant.data import REFERENCES, PlantData
 from plant.files.report import Report
 from plant.text import listed
 
@@ -22,24 +22,31 @@ def _skeleton(code: str) -> str:
 
 
 def warn_of_near_duplicates(old: PlantData, new: PlantData, report: Report) -> None:
-    for name in ("parts", "machines", "operators"):
-        known = {record.code for record in getattr(old, name)}
-        alike = defaultdict(list)
-        for record in getattr(new, name):
-            alike[_skeleton(record.code)].append(record.code)
-        if odd := [
-            r.code for r in getattr(new, name) if r.code not in known and _NO_CODE.fullmatch(r.code)
-        ]:
-            report.warnings.append(
-                f"Check these {name}, which do not look like codes: {listed(map(repr, odd))}."
-            )
-        groups = [codes for codes in alike.values() if len(codes) > 1 and not known >= set(codes)]
-        report.warnings += [
-            f"The {name} {listed(map(repr, codes))} look alike, and are kept apart. "
+    for table in REFERENCES.values():
+        known = {record.code for record in getattr(old, table)}
+        codes = [record.code for record in getattr(new, table)]
+        _warn_of_odd_codes(table, codes, known, report)
+        _warn_of_alike_codes(table, codes, known, report)
+
+
+def _warn_of_odd_codes(table: str, codes: list[str], known: set[str], report: Report) -> None:
+    odd = [repr(code) for code in codes if code not in known and _NO_CODE.fullmatch(code)]
+    if odd:
+        report.warnings.append(f"Check these {table}, which do not look like codes: {listed(odd)}.")
+
+
+def _warn_of_alike_codes(table: str, codes: list[str], known: set[str], report: Report) -> None:
+    by_skeleton = defaultdict(list)
+    for code in codes:
+        by_skeleton[_skeleton(code)].append(code)
+    groups = [
+        alike for alike in by_skeleton.values() if len(alike) > 1 and not known.issuperset(alike)
+    ]
+    for alike in groups[:_MOST_WARNINGS]:
+        report.warnings.append(
+            f"The {table} {listed(map(repr, alike))} look alike, and are kept apart. "
             "If they are one, spell it one way in the file."
-            for codes in groups[:_MOST_WARNINGS]
-        ]
-        if len(groups) > _MOST_WARNINGS:
-            report.warnings.append(
-                f"{len(groups) - _MOST_WARNINGS:,} more groups of {name} look alike."
-            )
+        )
+    if len(groups) > _MOST_WARNINGS:
+        more = len(groups) - _MOST_WARNINGS
+        report.warnings.append(f"{more:,} more groups of {table} look alike.")

@@ -15,7 +15,10 @@ _MAKE_PLANS = ("revision", "variant")
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """`values` has each column that the sheet gives, None where blank. `extra` holds features."""
+    """One row of a sheet.
+
+    `values` has each column that the sheet gives, None where blank. `extra` holds features.
+    """
 
     line: int
     values: dict[str, Any]
@@ -25,38 +28,59 @@ class Row:
 def _name_plans(rows: list[dict[str, Any]]) -> bool:
     """Make plans of one part's revisions, if it has several."""
     differing = [name for name in _MAKE_PLANS if len({row.get(name) for row in rows}) > 1]
-    for row in rows if differing else ():
-        row["plan"] = " ".join(filter(None, map(row.get, ("plan", *differing))))[:LONGEST_CODE]
-    return bool(differing)
+    if not differing:
+        return False
+    for row in rows:
+        words = [row[name] for name in ("plan", *differing) if row.get(name)]
+        row["plan"] = " ".join(words)[:LONGEST_CODE]
+    return True
 
 
 def _number_steps(rows: list[dict[str, Any]]) -> None:
-    """By the order of one part's rows, where their own numbers are missing or tied."""
+    """Number one part's rows by their order, where their own numbers are missing or tied."""
     steps = [(row.get("plan"), row.get("step")) for row in rows]
-    numbered = all(step is not None for _, step in steps)
-    if not numbered or len(set(steps)) < len(steps):
-        ordered = sorted(rows, key=lambda row: row["step"]) if numbered else rows
-        for number, row in enumerate(ordered, start=1):
-            row["step"] = float(STEP_GAP * number)
+    all_numbered = all(step is not None for _, step in steps)
+    any_tied = len(set(steps)) < len(steps)
+    if all_numbered and not any_tied:
+        return
+    if all_numbered:
+        rows = sorted(rows, key=lambda row: row["step"])
+    for number, row in enumerate(rows, start=1):
+        row["step"] = float(STEP_GAP * number)
+
+
+def _in_force(rows: list[Row], source: str, report: Report) -> list[Row]:
+    void_lines = {
+        row.line for row in rows if row.values.get("deleted") or row.values.get("active") is False
+    }
+    if not void_lines:
+        return rows
+    report.warnings.append(
+        f"{source}: {counted(len(void_lines), 'deleted or inactive row')} left out."
+    )
+    return [row for row in rows if row.line not in void_lines]
 
 
 def completed(rows: list[Row], header: Header, source: str, report: Report) -> list[Row]:
     """The rows of routings that are in force, each with its plan and step."""
-    void = {r.line for r in rows if r.values.get("deleted") or r.values.get("active") is False}
-    if void:
-        report.warnings.append(
-            f"{source}: {counted(len(void), 'deleted or inactive row')} left out."
-        )
-        rows = [row for row in rows if row.line not in void]
-    by_order = header.rows_are_in_order or "step" not in header.mapped
+    rows = _in_force(rows, source, report)
+    steps_go_by_order = header.rows_are_in_order or "step" not in header.mapped
+    has_revisions = any(name in header.mapped for name in _MAKE_PLANS)
+    if not steps_go_by_order and not has_revisions:
+        return rows
+
     by_part = defaultdict(list)
-    for row in rows if by_order or header.mapped.keys() & _MAKE_PLANS else ():
+    for row in rows:
         by_part[code_key(row.values["part"])].append(row.values)
-    if revised := [own[0]["part"] for own in by_part.values() if _name_plans(own)]:
+    revised_parts = []
+    for part_rows in by_part.values():
+        if _name_plans(part_rows):
+            revised_parts.append(part_rows[0]["part"])
+        if steps_go_by_order:
+            _number_steps(part_rows)
+    if revised_parts:
         report.warnings.append(
-            f"{source}: {listed(revised)} came in several versions. Each is a plan, and "
+            f"{source}: {listed(revised_parts)} came in several versions. Each is a plan, and "
             "the first in the file is the usual one."
         )
-    for own in by_part.values() if by_order else ():
-        _number_steps(own)
     return rows

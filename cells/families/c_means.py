@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from cells.clustering.points import squared_distances
+
 MOST_ITERATIONS = 300
 
 
@@ -20,13 +22,6 @@ class FuzzyPartition:
     @property
     def labels(self) -> np.ndarray:
         return self.memberships.argmax(axis=1)
-
-
-def squared_distances(rows: csr_array, centres: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    distances = rows @ (-2 * centres * weights).T
-    distances += (rows.power(2) @ weights)[:, None]
-    distances += centres**2 @ weights
-    return np.maximum(distances, 0, out=distances)
 
 
 def centres_from(rows: csr_array, memberships: np.ndarray, fuzziness: float) -> np.ndarray:
@@ -50,10 +45,12 @@ def c_means(
     give_up: Callable[[np.ndarray], bool] = lambda memberships: False,
 ) -> FuzzyPartition:
     """Iterate from the memberships `start` until none changes by more than `tolerance` (ε)."""
-    memberships, converged = start, False
+    memberships = start
+    converged = False
     for _ in range(MOST_ITERATIONS):
         distances = squared_distances(rows, centres_from(rows, memberships, fuzziness), weights)
-        previous, memberships = memberships, memberships_from(distances, fuzziness)
+        previous = memberships
+        memberships = memberships_from(distances, fuzziness)
         converged = bool(np.abs(memberships - previous).max() <= tolerance)
         if converged or give_up(memberships):
             break

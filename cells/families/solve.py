@@ -6,11 +6,12 @@ from functools import cache
 import numpy as np
 from scipy.sparse import csr_array
 
+from cells.clustering.points import means_of
 from cells.families.closure import Closure, closure_of
 from cells.families.fuzziness import refine
 from cells.families.similarity import Catalogue, row_by_row
 from cells.families.space import Space, profiles_of, space_of
-from cells.families.starts import MOST_FAMILIES, find_start, means_of, silhouette
+from cells.families.starts import MOST_FAMILIES, find_start, silhouette
 from cells.families.threshold import default_threshold
 from plant.data import PlantData
 from plant.errors import CheckFailed, InputError

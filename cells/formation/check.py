@@ -1,17 +1,32 @@
-"""The independent check of a layout, and its measures."""
+"""The independent check of a layout and of its bound, and the layout's measures.
+
+Each rule is one function that yields a sentence for every fault. A new rule joins `faults_in`,
+or `limit_faults` if the layout alone can tell.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
-from cells.formation.elements import Elements
+from cells.formation.elements import Elements, steps_taken
 from cells.formation.layout import Layout
-from cells.formation.settings import CellSettings
-from plant.data import PlantData
+from cells.formation.settings import MAXIMISED, CellSettings
+from plant.data import PlantData, RoutingStep
 from plant.text import code_key, counted, listed, tidy
+
+MEASURE_OF_OBJECTIVE = {
+    "efficacy": "efficacy",
+    "flow": "wgci",
+    "exceptions": "exceptional_elements",
+    "moves": "moves",
+}
+# Sums of the same numbers, taken in another order, differ by less than these.
+RELATIVE_ROUNDING = 1e-9
+ROUNDING_OF_HOURS = 1e-5
+ROUNDING_OF_MEASURES = 1e-6
 
 
 @dataclass(frozen=True)
@@ -26,27 +41,51 @@ class Measures:
     elements: int
 
     def of(self, objective: str) -> float:
-        names = {"flow": "wgci", "exceptions": "exceptional_elements"}
-        return getattr(self, names.get(objective, objective))
+        return getattr(self, MEASURE_OF_OBJECTIVE.get(objective, objective))
 
     def merit(self, objective: str) -> float:
         """Higher is better, whatever the objective."""
-        return self.of(objective) * (1 if objective in ("efficacy", "flow") else -1)
+        value = self.of(objective)
+        return value if objective in MAXIMISED else -value
 
 
 def measure(layout: Layout, elements: Elements) -> Measures:
-    total, inside = len(elements.part), int(elements.inside.sum())
+    visits = len(elements.part)
+    inside = int(elements.inside.sum())
     voids = sum(len(cell.machines) * len(cell.parts) for cell in layout.cells) - inside
     flow = float(elements.flow.sum())
-    crossing = (pieces for (_, a, _, b), pieces in elements.trips.items() if a != b)
-    return Measures(
-        efficacy=inside / (total + voids) if total else 0.0,
-        wgci=float(elements.flow[elements.inside].sum()) / flow if flow else 1.0,
-        exceptional_elements=total - inside,
-        voids=voids,
-        moves=tidy(round(sum(crossing), 6)),
-        elements=total,
+    flow_inside = float(elements.flow[elements.inside].sum())
+    moves = sum(
+        pieces
+        for (_, from_cell, _, to_cell), pieces in elements.trips.items()
+        if from_cell != to_cell
     )
+    return Measures(
+        efficacy=inside / (visits + voids) if visits else 0.0,
+        wgci=flow_inside / flow if flow else 1.0,
+        exceptional_elements=visits - inside,
+        voids=voids,
+        moves=tidy(round(moves, 6)),
+        elements=visits,
+    )
+
+
+def gap_to_bound(objective: str, value: float, bound: float) -> float:
+    """How much better than `value` the bound lets a layout be. Below 0, the bound is false."""
+    return bound - value if objective in MAXIMISED else value - bound
+
+
+def rounding_of(objective: str, elements: Elements) -> float:
+    """How far apart a solver's sum for the objective and the checker's may be by rounding alone."""
+    if objective == "moves":
+        return ROUNDING_OF_MEASURES + RELATIVE_ROUNDING * sum(elements.trips.values())
+    return ROUNDING_OF_MEASURES
+
+
+def bound_faults(objective: str, value: float, bound: float, rounding: float) -> Iterator[str]:
+    """A bound says that no layout does better, so this layout must not."""
+    if np.isnan(bound) or gap_to_bound(objective, value, bound) < -rounding:
+        yield f"The bound on {objective} is {bound:.10g}, but the layout reaches {value:.10g}."
 
 
 def faults_in(
@@ -54,70 +93,147 @@ def faults_in(
 ) -> list[str]:
     """Every way in which a layout fails to cover the plant or to keep its limits, rules and hours."""
     return [
-        *_cover_faults(plant, layout, settings),
+        *_part_faults(plant, layout, settings),
+        *_machine_faults(plant, layout),
         *limit_faults(layout, settings),
+        *_freedom_faults(plant, layout, settings),
         *_hours_faults(plant, layout, elements),
     ]
 
 
-def _cover_faults(plant: PlantData, layout: Layout, settings: CellSettings) -> Iterator[str]:
-    routed = {row.part for row in plant.routings}
-    wanted = [p.code for p in plant.parts if p.code in routed or not settings.skip_unrouted]
-    if Counter(part for cell in layout.cells for part in cell.parts) != Counter(wanted):
-        yield "Not every part is in exactly one cell."
-    named = {row.machine for row in plant.routings}
-    for machine in plant.machines:
-        standing = [
-            c.copies.get(machine.code, machine.copies)
-            for c in layout.cells
-            if machine.code in c.machines
-        ]
-        if (standing or machine.code in named) and sum(standing) != machine.copies * (
-            not machine.shared
-        ):
-            yield f"{sum(standing)} of {machine.code} stand in cells."
-
-
 def limit_faults(layout: Layout, settings: CellSettings) -> Iterator[str]:
+    """The faults that show without the plant: in the cells' number and sizes, and in the rules."""
+    yield from _count_faults(layout, settings)
+    yield from _size_faults(layout, settings)
+    yield from _rule_faults(layout, settings)
+
+
+def _part_faults(plant: PlantData, layout: Layout, settings: CellSettings) -> Iterator[str]:
+    wanted = [part.code for part in plant.parts]
+    if settings.skip_unrouted:
+        routed = {row.part for row in plant.routings}
+        wanted = [part for part in wanted if part in routed]
+    placed = [part for cell in layout.cells for part in cell.parts]
+    if Counter(placed) != Counter(wanted):
+        yield "Not every part is in exactly one cell."
+
+
+def _machine_faults(plant: PlantData, layout: Layout) -> Iterator[str]:
+    """All copies of a machine in use stand in cells, and none of a shared one."""
+    machines = {machine.code: machine for machine in plant.machines}
+    standing: Counter[str] = Counter()
+    for cell in layout.cells:
+        for code in cell.machines:
+            if code not in machines:
+                yield f"{cell.name} has {code}, which is no machine of the plant."
+                continue
+            copies = cell.copies.get(code, machines[code].copies)
+            if copies < 1:
+                yield f"{cell.name} has {copies} of {code}."
+            standing[code] += copies
+    routed = {row.machine for row in plant.routings}
+    for code, machine in machines.items():
+        wanted = 0 if machine.shared else machine.copies
+        if (code in standing or code in routed) and standing[code] != wanted:
+            yield f"{standing[code]} of {code} stand in cells."
+
+
+def _count_faults(layout: Layout, settings: CellSettings) -> Iterator[str]:
     count = len(layout.cells)
-    if count != (settings.cells or count) or count > (settings.max_cells or count):
+    not_as_asked = settings.cells and count != settings.cells
+    too_many = settings.max_cells and count > settings.max_cells
+    if not_as_asked or too_many:
         yield f"There are {counted(count, 'cell')}."
-    homes: dict[str, set[str]] = defaultdict(set)
+
+
+def _size_faults(layout: Layout, settings: CellSettings) -> Iterator[str]:
     for cell in layout.cells:
         size = len(cell.machines)
-        if not (settings.min_machines or 1) <= size <= (settings.largest_cell or size):
+        too_small = size < (settings.min_machines or 1)
+        too_large = settings.largest_cell and size > settings.largest_cell
+        if too_small or too_large:
             yield f"{cell.name} has {counted(size, 'machine')}."
         if len(cell.parts) < settings.fewest_parts:
             yield f"{cell.name} has {counted(len(cell.parts), 'part')}."
+
+
+def _rule_faults(layout: Layout, settings: CellSettings) -> Iterator[str]:
+    positions: dict[str, set[int]] = defaultdict(set)
+    for position, cell in enumerate(layout.cells):
         for machine in cell.machines:
-            homes[code_key(machine)].add(code_key(cell.name))
+            positions[code_key(machine)].add(position)
+
+    def cells_of(machine: str) -> set[int]:
+        return positions[code_key(machine)]
+
     for group in settings.together:
-        if len(set().union(*(homes[code_key(machine)] for machine in group))) != 1:
+        homes = [cells_of(machine) for machine in group]
+        if not all(homes) or len(set().union(*homes)) != 1:
             yield f"{listed(group)} are not together."
-    for first, second in (pair for group in settings.apart for pair in combinations(group, 2)):
-        if homes[code_key(first)] & homes[code_key(second)]:
-            yield f"{first} and {second} share a cell."
+    for group in settings.apart:
+        for first, second in combinations(group, 2):
+            if cells_of(first) & cells_of(second):
+                yield f"{first} and {second} share a cell."
     for machine, name in settings.pin:
-        if homes[code_key(machine)] != {code_key(name)}:
+        names = {code_key(layout.cells[position].name) for position in cells_of(machine)}
+        if names != {code_key(name)}:
             yield f"{machine} is not in {name}."
 
 
+def _freedom_faults(plant: PlantData, layout: Layout, settings: CellSettings) -> Iterator[str]:
+    """The settings can forbid other routes, and the spreading of copies."""
+    if settings.usual_routes:
+        for part in layout.routes:
+            if steps_taken(plant, layout, part) != plant.usual_routes[part]:
+                yield f"{part} does not go its usual way."
+    if settings.copies_together:
+        places = Counter(machine for cell in layout.cells for machine in cell.machines)
+        for machine, count in places.items():
+            if count > 1:
+                yield f"The copies of {machine} are in {count} cells."
+
+
+def _hours_by_machine(plant: PlantData, steps: Iterable[RoutingStep]) -> dict[str, float]:
+    parts = {part.code: part for part in plant.parts}
+    hours: dict[str, float] = defaultdict(float)
+    for step in steps:
+        hours[step.machine] += step.hours(parts[step.part])
+    return hours
+
+
+def _exceeds(load: float, limit: float) -> bool:
+    return load > limit * (1 + RELATIVE_ROUNDING) + ROUNDING_OF_HOURS
+
+
 def _hours_faults(plant: PlantData, layout: Layout, elements: Elements) -> Iterator[str]:
+    if layout.routes:
+        yield from _rerouted_hours_faults(plant, layout)
+    yield from _spread_hours_faults(plant, layout, elements)
+
+
+def _rerouted_hours_faults(plant: PlantData, layout: Layout) -> Iterator[str]:
     """An overload that the usual routes cause anyway is the plant's, not the layout's."""
-    if not layout.routes and not any(cell.copies for cell in layout.cells):
-        return
-    usual: dict[str, float] = defaultdict(float)
-    for part in plant.parts:
-        for step in plant.usual_routes[part.code]:
-            usual[step.machine] += step.hours(part)
+    usual_steps = (step for route in plant.usual_routes.values() for step in route)
+    taken_steps = (step for part in plant.parts for step in steps_taken(plant, layout, part.code))
+    usual_load = _hours_by_machine(plant, usual_steps)
+    load = _hours_by_machine(plant, taken_steps)
     for machine in plant.machines:
-        if machine.hours is None or machine.code not in elements.machines:
+        if machine.hours is None:
             continue
-        own = elements.machine == elements.machines.index(machine.code)
-        loads = np.bincount(elements.machine_cell[own], elements.hours[own], len(layout.cells))
-        for cell, load in zip(layout.cells, loads, strict=True):
-            limit = max(machine.copies * machine.hours, usual[machine.code])
-            if machine.code in cell.copies:
-                limit = cell.copies[machine.code] * machine.hours
-            if load > limit * (1 + 1e-9) + 1e-5:
-                yield f"{machine.code} in {cell.name} has {load:.1f} hours of work."
+        limit = max(machine.copies * machine.hours, usual_load[machine.code])
+        if _exceeds(load[machine.code], limit):
+            yield f"{machine.code} has {load[machine.code]:.1f} hours of work."
+
+
+def _spread_hours_faults(plant: PlantData, layout: Layout, elements: Elements) -> Iterator[str]:
+    """Where a machine's copies are in several cells, each cell's copies have only their own hours."""
+    hours_of = {machine.code: machine.hours for machine in plant.machines}
+    for position, cell in enumerate(layout.cells):
+        for code in cell.machines:
+            hours = hours_of.get(code)
+            if hours is None or code not in cell.copies:
+                continue
+            on_machine = elements.machine == elements.machines.index(code)
+            load = elements.hours[on_machine & (elements.machine_cell == position)].sum()
+            if _exceeds(load, cell.copies[code] * hours):
+                yield f"{code} in {cell.name} has {load:.1f} hours of work."

@@ -1,8 +1,19 @@
+"""What a user can ask of cell formation."""
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-METHODS = ("search", "exact", "colouring", "p-median", "k-means")
+METHOD_NAMES = {
+    "search": "Search",
+    "exact": "Exact",
+    "colouring": "Graph colouring",
+    "p-median": "Two-phase p-median",
+    "k-means": "k-means",
+}
+METHODS = tuple(METHOD_NAMES)
 OBJECTIVES = ("efficacy", "flow", "exceptions", "moves")
+# These are ratios, and best at 1. The other objectives are counts, and best at 0.
+MAXIMISED = ("efficacy", "flow")
 DEFAULT_CELL_SIZE = 8
 
 
@@ -49,7 +60,10 @@ class CellSettings:
     @property
     def largest_cell(self) -> int | None:
         """Every aim but efficacy is best met by one cell for everything, so they need a cap."""
-        capped = self.objective != "efficacy" if self.optimises else self.method == "p-median"
-        return self.max_machines or (
-            max(DEFAULT_CELL_SIZE, self.min_machines or 0) if capped else None
-        )
+        if self.max_machines:
+            return self.max_machines
+        if self.optimises:
+            needs_cap = self.objective != "efficacy"
+        else:
+            needs_cap = self.method == "p-median"
+        return max(DEFAULT_CELL_SIZE, self.min_machines or 0) if needs_cap else None

@@ -1,37 +1,45 @@
 """Form cells by any method, and check the answer before anyone sees it."""
 
-import copy
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from typing import Any
 
-from cells.formation.check import Measures, faults_in, measure
+from cells.formation.check import (
+    Measures,
+    bound_faults,
+    faults_in,
+    gap_to_bound,
+    measure,
+    rounding_of,
+)
 from cells.formation.elements import Elements, elements_of, rearranged
-from cells.formation.exact import prove
-from cells.formation.flexible import has_freedom, use_freedom
+from cells.formation.flexible import has_freedom
 from cells.formation.layout import Layout
-from cells.formation.limits import Limits
+from cells.formation.methods import SOLVERS
+from cells.formation.notes import plant_notes, practical_notes
 from cells.formation.practical import practical_problem, seldom_used, with_seldom_used
 from cells.formation.problem import Answer, Problem
-from cells.formation.published.colouring import colour
-from cells.formation.published.k_means import k_means
-from cells.formation.published.p_median import two_phase
 from cells.formation.report import report_on
-from cells.formation.search import search
-from cells.formation.settings import OBJECTIVES, CellSettings
+from cells.formation.settings import MAXIMISED, OBJECTIVES, CellSettings
 from plant.data import Machine, Part, PlantData, RoutingStep
 from plant.errors import CheckFailed, InputError
 from plant.solving.budget import Budget, ProgressCallback, Status
-from plant.text import counted, listed
+from plant.text import listed
 
-PERFECT = {"efficacy": 1, "flow": 1, "exceptions": 0, "moves": 0}
 DEFAULT_SECONDS = {"exact": 30.0, "colouring": 6.0, "p-median": 30.0, "k-means": 10.0}
+# The search's default grows with the plant, from the first of these to the second.
+SHORTEST_SEARCH_SECONDS = 1.0
+LONGEST_SEARCH_SECONDS = 15.0
+# Without a solver's proof, a layout is optimal only this close to its bound.
+NO_GAP = 1e-12
 
 
 @dataclass(frozen=True)
 class CellResult:
-    """`bound` is on the objective's measure. `trace` is the method's own account, as JSON."""
+    """A checked layout, with its measures and its report.
+
+    `bound` is on the objective's measure. `trace` is the method's own account, as JSON.
+    """
 
     status: Status
     layout: Layout
@@ -61,56 +69,26 @@ def assess(plant: PlantData, layout: Layout, before: Elements | None = None) -> 
     With the elements from `before` some moves by hand, `plant` needs only its machines.
     """
     elements = rearranged(before, layout) if before else elements_of(plant, layout)
-    measures, report = measure(layout, elements), report_on(plant, layout, elements)
-    return CellResult(Status.FEASIBLE, layout, elements, measures, report)
+    return _measured(plant, layout, elements)
 
 
-def _search(problem: Problem, budget: Budget) -> Answer:
-    if not has_freedom(problem):
-        return Answer(problem.layout(search(problem, budget)))
-    starts, settings = [search(problem, budget.share(0.2))], problem.settings
-    if settings.objective != "efficacy":
-        # Efficacy's cells are smaller, which leaves room for copies to join them.
-        compact = copy.copy(problem)
-        compact.settings = replace(settings, objective="efficacy")
-        starts.append(search(compact, budget.share(0.1)))
-
-    def merit(layout: Layout) -> float:
-        return measure(layout, elements_of(problem.plant, layout)).merit(settings.objective)
-
-    plain = problem.layout(starts[0])
-    to_beat, freer = merit(plain), use_freedom(problem, starts, budget.share(0.95))
-    return Answer(freer if freer and merit(freer) > to_beat else plain)
-
-
-def _exact(problem: Problem, budget: Budget) -> Answer:
-    proof, notes = prove(problem, budget), []
-    if not proof.modelled:
-        notes.append(
-            "The plant is too large for a proof in this time, so the bound is a rough one."
-        )
-    if has_freedom(problem):
-        notes.append(
-            "The exact method keeps to the usual routes, and each machine's copies together."
-        )
-    return Answer(problem.layout(proof.assignment), proof.proved, proof.bound, notes)
-
-
-_METHODS: dict[str, Callable[[Problem, Budget], Answer]] = {
-    "search": _search,
-    "exact": _exact,
-    "colouring": colour,
-    "p-median": two_phase,
-    "k-means": k_means,
-}
+def _measured(plant: PlantData, layout: Layout, elements: Elements) -> CellResult:
+    return CellResult(
+        status=Status.FEASIBLE,
+        layout=layout,
+        elements=elements,
+        measures=measure(layout, elements),
+        report=report_on(plant, layout, elements),
+    )
 
 
 @cache
 def warm_up(flexible: bool = True) -> None:
     """Compile or load the kernels, so that a time limit goes to the search."""
-    machine = Machine("M", copies=1 + flexible)
-    plant = PlantData((), (Part("P"),), (machine,), (RoutingStep("P", 1, "M"),))
-    _search(Problem(plant, CellSettings()), Budget(0))
+    # A second copy gives the search a freedom, and so takes it through its second stage.
+    machine = Machine("M", copies=2 if flexible else 1)
+    plant = PlantData(parts=(Part("P"),), machines=(machine,), routings=(RoutingStep("P", 1, "M"),))
+    SOLVERS["search"](Problem(plant, CellSettings()), Budget(0))
 
 
 def form_cells(
@@ -118,70 +96,67 @@ def form_cells(
     settings: CellSettings | None = None,
     on_progress: ProgressCallback | None = None,
 ) -> CellResult:
-    """Raises `InputError` if the plant has nothing to group or the limits cannot all hold."""
+    """Group the plant's machines and parts into cells.
+
+    Raises `InputError` if the plant has nothing to group or the limits cannot all hold, and
+    `CheckFailed` if the method's layout or bound is wrong.
+    """
     settings = settings or CellSettings()
-    if settings.method not in _METHODS or settings.objective not in OBJECTIVES:
-        raise InputError(
-            f"The methods are {listed(_METHODS)}; the objectives {listed(OBJECTIVES)}."
-        )
-    whole = problem = Problem(plant, settings)
-    seldom, notes = [], []
+    if settings.method not in SOLVERS or settings.objective not in OBJECTIVES:
+        raise InputError(f"The methods are {listed(SOLVERS)}; the objectives {listed(OBJECTIVES)}.")
+    as_given = Problem(plant, settings)
+    problem = as_given
+    seldom = []
+    notes = []
     if settings.practical and settings.optimises:
-        seldom = seldom_used(whole)
-        problem = practical_problem(whole, seldom)
-        settings, notes = problem.settings, _practical_notes(problem.limits, seldom)
+        seldom = seldom_used(as_given)
+        problem = practical_problem(as_given, seldom)
+        settings = problem.settings
+        notes = practical_notes(problem.limits, seldom)
     if settings.optimises:
         warm_up(has_freedom(problem))
-    by_size = min(15.0, max(1.0, len(plant.routings) ** 0.5 / 10))
-    budget = Budget(settings.seconds or DEFAULT_SECONDS.get(settings.method, by_size), on_progress)
-    answer = _METHODS[settings.method](problem, budget)
+
+    budget = Budget(_seconds_for(plant, settings), on_progress)
+    answer = SOLVERS[settings.method](problem, budget)
     layout = with_seldom_used(plant, answer.layout, seldom, settings.fewest_parts)
-    result = assess(plant, layout)
-    if faults := faults_in(plant, layout, result.elements, settings):
-        raise CheckFailed(" ".join(faults))
-    value, bound = result.measures.of(settings.objective), answer.bound
-    ceiling = PERFECT[settings.objective] if bound is None else bound
-    proved = settings.optimises and (answer.proved or abs(value - ceiling) < 1e-12)
+
+    result = _checked(plant, layout, settings)
+    optimal = _meets_checked_bound(result, answer, settings.objective) and settings.optimises
     return replace(
         result,
-        status=budget.status(proved),
-        bound=value if proved else bound,
-        notes=answer.notes + notes + _notes(whole, layout),
+        status=budget.status(optimal),
+        bound=result.measures.of(settings.objective) if optimal else answer.bound,
+        notes=answer.notes + notes + plant_notes(as_given, layout),
         trace=answer.trace,
     )
 
 
-def _practical_notes(limits: Limits, seldom: list[str]) -> list[str]:
-    sizes = f"{counted(limits.min_machines, 'machine')} and {counted(limits.min_parts, 'part')}"
-    notes = [f"Each cell was given at least {sizes}."] * (
-        max(limits.min_machines, limits.min_parts) > 1
-    )
-    if seldom:
-        notes.append(
-            f"Cells were formed around the busy machines. {counted(len(seldom), 'seldom used machine')} "
-            f"then joined the cells that need them most: {listed(seldom)}."
-        )
-    return notes
+def _seconds_for(plant: PlantData, settings: CellSettings) -> float:
+    if settings.seconds:
+        return settings.seconds
+    if settings.method in DEFAULT_SECONDS:
+        return DEFAULT_SECONDS[settings.method]
+    by_size = len(plant.routings) ** 0.5 / 10
+    return min(LONGEST_SEARCH_SECONDS, max(SHORTEST_SEARCH_SECONDS, by_size))
 
 
-def _notes(problem: Problem, layout: Layout) -> list[str]:
-    plant, notes = problem.plant, []
-    if shared := [machine.code for machine in plant.machines if machine.shared]:
-        notes.append(f"Shared by all cells, and not in the measures: {listed(shared, 12)}.")
-    placed = {*shared, *problem.machines}
-    if unused := [machine.code for machine in plant.machines if machine.code not in placed]:
-        notes.append(f"In no routing, and so in no cell: {listed(unused, 12)}.")
-    unrouted, elsewhere = [], []
-    for part, route in plant.usual_routes.items():
-        if not route:
-            unrouted.append(part)
-        elif part not in layout.routes and all(step.machine in shared for step in route):
-            elsewhere.append(part)
-    if unrouted:
-        fate = "left out" if problem.settings.skip_unrouted else "placed, counting as voids"
-        notes.append(f"{counted(len(unrouted), 'part')} with no steps {fate}: {listed(unrouted)}.")
-    if elsewhere:
-        notes.append(f"On shared machines only, so any cell would do: {listed(elsewhere)}.")
-    if not any(part.demand for part in problem.parts):
-        notes.append("No part has any demand, so there is no flow to measure.")
-    return notes
+def _checked(plant: PlantData, layout: Layout, settings: CellSettings) -> CellResult:
+    elements = elements_of(plant, layout)
+    if faults := faults_in(plant, layout, elements, settings):
+        raise CheckFailed(" ".join(faults))
+    return _measured(plant, layout, elements)
+
+
+def _meets_checked_bound(result: CellResult, answer: Answer, objective: str) -> bool:
+    """Whether the layout, as the checker measures it, is as good as the bound allows.
+
+    A method's word that it has a proof is not enough. A bound that the layout beats is false, and
+    raises `CheckFailed`.
+    """
+    value = result.measures.of(objective)
+    perfect = 1 if objective in MAXIMISED else 0
+    bound = perfect if answer.bound is None else answer.bound
+    rounding = rounding_of(objective, result.elements)
+    if faults := list(bound_faults(objective, value, bound, rounding)):
+        raise CheckFailed(" ".join(faults))
+    return gap_to_bound(objective, value, bound) <= (rounding if answer.proved else NO_GAP)

@@ -3,16 +3,10 @@ from typing import Any
 from django import forms
 
 from cells.formation.by_hand import Move
+from cells.formation.settings import METHOD_NAMES
 from plant.web.forms import SettingsForm, count_field
 from plant.web.group_fields import GroupColumn, GroupsField
 
-METHOD_NAMES = {
-    "search": "Search",
-    "exact": "Exact",
-    "colouring": "Graph colouring",
-    "p-median": "Two-phase p-median",
-    "k-means": "k-means",
-}
 QUESTIONS = {
     "efficacy": "Which cells fit the parts best, with few trips outside and few idle machines?",
     "flow": "Which cells keep the most volume inside?",

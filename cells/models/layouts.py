@@ -9,9 +9,14 @@ from plant.models.fields import OrderedJSONField
 
 
 class Layout(Result):
-    TODAY = "Today"
+    """A stored layout of cells, with its measures."""
 
-    # How it came about, in words.
+    TODAY = "today"
+    BY_HAND = "by-hand"
+
+    # What made it, for code to go by: a method's key, TODAY or BY_HAND. Blank for any other.
+    source = models.CharField(max_length=20, blank=True, default="")
+    # The same in words, only to be shown.
     origin = models.CharField(max_length=100)
     design = OrderedJSONField()
     cell_count = models.PositiveIntegerField()

@@ -11,9 +11,8 @@ from cells.formation.by_hand import Move, listed_partition, tidied, todays_layou
 from cells.formation.check import limit_faults
 from cells.formation.elements import Elements
 from cells.formation.layout import Layout as LayoutData
-from cells.formation.settings import METHODS, OBJECTIVES, CellSettings
+from cells.formation.settings import METHOD_NAMES, METHODS, OBJECTIVES, CellSettings
 from cells.formation.solve import CellResult, assess, form_cells, warm_up
-from cells.forms.layouts import METHOD_NAMES
 from cells.models import Layout
 from plant.data import PlantData
 from plant.errors import InputError
@@ -23,6 +22,7 @@ from plant.solving.budget import Progress, ProgressCallback
 from plant.storage.snapshots import snapshot_data, take_snapshot
 
 SECONDS_FOR_EACH_METHOD = 5
+TODAYS_NAME = "Today's layout"
 AIMS = {
     "efficacy": "best fit",
     "flow": "most flow",
@@ -38,29 +38,34 @@ def layouts_of(plant: Plant) -> QuerySet[Layout]:
 def current_layout(plant: Plant) -> Layout | None:
     """The adopted layout or, until there is one, the latest, preferring one from the search."""
     layouts = layouts_of(plant)
-    searched = layouts.filter(origin__startswith=METHOD_NAMES["search"])
+    searched = layouts.filter(source="search")
     return layouts.filter(adopted=True).first() or searched.first() or layouts.first()
 
 
 def working_layout(plant: Plant | None, data: PlantData) -> tuple[str, LayoutData] | None:
     """The cells that staffing and schedules go by, and their name: the current layout, or today's."""
-    if stored := plant and current_layout(plant):
+    stored = current_layout(plant) if plant else None
+    if stored:
         return stored.name, stored.data
-    today = todays_layout(data) if any(m.cell and not m.shared for m in data.machines) else None
-    return ("Today's layout", today) if today else None
+    has_cells = any(machine.cell and not machine.shared for machine in data.machines)
+    today = todays_layout(data) if has_cells else None
+    return (TODAYS_NAME, today) if today else None
 
 
 def today_beside(layout: Layout) -> Layout | None:
     """Today's layout, measured on the same plant data."""
-    same = layouts_of(layout.plant).filter(snapshot=layout.snapshot_id, origin=Layout.TODAY)
+    same = layouts_of(layout.plant).filter(snapshot=layout.snapshot_id, source=Layout.TODAY)
     return same.exclude(pk=layout.pk).first()
 
 
 def store_layout(
     plant: Plant, snapshot_id: int, result: CellResult, origin: str, **fields: Any
 ) -> Layout:
+    """`fields` are further fields of the model. With no `name` among them, the layout is numbered."""
+    if not fields.get("name"):
+        fields["name"] = plant.unused_name("layouts", "Layout")
     return plant.layouts.create(
-        **{"name": plant.unused_name("layouts", "Layout"), **fields},
+        **fields,
         snapshot_id=snapshot_id,
         origin=origin,
         status=result.status,
@@ -78,7 +83,7 @@ def _origin(settings: CellSettings) -> str:
 
 
 def _has_today(plant: Plant, snapshot: Snapshot) -> bool:
-    return plant.layouts.filter(snapshot=snapshot, origin=Layout.TODAY).exists()
+    return plant.layouts.filter(snapshot=snapshot, source=Layout.TODAY).exists()
 
 
 def _solve(
@@ -95,40 +100,61 @@ def _solve(
     measured = assess(data, today) if today else None
     with run.storing():
         if measured and not _has_today(run.plant, snapshot):
-            store_layout(run.plant, snapshot.pk, measured, Layout.TODAY, name="Today's layout")
+            store_layout(
+                run.plant,
+                snapshot.pk,
+                measured,
+                origin="Today",
+                source=Layout.TODAY,
+                name=TODAYS_NAME,
+            )
         return store_layout(
             run.plant,
             snapshot.pk,
             result,
-            _origin(settings),
+            origin=_origin(settings),
+            source=settings.method,
             settings=chosen,
             created_by=run.created_by,
         )
 
 
 def _form_cells(run: Run, on_progress: ProgressCallback) -> Outcome:
-    layout = _solve(run, *take_snapshot(run.plant, [Topic.PRODUCTION]), run.settings, on_progress)
+    snapshot, data = take_snapshot(run.plant, [Topic.PRODUCTION])
+    layout = _solve(run, snapshot, data, run.settings, on_progress)
     return Outcome({"layout": layout.pk}, layout.get_absolute_url())
+
+
+def _as_one_of_many(
+    on_progress: ProgressCallback, title: str, seconds_before: float, seconds_in_all: float
+) -> ProgressCallback:
+    """Shows one method's progress as a part of the whole run's."""
+
+    def report(progress: Progress) -> bool | None:
+        overall = replace(
+            progress,
+            message=f"{title}. {progress.message}",
+            elapsed=seconds_before + progress.elapsed,
+            seconds=seconds_in_all,
+        )
+        return on_progress(overall)
+
+    return report
 
 
 def _try_every_method(run: Run, on_progress: ProgressCallback) -> Outcome:
     snapshot, data = take_snapshot(run.plant, [Topic.PRODUCTION])
     each = run.settings.get("seconds", SECONDS_FOR_EACH_METHOD)
     trials = [{"method": "search", "objective": objective} for objective in OBJECTIVES]
-    trials += [{"method": method} for method in METHODS[1:]]
+    trials += [{"method": method} for method in METHODS if method != "search"]
     layouts: list[int] = []
     refusals = {}
     for done, trial in enumerate(trials):
         chosen = {**run.settings, **trial, "seconds": each}
         origin = _origin(CellSettings(**chosen))
-
-        def report(progress: Progress, done: int = done, origin: str = origin) -> bool | None:
-            overall = {"elapsed": done * each + progress.elapsed, "seconds": len(trials) * each}
-            return on_progress(
-                replace(progress, message=f"{origin}. {progress.message}", **overall)
-            )
-
-        if report(Progress("Starting", 0, each)) and layouts:
+        report = _as_one_of_many(on_progress, origin, done * each, len(trials) * each)
+        stop_asked = report(Progress("Starting", 0, each))
+        if stop_asked and layouts:
             break
         try:
             layouts.append(_solve(run, snapshot, data, chosen, report).pk)
@@ -159,8 +185,15 @@ def save_draft(
     base: Layout, draft: CellResult, name: str, cell_names: list[str], user: User
 ) -> Layout:
     result = assess(snapshot_data(base.snapshot_id), tidied(draft.layout, cell_names))
-    named = {"name": name} if name else {}
-    return store_layout(base.plant, base.snapshot_id, result, "By hand", created_by=user, **named)
+    return store_layout(
+        base.plant,
+        base.snapshot_id,
+        result,
+        origin="By hand",
+        source=Layout.BY_HAND,
+        name=name,
+        created_by=user,
+    )
 
 
 FORM_CELLS = RunKind("Forming cells", _form_cells, "form-cells", warm_up)

@@ -1,9 +1,13 @@
 import io
 import json
+from importlib import import_module
+from types import SimpleNamespace
 
 import plotly.graph_objects as go
 import pytest
+from django.apps import apps
 from django.core.management import CommandError
+from django.db import connection
 from python_calamine import CalamineWorkbook
 
 from benchmarks.generate import planted_plant
@@ -151,3 +155,24 @@ def test_the_export_has_the_cells_and_keeps_a_formula_as_text(solve, engineer):
         CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name("parts").to_python()
     )
     assert parts[1][:2] == ["=1+1", "Cell 1"]
+
+
+def test_layouts_are_found_whatever_their_labels_say(shop, solve, engineer):
+    shop.machines.filter(code__in=["Saw", "Laser"]).update(cell="Cutting")
+    searched = solve(shop, "cells").result["layout"]
+    shop.layouts.update(origin="Reworded")
+    address = solve(shop, "cells", method="k-means").result_url
+    assert shop.layouts.count() == 3
+    assert engineer.get(address).context["today"].name == "Today's layout"
+    assert current_layout(shop).pk == searched
+
+
+def test_layouts_from_before_sources_were_stored_get_theirs(shop, solve):
+    shop.machines.filter(code__in=["Saw", "Laser"]).update(cell="Cutting")
+    solve(shop, "cells")
+    solve(shop, "cells", method="k-means")
+    shop.layouts.update(source="")
+    migration = import_module("cells.migrations.0003_layout_source")
+    migration.fill_sources(apps, SimpleNamespace(connection=connection))
+    sources = shop.layouts.order_by("pk").values_list("source", flat=True)
+    assert list(sources) == ["today", "search", "k-means"]

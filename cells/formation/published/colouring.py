@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cells.formation.problem import Answer, Assignment, Problem, by_cell
-from cells.formation.published.limits import answer_within_limits, counts_to_try, within_limits
+from cells.formation.repair import answer_within_limits, counts_to_try, within_limits
 from plant.errors import InputError
 from plant.solving.budget import Budget
 from plant.text import amount

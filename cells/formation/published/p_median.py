@@ -8,7 +8,7 @@ import pulp
 from scipy.sparse import csr_array
 
 from cells.formation.problem import Answer, Assignment, Problem, assign_parts, by_cell
-from cells.formation.published.limits import answer_within_limits
+from cells.formation.repair import answer_within_limits
 from plant.errors import InputError
 from plant.solving.budget import Budget
 from plant.solving.integer_programs import solve_program

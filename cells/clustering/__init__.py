@@ -1,0 +1,1 @@
+"""Clustering that both machine cells and part families use, in plain numpy."""

@@ -1,5 +1,7 @@
 from django.urls import path
 
+from cells.actions.groupings import GROUPING_ACTIONS
+from cells.actions.layouts import LAYOUT_ACTIONS
 from cells.views import drafts, families, groupings, layouts, new_part, staffing
 
 urlpatterns = [
@@ -20,7 +22,7 @@ urlpatterns = [
     path("cells/<int:pk>/charts/<slug:name>/", layouts.chart, name="layout-chart"),
     path("cells/<int:pk>/draft/", drafts.draft_page, name="layout-draft"),
     path("cells/<int:pk>/draft/matrix/", drafts.draft_matrix, name="layout-draft-matrix"),
-    *layouts.ACTIONS.urls("cells/<int:pk>"),
+    *LAYOUT_ACTIONS.urls("cells/<int:pk>"),
     path("families/", groupings.overview, name="families"),
     path("families/group/", groupings.group_parts, name="group-parts"),
     path("families/history/", groupings.history, name="groupings"),
@@ -34,7 +36,7 @@ urlpatterns = [
     path("families/groupings/<int:pk>/charts/<slug:name>/", groupings.chart, name="grouping-chart"),
     path("families/groupings/<int:pk>/threshold/", groupings.set_threshold, name="set-threshold"),
     path("families/groupings/<int:pk>/fuzzy_ou.dat", groupings.paper_output, name="fuzzy-output"),
-    *groupings.ACTIONS.urls("families/groupings/<int:pk>"),
+    *GROUPING_ACTIONS.urls("families/groupings/<int:pk>"),
     path("families/<int:pk>/", families.family_page, name="family"),
     path("families/<int:pk>/rename/", families.rename, name="rename-family"),
     path("parts/<int:pk>/family/", families.move, name="move-part"),

@@ -10,6 +10,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from cells.actions.groupings import GROUPING_ACTIONS
 from cells.forms.families import FamiliesForm
 from cells.models import Family, Grouping, Member
 from cells.services.groupings import groupings_of, stored_closure
@@ -20,7 +21,6 @@ from cells.services.upkeep import (
     regrouping_due,
     rename_family,
 )
-from cells.views.groupings import ACTIONS
 from plant.api.base import PlantViewSet
 from plant.api.records import CodeField
 from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
@@ -56,8 +56,11 @@ class GroupingSerializer(ResultSerializer):
 
 
 class GroupingViewSet(ResultViewSet):
-    pages, run_kind, settings_form = ACTIONS, "families", FamiliesForm
-    summary_serializer, detail_serializer = GroupingSummarySerializer, GroupingSerializer
+    pages = GROUPING_ACTIONS
+    run_kind = "families"
+    settings_form = FamiliesForm
+    summary_serializer = GroupingSummarySerializer
+    detail_serializer = GroupingSerializer
 
     def get_queryset(self) -> QuerySet[Grouping]:
         return groupings_of(self.plant)

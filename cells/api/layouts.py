@@ -8,13 +8,13 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from cells.actions.layouts import LAYOUT_ACTIONS
 from cells.formation.by_hand import Move
 from cells.formation.elements import Elements
 from cells.formation.report import ranked_exceptions
 from cells.forms.layouts import CellsForm
 from cells.models import Layout
 from cells.services.layouts import draft_of, layouts_of, save_draft
-from cells.views.layouts import ACTIONS
 from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
 from plant.api.runs import describes_start, started
 from plant.data import LONGEST_CODE
@@ -40,7 +40,9 @@ class LayoutSerializer(ResultSerializer):
 
 
 class ExceptionSerializer(serializers.Serializer):
-    part, cell, machine = (serializers.CharField() for _ in range(3))
+    part = serializers.CharField()
+    cell = serializers.CharField()
+    machine = serializers.CharField()
     flow = serializers.FloatField()
 
 
@@ -65,8 +67,11 @@ class DraftSerializer(serializers.Serializer):
 
 
 class LayoutViewSet(ResultViewSet):
-    pages, run_kind, settings_form = ACTIONS, "cells", CellsForm
-    summary_serializer, detail_serializer = LayoutSummarySerializer, LayoutSerializer
+    pages = LAYOUT_ACTIONS
+    run_kind = "cells"
+    settings_form = CellsForm
+    summary_serializer = LayoutSummarySerializer
+    detail_serializer = LayoutSerializer
 
     def get_queryset(self) -> QuerySet[Layout]:
         return layouts_of(self.plant)

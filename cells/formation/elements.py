@@ -54,13 +54,14 @@ class Elements:
 
 
 def steps_taken(plant: PlantData, layout: Layout, part: str) -> list[RoutingStep]:
+    """The routing's rows that the part follows. Raises `CheckFailed` if it has no such way."""
     route = layout.routes.get(part)
     if route is None:
         return plant.usual_routes[part]
     plan = plant.plans[part].get(route.plan, [])
     pairs = zip(plan, route.machines, strict=False)
     steps = [row for step, machine in pairs for row in step if row.machine == machine]
-    if not len(plan) == len(route.machines) == len(steps):
+    if not plan or not len(plan) == len(route.machines) == len(steps):
         raise CheckFailed(f"Part {part} is sent a way that its routing does not allow.")
     return steps
 

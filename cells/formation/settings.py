@@ -62,8 +62,5 @@ class CellSettings:
         """Every aim but efficacy is best met by one cell for everything, so they need a cap."""
         if self.max_machines:
             return self.max_machines
-        if self.optimises:
-            needs_cap = self.objective != "efficacy"
-        else:
-            needs_cap = self.method == "p-median"
+        needs_cap = self.method == "p-median" or (self.optimises and self.objective != "efficacy")
         return max(DEFAULT_CELL_SIZE, self.min_machines or 0) if needs_cap else None

@@ -8,32 +8,22 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from cells.charts import families as charts
-from cells.exports import grouping_tables
 from cells.families.explain import column_names, traits
 from cells.forms.families import FamiliesForm, GroupingThresholdForm
 from cells.models import Grouping
 from cells.services import groupings as service
 from cells.services.index import space_of
 from cells.services.inserting import unplaced_parts
-from cells.services.upkeep import adopt_grouping, changes_on_adopting, regrouping_due
+from cells.services.upkeep import changes_on_adopting, regrouping_due
 from plant.accounts.access import Request, needs
 from plant.files.literature.fuzzy import fuzzy_output
 from plant.models import Plant, Role
 from plant.runs.control import start_run
 from plant.web.forms import posted
-from plant.web.views.results import ResultPages
 from plant.web.views.runs import earlier_settings
 
 PER_PAGE = 60
 MOST_PAPER_OUTPUT = 5_000_000
-ACTIONS = ResultPages(
-    "grouping",
-    "groupings",
-    "families",
-    "New parts now go into these families.",
-    grouping_tables,
-    adopt_grouping,
-)
 
 
 def family_tabs(plant: Plant, grouping: Grouping | None) -> list[tuple[str, str]]:

@@ -10,7 +10,6 @@ from django.urls import reverse
 
 from cells.charts.flows import cell_flows, from_to, product_quantity
 from cells.charts.matrix import block_matrix
-from cells.exports import layout_tables
 from cells.formation.elements import Elements
 from cells.formation.report import ranked_exceptions
 from cells.forms.layouts import CellsForm, CellsPageForm
@@ -21,7 +20,7 @@ from plant.models import Plant, Role
 from plant.runs.control import start_run
 from plant.web.charts import Figure, colour
 from plant.web.forms import posted
-from plant.web.views.results import ResultPages, chosen_pair
+from plant.web.views.results import chosen_pair
 from plant.web.views.runs import named_run
 
 PER_PAGE = 50
@@ -32,13 +31,6 @@ CHARTS: dict[str, Callable[..., Figure]] = {
     "from-to": from_to,
     "product-quantity": product_quantity,
 }
-ACTIONS = ResultPages(
-    "layout",
-    "layouts",
-    "layouts",
-    "{} is now the plant's layout, for new parts, staffing and schedules.",
-    layout_tables,
-)
 
 
 def layout_context(request: Request, layout: Layout) -> dict[str, Any]:

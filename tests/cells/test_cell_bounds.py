@@ -71,8 +71,8 @@ def test_no_layout_beats_the_simple_bound(objective):
     [
         # One square, so one exception or void.
         ("efficacy", {"P": "A B", "Q": "A"}, 3 / 4),
-        # Q's gap at B is the fourth corner of two squares, and may count only once.
-        ("efficacy", {"P": "A B", "Q": "A C", "R": "A B C", "S": "A B C"}, 10 / 12),
+        # P's gap at B is the fourth corner of two squares, and may count only once.
+        ("efficacy", {"P": "A C", "Q": "A B", "R": "C B"}, 6 / 7),
         # P's cell lacks one of its machines: at best an end, with a quarter of the flow.
         ("exceptions", {"P": "A B C", "Q": "C"}, 1),
         ("flow", {"P": "A B C", "Q": "C"}, 4 / 5),

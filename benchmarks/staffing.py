@@ -8,8 +8,6 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from benchmarks.generate import planted_plant, with_operators
 from benchmarks.report import header, row
 from cells.formation.layout import Layout
@@ -19,7 +17,7 @@ from cells.staffing.cells_first import formation_of, with_cell_term
 from cells.staffing.problem import open_problem, problem_for
 from cells.staffing.program import Program
 from cells.staffing.settings import StaffSettings
-from cells.staffing.solve import plan_staff
+from cells.staffing.solve import SHARE_FOR_CENTRES, plan_staff
 from plant import examples
 from plant.data import PlantData
 from plant.files.read import read_plant
@@ -34,21 +32,21 @@ def papers_kind_of_plant(seed: int) -> PlantData:
     machines = tuple(
         replace(machine, min_operators=2, max_operators=2) for machine in plant.machines
     )
-    return replace(
-        plant,
-        machines=machines,
-        operators=tuple(replace(o, max_machines=3) for o in plant.operators),
-    )
+    operators = tuple(replace(operator, max_machines=3) for operator in plant.operators)
+    return replace(plant, machines=machines, operators=operators)
 
 
 def plain(plant: PlantData, settings: StaffSettings, layout: Layout | None, seconds: float) -> str:
-    budget, cell = Budget(seconds), None
+    """What HiGHS makes of the whole program, with no start."""
+    budget = Budget(seconds)
+    cell = None
     if layout:
         problem, cell = problem_for(plant, settings, layout)
     else:
         problem = open_problem(plant, settings)
+        formation = formation_of(plant, problem)
         problem = with_cell_term(
-            problem, formation_of(plant, problem), settings.model, budget.share(0.05)
+            problem, formation, settings.model, budget.share(SHARE_FOR_CENTRES)
         )
     program = Program(problem, cell)
     if not program.solve(budget, "").found:
@@ -65,15 +63,14 @@ def measure(
 ) -> None:
     started = time.perf_counter()
     plan = plan_staff(plant, replace(settings, seconds=seconds), layout=layout).as_json()
-    spent, sequential = (
-        time.perf_counter() - started,
-        plan.get("sequential", {}).get("objective", np.nan),
-    )
-    figures = f"{plan['objective']:,.1f}", f"{plan['gap']:.2%}", f"{spent:.1f} s"
+    spent = time.perf_counter() - started
+    cells_first = plan.get("sequential", {}).get("objective")
     row(
         name,
-        *figures,
-        "" if layout else f"{sequential:,.1f}",
+        f"{plan['objective']:,.1f}",
+        f"{plan['gap']:.2%}",
+        f"{spent:.1f} s",
+        "" if cells_first is None else f"{cells_first:,.1f}",
         plain(plant, settings, layout, seconds),
     )
 
@@ -82,21 +79,22 @@ def main(seed: int) -> None:
     header("Staffing", "Case", "Objective", "Gap", "Time", "Cells first", "Plain program")
     paper = read_plant(Path(examples.__file__).parent / "staffing-8x7")
     for number, model in enumerate(("distance", "trips"), start=1):
-        measure(
-            f"The paper's example, model {number}",
-            paper,
-            replace(AS_IN_THE_PAPER, model=model, max_machines=3),
-            3,
-        )
-    for own in range(seed, seed + 3):
+        settings = replace(AS_IN_THE_PAPER, model=model, max_machines=3)
+        measure(f"The paper's example, model {number}", paper, settings, seconds=3)
+    for plant_seed in range(seed, seed + 3):
+        name = f"13 parts, 12 machines, model 2, seed {plant_seed}"
         settings = replace(AS_IN_THE_PAPER, max_machines=5)
-        measure(
-            f"13 parts, 12 machines, model 2, seed {own}", papers_kind_of_plant(own), settings, 30
-        )
+        measure(name, papers_kind_of_plant(plant_seed), settings, seconds=30)
     large = with_operators(planted_plant(2000, 100, 14, seed=seed).plant, 80, seed)
     layout = form_cells(large, CellSettings(practical=True, seconds=2)).layout
-    measure("100 machines, 80 operators, given layout", large, StaffSettings(), 28, layout)
-    measure("100 machines, 80 operators, joint", large, StaffSettings(), 55)
+    measure(
+        "100 machines, 80 operators, given layout",
+        large,
+        StaffSettings(),
+        seconds=28,
+        layout=layout,
+    )
+    measure("100 machines, 80 operators, joint", large, StaffSettings(), seconds=55)
 
 
 if __name__ == "__main__":

@@ -1,3 +1,5 @@
+"""Staffing plans for managers, and the roster for everyone, over the API."""
+
 from typing import Any
 
 from django.db.models import QuerySet
@@ -39,9 +41,13 @@ class StaffingPlanSerializer(StaffingPlanSummarySerializer):
 
 
 class StaffingPlanViewSet(ResultViewSet):
-    read_role = write_role = Role.MANAGER
-    pages, run_kind, settings_form = ACTIONS, "staffing", StaffingForm
-    summary_serializer, detail_serializer = StaffingPlanSummarySerializer, StaffingPlanSerializer
+    read_role = Role.MANAGER
+    write_role = Role.MANAGER
+    pages = ACTIONS
+    run_kind = "staffing"
+    settings_form = StaffingForm
+    summary_serializer = StaffingPlanSummarySerializer
+    detail_serializer = StaffingPlanSerializer
 
     def get_queryset(self) -> QuerySet[StaffingPlan]:
         return self.plant.staffingplans.defer("details")
@@ -67,9 +73,8 @@ class RosterViewSet(PlantViewSet):
     def list(self, request: Request, **_: Any) -> Response:
         """Who works where in the adopted plan."""
         adopted = self.plant.staffingplans.filter(adopted=True).first()
-        return self.get_paginated_response(
-            self.paginate_queryset(adopted.roster() if adopted else [])
-        )
+        roster = adopted.roster() if adopted else []
+        return self.get_paginated_response(self.paginate_queryset(roster))
 
     @describes_download()
     @action(detail=False, url_path="export/<slug:suffix>")

@@ -6,27 +6,32 @@ from plant.web.charts import GOOD, NEUTRAL, Figure, colour, figure, label, trans
 
 COST_NAMES = {"salary": "Salary", "training": "Training", "hiring": "Hiring", "firing": "Release"}
 
+# Heights in pixels: of a bar chart's legend and axis, and of one bar.
+FRAME_HEIGHT = 110
+CELL_ROW_HEIGHT = 30
+PERSON_ROW_HEIGHT = 17
+MONEY_FORMAT = ",.2f"
+HOURS_FORMAT = ",.1f"
 
-def _bars(name: str, labels: list[str], values: list[Any], fill: str, form: str) -> dict[str, Any]:
+
+def _bars(
+    name: str, labels: list[str], values: list[Any], fill: str, number_format: str
+) -> dict[str, Any]:
     return {
-        **{
-            "type": "bar",
-            "orientation": "h",
-            "name": name,
-            "x": values,
-            "y": [label(text) for text in labels],
-        },
-        **{
-            "marker": {"color": fill},
-            "hovertemplate": f"%{{y}}<br>{name}: %{{x:{form}}}<extra></extra>",
-        },
+        "type": "bar",
+        "orientation": "h",
+        "name": name,
+        "x": values,
+        "y": [label(text) for text in labels],
+        "marker": {"color": fill},
+        "hovertemplate": f"%{{y}}<br>{name}: %{{x:{number_format}}}<extra></extra>",
     }
 
 
 def _stacked(bars: list[dict[str, Any]], row_height: int, title: str) -> Figure:
     return figure(
         bars,
-        height=110 + row_height * len(bars[0]["y"]),
+        height=FRAME_HEIGHT + row_height * len(bars[0]["y"]),
         barmode="stack",
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
         xaxis={"title": {"text": title}, "tickformat": ",.0f"},
@@ -39,44 +44,41 @@ def costs_by_cell(details: dict[str, Any]) -> Figure:
     if released := details["costs"]["firing"]:
         rows.append(("In no cell", {"firing": released}))
     names = [name for name, _ in rows]
-    bars = [
-        _bars(title, names, [costs.get(kind, 0) for _, costs in rows], colour(number), ",.2f")
-        for number, (kind, title) in enumerate(COST_NAMES.items())
-    ]
-    return _stacked(bars, 30, "Cost")
+    bars = []
+    for number, (kind, title) in enumerate(COST_NAMES.items()):
+        amounts = [costs.get(kind, 0) for _, costs in rows]
+        bars.append(_bars(title, names, amounts, colour(number), MONEY_FORMAT))
+    return _stacked(bars, CELL_ROW_HEIGHT, "Cost")
 
 
 def loads(details: dict[str, Any]) -> Figure:
-    people = sorted(
-        (p for p in details["people"] if p["cell"]), key=lambda person: -person["hours"]
-    )
+    people = [person for person in details["people"] if person["cell"]]
+    people.sort(key=lambda person: -person["hours"])
     names = [person["operator"] for person in people]
+    worked = [person["hours"] for person in people]
     spare = [max(0, (person["available_hours"] or 0) - person["hours"]) for person in people]
-    worked = _bars("Work", names, [person["hours"] for person in people], GOOD, ",.1f")
-    return _stacked(
-        [worked, _bars("To spare", names, spare, translucent(NEUTRAL, 0.3), ",.1f")], 17, "Hours"
-    )
+    bars = [
+        _bars("Work", names, worked, GOOD, HOURS_FORMAT),
+        _bars("To spare", names, spare, translucent(NEUTRAL, 0.3), HOURS_FORMAT),
+    ]
+    return _stacked(bars, PERSON_ROW_HEIGHT, "Hours")
 
 
 def trade_off(points: list[dict[str, Any]], term: str) -> Figure:
     """`points` have cell_term, total_cost, name and url."""
     ordered = sorted(points, key=lambda point: point["cell_term"])
     trace = {
-        **{
-            "type": "scatter",
-            "mode": "lines+markers+text",
-            "meta": "links",
-            "textposition": "top right",
-        },
+        "type": "scatter",
+        "mode": "lines+markers+text",
+        "meta": "links",
+        "textposition": "top right",
         "x": [point["cell_term"] for point in ordered],
         "y": [point["total_cost"] for point in ordered],
         "text": [label(point["name"]) for point in ordered],
         "customdata": [point["url"] for point in ordered],
-        **{
-            "marker": {"size": 13, "color": GOOD},
-            "line": {"color": NEUTRAL, "dash": "dot"},
-            "cliponaxis": False,
-        },
+        "marker": {"size": 13, "color": GOOD},
+        "line": {"color": NEUTRAL, "dash": "dot"},
+        "cliponaxis": False,
         "hovertemplate": "%{text}: costs %{y:,.2f}, with %{x:,.0f}<br>Click to open it<extra></extra>",
     }
     return figure(

@@ -2,7 +2,7 @@
 
 from cells.exports.records import table_of_records
 from cells.models import StaffingPlan
-from cells.staffing.check import COSTS
+from cells.staffing.ledger import COSTS
 from plant.files.write import OutTable
 
 COST_COLUMNS = [*COSTS, "total"]

@@ -1,4 +1,5 @@
-import math
+"""The settings of a staffing plan, for the page, the command and the API."""
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,8 +10,13 @@ from plant.data import LARGEST_NUMBER
 from plant.web.forms import SettingsForm, count_field
 from plant.web.group_fields import GroupColumn, GroupsField
 
+LARGEST_WEIGHT = 1e6
+WEIGHTS_ADVICE = "Give two numbers, such as 0.9 0.1: not negative, and not both 0."
+
 
 class WeightsInput(forms.TextInput):
+    """One box, with a space between the weights. The command and the API give a list instead."""
+
     def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> Any:
         return data.get(name, "").split() if isinstance(data, QueryDict) else data.get(name)
 
@@ -23,15 +29,17 @@ class WeightsField(forms.Field):
     command_options = {"nargs": 2, "metavar": ("A", "B")}
 
     def to_python(self, value: Any) -> list[float]:
+        if not value:
+            return []
+        if not isinstance(value, list) or len(value) != 2:
+            raise forms.ValidationError(WEIGHTS_ADVICE)
         try:
-            weights = [float(str(weight).replace(",", ".")) for weight in value or []]
-        except (TypeError, ValueError):
-            weights = [math.nan]
-        sound = isinstance(value, list) and len(weights) == 2 and any(weights)
-        if weights and not (sound and all(0 <= weight <= 1e6 for weight in weights)):
-            raise forms.ValidationError(
-                "Give two numbers, such as 0.9 0.1: not negative, and not both 0."
-            )
+            weights = [float(str(weight).replace(",", ".")) for weight in value]
+        except ValueError:
+            raise forms.ValidationError(WEIGHTS_ADVICE) from None
+        in_range = all(0 <= weight <= LARGEST_WEIGHT for weight in weights)
+        if not in_range or not any(weights):
+            raise forms.ValidationError(WEIGHTS_ADVICE)
         return weights
 
 

@@ -1,3 +1,5 @@
+from collections import defaultdict
+
 from django.db import models
 from django.urls import reverse
 
@@ -6,7 +8,7 @@ from plant.models.fields import OrderedJSONField
 
 
 class StaffingPlan(Result):
-    """Everything here but `roster` is for managers only."""
+    """A stored plan of whom to hire, train and release. All but its `roster` is for managers only."""
 
     # The name of the layout that was staffed; blank if the plan designed its own cells.
     layout_name = models.TextField(blank=True)
@@ -20,16 +22,19 @@ class StaffingPlan(Result):
     def roster(self) -> list[dict[str, object]]:
         """Who works where. It is built up from names alone, so no money can slip into it."""
         names = {person["operator"]: person["name"] for person in self.details["people"]}
-        rows = (
-            {
-                "cell": cell["name"],
-                "machine": machine,
-                "operator": duty["operator"],
-                "name": names[duty["operator"]],
-            }
-            for cell in self.details["cells"]
-            for machine in cell["machines"]
-            for duty in self.details["assignments"]
-            if (duty["cell"], duty["machine"]) == (cell["name"], machine)
-        )
-        return list(rows)
+        operators_at = defaultdict(list)
+        for duty in self.details["assignments"]:
+            operators_at[duty["cell"], duty["machine"]].append(duty["operator"])
+        rows = []
+        for cell in self.details["cells"]:
+            for machine in cell["machines"]:
+                for operator in operators_at[cell["name"], machine]:
+                    rows.append(
+                        {
+                            "cell": cell["name"],
+                            "machine": machine,
+                            "operator": operator,
+                            "name": names[operator],
+                        }
+                    )
+        return rows

@@ -10,8 +10,9 @@ from cells.formation.layout import Cell, Layout
 from cells.formation.solve import assess
 from cells.models import StaffingPlan
 from cells.services.layouts import store_layout, working_layout
+from cells.staffing.result import StaffResult
 from cells.staffing.settings import StaffSettings
-from cells.staffing.solve import StaffResult, plan_staff, sweep
+from cells.staffing.solve import plan_staff, sweep
 from plant.data import PlantData
 from plant.errors import InputError
 from plant.models import Plant, Role, Run, Snapshot, Topic
@@ -30,71 +31,78 @@ def staffing_for(
     plant: Plant | None, data: PlantData, chosen: dict[str, Any], on_progress: ProgressCallback
 ) -> tuple[StaffResult, str]:
     """The plan, and the name of the layout that it staffs, which is blank for a redesign."""
-    name, layout = "", None
-    if chosen.get("keep_layout"):
-        if not (working := working_layout(plant, data)):
-            raise InputError(
-                "There is no layout to staff. Form cells first, or let the plan redesign them."
-            )
-        name, layout = working
+    if not chosen.get("keep_layout"):
+        return plan_staff(data, _settings(chosen), on_progress), ""
+    working = working_layout(plant, data)
+    if not working:
+        raise InputError(
+            "There is no layout to staff. Form cells first, or let the plan redesign them."
+        )
+    name, layout = working
     return plan_staff(data, _settings(chosen), on_progress, layout), name
 
 
-def _store(run: Run, snapshot: Snapshot, result: StaffResult, **fields: Any) -> StaffingPlan:
+def _store(
+    run: Run, snapshot: Snapshot, result: StaffResult, settings: dict[str, Any], **fields: Any
+) -> StaffingPlan:
     with run.storing():
         return run.plant.staffingplans.create(
-            **{
-                "name": run.plant.unused_name("staffingplans", "Plan"),
-                "settings": run.settings,
-                **fields,
-            },
+            name=run.plant.unused_name("staffingplans", "Plan"),
+            settings=settings,
             snapshot=snapshot,
             status=result.status,
             total_cost=f"{result.details['total_cost']:.2f}",
             details=result.as_json(),
             created_by=run.created_by,
+            **fields,
         )
 
 
 def _plan_staff(run: Run, on_progress: ProgressCallback) -> Outcome:
     snapshot, data = take_snapshot(run.plant, TOPICS)
     result, layout_name = staffing_for(run.plant, data, run.settings, on_progress)
-    plan = _store(run, snapshot, result, layout_name=layout_name)
+    plan = _store(run, snapshot, result, run.settings, layout_name=layout_name)
     return Outcome({"staffing_plan": plan.pk}, plan.get_absolute_url())
 
 
 def _sweep(run: Run, on_progress: ProgressCallback) -> Outcome:
     """Weights that give the same plan share one stored plan."""
     snapshot, data = take_snapshot(run.plant, TOPICS)
-    plans: dict[tuple[float, float], int] = {}
+    plan_ids: dict[tuple[float, float], int] = {}
     points = []
     for result in sweep(data, _settings(run.settings), on_progress):
         point = {name: result.details[name] for name in ("weights", "total_cost", "cell_term")}
-        same = point["total_cost"], point["cell_term"]
-        if same not in plans:
+        figures = (point["total_cost"], point["cell_term"])
+        if figures not in plan_ids:
             settings = run.settings | {"weights": point["weights"], "keep_layout": False}
-            plans[same] = _store(run, snapshot, result, sweep=run, settings=settings).pk
-        points.append(point | {"staffing_plan": plans[same]})
+            plan_ids[figures] = _store(run, snapshot, result, settings, sweep=run).pk
+        points.append(point | {"staffing_plan": plan_ids[figures]})
     return Outcome({"sweep": points}, reverse("sweep", args=[run.plant_id, run.pk]))
 
 
 @transaction.atomic
 def adopt_plan(plan: StaffingPlan) -> None:
     """A plan that designed its own cells brings them along as the plant's layout."""
-    already = plan.adopted
+    was_adopted = plan.adopted
     plan.adopt()
-    if plan.layout_name or already:
-        return
+    designed_its_cells = not plan.layout_name
+    if designed_its_cells and not was_adopted:
+        _adopt_cells_of(plan)
+
+
+def _adopt_cells_of(plan: StaffingPlan) -> None:
     snapshot, data = take_snapshot(plan.plant, [Topic.PRODUCTION])
-    cells = (
-        Cell(cell["name"], tuple(cell["machines"]), ())
+    cells = tuple(
+        Cell(cell["name"], machines=tuple(cell["machines"]), parts=())
         for cell in plan.details["cells"]
         if not cell["shared"]
     )
-    result = assess(data, refitted(data, Layout(tuple(cells))))
-    store_layout(
+    # Refitting gives each part its cell.
+    result = assess(data, refitted(data, Layout(cells)))
+    layout = store_layout(
         plan.plant, snapshot.pk, result, "With staffing", created_by=plan.created_by
-    ).adopt()
+    )
+    layout.adopt()
 
 
 _FOR_MANAGERS: dict[str, Any] = {"start_role": Role.MANAGER, "view_role": Role.MANAGER}

@@ -1,1 +1,11 @@
-"""Whom to hire, train and release, after Bashiri and Bagheri (2013). Start at `solve.plan_staff`."""
+"""Whom to hire, train and release, after Bashiri and Bagheri (2013). Start at `solve.plan_staff`.
+
+| Step | Modules |
+|---|---|
+| The plant as arrays | `problem`, `arrays`, `cells_first` |
+| The integer program | `program`, over `cell_constraints` and `operator_constraints` |
+| Solving it, whole or in pieces | `optimise`, `decomposition`, `diving`, `teams`, `improve`, `kernels` |
+| Why there is no plan | `diagnose` |
+| The independent check | `check`, `needs`, `check_figures` |
+| What the user is told | `result`, `ledger`, `report`, `sequential`, `compare` |
+"""

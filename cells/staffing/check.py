@@ -1,165 +1,214 @@
-"""The independent check of a staffing plan, and its costs to the cent."""
+"""The independent check of a staffing plan against the plant and the settings.
+
+Of the plan it believes only the decisions: who is in which team, who works how long on what, and in
+a redesign which machines share a cell. `needs` says what is required. Each function is one rule or
+a few, so a new constraint needs a new function here.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Decimal
-from typing import Any
 
-from cells.staffing.plan import StaffPlan
+from cells.formation.layout import Layout
+from cells.staffing.needs import Need, needs_by_machine, needs_by_team
+from cells.staffing.plan import Duty, StaffPlan, Team
 from cells.staffing.settings import StaffSettings
 from plant.data import Operator, PlantData
 from plant.text import code_key
 
-COSTS = ("salary", "training", "hiring", "firing")
+# Hours may be out by a few seconds, and by the solver's own tolerance on a large figure.
 HOURS_TOLERANCE = 1e-3
+RELATIVE_HOURS_TOLERANCE = 1e-6
+HALF_A_CENT = 0.005
 
-
-@dataclass(frozen=True)
-class Ledger:
-    """Each line is rounded to the cent, and every total is a sum of lines."""
-
-    assignments: list[dict[str, Any]]
-    people: list[dict[str, Any]]
-
-    @property
-    def costs(self) -> dict[str, Decimal]:
-        return {kind: sum((person[kind] for person in self.people), Decimal(0)) for kind in COSTS}
-
-    @property
-    def total(self) -> Decimal:
-        return sum(self.costs.values(), Decimal(0))
-
-
-def _cents(money: Decimal | None) -> Decimal:
-    return (money or Decimal(0)).quantize(Decimal("0.01"), ROUND_HALF_UP)
-
-
-def _outcome(operator: Operator, in_plan: bool) -> str:
-    if in_plan:
-        return "keep" if operator.employed else "hire"
-    return "pass over" if operator.employed is False else "release"
-
-
-def ledger_of(plant: PlantData, plan: StaffPlan) -> Ledger:
-    skills = {(skill.operator, skill.machine): skill for skill in plant.skills}
-    operators = {operator.code: operator for operator in plant.operators}
-    team_of = {operator: team.name for team in plan.teams for operator in team.operators}
-    lines: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    for duty in plan.duties:
-        skill, usual = skills[duty.operator, duty.machine], operators[duty.operator].hourly_salary
-        rate = (usual if skill.hourly_salary is None else skill.hourly_salary) or Decimal(0)
-        lines[duty.operator].append(
-            {
-                **vars(duty),
-                "cell": team_of[duty.operator],
-                "needs_training": not skill.qualified,
-                "hourly_salary": rate,
-                "salary": _cents(rate * Decimal(str(duty.hours))),
-                "training": _cents(None if skill.qualified else skill.training_cost),
-            }
-        )
-    people = []
-    for code, operator in operators.items():
-        outcome = _outcome(operator, code in team_of)
-        costs = {kind: sum((line[kind] for line in lines[code]), Decimal(0)) for kind in COSTS[:2]}
-        costs["hiring"] = _cents(operator.hiring_cost if outcome == "hire" else None)
-        costs["firing"] = _cents(operator.firing_cost if outcome == "release" else None)
-        people.append(
-            {
-                **{
-                    "operator": code,
-                    "name": operator.name,
-                    "outcome": outcome,
-                    "cell": team_of.get(code),
-                },
-                "machines": [line["machine"] for line in lines[code]],
-                "hours": round(sum(line["hours"] for line in lines[code]), 4),
-                "available_hours": operator.hours,
-                **costs,
-                "total": sum(costs.values()),
-            }
-        )
-    return Ledger([line for own in lines.values() for line in own], people)
+DutiesByOperator = dict[str, list[Duty]]
 
 
 def faults_in(
-    plant: PlantData, plan: StaffPlan, settings: StaffSettings, designed: bool
+    plant: PlantData,
+    plan: StaffPlan,
+    settings: StaffSettings,
+    designed: bool,
+    layout: Layout | None = None,
 ) -> list[str]:
-    """`designed` says that the plan chose its own cells, so that their limits apply."""
-    faults = [*_team_faults(plant, plan, settings), *_people_faults(plant, plan, settings)]
+    """Every rule that the plan breaks, in words.
+
+    `designed` says that the plan chose its own cells, so that their limits apply. `layout` is the
+    one that it was to staff. Without it parts go their usual way, and a machine is in one team.
+    """
+    duties: DutiesByOperator = defaultdict(list)
+    for duty in plan.duties:
+        duties[duty.operator].append(duty)
+
+    faults: list[str] = []
+    if layout:
+        faults.extend(_faults_in_given_cells(plant, plan, settings, duties, layout))
+    else:
+        faults.extend(_faults_in_own_cells(plant, plan, settings, duties))
+    faults.extend(_duty_faults(plant, plan))
+    faults.extend(_headcount_faults(plant, plan, settings))
+    faults.extend(_release_faults(plant, plan, settings))
+    employed = _employed(plan)
+    for operator in plant.operators:
+        if operator.code in employed:
+            faults.extend(_workload_faults(operator, duties[operator.code], settings))
+    faults.extend(_training_faults(plant, plan, settings))
     if designed:
-        faults += _cell_faults(plant, plan, settings)
+        faults.extend(_design_faults(plant, plan, settings))
     return faults
 
 
-def _team_faults(plant: PlantData, plan: StaffPlan, settings: StaffSettings) -> Iterator[str]:
-    skills = {(skill.operator, skill.machine) for skill in plant.skills}
-    placed = 0
-    for team, post in plan.posts():
-        duties = [
-            d for d in plan.duties if d.machine == post.machine and d.operator in team.operators
-        ]
-        placed += len(duties)
-        most = len(duties) if post.max_operators is None else post.max_operators
-        if not max(post.min_operators, 2 * settings.two_per_machine) <= len(duties) <= most:
-            yield f"{post.machine} has {len(duties)} operators."
-        worked = (
-            [d.hours for d in duties] if settings.pay == "full" else [sum(d.hours for d in duties)]
-        )
-        if any(
-            abs(hours - post.hours) > HOURS_TOLERANCE * (1 + post.hours / 1000) for hours in worked
-        ):
-            yield f"The hours of {post.machine} are not covered."
-    if placed != len(plan.duties):
-        yield "Someone works on a machine outside their cell."
-    if any((duty.operator, duty.machine) not in skills or duty.hours < 0 for duty in plan.duties):
-        yield "Someone works on a machine that they have no skill for."
+def _employed(plan: StaffPlan) -> Counter[str]:
+    """Everyone who is in a team, with the number of teams that they are in."""
+    return Counter(operator for team in plan.teams for operator in team.operators)
 
 
-def _people_faults(plant: PlantData, plan: StaffPlan, settings: StaffSettings) -> Iterator[str]:
-    teams = Counter(operator for team in plan.teams for operator in team.operators)
-    kept = {code_key(name) for group in settings.keep for name in group}
-    if len(teams) < settings.min_hired or max(teams.values(), default=1) > 1:
-        yield "Too few are employed, or someone is in two cells."
-    for operator in plant.operators:
-        duties = [duty for duty in plan.duties if duty.operator == operator.code]
-        if operator.code not in teams:
-            if code_key(operator.code) in kept or (
-                settings.no_releases and operator.employed is not False
-            ):
-                yield f"{operator.code} was to be kept."
+def _tolerance(hours: float) -> float:
+    return HOURS_TOLERANCE + RELATIVE_HOURS_TOLERANCE * hours
+
+
+def _same_hours(hours: float, needed: float) -> bool:
+    return abs(hours - needed) <= _tolerance(needed)
+
+
+def _faults_in_given_cells(
+    plant: PlantData,
+    plan: StaffPlan,
+    settings: StaffSettings,
+    duties: DutiesByOperator,
+    layout: Layout,
+) -> Iterator[str]:
+    unmatched = list(plan.teams)
+    for needs in needs_by_team(plant, layout):
+        if not needs.machines:
             continue
-        most = len(duties) if operator.max_machines is None else operator.max_machines
-        if not (operator.min_machines or 0) <= len(duties) <= most:
-            yield f"{operator.code} has {len(duties)} machines."
-        limit = operator.hours if settings.pay == "shared" else None
-        if limit is not None and sum(duty.hours for duty in duties) > limit + HOURS_TOLERANCE * (
-            1 + limit / 1000
-        ):
-            yield f"{operator.code} works too many hours."
+        named = [
+            team for team in unmatched if (team.name, team.shared) == (needs.name, needs.shared)
+        ]
+        if not named:
+            yield f"{needs.name} has no team."
+            continue
+        team = named[0]
+        unmatched.remove(team)
+        if sorted(post.machine for post in team.posts) != sorted(needs.machines):
+            yield f"{team.name} does not have the machines that the layout gives it."
+        yield from _team_faults(team, needs.machines, duties, settings)
+    for team in unmatched:
+        yield f"The layout has no work for {team.name}."
+
+
+def _faults_in_own_cells(
+    plant: PlantData, plan: StaffPlan, settings: StaffSettings, duties: DutiesByOperator
+) -> Iterator[str]:
+    needs = needs_by_machine(plant)
+    if sorted(post.machine for _, post in plan.posts()) != sorted(needs):
+        yield "Not every machine is in exactly one cell."
+    for team in plan.teams:
+        own = {post.machine: needs[post.machine] for post in team.posts if post.machine in needs}
+        yield from _team_faults(team, own, duties, settings)
+
+
+def _team_faults(
+    team: Team, needs: dict[str, Need], duties: DutiesByOperator, settings: StaffSettings
+) -> Iterator[str]:
+    hours_worked = defaultdict(list)
+    for operator in team.operators:
+        for duty in duties[operator]:
+            hours_worked[duty.machine].append(duty.hours)
+    for machine, need in needs.items():
+        yield from _machine_faults(machine, need, hours_worked[machine], settings)
+    # The report shows the posts' hours, so they too must be true.
+    for post in team.posts:
+        if post.machine in needs and not _same_hours(post.hours, needs[post.machine].hours):
+            yield f"The plan misstates the hours of {post.machine}."
+
+
+def _machine_faults(
+    machine: str, need: Need, hours_by_operator: list[float], settings: StaffSettings
+) -> Iterator[str]:
+    fewest = max(need.min_operators, 2) if settings.two_per_machine else need.min_operators
+    if not fewest <= len(hours_by_operator) <= need.max_operators:
+        yield f"{machine} has {len(hours_by_operator)} operators."
+    if settings.pay == "full":
+        covered = all(_same_hours(hours, need.hours) for hours in hours_by_operator)
+    else:
+        covered = _same_hours(sum(hours_by_operator), need.hours)
+    if not covered:
+        yield f"The hours of {machine} are not covered."
+
+
+def _duty_faults(plant: PlantData, plan: StaffPlan) -> Iterator[str]:
+    taken = {(duty.operator, duty.machine) for duty in plan.duties}
+    in_own_cell = {
+        (operator, post.machine) for team, post in plan.posts() for operator in team.operators
+    }
+    skills = {(skill.operator, skill.machine) for skill in plant.skills}
+    if not taken <= in_own_cell:
+        yield "Someone works on a machine outside their cell."
+    if not taken <= skills:
+        yield "Someone works on a machine that they have no skill for."
+    if len(taken) < len(plan.duties):
+        yield "Someone is counted twice on one machine."
+    if any(duty.hours < 0 for duty in plan.duties):
+        yield "Someone works fewer than no hours."
+
+
+def _headcount_faults(plant: PlantData, plan: StaffPlan, settings: StaffSettings) -> Iterator[str]:
+    employed = _employed(plan)
+    known = {operator.code for operator in plant.operators}
+    if len(employed) < settings.min_hired:
+        yield "Too few are employed."
+    for operator, team_count in employed.items():
+        if operator not in known:
+            yield f"The plant has no operator {operator}."
+        if team_count > 1:
+            yield f"{operator} is in more than one cell."
+
+
+def _release_faults(plant: PlantData, plan: StaffPlan, settings: StaffSettings) -> Iterator[str]:
+    employed = _employed(plan)
+    named = {code_key(name) for group in settings.keep for name in group}
+    for operator in plant.operators:
+        is_candidate = operator.employed is False
+        must_stay = code_key(operator.code) in named or (settings.no_releases and not is_candidate)
+        if must_stay and operator.code not in employed:
+            yield f"{operator.code} was to be kept."
+
+
+def _workload_faults(
+    operator: Operator, duties: list[Duty], settings: StaffSettings
+) -> Iterator[str]:
+    too_few = len(duties) < (operator.min_machines or 0)
+    too_many = operator.max_machines is not None and len(duties) > operator.max_machines
+    if too_few or too_many:
+        yield f"{operator.code} has {len(duties)} machines."
+    if settings.pay == "full" or operator.hours is None:
+        return
+    if sum(duty.hours for duty in duties) > operator.hours + _tolerance(operator.hours):
+        yield f"{operator.code} works too many hours."
+
+
+def _training_faults(plant: PlantData, plan: StaffPlan, settings: StaffSettings) -> Iterator[str]:
+    if settings.training_budget is None:
+        return
     taken = {(duty.operator, duty.machine) for duty in plan.duties}
     training = sum(
-        s.training_cost or 0
-        for s in plant.skills
-        if (s.operator, s.machine) in taken and not s.qualified
+        skill.training_cost or 0
+        for skill in plant.skills
+        if not skill.qualified and (skill.operator, skill.machine) in taken
     )
-    if settings.training_budget is not None and training > settings.training_budget + 0.005:
+    if training > settings.training_budget + HALF_A_CENT:
         yield "Training is over its budget."
 
 
-def _cell_faults(plant: PlantData, plan: StaffPlan, settings: StaffSettings) -> Iterator[str]:
+def _design_faults(plant: PlantData, plan: StaffPlan, settings: StaffSettings) -> Iterator[str]:
     cells = [team for team in plan.teams if not team.shared]
-    if len(cells) != (settings.cells or len(cells)):
+    if settings.cells and len(cells) != settings.cells:
         yield f"There are {len(cells)} cells."
-    for team in cells:
-        if (
-            not settings.min_machines
-            <= len(team.posts)
-            <= (settings.max_machines or len(team.posts))
-        ):
-            yield f"{team.name} has {len(team.posts)} machines."
-    planned = Counter(post.machine for team in plan.teams for post in team.posts)
-    visited = {step.machine for route in plant.usual_routes.values() for step in route}
-    if not visited <= planned.keys() or max(planned.values()) > 1:
-        yield "Not every machine is in exactly one cell."
+    for cell in cells:
+        size = len(cell.posts)
+        if size < settings.min_machines or (settings.max_machines and size > settings.max_machines):
+            yield f"{cell.name} has {size} machines."
+    shared = {machine.code for machine in plant.machines if machine.shared}
+    for team, post in plan.posts():
+        if team.shared != (post.machine in shared):
+            yield f"{post.machine} does not belong in {team.name}."

@@ -1,53 +1,71 @@
-"""A plan against the skills before it, and against another plan."""
+"""A stored plan against the skills before it, and against another plan."""
 
 from typing import Any
 
-from cells.staffing.check import COSTS
+from cells.staffing.ledger import COSTS
 from plant.data import PlantData
 
+Json = dict[str, Any]
+OperatorAndMachine = tuple[str, str]
 
-def skills_matrix(plant: PlantData, details: dict[str, Any]) -> list[dict[str, Any]]:
+
+def skills_matrix(plant: PlantData, details: Json) -> list[Json]:
     """For each cell, its people by its machines: qualified before, trained by the plan, and hours."""
     qualified = {(skill.operator, skill.machine) for skill in plant.skills if skill.qualified}
     duties = {(duty["operator"], duty["machine"]): duty for duty in details["assignments"]}
-
-    def entry(pair: tuple[str, str]) -> dict[str, Any]:
-        state = "qualified" if pair in qualified else "trained" if pair in duties else ""
-        return {"state": state, "duty": duties.get(pair)}
-
-    teams = []
-    for cell in details["cells"]:
-        rows = [
-            (person, [entry((person, machine)) for machine in cell["machines"]])
-            for person in cell["operators"]
-        ]
-        columns = [
-            [entries[number]["state"] for _, entries in rows]
-            for number in range(len(cell["machines"]))
-        ]
-        before = [column.count("qualified") for column in columns]
-        after = [len(column) - column.count("") for column in columns]
-        teams.append({**cell, "rows": rows, "before": before, "after": after})
-    return teams
+    return [_cell_with_skills(cell, qualified, duties) for cell in details["cells"]]
 
 
-def differences(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
-    amounts = [{**plan["costs"], "total": plan["total_cost"]} for plan in (first, second)]
-    costs = [
-        {"kind": kind, "first": one, "second": other, "difference": round(other - one, 2)}
-        for kind in (*COSTS, "total")
-        for one, other in [(amounts[0][kind], amounts[1][kind])]
+def _cell_with_skills(
+    cell: Json, qualified: set[OperatorAndMachine], duties: dict[OperatorAndMachine, Json]
+) -> Json:
+    """`before` and `after` count, for each machine, the cell's people who can run it."""
+    before = [0] * len(cell["machines"])
+    after = [0] * len(cell["machines"])
+    rows = []
+    for operator in cell["operators"]:
+        entries = []
+        for column, machine in enumerate(cell["machines"]):
+            duty = duties.get((operator, machine))
+            state = ""
+            if (operator, machine) in qualified:
+                state = "qualified"
+                before[column] += 1
+                after[column] += 1
+            elif duty:
+                state = "trained"
+                after[column] += 1
+            entries.append({"state": state, "duty": duty})
+        rows.append((operator, entries))
+    return {**cell, "rows": rows, "before": before, "after": after}
+
+
+def differences(first: Json, second: Json) -> Json:
+    """Each cost in both plans, the people whom they treat differently, and the totals' `gap`."""
+    costs = [_cost_row(kind, first["costs"][kind], second["costs"][kind]) for kind in COSTS]
+    total = _cost_row("total", first["total_cost"], second["total_cost"])
+    return {
+        "costs": [*costs, total],
+        "people": _people_treated_differently(first, second),
+        "gap": abs(total["difference"]),
+    }
+
+
+def _cost_row(kind: str, first: float, second: float) -> Json:
+    return {"kind": kind, "first": first, "second": second, "difference": round(second - first, 2)}
+
+
+def _people_treated_differently(first: Json, second: Json) -> list[Json]:
+    in_first = {person["operator"]: person for person in first["people"]}
+    in_second = {person["operator"]: person for person in second["people"]}
+    return [
+        {"operator": code, "first": in_first.get(code), "second": in_second.get(code)}
+        for code in in_first | in_second
+        if _treatment(in_first.get(code)) != _treatment(in_second.get(code))
     ]
-    before, after = (
-        {person["operator"]: person for person in plan["people"]} for plan in (first, second)
-    )
 
-    def fate(person: dict[str, Any] | None) -> object:
-        return person and (person["outcome"], person["cell"], sorted(person["machines"]))
 
-    people = [
-        {"operator": code, "first": before.get(code), "second": after.get(code)}
-        for code in before | after
-        if fate(before.get(code)) != fate(after.get(code))
-    ]
-    return {"costs": costs, "people": people, "gap": abs(costs[-1]["difference"])}
+def _treatment(person: Json | None) -> tuple[str, str | None, list[str]] | None:
+    if person is None:
+        return None
+    return person["outcome"], person["cell"], sorted(person["machines"])

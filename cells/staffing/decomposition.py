@@ -2,7 +2,7 @@
 
 A column is one person's whole job: a cell, machines in it, and hours on each. The master program
 mixes jobs to cover the posts. Its bound is far tighter than the plain relaxation's, because a job
-pays for its training in full. Settling one person's cell after another then gives the teams.
+pays for its training in full. `diving` then turns the mixture into teams.
 """
 
 from collections import defaultdict
@@ -13,177 +13,233 @@ from typing import Any
 import highspy
 import numpy as np
 
+from cells.staffing.arrays import StaffProblem
 from cells.staffing.kernels.pricing import Jobs, Market, best_jobs
-from cells.staffing.problem import StaffProblem, fewest_for_hours, open_problem
+from cells.staffing.problem import open_problem
 from cells.staffing.settings import StaffSettings
 from plant.data import Machine, Operator, PlantData, Skill
 from plant.solving.budget import Budget
 
+# HiGHS's own tolerance. A job must gain clearly more, or HiGHS would be offered it for ever.
 TOLERANCE = 1e-7
-# Pricing while settling people stops when the jobs left out could save less than this share.
-ROUGHLY = 1e-4
-DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
-# Where a person is, if not in a cell.
-IDLE, NOT_EMPLOYED = -1, -2
+LEAST_GAIN = 10 * TOLERANCE
+# HiGHS drops entries that are smaller than this.
+SMALLEST_ENTRY = 1e-9
+# A slack costs this many times the dearest duty, which no real job reaches.
+SLACK_PRICE = 20
+MOST_SLACK = 1e-6
+DUAL_SIMPLEX = 1
+PRIMAL_SIMPLEX = 4
+
+# A person's place is the number of their cell, or one of these.
+IDLE = -1
+NOT_EMPLOYED = -2
 
 
 @dataclass(frozen=True)
 class Job:
+    """All that one person does: their place, their posts, and their hours on each."""
+
     person: int
-    hired: bool
+    place: int
     posts: tuple[int, ...] = ()
     hours: tuple[float, ...] = ()
 
 
 class Master:
-    """Rows: each post's hours and places, each cell's people, each person, those hired, and training."""
+    """The linear program that mixes the jobs found so far.
+
+    Its rows and costs are scaled to about 1: a post's hours are counted as shares of the whole,
+    and money in `money_unit`s. After `generate`, `cost` is that of the best mixture.
+    """
 
     def __init__(self, problem: StaffProblem, cell: np.ndarray) -> None:
-        self.problem, self.cell = problem, cell.astype(np.int64)
-        people, posts, settings = problem.people, problem.posts, problem.settings
-        self.timed = posts.hours * (not problem.pays_full)
-        self.unit = max(1.0, float((problem.wage * posts.hours + problem.training).mean()))
-        places = [max(posts.fewest[i], fewest_for_hours(problem, [i])) for i in range(len(cell))]
-        heads = [
-            fewest_for_hours(problem, np.flatnonzero(cell == c))
-            for c in range(problem.cell_count + 1)
-        ]
-        budget = (
-            np.inf if settings.training_budget is None else settings.training_budget / self.unit
-        )
-        lower = [
-            self.timed > 0,
-            places,
-            heads,
-            np.ones(len(people.code)),
-            [settings.min_hired],
-            [-np.inf],
-        ]
-        upper = [self.timed > 0, posts.most, [np.inf] * len(heads), lower[3], [np.inf], [budget]]
-        self.first = np.cumsum([0, *map(len, lower)]).tolist()
+        self.problem = problem
+        self.cell = cell.astype(np.int64)
+        self.hours_to_share = problem.hours_to_share
+        duty_costs = problem.wage * problem.posts.hours + problem.training
+        self.money_unit = max(1.0, float(duty_costs.mean()))
+        self.options = problem.able.copy()
+        self.settled = np.zeros(len(problem.people), bool)
+        self.jobs: list[Job] = []
+        self.cost = np.inf
+        self.column_values = np.zeros(0)
+
         self.highs: Any = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "off")
-        least, most = (np.concatenate(side).astype(float) for side in (lower, upper))
-        self.highs.addRows(
-            self.first[-1], least, most, 0, np.zeros(self.first[-1], np.int32), [], []
-        )
-        dearest = (
-            (problem.wage * posts.hours + problem.training).max()
-            + people.hiring.max()
-            + people.firing.max()
-        )
-        # A slack on each row keeps the master feasible, at a price that no real job reaches.
-        for row in range(self.first[-1]):
-            for sign in (1, -1) if not self.first[3] <= row < self.first[4] else (1,):
-                self.highs.addCol(20 * (1 + dearest / self.unit), 0, np.inf, 1, [row], [sign])
+        self._add_all_rows()
+        self._add_slacks(dearest_duty=duty_costs.max())
         self.slack_count = self.highs.getNumCol()
-        self.jobs: list[Job] = []
-        self.options, self.settled = problem.able.copy(), np.zeros(len(people.code), bool)
-        for person in range(len(people.code)):
-            for hired in [False] * (not people.kept[person]) + [True] * (not people.fewest[person]):
-                self._add(Job(person, hired))
+        self._add_jobs_without_posts()
 
-    def _add(self, job: Job) -> None:
-        problem, first, posts = self.problem, self.first, list(job.posts)
+    def _add_all_rows(self) -> None:
+        problem = self.problem
+        posts = problem.posts
+        has_hours = self.hours_to_share > 0
+        fewest_at_post = [
+            max(posts.min_operators[post], problem.fewest_for_hours([post]))
+            for post in range(len(posts))
+        ]
+        fewest_in_cell = [
+            problem.fewest_for_hours(np.flatnonzero(self.cell == cell))
+            for cell in range(len(problem.team_names))
+        ]
+        budget = problem.settings.training_budget
+        most_training = np.inf if budget is None else budget / self.money_unit
+
+        self.hours_rows = self._add_rows(has_hours, has_hours)
+        self.operator_rows = self._add_rows(fewest_at_post, posts.max_operators)
+        self.cell_rows = self._add_rows(fewest_in_cell, np.inf)
+        self.person_rows = self._add_rows(np.ones(len(problem.people)), 1)
+        self.hired_row = self._add_rows([problem.settings.min_hired], np.inf)[0]
+        self.training_row = self._add_rows([-np.inf], most_training)[0]
+
+    def _add_rows(self, least: Any, most: Any) -> range:
+        """Add an empty row for each of `least`, and return their numbers."""
+        first = self.highs.getNumRow()
+        count = len(least)
+        lower = np.array(least, float)
+        upper = np.full(count, most, float)
+        self.highs.addRows(count, lower, upper, 0, np.zeros(count, np.int32), [], [])
+        return range(first, first + count)
+
+    def _add_column(self, cost: float, entries: dict[int, float]) -> None:
+        self.highs.addCol(cost, 0, np.inf, len(entries), list(entries), list(entries.values()))
+
+    def _add_slacks(self, dearest_duty: float) -> None:
+        """A slack on each row keeps the master feasible while it lacks the jobs that it needs."""
+        people = self.problem.people
+        dearest = dearest_duty + people.hiring.max() + people.firing.max()
+        price = SLACK_PRICE * (1 + dearest / self.money_unit)
+        for row in range(self.highs.getNumRow()):
+            self._add_column(price, {row: 1})
+            # At no price may a person do more than one job.
+            if row not in self.person_rows:
+                self._add_column(price, {row: -1})
+
+    def _add_jobs_without_posts(self) -> None:
+        people = self.problem.people
+        for person in range(len(people)):
+            if not people.kept[person]:
+                self._add_job(Job(person, NOT_EMPLOYED))
+            if not people.min_machines[person]:
+                self._add_job(Job(person, IDLE))
+
+    def _add_job(self, job: Job) -> None:
+        problem = self.problem
+        posts = list(job.posts)
+        hired = job.place != NOT_EMPLOYED
+        contract = problem.people.hiring[job.person] if hired else problem.people.firing[job.person]
         training = problem.training[job.person, posts].sum()
-        cost = (problem.people.hiring if job.hired else problem.people.firing)[job.person]
-        cost += training + problem.wage[job.person, posts] @ np.array(job.hours)
+        salary = problem.wage[job.person, posts] @ np.array(job.hours)
+
         entries = {
-            first[3] + job.person: 1.0,
-            first[4]: float(job.hired),
-            first[5]: training / self.unit,
+            self.person_rows[job.person]: 1.0,
+            self.hired_row: float(hired),
+            self.training_row: training / self.money_unit,
         }
         for post, hours in zip(posts, job.hours, strict=True):
-            entries |= {first[1] + post: 1.0, first[2] + int(self.cell[post]): 1.0}
-            entries[post] = hours / self.timed[post] if self.timed[post] else 0.0
-        entries = {row: value for row, value in entries.items() if value > 1e-9}
-        self.highs.addCol(
-            cost / self.unit, 0, np.inf, len(entries), list(entries), list(entries.values())
-        )
+            entries[self.operator_rows[post]] = 1.0
+            entries[self.cell_rows[job.place]] = 1.0
+            if self.hours_to_share[post]:
+                entries[self.hours_rows[post]] = hours / self.hours_to_share[post]
+        entries = {row: value for row, value in entries.items() if value > SMALLEST_ENTRY}
+        self._add_column((contract + (training + salary)) / self.money_unit, entries)
         self.jobs.append(job)
 
-    def _price(self) -> tuple[int, float]:
-        """Add the jobs that would lower the cost. Returns their number, and the most they could save."""
-        problem, people = self.problem, self.problem.people
-        duals = np.array(self.highs.getSolution().row_dual) * self.unit
-        hours, places, heads, own, hired, budget = np.split(duals, self.first[1:-1])
-        market = Market(
-            margin=hours / np.where(self.timed, self.timed, np.inf) - problem.wage,
-            entry=places - problem.training * (1 - budget / self.unit),
-            cell_bonus=heads,
+    def _market(self, prices: np.ndarray) -> Market:
+        """`prices` are the rows' dual values, in money."""
+        problem = self.problem
+        hourly_price = prices[self.hours_rows] / np.where(
+            self.hours_to_share, self.hours_to_share, np.inf
+        )
+        # A budget that binds makes training dearer than its cost.
+        training_markup = 1 - prices[self.training_row] / self.money_unit
+        return Market(
+            margin=hourly_price - problem.wage,
+            entry=prices[self.operator_rows] - problem.training * training_markup,
             options=self.options,
+            cell_bonus=prices[self.cell_rows],
             cell=self.cell,
             post_hours=problem.posts.hours.astype(float),
-            hours=people.hours.astype(float),
-            fewest=people.fewest.astype(np.int64),
-            most=people.most.astype(float),
-            whole_hours=problem.pays_full,
+            hours=problem.people.hours.astype(float),
+            min_machines=problem.people.min_machines.astype(np.int64),
+            max_machines=problem.people.max_machines.astype(float),
+            pays_full=problem.pays_full,
         )
-        needed = people.hiring - own - hired
-        jobs = Jobs(
-            np.zeros_like(self.options), np.zeros(self.options.shape), needed.copy(), needed.copy()
+
+    def _add_better_jobs(self) -> tuple[int, float]:
+        """Add the jobs that would lower the cost. Returns their number, and the most they could save."""
+        prices = np.array(self.highs.getSolution().row_dual) * self.money_unit
+        market = self._market(prices)
+        break_even = self.problem.people.hiring - prices[self.person_rows] - prices[self.hired_row]
+        best = Jobs(
+            taken=np.zeros_like(self.options),
+            hours=np.zeros(self.options.shape),
+            profit=break_even.copy(),
+            ceiling=break_even.copy(),
         )
-        best_jobs(market, np.argsort(-market.margin, axis=1), jobs)
-        improving = np.flatnonzero(jobs.profit - needed > 10 * TOLERANCE * self.unit)
-        for person in improving.tolist():
-            posts = np.flatnonzero(jobs.taken[person])
-            self._add(
-                Job(person, True, tuple(posts.tolist()), tuple(jobs.hours[person, posts].tolist()))
+        best_jobs(market, np.argsort(-market.margin, axis=1), best)
+
+        gaining = np.flatnonzero(best.profit - break_even > LEAST_GAIN * self.money_unit)
+        for person in gaining.tolist():
+            posts = np.flatnonzero(best.taken[person])
+            job = Job(
+                person=person,
+                place=int(self.cell[posts[0]]),
+                posts=tuple(posts.tolist()),
+                hours=tuple(best.hours[person, posts].tolist()),
             )
-        return len(improving), float((jobs.ceiling - needed).sum())
+            self._add_job(job)
+        return len(gaining), float((best.ceiling - break_even).sum())
 
     def generate(self, budget: Budget, accuracy: float = TOLERANCE) -> float:
-        """Solve the master over all jobs, and return a bound on the cost."""
+        """Solve the master over all jobs, and return a bound on the cost.
+
+        It stops once the jobs that are left out could save less than `accuracy` of the cost.
+        """
         bound = 0.0
         while True:
             self.highs.run()
-            cost = self.cost = self.highs.getInfo().objective_function_value * self.unit
-            self.values = np.array(self.highs.getSolution().col_value)
-            added, saving = self._price()
-            bound = max(bound, cost - saving)
-            if not added or saving <= accuracy * cost or not budget.left:
+            # The cost and prices of an unfinished program prove nothing.
+            is_solved = self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+            self.cost = self.highs.getInfo().objective_function_value * self.money_unit
+            self.column_values = np.array(self.highs.getSolution().col_value)
+            added, most_saving = self._add_better_jobs()
+            if is_solved:
+                bound = max(bound, self.cost - most_saving)
+            if not added or most_saving <= accuracy * self.cost or not budget.left:
                 return bound
             # New columns leave the basis feasible, which suits the primal simplex.
             self.highs.setOptionValue("simplex_strategy", PRIMAL_SIMPLEX)
 
-    def _place(self, job: Job) -> int:
-        return int(self.cell[job.posts[0]]) if job.posts else IDLE if job.hired else NOT_EMPLOYED
+    def shares(self) -> dict[tuple[int, int], float]:
+        """By person and place: how much of the person the best mixture puts there."""
+        shares: dict[tuple[int, int], float] = defaultdict(float)
+        job_values = self.column_values[self.slack_count :]
+        for number in np.flatnonzero(job_values > TOLERANCE).tolist():
+            job = self.jobs[number]
+            shares[job.person, job.place] += job_values[number]
+        return shares
 
-    def _settle(self, person: int, place: int) -> None:
+    def needs_slack(self) -> bool:
+        """Whether the best mixture breaks a limit."""
+        return bool(self.column_values[: self.slack_count].max() > MOST_SLACK)
+
+    def settle(self, person: int, place: int) -> None:
+        """Bar the person's jobs in every other place, both those found and those to come."""
         self.settled[person] = True
         self.options[person] &= self.cell == place
-        numbered = enumerate(self.jobs, self.slack_count)
-        barred = [n for n, job in numbered if job.person == person and self._place(job) != place]
-        self.highs.changeColsBounds(
-            len(barred), np.array(barred, np.int32), *np.zeros((2, len(barred)))
-        )
+        barred = [
+            column
+            for column, job in enumerate(self.jobs, start=self.slack_count)
+            if job.person == person and job.place != place
+        ]
+        zeros = np.zeros(len(barred))
+        self.highs.changeColsBounds(len(barred), np.array(barred, np.int32), zeros, zeros)
+        # New limits leave the prices feasible, which suits the dual simplex.
         self.highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
-
-    def dive(
-        self, random: np.random.Generator, budget: Budget, beat: float = np.inf
-    ) -> np.ndarray | None:
-        """Each person's cell, settled in turn, the surest first. None if it cannot get below `beat`."""
-        while True:
-            shares: dict[tuple[int, int], float] = defaultdict(float)
-            values = self.values[self.slack_count :]
-            for n in np.flatnonzero(values > TOLERANCE).tolist():
-                shares[self.jobs[n].person, self._place(self.jobs[n])] += values[n]
-            mixed = [
-                c for c, share in shares.items() if share < 1 - 1e-6 and not self.settled[c[0]]
-            ]
-            if not mixed:
-                break
-            # People with no work are settled late: they are the reserve.
-            self._settle(
-                *max(mixed, key=lambda c: shares[c] + 0.2 * random.random() - 0.2 * (c[1] < 0))
-            )
-            if self.generate(budget, ROUGHLY) >= beat or not budget.left:
-                return None
-        places = np.full(len(self.settled), NOT_EMPLOYED)
-        for person, place in sorted(shares, key=shares.__getitem__):
-            places[person] = place
-        return None if self.values[: self.slack_count].max() > 1e-6 else places
 
 
 @cache

@@ -1,17 +1,23 @@
 """Why there is no plan, and what would mend it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from cells.staffing.plan import SHARED_POOL
-from cells.staffing.problem import StaffProblem
+from cells.staffing.arrays import NO_HOURS, StaffProblem
 from cells.staffing.program import Program
 from plant.solving.budget import Budget
 from plant.text import amount, counted, listed
 
 MOST_REASONS = 8
 SECONDS_TO_EXPLAIN = 10
+GAP_TO_EXPLAIN = 0.02
+# A smaller shortfall is the solver's rounding.
+LEAST_SHORTFALL = 1e-5
+
+# By need, and then by the number of the post or person: how much is missing.
+Shortfalls = dict[str, dict[int, float]]
 
 
 def _hours(hours: float) -> str:
@@ -20,107 +26,142 @@ def _hours(hours: float) -> str:
 
 def plain_obstacles(problem: StaffProblem, cell: np.ndarray | None) -> list[str]:
     """What rules out every plan, as far as counting shows it."""
-    return list(_obstacles(problem, cell))[:MOST_REASONS]
-
-
-def _obstacles(problem: StaffProblem, cell: np.ndarray | None) -> Iterator[str]:
-    people, posts, able = problem.people, problem.posts, problem.able
-    if problem.settings.min_hired > len(people.code):
-        yield f"{problem.settings.min_hired} are to be employed, but there are {len(people.code)} operators."
-    for k in np.flatnonzero(people.kept & (able.sum(axis=1) < people.fewest)):
-        yield (
-            f"{people.code[k]} is to be kept and needs {counted(people.fewest[k], 'machine')}, but has "
-            f"a skill for {able[k].sum()}. Add a skill, or let them go."
-        )
-    short = np.zeros(len(posts.code), bool)
-    for i, machine in enumerate(posts.code):
-        takers = np.sort(people.hours[able[:, i]])[::-1]
-        available = takers[: int(min(posts.most[i], len(takers)))].sum()
-        short[i] = (
-            len(takers) < posts.fewest[i]
-            or available < posts.hours[i] * (not problem.pays_full) - 1e-6
-        )
-        if len(takers) < max(posts.fewest[i], short[i]):
-            who = f"only {len(takers)}" if len(takers) else "nobody"
-            needed = counted(max(posts.fewest[i], 1), "operator")
-            yield f"{machine} needs {needed}, and {who} can run it or be trained to. Add a skill for it."
-        elif short[i]:
-            limited = posts.most[i] < len(takers)
-            who = (
-                f"the {posts.most[i]:.0f} operators that it may have"
-                if limited
-                else "the people who can run it"
-            )
-            mend = (
-                "Allow it more operators."
-                if limited
-                else "Give more people that skill, or more hours."
-            )
-            yield f"{machine} needs {_hours(posts.hours[i])} hours; {who} have {_hours(available)}. {mend}"
-    groups = [("The plant", np.ones(len(posts.code), bool))]
-    if cell is not None:
-        groups[:0] = [
-            (name, cell == number) for number, name in enumerate([*problem.cell_names, SHARED_POOL])
-        ]
-    for name, own in groups:
-        helpers = able[:, own].any(axis=1)
-        needed, available = posts.hours[own].sum(), people.hours[helpers].sum()
-        seats, reach = (
-            posts.fewest[own].sum(),
-            np.minimum(people.most, able[:, own].sum(axis=1)).sum(),
-        )
-        if short[own].any():
+    obstacles = list(_obstacles_to_wishes(problem))
+    # A shortage is named once, in the smallest place where it shows.
+    explained = np.zeros(len(problem.posts), bool)
+    for post in range(len(problem.posts)):
+        if obstacle := _obstacle_at_post(problem, post):
+            obstacles.append(obstacle)
+            explained[post] = True
+    for name, posts in _groups_of_posts(problem, cell):
+        if explained[posts].any():
             continue
-        short |= own * ((available < needed - 1e-6) | (reach < seats))
-        if available < needed - 1e-6:
-            yield (
-                f"{name} needs {_hours(needed)} hours; the people who can run its machines have "
-                f"{_hours(available)}. Add a candidate, a skill or {_hours(needed - available)} hours."
-            )
-        elif reach < seats:
-            yield (
-                f"{name} has {seats} places at machines to fill, and its people may take {reach:.0f} between "
-                "them. Raise someone's most machines, or add a candidate."
-            )
+        if obstacle := _obstacle_in_group(problem, name, posts):
+            obstacles.append(obstacle)
+            explained[posts] = True
+    return obstacles[:MOST_REASONS]
+
+
+def _obstacles_to_wishes(problem: StaffProblem) -> Iterator[str]:
+    people = problem.people
+    min_hired = problem.settings.min_hired
+    if min_hired > len(people):
+        yield f"{min_hired} are to be employed, but there are {len(people)} operators."
+    skill_count = problem.able.sum(axis=1)
+    for person in np.flatnonzero(people.kept & (skill_count < people.min_machines)):
+        machines = counted(people.min_machines[person], "machine")
+        yield (
+            f"{people.code[person]} is to be kept and needs {machines}, but has "
+            f"a skill for {skill_count[person]}. Add a skill, or let them go."
+        )
+
+
+def _obstacle_at_post(problem: StaffProblem, post: int) -> str | None:
+    posts = problem.posts
+    machine = posts.code[post]
+    needed = problem.hours_to_share[post]
+    longest_first = np.sort(problem.people.hours[problem.able[:, post]])[::-1]
+    able_count = len(longest_first)
+
+    fewest = posts.min_operators[post]
+    if needed > NO_HOURS:
+        fewest = max(fewest, 1)
+    if able_count < fewest:
+        who = f"only {able_count}" if able_count else "nobody"
+        return (
+            f"{machine} needs {counted(fewest, 'operator')}, and {who} can run it or be trained to. "
+            "Add a skill for it."
+        )
+
+    allowed_count = int(min(posts.max_operators[post], able_count))
+    available = longest_first[:allowed_count].sum()
+    if available >= needed - NO_HOURS:
+        return None
+    if allowed_count < able_count:
+        who = f"the {allowed_count} operators that it may have"
+        remedy = "Allow it more operators."
+    else:
+        who = "the people who can run it"
+        remedy = "Give more people that skill, or more hours."
+    return f"{machine} needs {_hours(needed)} hours; {who} have {_hours(available)}. {remedy}"
+
+
+def _groups_of_posts(
+    problem: StaffProblem, cell: np.ndarray | None
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Each cell if the cells are given, and then the whole plant."""
+    if cell is not None:
+        for number, name in enumerate(problem.team_names):
+            yield name, np.flatnonzero(cell == number)
+    yield "The plant", np.arange(len(problem.posts))
+
+
+def _obstacle_in_group(problem: StaffProblem, name: str, posts: np.ndarray) -> str | None:
+    skill_count = problem.able[:, posts].sum(axis=1)
+    needed = problem.posts.hours[posts].sum()
+    available = problem.people.hours[skill_count > 0].sum()
+    if not problem.pays_full and available < needed - NO_HOURS:
+        return (
+            f"{name} needs {_hours(needed)} hours; the people who can run its machines have "
+            f"{_hours(available)}. Add a candidate, a skill or {_hours(needed - available)} hours."
+        )
+    places = problem.posts.min_operators[posts].sum()
+    can_take = np.minimum(problem.people.max_machines, skill_count).sum()
+    if can_take < places:
+        return (
+            f"{name} has {places} places at machines to fill, and its people may take "
+            f"{can_take:.0f} between them. Raise someone's most machines, or add a candidate."
+        )
+    return None
 
 
 def least_shortfall(problem: StaffProblem, cell: np.ndarray | None) -> list[str]:
     """What is still missing in the plan that comes closest."""
     program = Program(problem, cell, elastic=True)
-    if not program.solve(Budget(SECONDS_TO_EXPLAIN), "", gap=0.02).found:
+    if not program.solve(Budget(SECONDS_TO_EXPLAIN), "", gap=GAP_TO_EXPLAIN).found:
         return []
-    missing = {
-        place: value for place, v in program.shortfalls.items() if (value := v.value() or 0) > 1e-5
-    }
-    found, names = program.cells_found(), [*problem.cell_names, SHARED_POOL]
-    reasons = []
-    for number, name in enumerate(names):
-        own = np.flatnonzero(found == number).tolist()
-        where = name if cell is not None else f"A cell of {listed(problem.posts.code[own])}"
-        if lacking := [i for i in own if ("hours", i) in missing]:
-            needed, short = (
-                problem.posts.hours[own].sum(),
-                sum(missing["hours", i] for i in lacking),
-            )
-            reasons.append(
-                f"{where} needs {_hours(needed)} hours, and with each person in one cell it gets "
-                f"{_hours(needed - short)}. Add a candidate or a skill for "
-                f"{listed(problem.posts.code[lacking])}."
-            )
-        if lacking := [i for i in own if ("operators", i) in missing]:
-            reasons.append(
-                f"{where} is short of operators for {listed(problem.posts.code[lacking])}, since each person "
-                "works in one cell and on a limited number of machines. Add a candidate or a skill."
-            )
-    if ("budget", 0) in missing:
-        budget = (problem.settings.training_budget or 0) + missing["budget", 0]
-        reasons.append(f"The training budget is too small. {amount(budget)} would do.")
-    if ("hired", 0) in missing:
-        reasons.append(
-            "There is not enough work for the least number of people to be employed. Lower it."
-        )
-    if kept := [problem.people.code[k] for name, k in missing if name == "kept"]:
-        reasons.append(
-            f"There is no place at the machines for {listed(kept)}. Add a skill, or let them go."
-        )
+    missing: Shortfalls = defaultdict(dict)
+    for (need, number), variable in program.shortfalls.items():
+        if (variable.value() or 0) > LEAST_SHORTFALL:
+            missing[need][number] = variable.value()
+
+    cell_of_post = program.cells_found()
+    reasons: list[str] = []
+    for number, name in enumerate(problem.team_names):
+        posts = np.flatnonzero(cell_of_post == number).tolist()
+        # The user has never seen a designed cell, so its name would tell them nothing.
+        where = name if cell is not None else f"A cell of {listed(problem.posts.code[posts])}"
+        reasons.extend(_shortfalls_in_cell(problem, where, posts, missing))
+    reasons.extend(_shortfalls_in_wishes(problem, missing))
     return reasons[:MOST_REASONS]
+
+
+def _shortfalls_in_cell(
+    problem: StaffProblem, where: str, posts: list[int], missing: Shortfalls
+) -> Iterator[str]:
+    codes = problem.posts.code
+    lacking_hours = [post for post in posts if post in missing["hours"]]
+    if lacking_hours:
+        needed = problem.posts.hours[posts].sum()
+        short = sum(missing["hours"][post] for post in lacking_hours)
+        yield (
+            f"{where} needs {_hours(needed)} hours, and with each person in one cell it gets "
+            f"{_hours(needed - short)}. Add a candidate or a skill for {listed(codes[lacking_hours])}."
+        )
+    lacking_operators = [post for post in posts if post in missing["operators"]]
+    if lacking_operators:
+        yield (
+            f"{where} is short of operators for {listed(codes[lacking_operators])}, since each person "
+            "works in one cell and on a limited number of machines. Add a candidate or a skill."
+        )
+
+
+def _shortfalls_in_wishes(problem: StaffProblem, missing: Shortfalls) -> Iterator[str]:
+    if missing["budget"]:
+        enough = (problem.settings.training_budget or 0) + sum(missing["budget"].values())
+        yield f"The training budget is too small. {amount(enough)} would do."
+    if missing["hired"]:
+        yield "There is not enough work for the least number of people to be employed. Lower it."
+    if missing["kept"]:
+        names = [problem.people.code[person] for person in missing["kept"]]
+        yield f"There is no place at the machines for {listed(names)}. Add a skill, or let them go."

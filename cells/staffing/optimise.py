@@ -4,27 +4,41 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cells.staffing.decomposition import Master
+from cells.staffing.arrays import NO_HOURS, Solution, StaffProblem
+from cells.staffing.decomposition import Master, warm_up
 from cells.staffing.improve import CELLS_AT_A_TIME, improve
-from cells.staffing.problem import Solution, StaffProblem
 from cells.staffing.program import Program
-from cells.staffing.teams import Teams, rough_places
+from cells.staffing.teams import TeamPlanner, rough_places
 from plant.solving.budget import Budget
 
 # Sizes, in pairs of a person and a post, up to which a program is handed to HiGHS as it is.
-SMALL_STAFFING, SMALL_JOINT = 600, 700
+SMALL_STAFFING = 600
+SMALL_JOINT = 700
 # Above this, settling people one by one takes too long, and the first teams are picked roughly.
 HUGE_STAFFING = 20_000
 # A large plant is not worked on past this gap.
 CLOSE_ENOUGH = 0.001
+# A dive can end with no plan, so it is tried this often.
 DIVES = 3
 # What HiGHS needs before it is worth starting on the whole program.
 SECONDS_PER_PAIR = 0.002
 
+# Each stage's share of the time that is left when it starts.
+SHARE_FOR_BOUND = 0.5
+SHARE_FOR_HUGE_BOUND = 0.2
+SHARE_FOR_JOINT_BOUND = 0.3
+SHARE_FOR_A_DIVE = 0.7
+SHARE_FOR_IMPROVING_FEW_CELLS = 0.1
+SHARE_FOR_WHOLE_PROGRAM = 0.95
+
 
 @dataclass(frozen=True)
 class Found:
-    """`bound` is on the cost where the cells are given, and on the objective where they are not."""
+    """What a search came back with, as yet unchecked.
+
+    `bound` is on the cost where the cells are given, and on the objective where they are not.
+    It is never cut down to the solution's value: that would hide a wrong bound from the check.
+    """
 
     solution: Solution | None
     bound: float = 0.0
@@ -32,82 +46,120 @@ class Found:
     infeasible: bool = False
 
 
-def _solved(
-    program: Program, budget: Budget, message: str, start: Solution | None = None, gap: float = 0
-) -> Found:
-    solved = program.solve(budget, message, start, gap)
-    return Found(
-        program.solution() if solved.found else start,
-        solved.bound or 0.0,
-        solved.proved,
-        solved.infeasible,
-    )
-
-
-def _least_wages(problem: StaffProblem) -> float:
-    """A bound that takes no time: every hour at the lowest wage that could work it."""
-    cheapest = np.where(problem.able, problem.wage, problem.wage.max()).min(axis=0)
-    paid = (problem.posts.fewest > 0) | (not problem.pays_full)
-    return float(cheapest @ (problem.posts.hours * paid))
+def load_kernel_if_needed(problem: StaffProblem) -> None:
+    if problem.pair_count > SMALL_STAFFING:
+        warm_up()
 
 
 def staff_cells(problem: StaffProblem, cell: np.ndarray, budget: Budget) -> Found:
     """Model 4. A large program is decomposed first, and HiGHS gets the whole with what time is left."""
-    if problem.able.sum() <= SMALL_STAFFING:
-        return _solved(Program(problem, cell), budget, "Choosing operators")
+    if problem.pair_count <= SMALL_STAFFING:
+        return _solve_whole(Program(problem, cell), budget, "Choosing operators")
+
     budget.report("Working out a bound")
-    master, teams = Master(problem, cell), Teams(problem.settings.seed)
-    is_huge = problem.able.sum() > HUGE_STAFFING
-    bound = max(_least_wages(problem), master.generate(budget.share(0.2 if is_huge else 0.5)))
+    master = Master(problem, cell)
+    share = SHARE_FOR_HUGE_BOUND if problem.pair_count > HUGE_STAFFING else SHARE_FOR_BOUND
+    bound = max(least_wages(problem), master.generate(budget.share(share)))
+
     budget.report("Finding a first plan")
-    best = teams.for_places(problem, cell, rough_places(problem, cell), budget) if is_huge else None
-    masters = (Master(problem, cell) if again else master for again in range(DIVES))
-    best = best or next(
-        filter(None, (teams.plan(each, budget.share(0.7)) for each in masters)), None
-    )
+    best = _first_plan(master, budget)
     if best:
+        target = bound / (1 - CLOSE_ENOUGH)
         # With few cells, a few cells are nearly the whole plant, and HiGHS does better.
-        share, target = (
-            1 if problem.cell_count > CELLS_AT_A_TIME else 0.1,
-            bound / (1 - CLOSE_ENOUGH),
-        )
+        share = 1 if problem.cell_count > CELLS_AT_A_TIME else SHARE_FOR_IMPROVING_FEW_CELLS
         best = improve(problem, best, budget.share(share), target)
-        if problem.cost(best) <= target or budget.left < problem.able.sum() * SECONDS_PER_PAIR:
+        if problem.cost(best) <= target or budget.left < problem.pair_count * SECONDS_PER_PAIR:
             return Found(best, bound)
-    whole = _solved(
-        Program(problem, cell), budget.share(0.95), "Choosing operators", best, CLOSE_ENOUGH
+
+    whole = _solve_whole(
+        Program(problem, cell),
+        budget.share(SHARE_FOR_WHOLE_PROGRAM),
+        "Choosing operators",
+        start=best,
+        gap=CLOSE_ENOUGH,
     )
     return replace(whole, bound=max(bound, whole.bound))
+
+
+def _first_plan(master: Master, budget: Budget) -> Solution | None:
+    problem = master.problem
+    cell = master.cell
+    planner = TeamPlanner(problem.settings.seed)
+    if problem.pair_count > HUGE_STAFFING:
+        plan = planner.plan_for_places(problem, cell, rough_places(problem, cell), budget)
+        if plan:
+            return plan
+    for attempt in range(DIVES):
+        if attempt > 0:
+            # The last dive left its people settled.
+            master = Master(problem, cell)
+        plan = planner.plan(master, budget.share(SHARE_FOR_A_DIVE))
+        if plan:
+            return plan
+    return None
 
 
 def decide_together(
     problem: StaffProblem, start: Solution | None, cell_bound: float, budget: Budget
 ) -> Found:
     """Model 1 or 2, from the sequential plan. `cell_bound` is a bound on the cells' term alone."""
-    on_cost, on_cells = problem.settings.weights
-    small = problem.able.sum() <= SMALL_JOINT
-    bound = on_cells * cell_bound
-    if not small:
-        # With every machine in one cell, operators cost the least that they can.
-        anywhere = Program(problem, problem.posts.shared * problem.cell_count, relaxed=True)
-        bound += on_cost * (anywhere.solve(budget.share(0.3), "Working out a bound").bound or 0)
-    if start and not small:
-        return Found(improve(problem, start, budget), bound)
-    found = _solved(Program(problem), budget, "Deciding cells and operators together", start)
+    cost_weight, cell_weight = problem.settings.weights
+    bound = cell_weight * cell_bound
+    if problem.pair_count > SMALL_JOINT:
+        bound += cost_weight * least_cost_in_any_cells(problem, budget.share(SHARE_FOR_JOINT_BOUND))
+        if start:
+            return Found(improve(problem, start, budget), bound)
+
+    found = _solve_whole(Program(problem), budget, "Deciding cells and operators together", start)
     if start and found.solution and problem.objective(start) < problem.objective(found.solution):
         found = replace(found, solution=start)
     return replace(found, bound=max(bound, found.bound))
 
 
+def _solve_whole(
+    program: Program, budget: Budget, message: str, start: Solution | None = None, gap: float = 0
+) -> Found:
+    solved = program.solve(budget, message, start, gap)
+    return Found(
+        solution=program.solution() if solved.found else start,
+        bound=solved.bound or 0.0,
+        proved=solved.proved,
+        infeasible=solved.infeasible,
+    )
+
+
+def least_wages(problem: StaffProblem) -> float:
+    """A bound on the cost that takes no time: every hour at the lowest wage that could work it."""
+    lowest_wage = np.where(problem.able, problem.wage, problem.wage.max()).min(axis=0)
+    paid_hours = problem.posts.hours
+    if problem.pays_full:
+        # With full pay, a machine that needs no operator costs nothing.
+        paid_hours = np.where(problem.posts.min_operators > 0, paid_hours, 0.0)
+    return float(lowest_wage @ paid_hours)
+
+
+def least_cost_in_any_cells(problem: StaffProblem, budget: Budget) -> float:
+    """A bound on the cost of a redesign: operators cost least with every machine in one cell."""
+    one_cell = np.where(problem.posts.shared, problem.shared_pool, 0)
+    solved = Program(problem, one_cell, relaxed=True).solve(budget, "Working out a bound")
+    return solved.bound or 0.0
+
+
 def without_idle_choices(problem: StaffProblem, solution: Solution) -> Solution:
     """Settle what cost nothing either way: no needless training, no needless hire or release."""
-    people, assigned, hired = problem.people, solution.assigned.copy(), solution.hired.copy()
-    for k, i in np.argwhere(assigned & (solution.hours < 1e-6)):
-        if assigned[:, i].sum() > problem.posts.fewest[i] and assigned[k].sum() > people.fewest[k]:
-            assigned[k, i] = False
-    for k in np.flatnonzero(
-        ~assigned.any(axis=1) & (people.hiring == people.firing) & ~people.kept
-    ):
-        stays = people.employed[k] and not people.fewest[k]
-        hired[k] = stays or (hired[k] and hired.sum() <= problem.settings.min_hired)
-    return Solution(solution.cell, assigned, solution.hours * assigned, hired)
+    people = problem.people
+    assigned = solution.assigned.copy()
+    for person, post in np.argwhere(assigned & (solution.hours < NO_HOURS)):
+        post_can_spare = assigned[:, post].sum() > problem.posts.min_operators[post]
+        person_can_spare = assigned[person].sum() > people.min_machines[person]
+        if post_can_spare and person_can_spare:
+            assigned[person, post] = False
+
+    hired = solution.hired.copy()
+    has_no_work = ~assigned.any(axis=1)
+    costs_the_same = people.hiring == people.firing
+    for person in np.flatnonzero(has_no_work & costs_the_same & ~people.kept):
+        stays_as_today = people.employed[person] and not people.min_machines[person]
+        makes_up_the_number = hired[person] and hired.sum() <= problem.settings.min_hired
+        hired[person] = stays_as_today or makes_up_the_number
+    return replace(solution, assigned=assigned, hours=solution.hours * assigned, hired=hired)

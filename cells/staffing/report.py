@@ -4,43 +4,70 @@ from collections import defaultdict
 from decimal import Decimal
 from typing import Any
 
-from cells.staffing.check import COSTS, Ledger
-from cells.staffing.plan import StaffPlan
+from cells.staffing.ledger import COSTS, Ledger, Line, hourly_salary
+from cells.staffing.plan import StaffPlan, Team
 from plant.data import PlantData
+from plant.text import counted
 
-MOST_SAVINGS = 5
-
-
-def _plain(row: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key: float(value) if isinstance(value, Decimal) else value for key, value in row.items()
-    }
-
-
-def _sum(people: list[dict[str, Any]]) -> dict[str, float]:
-    return {kind: float(sum(person[kind] for person in people)) for kind in (*COSTS, "total")}
+MOST_PREMIUMS = 5
+# Less than this would be shown as 0.00.
+LEAST_PREMIUM = 0.005
 
 
 def report_on(plant: PlantData, plan: StaffPlan, ledger: Ledger) -> dict[str, Any]:
-    cells = [
-        {
-            "name": team.name,
-            "shared": team.shared,
-            "machines": [post.machine for post in team.posts],
-            "operators": list(team.operators),
-            "hours": round(sum(post.hours for post in team.posts), 4),
-            "costs": _sum([person for person in ledger.people if person["cell"] == team.name]),
-        }
-        for team in plan.teams
-    ]
     return {
-        "costs": _plain(ledger.costs),
+        "costs": _with_floats(ledger.costs),
         "total_cost": float(ledger.total),
-        "cells": cells,
-        "assignments": [_plain(line) for line in ledger.assignments],
-        "people": [_plain(person) for person in ledger.people],
+        "cells": [_cell(team, ledger) for team in plan.teams],
+        "assignments": [_with_floats(line) for line in ledger.assignments],
+        "people": [_with_floats(person) for person in ledger.people],
         "single_points": _single_points(plant, plan),
         "premiums": _premiums(plant, ledger),
+    }
+
+
+def notes_on(plant: PlantData, plan: StaffPlan) -> list[str]:
+    """What was assumed where the data is silent."""
+    operators = {operator.code: operator for operator in plant.operators}
+    unpaid = set()
+    free_to_learn = 0
+    for skill in plant.skills:
+        if hourly_salary(operators[skill.operator], skill) is None:
+            unpaid.add(skill.operator)
+        if not skill.qualified and skill.training_cost is None:
+            free_to_learn += 1
+
+    notes = []
+    if unpaid:
+        notes.append(
+            f"{counted(len(unpaid), 'operator')} with no salary counted as costing nothing."
+        )
+    if free_to_learn:
+        notes.append(
+            f"{counted(free_to_learn, 'skill')} with no training cost counted as free to learn."
+        )
+    if not any(post.hours for _, post in plan.posts()):
+        notes.append("The routings give no times, so no hours are paid.")
+    return notes
+
+
+def _with_floats(line: Line) -> Line:
+    """JSON has no decimals."""
+    return {
+        key: float(value) if isinstance(value, Decimal) else value for key, value in line.items()
+    }
+
+
+def _cell(team: Team, ledger: Ledger) -> dict[str, Any]:
+    people = [person for person in ledger.people if person["cell"] == team.name]
+    costs = {kind: float(sum(person[kind] for person in people)) for kind in (*COSTS, "total")}
+    return {
+        "name": team.name,
+        "shared": team.shared,
+        "machines": [post.machine for post in team.posts],
+        "operators": list(team.operators),
+        "hours": round(sum(post.hours for post in team.posts), 4),
+        "costs": costs,
     }
 
 
@@ -49,43 +76,46 @@ def _single_points(plant: PlantData, plan: StaffPlan) -> list[dict[str, Any]]:
     qualified = {(skill.operator, skill.machine) for skill in plant.skills if skill.qualified}
     qualified |= {(duty.operator, duty.machine) for duty in plan.duties}
     employed = [operator for team in plan.teams for operator in team.operators]
-    found = []
+    single_points = []
     for team, post in plan.posts():
-        able = [operator for operator in employed if (operator, post.machine) in qualified]
-        own = [operator for operator in able if operator in team.operators]
-        if len(own) == 1:
-            others = len(able) - 1
-            found.append(
+        in_plant = [operator for operator in employed if (operator, post.machine) in qualified]
+        in_cell = [operator for operator in in_plant if operator in team.operators]
+        if len(in_cell) == 1:
+            single_points.append(
                 {
                     "machine": post.machine,
                     "cell": team.name,
-                    "operator": own[0],
-                    "elsewhere": others,
+                    "operator": in_cell[0],
+                    "elsewhere": len(in_plant) - 1,
                 }
             )
-    return found
+    return single_points
 
 
 def _premiums(plant: PlantData, ledger: Ledger) -> list[dict[str, Any]]:
     """The machines whose salaries are furthest above the lowest rate that anyone has for them."""
-    usual = {operator.code: operator.hourly_salary for operator in plant.operators}
-    lowest: dict[str, Decimal] = {}
-    for skill in plant.skills:
-        rate = usual[skill.operator] if skill.hourly_salary is None else skill.hourly_salary
-        if rate is not None:
-            lowest[skill.machine] = min(rate, lowest.get(skill.machine, rate))
-    extra: dict[str, float] = defaultdict(float)
+    lowest = _lowest_rates(plant)
+    premium: dict[str, float] = defaultdict(float)
     for line in ledger.assignments:
-        extra[line["machine"]] += line["hours"] * float(
-            line["hourly_salary"] - lowest.get(line["machine"], 0)
-        )
-    ranked = sorted(extra, key=lambda machine: -extra[machine])[:MOST_SAVINGS]
+        above_lowest = line["hourly_salary"] - lowest.get(line["machine"], 0)
+        premium[line["machine"]] += line["hours"] * float(above_lowest)
+    largest_first = sorted(premium, key=lambda machine: -premium[machine])
     return [
         {
             "machine": machine,
             "lowest_rate": float(lowest[machine]),
-            "premium": round(extra[machine], 2),
+            "premium": round(premium[machine], 2),
         }
-        for machine in ranked
-        if extra[machine] >= 0.005
+        for machine in largest_first[:MOST_PREMIUMS]
+        if premium[machine] >= LEAST_PREMIUM
     ]
+
+
+def _lowest_rates(plant: PlantData) -> dict[str, Decimal]:
+    operators = {operator.code: operator for operator in plant.operators}
+    lowest: dict[str, Decimal] = {}
+    for skill in plant.skills:
+        rate = hourly_salary(operators[skill.operator], skill)
+        if rate is not None:
+            lowest[skill.machine] = min(rate, lowest.get(skill.machine, rate))
+    return lowest

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class StaffSettings:
-    """`weights` are the paper's λ1, on the operator cost, and λ2, on the cells' term.
+    """How to pay people, the manager's wishes, and what to aim for if the cells are redesigned.
 
-    That term is trips between cells (model 2) or distances to k-means centres (model 1). A trip
-    inside a cell counts `inside_cost` of one between cells. With `pay` full, as in the paper, each
-    operator of a machine is paid for all of its hours and nobody's hours run out.
+    `weights` are the paper's λ1, on the operator cost, and λ2, on the cells' term. That term is
+    trips between cells (model 2) or distances to k-means centres (model 1). A trip inside a cell
+    counts `inside_cost` of one between cells. With `pay` full, as in the paper, each operator of a
+    machine is paid for all of its hours and nobody's hours run out.
     """
 
     model: str = "trips"

@@ -5,125 +5,142 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from cells.staffing.decomposition import NOT_EMPLOYED, ROUGHLY, Master
-from cells.staffing.problem import Solution, StaffProblem, fewest_for_hours
+from cells.staffing.arrays import Solution, StaffProblem
+from cells.staffing.decomposition import NOT_EMPLOYED, Master
+from cells.staffing.diving import DIVING_ACCURACY, dive
 from cells.staffing.program import Program
+from cells.staffing.subproblem import Subproblem
 from plant.solving.budget import Budget
 
-SECONDS_FOR_A_TEAM, GAP = 0.5, 0.0005
-# A team is tried if it would gain with only this share of the usual cost of whole people.
-HOPE = 0.6
+SECONDS_FOR_A_TEAM = 0.5
+GAP_FOR_A_TEAM = 0.0005
+# Whole people cost more than the master's mixtures. A plan is tried if it would gain with only
+# this share of the usual markup.
+HOPED_SHARE_OF_MARKUP = 0.6
+# Keeps a divisor from being zero.
+TINY = 1e-9
+# In picking teams roughly, a machine with no skill for it costs this many times the dearest.
+NO_SKILL_PENALTY = 10
+# Most people end up on a machine or two.
+USUAL_MACHINES_EACH = 2
 
 
-class Teams:
-    """The decomposition picks the teams, and the program then shares out each team's machines."""
+class TeamPlanner:
+    """Makes whole plans: the decomposition picks teams, and the program shares out their machines."""
 
     def __init__(self, seed: int) -> None:
         self.random = np.random.default_rng(seed)
-        self.solved: dict[tuple[bytes, ...], Solution | None] = {}
-        # What whole people have cost so far, against what the master expected of them.
-        self.real = self.expected = 1e-9
+        self.solved_teams: dict[tuple[object, ...], Solution | None] = {}
+        # What the plans so far have cost, and what the master expected of them.
+        self.real_cost = TINY
+        self.expected_cost = TINY
 
-    def plan(self, master: Master, budget: Budget, beat: float = np.inf) -> Solution | None:
-        worth_trying = beat / (1 + HOPE * max(0, self.real / self.expected - 1))
-        if master.generate(budget, ROUGHLY) >= worth_trying:
+    def plan(self, master: Master, budget: Budget, cost_to_beat: float = np.inf) -> Solution | None:
+        markup = max(0, self.real_cost / self.expected_cost - 1)
+        worth_trying_below = cost_to_beat / (1 + HOPED_SHARE_OF_MARKUP * markup)
+        if master.generate(budget, DIVING_ACCURACY) >= worth_trying_below:
             return None
-        if (places := master.dive(self.random, budget, worth_trying)) is None:
+        places = dive(master, self.random, budget, worth_trying_below)
+        if places is None:
             return None
-        if plan := self.for_places(master.problem, master.cell, places, budget):
-            self.real += master.problem.cost(plan)
-            self.expected += master.cost
+        plan = self.plan_for_places(master.problem, master.cell, places, budget)
+        if plan:
+            self.real_cost += master.problem.cost(plan)
+            self.expected_cost += master.cost
         return plan
 
-    def for_places(
+    def plan_for_places(
         self, problem: StaffProblem, cell: np.ndarray, places: np.ndarray, budget: Budget
     ) -> Solution | None:
-        """`places` has each person's cell."""
+        """The plan with each post in its `cell` and each person in their place, if there is one."""
         plan = Solution(
-            cell, np.zeros_like(problem.able), np.zeros(problem.able.shape), places != NOT_EMPLOYED
+            cell=cell,
+            assigned=np.zeros_like(problem.able),
+            hours=np.zeros(problem.able.shape),
+            hired=places != NOT_EMPLOYED,
         )
-        # A training budget ties the teams together.
-        capped = problem.settings.training_budget is not None
-        for cells in [np.unique(cell)] if capped else np.unique(cell)[:, None]:
-            posts, people = (
-                np.flatnonzero(np.isin(cell, cells)),
-                np.flatnonzero(np.isin(places, cells)),
+        for cells in _independent_groups(problem, cell):
+            team = Subproblem(
+                cells=cells,
+                posts=np.flatnonzero(np.isin(cell, cells)),
+                people=np.flatnonzero(np.isin(places, cells)),
             )
-            part, start = part_of(problem, plan, cells, posts, people)
-            part = replace(part, able=part.able & np.equal.outer(places[people], cell[posts]))
-            turn = budget.share(min(1, SECONDS_FOR_A_TEAM * len(cells) / max(budget.left, 1e-9)))
-            if (found := self._share_out(part, start.cell, turn)) is None:
+            team_problem = team.cut_problem(problem, plan)
+            in_own_cell = np.equal.outer(places[team.people], cell[team.posts])
+            team_problem = replace(team_problem, able=team_problem.able & in_own_cell)
+            turn = at_most(budget, SECONDS_FOR_A_TEAM * len(cells))
+            found = self._share_out_machines(team_problem, team.cut_cells(cell), turn)
+            if found is None:
                 return None
-            lay_over(plan, found, posts, people)
+            team.paste_staff(found, plan)
         return plan
 
-    def _share_out(self, team: StaffProblem, cell: np.ndarray, budget: Budget) -> Solution | None:
-        limits = np.array([max(0, team.settings.min_hired), team.settings.training_budget or 0])
-        key = tuple(
-            a.tobytes()
-            for a in (team.people.code, team.posts.code, team.posts.hours, team.able, limits)
+    def _share_out_machines(
+        self, team: StaffProblem, cell: np.ndarray, budget: Budget
+    ) -> Solution | None:
+        # Improving comes upon the same team again and again.
+        arrays = (team.people.code, team.posts.code, team.posts.hours, team.able)
+        key = (
+            *(array.tobytes() for array in arrays),
+            max(0, team.settings.min_hired),
+            team.settings.training_budget,
         )
-        if key not in self.solved:
+        if key not in self.solved_teams:
             program = Program(team, cell)
-            self.solved[key] = (
-                program.solution() if program.solve(budget, "", gap=GAP).found else None
-            )
-        return self.solved[key]
+            solved = program.solve(budget, "", gap=GAP_FOR_A_TEAM)
+            self.solved_teams[key] = program.solution() if solved.found else None
+        return self.solved_teams[key]
+
+
+def at_most(budget: Budget, seconds: float, share: float = 1) -> Budget:
+    """A stage of no more than these seconds, nor more than this share of the time left."""
+    return budget.share(min(share, seconds / max(budget.left, TINY)))
+
+
+def _independent_groups(problem: StaffProblem, cell: np.ndarray) -> list[np.ndarray]:
+    """Each cell by itself, unless a training budget ties them all together."""
+    cells = np.unique(cell)
+    if problem.settings.training_budget is not None:
+        return [cells]
+    return [np.array([each]) for each in cells]
 
 
 def rough_places(problem: StaffProblem, cell: np.ndarray) -> np.ndarray:
     """Everyone in a cell, in proportion to the cells' work, and each where they cost least."""
-    cells, count = np.unique(cell), len(problem.people.code)
-    posts = [np.flatnonzero(cell == each) for each in cells]
-    work = np.array([problem.posts.hours[own].sum() + 1e-9 for own in posts])
-    fewest = [max(fewest_for_hours(problem, own), problem.posts.fewest[own].max()) for own in posts]
+    cells = np.unique(cell)
+    posts_by_cell = [np.flatnonzero(cell == each) for each in cells]
+    work = np.array([problem.posts.hours[posts].sum() + TINY for posts in posts_by_cell])
+    seats = _seats_by_cell(problem, posts_by_cell, work)
+    costs = _rough_costs(problem, posts_by_cell, work.sum())
+    cell_of_seat = np.repeat(np.arange(len(cells)), seats)
+    _, seat_of_person = linear_sum_assignment(costs[:, cell_of_seat])
+    return cells[cell_of_seat[seat_of_person]]
+
+
+def _seats_by_cell(
+    problem: StaffProblem, posts_by_cell: list[np.ndarray], work: np.ndarray
+) -> np.ndarray:
+    """The fewest that each cell needs, and then one at a time to the cell with most work a head."""
+    fewest = [
+        max(problem.fewest_for_hours(posts), problem.posts.min_operators[posts].max())
+        for posts in posts_by_cell
+    ]
     seats = np.array(fewest, int)
-    while seats.sum() < count:
-        seats[np.argmax(work / np.maximum(seats, 0.5))] += 1
-    barred = 10 * (1 + (problem.wage * work.sum() / count + problem.training).max())
-    costs = np.zeros((count, len(cells)))
-    for n, own in enumerate(posts):
-        each = problem.wage[:, own] * work.sum() / count + problem.training[:, own]
-        # Most people end up on a machine or two.
-        costs[:, n] = np.sort(np.where(problem.able[:, own], each, barred))[:, :2].mean(axis=1)
-    seat_cells = np.repeat(np.arange(len(cells)), seats)
-    return cells[seat_cells[linear_sum_assignment(costs[:, seat_cells])[1]]]
+    while seats.sum() < len(problem.people):
+        # An empty cell counts as having half a seat.
+        work_a_head = work / np.maximum(seats, 0.5)
+        seats[np.argmax(work_a_head)] += 1
+    return seats
 
 
-def lay_over(plan: Solution, part: Solution, posts: np.ndarray, people: np.ndarray) -> None:
-    plan.assigned[np.ix_(people, posts)], plan.hours[np.ix_(people, posts)] = (
-        part.assigned,
-        part.hours,
-    )
-    plan.hired[people] = part.hired
-
-
-def part_of(
-    problem: StaffProblem, best: Solution, cells: np.ndarray, posts: np.ndarray, people: np.ndarray
-) -> tuple[StaffProblem, Solution]:
-    """The problem of these cells, with everything outside them settled as in `best`."""
-    pairs, settings = np.ix_(people, posts), problem.settings
-    own = cells[cells < problem.cell_count]
-    spent = (problem.training * best.assigned).sum() - (problem.training * best.assigned)[
-        pairs
-    ].sum()
-    rest = replace(
-        settings,
-        min_hired=settings.min_hired - int(best.hired.sum() - best.hired[people].sum()),
-        training_budget=None
-        if settings.training_budget is None
-        else settings.training_budget - spent + 1e-6,
-    )
-    part = StaffProblem(
-        *(problem.people.take(people), problem.posts.take(posts)),
-        *(problem.able[pairs], problem.training[pairs], problem.wage[pairs]),
-        settings=rest,
-        cell_names=tuple(problem.cell_names[cell] for cell in own),
-    )
-    start = Solution(
-        np.searchsorted(own, best.cell[posts]),
-        best.assigned[pairs],
-        best.hours[pairs],
-        best.hired[people],
-    )
-    return part, start
+def _rough_costs(
+    problem: StaffProblem, posts_by_cell: list[np.ndarray], total_hours: float
+) -> np.ndarray:
+    """People by cells: the cost of an even share of the work, on a person's cheapest machines there."""
+    duty_costs = problem.wage * total_hours / len(problem.people) + problem.training
+    duty_costs = np.where(problem.able, duty_costs, NO_SKILL_PENALTY * (1 + duty_costs.max()))
+    costs = np.zeros((len(problem.people), len(posts_by_cell)))
+    for cell, posts in enumerate(posts_by_cell):
+        cheapest = np.sort(duty_costs[:, posts])[:, :USUAL_MACHINES_EACH]
+        costs[:, cell] = cheapest.mean(axis=1)
+    return costs

@@ -1,3 +1,5 @@
+"""The staffing pages. All but the overview and the roster are for managers."""
+
 from typing import Any
 
 from django.contrib import messages
@@ -23,9 +25,16 @@ from plant.web.views.results import ResultPages, chosen_pair
 from plant.web.views.runs import named_run
 
 ACTIONS = ResultPages(
-    *("plan", "staffingplans", "staffing", "{} is adopted. Engineers now see who works where."),
-    *(staffing_tables, adopt_plan, Role.MANAGER, Role.MANAGER),
+    noun="plan",
+    related_name="staffingplans",
+    list_url="staffing",
+    adopted_message="{} is adopted. Engineers now see who works where.",
+    tables=staffing_tables,
+    adopt=adopt_plan,
+    write_role=Role.MANAGER,
+    read_role=Role.MANAGER,
 )
+PLANS_PER_PAGE = 30
 CHARTS = {"costs": charts.costs_by_cell, "loads": charts.loads}
 TABS = {"Cost": "staffing-plan", "People": "staffing-people", "Skills": "staffing-skills"}
 
@@ -33,10 +42,10 @@ TABS = {"Cost": "staffing-plan", "People": "staffing-people", "Skills": "staffin
 @needs(Role.VIEWER)
 def overview(request: Request, plant: Plant) -> HttpResponse:
     adopted = plant.staffingplans.filter(adopted=True).first()
-    context: dict[str, Any] = {"roster": adopted and adopted.roster()}
+    context: dict[str, Any] = {"roster": adopted.roster() if adopted else None}
     if request.user.can_see_money:
         plans = plant.staffingplans.defer("details").order_by("-adopted", "-pk")
-        context["page"] = Paginator(plans, 30).get_page(request.GET.get("page"))
+        context["page"] = Paginator(plans, PLANS_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "staffing/overview.html", context)
 
 
@@ -52,21 +61,15 @@ def export_roster(request: Request, plant: Plant, suffix: str) -> HttpResponseBa
 
 @needs(Role.MANAGER)
 def plan_staff(request: Request, plant: Plant) -> HttpResponse:
-    layout, again = current_layout(plant), named_run(request, plant, "again", "staffing", "sweep")
-    has_cells = layout or plant.machines.exclude(cell="").exists()
-    initial = again.settings if again else {"keep_layout": has_cells}
-    form = StaffingPageForm(
-        posted(request), initial=initial | {"redesign": not initial.get("keep_layout")}
-    )
+    layout = current_layout(plant)
+    has_cells = layout is not None or plant.machines.exclude(cell="").exists()
+    earlier_run = named_run(request, plant, "again", "staffing", "sweep")
+    initial = earlier_run.settings if earlier_run else {"keep_layout": has_cells}
+    initial = initial | {"redesign": not initial.get("keep_layout")}
+    form = StaffingPageForm(posted(request), initial=initial)
     if form.is_valid():
-        return redirect(
-            start_run(
-                plant,
-                "sweep" if "sweep" in request.POST else "staffing",
-                form.chosen(),
-                request.user,
-            )
-        )
+        kind = "sweep" if "sweep" in request.POST else "staffing"
+        return redirect(start_run(plant, kind, form.chosen(), request.user))
     context = {
         "form": form,
         "layout": layout,
@@ -85,14 +88,13 @@ def _context(plan: StaffingPlan) -> dict[str, Any]:
 def plan_page(request: Request, plant: Plant, pk: int, tab: str) -> HttpResponse:
     context = _context(get_object_or_404(plant.staffingplans, pk=pk))
     people = context["people"]
+    employed = [person for person in people if person["cell"]]
     context |= {
         "hires": [person for person in people if person["outcome"] == "hire"],
         "releases": [person for person in people if person["outcome"] == "release"],
-        "idle": [
-            person["operator"] for person in people if person["cell"] and not person["machines"]
-        ],
+        "idle": [person["operator"] for person in employed if not person["machines"]],
         "trainings": [duty for duty in context["assignments"] if duty["needs_training"]],
-        "headcount": sum(bool(person["cell"]) for person in people),
+        "headcount": len(employed),
     }
     return render(request, f"staffing/{tab}.html", context)
 
@@ -108,7 +110,8 @@ def skills_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
 def chart(request: Request, plant: Plant, pk: int, name: str) -> HttpResponse:
     if name not in CHARTS:
         raise Http404
-    return JsonResponse(CHARTS[name](get_object_or_404(plant.staffingplans, pk=pk).details))
+    plan = get_object_or_404(plant.staffingplans, pk=pk)
+    return JsonResponse(CHARTS[name](plan.details))
 
 
 @needs(Role.MANAGER)
@@ -125,30 +128,36 @@ def compare(request: Request, plant: Plant) -> HttpResponse:
     return render(request, "staffing/compare.html", context)
 
 
-def _sweep_points(run: Run) -> tuple[list[dict[str, Any]], str]:
-    points = [
-        {
-            "name": plan.name,
-            "url": plan.get_absolute_url(),
-            **same[0],
-            "lambdas": [p["weights"][0] for p in same],
-        }
-        for plan in run.plans.defer("details").order_by("pk")
-        for same in [[point for point in run.result["sweep"] if point["staffing_plan"] == plan.pk]]
-    ]
-    return points, "Distance to the centres" if run.settings.get(
-        "model"
-    ) == "distance" else "Trips between cells"
+def _sweep_points(run: Run) -> list[dict[str, Any]]:
+    """A point for each of the sweep's plans, with all the weights on cost that gave it."""
+    points = []
+    for plan in run.plans.defer("details").order_by("pk"):
+        results = [point for point in run.result["sweep"] if point["staffing_plan"] == plan.pk]
+        points.append(
+            {
+                "name": plan.name,
+                "url": plan.get_absolute_url(),
+                **results[0],
+                "lambdas": [result["weights"][0] for result in results],
+            }
+        )
+    return points
+
+
+def _cell_term_name(run: Run) -> str:
+    if run.settings.get("model") == "distance":
+        return "Distance to the centres"
+    return "Trips between cells"
 
 
 @needs(Role.MANAGER)
 def sweep_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
     run = get_object_or_404(plant.runs, pk=pk, kind="sweep", state="done")
-    points, term = _sweep_points(run)
-    return render(request, "staffing/sweep.html", {"run": run, "points": points, "term": term})
+    context = {"run": run, "points": _sweep_points(run), "term": _cell_term_name(run)}
+    return render(request, "staffing/sweep.html", context)
 
 
 @needs(Role.MANAGER)
 def sweep_chart(request: Request, plant: Plant, pk: int) -> HttpResponse:
     run = get_object_or_404(plant.runs, pk=pk, kind="sweep", state="done")
-    return JsonResponse(charts.trade_off(*_sweep_points(run)))
+    return JsonResponse(charts.trade_off(_sweep_points(run), _cell_term_name(run)))

@@ -14,7 +14,7 @@ from cells.staffing.decomposition import warm_up
 from cells.staffing.plan import Duty, Post, StaffPlan, Team
 from cells.staffing.settings import StaffSettings
 from cells.staffing.solve import NoPlan, plan_staff, sweep
-from plant.data import Machine, Operator, Skill
+from plant.data import Machine, Operator, Part, Skill
 from tests.helpers import example, partitions, plant_of
 
 AS_IN_THE_PAPER = {"cells": 3, "max_machines": 3, "pay": "full"}
@@ -95,7 +95,8 @@ def cheapest_hours(plant, duties, hours, pay):
     return shared.fun if shared.success else np.inf
 
 
-def brute_force(plant, pay, inside_cost):
+def brute_force(plant, pay, inside_cost, layouts=None, trip_weight=1):
+    """The least objective over `layouts`, which by default are all those of two cells."""
     parts = {part.code: part for part in plant.parts}
     hours = {
         m.code: sum(r.hours(parts[r.part]) for r in plant.routings if r.machine == m.code)
@@ -108,7 +109,7 @@ def brute_force(plant, pay, inside_cost):
         for a, b in pairwise(r)
     ]
     best = np.inf
-    for cells in (cells for cells in partitions(list(hours)) if len(cells) == 2):
+    for cells in layouts or [cells for cells in partitions(list(hours)) if len(cells) == 2]:
         together = {(a, b) for cell in cells for a in cell for b in cell}
         term = sum(n * (inside_cost if (a, b) in together else 1) for a, b, n in trips if a != b)
         jobs = [(), *(job for cell in cells for size in (1, 2) for job in combinations(cell, size))]
@@ -122,23 +123,26 @@ def brute_force(plant, pay, inside_cost):
                 o.hiring_cost * (not o.employed) if job else o.firing_cost * o.employed
                 for o, job in zip(plant.operators, chosen, strict=True)
             )
-            fixed = float(contracts) + sum(training[duty] for duty in duties) + term
+            fixed = float(contracts) + sum(training[duty] for duty in duties) + trip_weight * term
             if fixed < best and {machine for _, machine in duties} == set(hours):
                 best = min(best, fixed + cheapest_hours(plant, duties, hours, pay))
     return best
 
 
-@pytest.mark.parametrize("pay", ["shared", "full"])
-@pytest.mark.parametrize("seed", range(4))
-def test_small_plants_equal_brute_force(pay, seed):
+def small_plant(seed):
     plant = with_operators(planted_plant(5, 3, 1, 0.3, seed).plant, 3, seed, busy=0.55)
     skills = tuple(
         replace(s, qualified=False, training_cost=Decimal(n * 37 % 90))
         for n, s in enumerate(plant.skills)
     )
-    plant = replace(
-        plant, skills=skills, operators=tuple(replace(o, max_machines=2) for o in plant.operators)
-    )
+    operators = tuple(replace(operator, max_machines=2) for operator in plant.operators)
+    return replace(plant, skills=skills, operators=operators)
+
+
+@pytest.mark.parametrize("pay", ["shared", "full"])
+@pytest.mark.parametrize("seed", range(4))
+def test_small_plants_equal_brute_force(pay, seed):
+    plant = small_plant(seed)
     plan = planned(plant, pay=pay, cells=2, inside_cost=0.25)
     assert plan["objective"] == pytest.approx(brute_force(plant, pay, 0.25), abs=0.05)
 
@@ -299,6 +303,8 @@ def test_a_cell_that_lacks_hours_is_named():
 
 def test_the_checker_catches_a_wrong_plan():
     plant = shop(person("X"), person("Y", hours=90), skills={"X A": 0, "X B": 0, "Y B": 0})
+    # 900 pieces are the 90 hours of B's post.
+    plant = replace(plant, parts=(Part("P", demand=1000), Part("Q", demand=900)))
     teams = (
         Team("1", (Post("A", 100, 1, None),), ("X",)),
         Team("2", (Post("B", 90, 1, None),), ("Y",)),

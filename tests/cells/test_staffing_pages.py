@@ -1,12 +1,18 @@
+from dataclasses import replace
 from decimal import Decimal
 
+import numpy as np
 import plotly.graph_objects as go
 import pytest
+from django.utils.html import escape
 
 from cells.services.layouts import current_layout
+from cells.staffing import solve as staffing
+from plant.data import Machine
 from plant.exchange.importing import create_plant
-from plant.models import Role
-from tests.cells.test_staffing import AS_IN_THE_PAPER
+from plant.models import Role, RunState
+from plant.runs.control import start_run
+from tests.cells.test_staffing import AS_IN_THE_PAPER, person, shop
 from tests.helpers import EXAMPLES, command_json, example
 
 pytestmark = pytest.mark.django_db
@@ -82,6 +88,44 @@ def test_an_adopted_plan_brings_its_cells_and_engineers_see_only_who_works_where
         404,
     ]
     assert api.post(f"/api/v1/plants/{paper.pk}/staffing-plans/", {}).status_code == 403
+
+
+def with_nobody_at_work(found):
+    nobody = np.zeros_like(found.solution.assigned)
+    idle = replace(found.solution, assigned=nobody, hours=np.zeros(nobody.shape))
+    return replace(found, solution=idle)
+
+
+def with_too_high_a_bound(found):
+    return replace(found, bound=found.bound + 1)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "logged"),
+    [(with_nobody_at_work, "A has 0 operators"), (with_too_high_a_bound, "The bound on")],
+)
+@pytest.mark.parametrize(
+    ("kind", "search", "chosen"),
+    [
+        ("staffing", "staff_cells", {"keep_layout": True}),
+        ("staffing", "decide_together", {}),
+        ("sweep", "decide_together", {}),
+    ],
+)
+def test_a_failed_check_is_a_failed_run(
+    manager, work, monkeypatch, caplog, kind, search, chosen, spoil, logged
+):
+    machines = [Machine("A", cell="1"), Machine("B", cell="2")]
+    data = shop(person("X"), person("Y"), skills={"X A": 0, "Y B": 0}, machines=machines)
+    plant = create_plant("Small", data)
+    honest = getattr(staffing, search)
+    monkeypatch.setattr(staffing, search, lambda *arguments: spoil(honest(*arguments)))
+    start_run(plant, kind, chosen, None)
+    run = work()
+    assert run.state == RunState.FAILED
+    assert logged in caplog.text
+    assert escape(run.error) in manager.get(run.get_absolute_url()).text
+    assert not plant.staffingplans.exists()
 
 
 def test_a_point_of_the_sweep_opens_its_plan(paper, solve, manager):

@@ -5,29 +5,36 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+# The search of one cell for one person ends here, and a ceiling stands in for what it left.
 MOST_NODES = 3000
 
 
 class Market(NamedTuple):
-    """By person and post: `margin` is earned on each hour, and `entry` for taking the post at all.
+    """What the master program would pay for a job, less what the job costs."""
 
-    `options` marks the posts open to a person.
-    """
-
+    # By person and post: the profit on each hour, and on taking the post at all.
     margin: np.ndarray
     entry: np.ndarray
-    cell_bonus: np.ndarray
+    # By person and post: whether the person may take it.
     options: np.ndarray
+    # By cell: the profit on working in it.
+    cell_bonus: np.ndarray
+    # By post.
     cell: np.ndarray
     post_hours: np.ndarray
+    # By person.
     hours: np.ndarray
-    fewest: np.ndarray
-    most: np.ndarray
-    whole_hours: bool
+    min_machines: np.ndarray
+    max_machines: np.ndarray
+    # Whoever takes a post is paid for all of its hours, even at a loss.
+    pays_full: bool
 
 
 class Jobs(NamedTuple):
-    """`ceiling` is no less than the best profit, even where the search was cut short."""
+    """Each person's best job so far. `taken` and `hours` are people by posts.
+
+    `ceiling` is no less than the best profit there is, even where the search was cut short.
+    """
 
     taken: np.ndarray
     hours: np.ndarray
@@ -36,73 +43,105 @@ class Jobs(NamedTuple):
 
 
 @njit(cache=True, nogil=True)
-def _worked(market: Market, person: int, post: int, left: float) -> float:
-    if market.whole_hours or market.margin[person, post] > 0:
-        return min(left, market.post_hours[post])
+def _hours_worked(market: Market, person: int, post: int, hours_left: float) -> float:
+    if market.pays_full or market.margin[person, post] > 0:
+        return min(hours_left, market.post_hours[post])
     return 0.0
 
 
 @njit(cache=True, nogil=True)
-def _ceiling(market: Market, person: int, posts: np.ndarray, left: float, places: float) -> float:
-    """What these posts could add at most: with hours free of entry, or with hours unlimited."""
-    by_hours, by_places, best, unfilled = 0.0, 0.0, 0.0, left
+def _most_to_gain(
+    market: Market, person: int, posts: np.ndarray, hours_left: float, machines_left: float
+) -> float:
+    """No choice of these posts, which are in falling order of margin, adds more profit than this.
+
+    It is the least of three ceilings, each of which ignores a limit.
+    """
+    ignoring_entry_losses = 0.0
+    ignoring_shared_hours = 0.0
+    best_single_post = 0.0
+    unfilled = hours_left
     for post in posts:
-        margin, entry = market.margin[person, post], market.entry[person, post]
-        hours = _worked(market, person, post, unfilled)
-        by_hours, unfilled = by_hours + max(margin, 0.0) * hours + max(entry, 0.0), unfilled - hours
-        alone = max(0.0, margin * _worked(market, person, post, left) + entry)
-        by_places, best = by_places + alone, max(best, alone)
-    return min(by_hours, by_places, best * min(places, len(posts)))
+        margin = market.margin[person, post]
+        entry = market.entry[person, post]
+
+        hours = _hours_worked(market, person, post, unfilled)
+        ignoring_entry_losses += max(margin, 0.0) * hours
+        ignoring_entry_losses += max(entry, 0.0)
+        unfilled -= hours
+
+        alone = max(0.0, margin * _hours_worked(market, person, post, hours_left) + entry)
+        ignoring_shared_hours += alone
+        best_single_post = max(best_single_post, alone)
+    repeating_the_best = best_single_post * min(machines_left, len(posts))
+    return min(ignoring_entry_losses, ignoring_shared_hours, repeating_the_best)
+
+
+@njit(cache=True, nogil=True)
+def _record_job(market: Market, jobs: Jobs, person: int, posts: np.ndarray, profit: float) -> None:
+    jobs.profit[person] = profit
+    jobs.taken[person, :] = False
+    jobs.hours[person, :] = 0.0
+    hours_left = market.hours[person]
+    for post in posts:
+        hours = _hours_worked(market, person, post, hours_left)
+        jobs.taken[person, post] = True
+        jobs.hours[person, post] = hours
+        hours_left -= hours
 
 
 @njit(cache=True, nogil=True)
 def _search_cell(market: Market, jobs: Jobs, person: int, posts: np.ndarray, bonus: float) -> None:
-    """Depth first over `posts`, which are in falling order of margin, so hours fill in that order."""
-    count, most = len(posts), market.most[person]
-    fewest = max(1, market.fewest[person])
-    path, profit, left = (
-        np.empty(count, np.int64),
-        np.full(count + 1, bonus),
-        np.full(count + 1, market.hours[person]),
-    )
-    depth, at = 0, 0
+    """Depth first over `posts`, which are in falling order of margin, so hours fill in that order.
+
+    The job in hand is `chosen[:depth]`, at positions `path[:depth]` of `posts`. `profit[depth]`
+    and `hours_left[depth]` are its own, and `position` is that of the next post to try.
+    """
+    count = len(posts)
+    fewest = max(1, market.min_machines[person])
+    most = market.max_machines[person]
+    path = np.empty(count, np.int64)
+    chosen = np.empty(count, np.int64)
+    profit = np.full(count + 1, bonus)
+    hours_left = np.full(count + 1, market.hours[person])
+    depth = 0
+    position = 0
     for _ in range(MOST_NODES):
-        hopeless = at == count or depth >= most or depth + count - at < fewest
-        if (
-            hopeless
-            or profit[depth] + _ceiling(market, person, posts[at:], left[depth], most - depth)
-            <= jobs.profit[person]
-        ):
+        untried = count - position
+        worth_extending = untried > 0 and depth < most and depth + untried >= fewest
+        if worth_extending:
+            gain = _most_to_gain(market, person, posts[position:], hours_left[depth], most - depth)
+            worth_extending = profit[depth] + gain > jobs.profit[person]
+        if not worth_extending:
             if depth == 0:
                 return
             depth -= 1
-            at = path[depth] + 1
+            position = path[depth] + 1
             continue
-        post, hours = posts[at], _worked(market, person, posts[at], left[depth])
-        path[depth], left[depth + 1] = at, left[depth] - hours
+
+        post = posts[position]
+        hours = _hours_worked(market, person, post, hours_left[depth])
+        path[depth] = position
+        chosen[depth] = post
+        hours_left[depth + 1] = hours_left[depth] - hours
         profit[depth + 1] = (
             profit[depth] + market.margin[person, post] * hours + market.entry[person, post]
         )
-        depth, at = depth + 1, at + 1
+        depth += 1
+        position += 1
         if depth >= fewest and profit[depth] > jobs.profit[person]:
-            jobs.profit[person], jobs.taken[person, :], jobs.hours[person, :] = (
-                profit[depth],
-                False,
-                0.0,
-            )
-            for level in range(depth):
-                post = posts[path[level]]
-                jobs.taken[person, post], jobs.hours[person, post] = (
-                    True,
-                    _worked(market, person, post, left[level]),
-                )
-    unexplored = bonus + _ceiling(market, person, posts, market.hours[person], most)
+            _record_job(market, jobs, person, chosen[:depth], profit[depth])
+
+    unexplored = bonus + _most_to_gain(market, person, posts, market.hours[person], most)
     jobs.ceiling[person] = max(jobs.ceiling[person], unexplored)
 
 
 @njit(cache=True, nogil=True)
 def best_jobs(market: Market, by_margin: np.ndarray, jobs: Jobs) -> None:
-    """`by_margin` lists each person's posts from the best margin down. Profits start at -inf."""
+    """Record in `jobs` each person's best job, if it beats the profit that is there already.
+
+    `by_margin` lists each person's posts from the best margin down.
+    """
     posts = np.empty(len(market.cell), np.int64)
     for person in range(len(market.hours)):
         for cell in range(len(market.cell_bonus)):

@@ -1,0 +1,108 @@
+"""For the checker: which machines need staff where, and for how many hours.
+
+It is worked out from the plant and the layout alone. `problem` works out the same for the solvers,
+and the two share no code on purpose: a mistake in either then fails the check.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+from cells.formation.layout import Layout
+from cells.staffing.plan import SHARED_POOL
+from plant.data import Machine, PlantData, RoutingStep
+
+
+@dataclass(frozen=True)
+class Need:
+    """What one machine needs in one team."""
+
+    hours: float
+    min_operators: int
+    max_operators: float
+
+
+@dataclass(frozen=True)
+class TeamNeeds:
+    """What a cell or the shared pool needs, by machine."""
+
+    name: str
+    shared: bool
+    machines: dict[str, Need]
+
+
+def needs_by_machine(plant: PlantData) -> dict[str, Need]:
+    """With parts on their usual routes, and all the copies of a machine in one place."""
+    (pool,) = needs_by_team(plant, Layout(()))
+    return pool.machines
+
+
+def needs_by_team(plant: PlantData, layout: Layout) -> list[TeamNeeds]:
+    """The layout's cells, and then the pool of the machines that are in none."""
+    teams = [TeamNeeds(cell.name, shared=False, machines={}) for cell in layout.cells]
+    pool = TeamNeeds(SHARED_POOL, shared=True, machines={})
+    cells_of_machine: dict[str, list[int]] = {machine.code: [] for machine in plant.machines}
+    for number, cell in enumerate(layout.cells):
+        for code in cell.machines:
+            cells_of_machine[code].append(number)
+    work = _hours_by_machine_and_cell(plant, layout, cells_of_machine)
+
+    for machine in plant.machines:
+        if machine.code not in work and not machine.min_operators:
+            continue
+        hours = work.get(machine.code, {})
+        for number in cells_of_machine[machine.code]:
+            copies = layout.cells[number].copies.get(machine.code, machine.copies)
+            teams[number].machines[machine.code] = _need(machine, hours.get(number, 0.0), copies)
+        if not cells_of_machine[machine.code]:
+            pool.machines[machine.code] = _need(machine, hours.get(None, 0.0), machine.copies)
+    return [*teams, pool]
+
+
+def _need(machine: Machine, hours: float, copies_here: int) -> Need:
+    """A machine's limits on operators are divided among its copies, and rounded up."""
+    share = min(1, copies_here / machine.copies)
+    fewest = 1 if machine.min_operators is None else machine.min_operators
+    most = machine.max_operators
+    return Need(
+        hours=hours,
+        min_operators=math.ceil(fewest * share),
+        max_operators=math.inf if most is None else math.ceil(most * share),
+    )
+
+
+def _hours_by_machine_and_cell(
+    plant: PlantData, layout: Layout, cells_of_machine: dict[str, list[int]]
+) -> dict[str, dict[int | None, float]]:
+    """Only machines that some part visits are there. The cell of a pooled machine is None."""
+    cell_of_part = {part: number for number, cell in enumerate(layout.cells) for part in cell.parts}
+    hours: dict[str, dict[int | None, float]] = defaultdict(lambda: defaultdict(float))
+    for part in plant.parts:
+        route = layout.routes.get(part.code)
+        for step in _steps_of(plant, layout, part.code):
+            cell = _cell_used(
+                cells_of_machine[step.machine],
+                sent_to=route.stations.get(step.machine) if route else None,
+                own=cell_of_part.get(part.code),
+            )
+            hours[step.machine][cell] += step.hours(part)
+    return hours
+
+
+def _cell_used(cells_with_machine: list[int], sent_to: int | None, own: int | None) -> int | None:
+    """A part uses the copy that it is sent to, or else that in its own cell, or else the first."""
+    if sent_to in cells_with_machine:
+        return sent_to
+    if own in cells_with_machine:
+        return own
+    return cells_with_machine[0] if cells_with_machine else None
+
+
+def _steps_of(plant: PlantData, layout: Layout, part: str) -> list[RoutingStep]:
+    route = layout.routes.get(part)
+    if route is None:
+        return plant.usual_routes[part]
+    steps = []
+    for alternatives, machine in zip(plant.plans[part][route.plan], route.machines, strict=True):
+        steps.extend(step for step in alternatives if step.machine == machine)
+    return steps

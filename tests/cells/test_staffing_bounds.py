@@ -250,3 +250,20 @@ def test_a_joint_plan_worse_than_the_sequential_gives_way_to_it(monkeypatch):
     monkeypatch.setattr(solve, "decide_together", with_the_dearer_person)
     plan = planned(plant)
     assert (plan["total_cost"], plan["sequential"]["saving"]) == (2000, 0)
+
+
+def test_a_solution_that_breaks_a_limit_on_its_cells_fails_the_check():
+    problem, _ = redesign_of(two_people(), StaffSettings(cells=2))
+    solution = optimise.decide_together(problem, None, 0, Budget(30)).solution
+    in_one_cell = replace(solution, cell=np.zeros(2, int))
+    with pytest.raises(CheckFailed, match="There are 1 cells"):
+        checked_plan(two_people(), problem, in_one_cell)
+
+
+def test_the_masters_bound_allows_for_jobs_that_pricing_did_not_reach(monkeypatch):
+    def ceilings_but_no_jobs(market, by_margin, jobs):
+        pricing.best_jobs(market, by_margin, jobs._replace(profit=jobs.profit.copy()))
+
+    monkeypatch.setattr("cells.staffing.decomposition.best_jobs", ceilings_but_no_jobs)
+    master = Master(*problem_for(two_people(), StaffSettings(), TWO_CELLS))
+    assert master.generate(Budget(30)) <= 2000 < master.cost

@@ -94,12 +94,13 @@ def against_other_model(
         return None
     found = decide_together(other, sequential.solution, sequential.cell_bound, budget)
     other_joint = checked_plan(plant, other, found.solution or sequential.solution)
+    bound_meets_plan = is_proved_best(other_joint, found, settings)
     trips = {settings.model: joint.trips, other_model: other_joint.trips}
     return {
         "efficiency": _efficiency(trips["distance"], trips["trips"]),
         "model_1_trips": trips["distance"],
         "model_2_trips": trips["trips"],
-        "proved": is_proved_best(other_joint, found, settings),
+        "proved": found.proved and bound_meets_plan,
     }
 
 

@@ -27,6 +27,7 @@ def above_zero(value: float) -> None:
 SIGNED: list[Any] = [finite, MinValueValidator(-LARGEST_NUMBER), MaxValueValidator(LARGEST_NUMBER)]
 NOT_NEGATIVE: list[Any] = [finite, MinValueValidator(0), MaxValueValidator(LARGEST_NUMBER)]
 POSITIVE: list[Any] = [finite, above_zero, MaxValueValidator(LARGEST_NUMBER)]
+SHARE: list[Any] = [finite, MinValueValidator(0), MaxValueValidator(1)]
 OPTIONAL: dict[str, Any] = {"null": True, "blank": True}
 OPTIONAL_COUNT: dict[str, Any] = {**OPTIONAL, "validators": NOT_NEGATIVE}
 MONEY: dict[str, Any] = {**OPTIONAL_COUNT, "max_digits": 14, "decimal_places": 4}

@@ -5,14 +5,13 @@ from zoneinfo import available_timezones
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 from django.utils.functional import classproperty
 
 from plant.data import LONGEST_CODE, LONGEST_CURRENCY, RECORD_TYPES, PlantSettings
 from plant.errors import Conflict
-from plant.models.fields import NOT_NEGATIVE, OrderedJSONField, finite
+from plant.models.fields import NOT_NEGATIVE, SHARE, OrderedJSONField
 from plant.schema import Topic, money_fields
 from plant.text import clean_text, code_key, natural_key, next_numbered
 
@@ -57,7 +56,7 @@ class Plant(models.Model):
     setup_saving = models.FloatField(
         "setup saved within a family",
         default=0,
-        validators=[finite, MinValueValidator(0), MaxValueValidator(1)],
+        validators=SHARE,
         help_text="From 0 to 1: the share of a setup that is saved after a job of the same family.",
     )
     transfer_minutes = models.FloatField(

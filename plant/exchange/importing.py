@@ -1,6 +1,7 @@
 """Import files into a plant, all or nothing. The page, the API and the command all come here."""
 
 from dataclasses import asdict, dataclass, replace
+from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
@@ -38,10 +39,15 @@ class Preview:
     def as_json(self) -> dict[str, Any]:
         return {
             "changes": {name: table.counts() for name, table in self.changes.items()},
-            "settings": self.settings,
+            "settings": {name: _as_json(value) for name, value in self.settings.items()},
             "sheets": [_sheet_as_json(found) for found in self.reading.sheets if found.tables],
             "warnings": self.report.warnings,
         }
+
+
+def _as_json(value: Any) -> Any:
+    """Money is text, as everywhere in the API."""
+    return str(value) if isinstance(value, Decimal) else value
 
 
 def _sheet_as_json(found: Understanding) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from plant.files.aliases import ALIASES
 from plant.files.columns import TABLES
 from plant.models import CodedRecord, Plant
 from plant.models.fields import WallClockField
+from plant.records.conflicts import version_of
 from plant.schema import Kind, columns_of
 from plant.storage.snapshots import thaw
 from plant.storage.store import MODELS
@@ -158,3 +159,17 @@ def test_a_snapshot_from_before_a_column_or_table_was_added_thaws_with_defaults(
     assert thaw(content.getvalue(), "machines", "orders", "closures") == PlantData(
         machines=(Machine("M1", "Saw"),), orders=(Order("W1", "P", 5, due=datetime(2027, 1, 4, 6)),)
     )
+
+
+def test_records_keep_the_versions_that_the_first_release_gave_them(settings):
+    settings.SECRET_KEY = "known"
+    records = [
+        Plant(pk=1, name="Shop", time_zone="UTC"),
+        MODELS["machines"](pk=1, code="Saw"),
+        MODELS["parts"](pk=1, code="Pin"),
+    ]
+    assert [version_of(record) for record in records] == [
+        "d35f3f7e06870cb6",
+        "7e3f96ba29916f95",
+        "8e7ff6cb9578d621",
+    ]

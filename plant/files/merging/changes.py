@@ -57,7 +57,8 @@ def changes_between(old: PlantData, new: PlantData) -> dict[str, TableChanges]:
         table = TableChanges(name)
         before = {identity(name, record): record for record in getattr(old, name)}
         for record in getattr(new, name):
-            previous = before.pop(identity(name, record), None)
+            # Identities take long to work out, and a first import needs none.
+            previous = before.pop(identity(name, record), None) if before else None
             if previous is None:
                 table.added.append(record)
             elif previous != record or (name == "routings" and _reordered(old, new, record.part)):

@@ -153,7 +153,7 @@ def read_table(
         values = reader.values_in(line, cells)
         # A row with a bad value is kept, or every row that names it would be reported as well.
         if reader.required <= values.keys():
-            extra = {heading.text: cells[heading.index] for heading in features}
+            extra = {heading.text: cells[heading.index] for heading in features} if features else {}
             table.rows.append(Row(line, values, extra))
     if header.format is ROUTINGS:
         table.rows = completed(table.rows, header, sheet.source, report)

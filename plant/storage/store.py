@@ -100,12 +100,13 @@ class _Writer:
         instances = self.instances(table, records)
         for instance, record in zip(instances, records, strict=True):
             instance.pk = ids[identity(table, record)]
+        manager: Any = MODELS[table]._default_manager
         # An upsert is many times quicker than bulk_update's CASE expressions.
-        MODELS[table]._default_manager.bulk_create(
+        manager.bulk_create(
             instances,
             batch_size=_BATCH,
             update_conflicts=True,
-            unique_fields=["pk"],
+            unique_fields=["id"],
             update_fields=field_names(table),
         )
 

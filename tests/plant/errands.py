@@ -3,6 +3,7 @@
 import os
 import time
 
+from plant.models import Role
 from plant.runs.kinds import Outcome, RunKind
 from plant.solving.budget import Progress
 
@@ -23,3 +24,4 @@ def _warm_up():
 
 
 ERRAND = RunKind("Errand", _work, "plants", _warm_up)
+MANAGERS_ERRAND = RunKind("Errand", _work, "plants", start_role=Role.MANAGER)

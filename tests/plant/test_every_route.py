@@ -6,17 +6,16 @@ import zipfile
 
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from rest_framework.test import APIClient
 
-from benchmarks.routes import addresses
+from benchmarks.routes import addresses, routes
 from plant.models import Role
-from plant.storage.store import load_plant
 from tests.helpers import HIRING
+from tests.plant.route_rules import RULES, VIEWER
 
-OPEN_TO_ALL = ("/health/", "/login/", "/setup/")
 # It names the fields that managers get, and holds no data.
 SCHEMA = "/api/v1/schema/"
-OWN_ACCOUNT = ("/login/", "/logout/", "/setup/", "/account/")
+OWN_ACCOUNT = ("/logout/", "/account/", "/api/v1/tokens/")
+WRITE = re.compile("INSERT|UPDATE|DELETE")
 MONEY = re.compile(r"(737|838|939|646)\.19|salary|hiring.cost|firing.cost|training.cost", re.I)
 
 
@@ -26,13 +25,6 @@ def text_of(response):
         archive = zipfile.ZipFile(io.BytesIO(content))
         content = b"".join(archive.read(name) for name in archive.namelist())
     return content.decode()
-
-
-def test_everything_needs_a_login(full_plant):
-    for address in addresses(full_plant):
-        for response in (APIClient().get(address), APIClient().post(address)):
-            turned_away = response.status_code == 401 or "/login/" in response.get("Location", "")
-            assert turned_away or address.startswith(OPEN_TO_ALL), address
 
 
 def test_money_reaches_only_managers(full_plant, log_in):
@@ -50,7 +42,8 @@ def test_money_reaches_only_managers(full_plant, log_in):
             and (MONEY.search(text_of(response)) or total.search(text_of(response)))
         ]
 
-    assert showing_money(Role.VIEWER) == showing_money(Role.ENGINEER) == []
+    assert showing_money(Role.VIEWER) == []
+    assert showing_money(Role.ENGINEER) == []
     assert len(showing_money(Role.MANAGER)) >= 10
 
 
@@ -64,15 +57,14 @@ def test_an_engineer_can_neither_set_money_nor_sort_by_it(full_plant, api, engin
     assert full_plant.operators.get(code="Renamed").hiring_cost == HIRING
 
 
-def test_a_viewer_changes_nothing(full_plant, log_in):
-    viewer, before = log_in(Role.VIEWER), load_plant(full_plant)
-    for address in addresses(full_plant):
-        if not address.startswith(OWN_ACCOUNT):
-            viewer.post(address, {"name": "Demo"})
-            viewer.delete(address)
-    assert load_plant(full_plant) == before
-    assert full_plant.runs.count() == full_plant.runs.filter(state="done").count()
-    assert list(full_plant.layouts.values_list("adopted", flat=True)) == [False, False]
+def test_what_is_open_to_a_viewer_writes_nothing(full_plant, log_in):
+    """test_permissions.py has the refusals. These are the routes that do not refuse."""
+    viewer = log_in(Role.VIEWER)
+    for outline, address in routes(full_plant):
+        if RULES[outline].write == VIEWER and not address.startswith(OWN_ACCOUNT):
+            with CaptureQueriesContext(connection) as queries:
+                viewer.post(address, {"name": "Renamed", "code": "Renamed"})
+            assert not [query for query in queries if WRITE.match(query["sql"])], address
 
 
 def test_no_page_has_a_query_for_each_row_or_lacks_the_content_security_policy(full_plant, manager):

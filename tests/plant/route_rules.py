@@ -1,0 +1,136 @@
+"""The least role that each route needs. It is written out here, and never read from the code.
+
+A new route fails test_permissions.py until it is listed. A star stands for an id or a name.
+"""
+
+from typing import NamedTuple
+
+ANYONE = "anyone"
+VIEWER = "viewer"
+ENGINEER = "engineer"
+MANAGER = "manager"
+ADMINISTRATOR = "administrator"
+RISING = [ANYONE, VIEWER, ENGINEER, MANAGER, ADMINISTRATOR]
+
+
+class Rule(NamedTuple):
+    read: str
+    write: str
+
+
+LISTS = "parts machines routings features operators skills orders shifts closures"
+
+# A page needs the same role for every method.
+SITE_PAGES = {
+    ANYONE: "/login/ /setup/*/ /health/",
+    VIEWER: """
+        / /logout/ /account/ /account/password/ /account/tokens/*/revoke/
+        /import/template.* /api/v1/ /api/v1/docs/
+    """,
+    ENGINEER: "/plants/new/ /examples/*/ /import/ /import/progress/ /import/*/",
+    ADMINISTRATOR: "/users/ /users/*/",
+}
+
+# Under /plants/*
+PLANT_PAGES = {
+    VIEWER: """
+        / /export.* /history/ /history/export.* /runs/*/
+        /LIST/ /LIST/export.* /LIST/suggest/
+        /parts/*/ /parts/*/routing/ /features/*/suggest/ /skills/matrix/
+
+        /cells/ /cells/compare/ /cells/*/ /cells/*/exceptions/ /cells/*/flow/ /cells/*/method/
+        /cells/*/charts/*/ /cells/*/draft/ /cells/*/draft/matrix/ /cells/*/export.*
+
+        /families/ /families/*/ /families/history/
+        /families/insertions/ /families/insertions/export.*
+        /families/groupings/*/ /families/groupings/*/dendrogram/ /families/groupings/*/charts/*/
+        /families/groupings/*/fuzzy_ou.dat /families/groupings/*/export.*
+
+        /staffing/ /staffing/roster.*
+
+        /schedules/ /schedules/compare/ /schedules/*/ /schedules/*/orders/ /schedules/*/machines/
+        /schedules/*/dispatch/ /schedules/*/charts/*/ /schedules/*/export.*
+    """,
+    ENGINEER: """
+        /settings/ /delete/ /import/ /copy/ /runs/*/stop/
+        /LIST/add/ /LIST/*/edit/ /LIST/*/delete/ /skills/matrix/set/
+        /parts/*/routing/add/ /parts/*/routing/*/ /parts/*/routing/*/delete/ /parts/*/routing/*/use/
+        /parts/advice/ /parts/advice/from/*/ /parts/*/family/
+
+        /cells/form/ /cells/*/adopt/ /cells/*/rename/ /cells/*/delete/
+
+        /families/group/ /families/*/rename/ /families/insert-unplaced/
+        /families/classify/ /families/classify/*/
+        /families/groupings/*/threshold/ /families/groupings/*/adopt/
+        /families/groupings/*/rename/ /families/groupings/*/delete/
+
+        /schedules/new/ /schedules/replan/
+        /schedules/*/adopt/ /schedules/*/rename/ /schedules/*/delete/
+        /schedules/floor/ /schedules/floor/orders/*/*/ /schedules/floor/pins/*/remove/
+    """,
+    MANAGER: """
+        /staffing/new/ /staffing/compare/ /staffing/sweeps/*/ /staffing/sweeps/*/chart/
+        /staffing/*/ /staffing/*/people/ /staffing/*/skills/ /staffing/*/charts/*/
+        /staffing/*/adopt/ /staffing/*/rename/ /staffing/*/delete/ /staffing/*/export.*
+    """,
+}
+
+# Under /api/v1
+SITE_API = {
+    Rule(read=VIEWER, write=ENGINEER): """
+        /schema/ /plants/ /plants/examples/ /plants/template/*/
+        /plants/*/ /plants/*/copy/ /plants/*/export/*/
+    """,
+    Rule(read=VIEWER, write=VIEWER): "/users/me/ /users/me/password/ /tokens/ /tokens/*/",
+    Rule(read=ADMINISTRATOR, write=ADMINISTRATOR): "/users/ /users/*/",
+}
+
+# Under /api/v1/plants/*
+PLANT_API = {
+    Rule(read=VIEWER, write=ENGINEER): """
+        /import/ /history/ /history/export/*/ /runs/ /runs/*/ /runs/*/stop/
+        /LIST/ /LIST/*/ /LIST/export/*/ /routings/*/make-usual/
+
+        /layouts/ /layouts/try-every-method/ /layouts/*/ /layouts/*/adopt/ /layouts/*/draft/
+        /layouts/*/exceptions/ /layouts/*/export/*/
+
+        /groupings/ /groupings/*/ /groupings/*/adopt/ /groupings/*/changes/
+        /groupings/*/export/*/ /groupings/*/levels/
+        /families/ /families/*/ /families/*/members/
+        /insertions/ /insertions/export/*/ /insertions/file/ /insertions/unplaced/
+
+        /roster/ /roster/export/*/
+
+        /schedules/ /schedules/*/ /schedules/*/adopt/ /schedules/*/changes-from/*/
+        /schedules/*/export/*/ /marks/ /marks/as-planned/ /pins/ /pins/*/
+    """,
+    # Questions that come by POST, and store nothing.
+    Rule(read=VIEWER, write=VIEWER): "/classify/ /quote/",
+    Rule(read=MANAGER, write=MANAGER): """
+        /staffing-plans/ /staffing-plans/sweep/ /staffing-plans/*/
+        /staffing-plans/*/adopt/ /staffing-plans/*/export/*/
+    """,
+}
+
+
+def _outlines(prefix, text):
+    for outline in text.split():
+        if "LIST" in outline:
+            for name in LISTS.split():
+                yield prefix + outline.replace("LIST", name)
+        else:
+            yield prefix + outline
+
+
+def _all_rules():
+    rules = {}
+    for prefix, pages in [("", SITE_PAGES), ("/plants/*", PLANT_PAGES)]:
+        for role, text in pages.items():
+            rules |= dict.fromkeys(_outlines(prefix, text), Rule(read=role, write=role))
+    for prefix, api in [("/api/v1", SITE_API), ("/api/v1/plants/*", PLANT_API)]:
+        for rule, text in api.items():
+            rules |= dict.fromkeys(_outlines(prefix, text), rule)
+    return rules
+
+
+RULES = _all_rules()

@@ -62,9 +62,13 @@ class AnswerCommand(BaseCommand):
             answer = self.answer(options)
         except InputError as error:
             raise CommandError(str(error)) from None
-        self.stdout.write(json.dumps(answer.json) if options["json"] else "\n".join(answer.lines))
+        if options["json"]:
+            self.stdout.write(json.dumps(answer.json))
+        else:
+            self.stdout.write("\n".join(answer.lines))
 
     def note(self, message: str) -> None:
+        """Write to standard error, without the colour of an error."""
         self.stderr.write(message, style_func=str)
 
 
@@ -155,11 +159,13 @@ class SolverCommand(ReadingCommand):
     @contextmanager
     def progress(self) -> Iterator[ProgressCallback]:
         """Prints progress to a terminal. Ctrl-C stops the solver and keeps its best answer."""
-        printed, interrupted = time.monotonic(), False
+        printed = time.monotonic()
+        interrupted = False
 
         def interrupt(*_: object) -> None:
             nonlocal interrupted
             interrupted = True
+            # A second Ctrl-C ends the command at once.
             signal.signal(signal.SIGINT, previous)
 
         def on_progress(progress: Progress) -> bool:

@@ -34,8 +34,9 @@ class User(AbstractUser):
     def clean(self) -> None:
         super().clean()
         administrators = User.objects.filter(role=Role.ADMINISTRATOR, is_active=True)
-        steps_down = not (self.role == Role.ADMINISTRATOR and self.is_active)
-        if steps_down and list(administrators.values_list("pk", flat=True)) == [self.pk]:
+        is_the_only_one = list(administrators.values_list("pk", flat=True)) == [self.pk]
+        stays_one = self.role == Role.ADMINISTRATOR and self.is_active
+        if is_the_only_one and not stays_one:
             raise ValidationError("This is the only administrator. Appoint another first.")
 
     def has_role(self, role: Role) -> bool:

@@ -24,9 +24,9 @@ def visible_runs(plant: Plant, user: User) -> QuerySet[Run]:
 
 def stop_run(run: Run) -> None:
     """A run that has begun keeps its best answer so far. One that has not is cancelled."""
-    same = Run.objects.filter(pk=run.pk)
-    same.filter(state=RunState.QUEUED).update(
+    this_run = Run.objects.filter(pk=run.pk)
+    this_run.filter(state=RunState.QUEUED).update(
         state=RunState.FAILED, error="It was stopped before it began."
     )
-    same.filter(state=RunState.RUNNING).update(stop_requested=True)
+    this_run.filter(state=RunState.RUNNING).update(stop_requested=True)
     run.refresh_from_db()

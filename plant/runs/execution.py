@@ -40,12 +40,21 @@ class Heartbeat(Thread):
         self.finished = Event()
 
     def on_progress(self, progress: Progress) -> bool:
-        point = [round(progress.elapsed, 2), progress.best, progress.bound]
-        if None not in point and (not self.curve or self.curve[-1][1:] != point[1:]):
-            thinned = self.curve[::2] if len(self.curve) > MOST_CURVE_POINTS else self.curve
-            self.curve = [*thinned, point]
+        if progress.best is not None and progress.bound is not None:
+            self._extend_curve(progress)
         self.progress = asdict(progress) | {"curve": self.curve}
         return self.stop_requested
+
+    def _extend_curve(self, progress: Progress) -> None:
+        """The curve has a point [seconds, best, bound] for each change of the best or the bound."""
+        figures = [progress.best, progress.bound]
+        if self.curve and self.curve[-1][1:] == figures:
+            return
+        kept = self.curve
+        if len(kept) > MOST_CURVE_POINTS:
+            kept = kept[::2]
+        # A new list, because the other thread may be storing the old one.
+        self.curve = [*kept, [round(progress.elapsed, 2), *figures]]
 
     def run(self) -> None:
         while not self.finished.wait(BEAT_SECONDS):
@@ -73,7 +82,8 @@ def execute_run(run_id: int) -> None:
     run = Run.objects.select_related("plant").get(pk=run_id)
     claim = run.claim
     logger.info("%s of %r began on %s.", run, run.plant.name, run.worker)
-    began, heartbeat = time.monotonic(), Heartbeat(claim)
+    began = time.monotonic()
+    heartbeat = Heartbeat(claim)
     heartbeat.start()
     ending: dict[str, Any]
     try:

@@ -11,6 +11,8 @@ def keep_log(name: str) -> None:
     """One file for each process, because Windows cannot rotate a file that another has open."""
     path = settings.DATA_FOLDER / "logs" / f"{name}.log"
     path.parent.mkdir(exist_ok=True)
-    handler = RotatingFileHandler(path, "a", _LARGEST_BYTES, _OLD_FILES_KEPT, "utf-8")
+    handler = RotatingFileHandler(
+        path, maxBytes=_LARGEST_BYTES, backupCount=_OLD_FILES_KEPT, encoding="utf-8"
+    )
     handler.setFormatter(logging.Formatter(settings.LOG_FORMAT))
     logging.getLogger().addHandler(handler)

@@ -88,6 +88,7 @@ class Supervisor(Thread):
             self._replace_worker()
         else:
             recovery.requeue_forgotten_runs()
+            recovery.delete_old_tasks()
         self._report()
 
     def run(self) -> None:

@@ -32,10 +32,12 @@ def accountability(get_response: Handler) -> Handler:
     """Let the history know who is acting, and log what changes data, is refused or is slow."""
 
     def handle(request: HttpRequest) -> HttpResponse:
-        began, token = time.monotonic(), current_request.set(request)
+        began = time.monotonic()
+        token = current_request.set(request)
         try:
             response = get_response(request)
-            seconds, status = time.monotonic() - began, response.status_code
+            seconds = time.monotonic() - began
+            status = response.status_code
             if request.method != "GET" or status >= 400 or seconds > SLOW_SECONDS:
                 # The link that creates the administrator is a secret.
                 path = "/setup/" if request.path.startswith("/setup/") else request.get_full_path()

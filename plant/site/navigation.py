@@ -15,7 +15,9 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
 
     def link(title: str, name: str, *args: str) -> dict[str, Any]:
         url = reverse(name, args=[plant.pk, *args])
-        here = request.path == url if name == "plant" else request.path.startswith(url)
+        # Every page's address begins with the overview's.
+        is_overview = name == "plant"
+        here = request.path == url if is_overview else request.path.startswith(url)
         return {"title": title, "url": url, "here": here}
 
     menu = {

@@ -52,13 +52,14 @@ def plant_home(request: Request, plant: Plant) -> HttpResponse:
         for slug, kind in KINDS.items()
         if slug not in ("shifts", "closures")
     }
-    layout, grouping = current_layout(plant), adopted_grouping(plant)
+    layout = current_layout(plant)
+    grouping = adopted_grouping(plant)
     step = next_step(counts, layout, grouping)
     active = visible_runs(plant, request.user).filter(state__in=[RunState.QUEUED, RunState.RUNNING])
     context = {
         "counts": counts,
         "layout": layout,
-        "today": layout and today_beside(layout),
+        "today": today_beside(layout) if layout else None,
         "grouping": grouping,
         "staffed": plant.staffingplans.defer("details").filter(adopted=True).first(),
         "schedule": schedules_of(plant).order_by("-adopted", "-pk").first(),
@@ -72,13 +73,16 @@ def plant_home(request: Request, plant: Plant) -> HttpResponse:
 @needs(Role.VIEWER)
 def part_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
     part = get_object_or_404(plant.parts, pk=pk)
-    features = [(f.label, part.features.get(f.code)) for f in plant.features.order_by("pk")]
+    features = [
+        (feature.label, part.features.get(feature.code))
+        for feature in plant.features.order_by("pk")
+    ]
     member = part.memberships.filter(grouping__adopted=True).select_related("family").first()
     route = profiles_of_stored(plant.parts.filter(pk=pk))[pk].machines
     context: dict[str, Any] = {
         "features": features,
         "member": member,
         "cell": cell_for(plant, route, part.code),
+        "has_families": member is not None or plant.groupings.filter(adopted=True).exists(),
     }
-    context["has_families"] = member or plant.groupings.filter(adopted=True).exists()
     return render(request, "parts/part.html", routing_context(part) | context)

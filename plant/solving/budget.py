@@ -61,7 +61,9 @@ class Budget:
         return stage
 
     def report(self, message: str, best: float | None = None, bound: float | None = None) -> None:
-        progress = Progress(message, self.elapsed, self.seconds, best, bound)
+        progress = Progress(
+            message=message, elapsed=self.elapsed, seconds=self.seconds, best=best, bound=bound
+        )
         if self._on_progress and self._on_progress(progress):
             self._stop.set()
 

@@ -8,16 +8,21 @@ from ortools.sat.python import cp_model
 from plant.solving.budget import Budget, core_count
 
 LOOK_SECONDS = 0.05
+# CP-SAT gets a moment even when the budget is spent.
+_LEAST_SECONDS = 0.01
 
 
 def solve_model(
     model: cp_model.CpModel, budget: Budget, message: str, linear: bool = False, **parameters: Any
 ) -> tuple[cp_model.CpSolver, Any]:
-    """`linear` leans on the linear relaxation, for models where it is tight."""
+    """The solver, which holds the answer, and its status.
+
+    `linear` leans on the linear relaxation, for models where it is tight.
+    """
     solver = cp_model.CpSolver()
     chosen = {
         "num_workers": core_count(),
-        "max_time_in_seconds": max(budget.left, 0.01),
+        "max_time_in_seconds": max(budget.left, _LEAST_SECONDS),
         **parameters,
     }
     for name, value in chosen.items():

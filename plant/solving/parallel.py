@@ -2,12 +2,15 @@
 
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from threading import Event
 
 from plant.solving.budget import Budget
 
 SPELL_SECONDS = 0.01
+# One quick spell may be luck, so the next is at most so many times as long.
+_MOST_GROWTH = 4
+_CLOCK_RESOLUTION_SECONDS = 1e-6
 
 
 def run_in_spells(
@@ -26,13 +29,14 @@ def run_in_spells(
             work(iterations)
             if finished.is_set() or not budget.left:
                 return
-            pace = SPELL_SECONDS / max(time.perf_counter() - started, 1e-6)
-            iterations = max(1, int(iterations * min(pace, 4)))
+            seconds = max(time.perf_counter() - started, _CLOCK_RESOLUTION_SECONDS)
+            growth = min(SPELL_SECONDS / seconds, _MOST_GROWTH)
+            iterations = max(1, int(iterations * growth))
 
     with ThreadPoolExecutor(len(workers)) as pool:
         running = [pool.submit(keep_working, work) for work in workers]
         try:
-            while wait(running, SPELL_SECONDS, "FIRST_EXCEPTION").not_done:
+            while wait(running, timeout=SPELL_SECONDS, return_when=FIRST_EXCEPTION).not_done:
                 if look() or any(future.done() for future in running):
                     break
         finally:

@@ -42,6 +42,7 @@ def test_the_last_administrator_cannot_step_down(log_in):
     client = log_in(Role.ADMINISTRATOR)
     refused = client.post(f"/users/{User.objects.get().pk}/", {"role": "viewer", "is_active": "on"})
     assert "only administrator" in refused.text
+    assert User.objects.get().role == Role.ADMINISTRATOR
 
 
 def test_a_token_works_until_it_is_revoked(engineer):

@@ -20,7 +20,8 @@ RELEASES = sorted((DATA / "releases").iterdir())
 
 
 def test_a_restore_brings_back_the_backup_and_keeps_what_it_replaces(shop, tmp_path):
-    before, backup = load_plant(shop), command_json("backup", tmp_path)["path"]
+    before = load_plant(shop)
+    backup = command_json("backup", tmp_path)["path"]
     Plant.objects.create(name="Later")
     shop.routingsteps.all().delete()
     previous = command_json("restore", backup)["previous"]
@@ -31,7 +32,8 @@ def test_a_restore_brings_back_the_backup_and_keeps_what_it_replaces(shop, tmp_p
 
 
 def test_what_is_no_backup_or_is_too_new_changes_nothing(shop, tmp_path):
-    command("backup", backup := tmp_path / "backup")
+    backup = tmp_path / "backup"
+    command("backup", backup)
     with pytest.raises(CommandError, match="is there already"):
         command("backup", backup)
     for content in (b"", b"part,step,machine", backup.read_bytes()[:9000]):
@@ -89,6 +91,7 @@ def test_the_database_of_each_release_opens_whole(release, tmp_path, log_in, set
     command("restore", tmp_path / "old")
     manager = log_in(Role.MANAGER)
     answers = json.loads(gzip.decompress((release / "answers.json.gz").read_bytes()))
+    assert answers
     for address, answer in answers.items():
         assert holds(manager.get(address).json(), answer), address
     for address in addresses(Plant.objects.get()):

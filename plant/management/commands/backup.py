@@ -17,6 +17,7 @@ class Command(AnswerCommand):
 
     def answer(self, options: dict[str, Any]) -> Answer:
         path = Path(options["path"] or usual_path())
-        path = path / usual_path().name if path.is_dir() else path
+        if path.is_dir():
+            path = path / usual_path().name
         back_up(path)
         return Answer({"path": str(path)}, [f"Backed up to {path}"])

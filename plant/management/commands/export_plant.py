@@ -20,10 +20,14 @@ class Command(AnswerCommand):
         super().add_arguments(parser)
 
     def answer(self, options: dict[str, Any]) -> Answer:
-        plant, path = stored_plant(options["name"]), Path(options["path"])
-        tables, suffix = whole_plant(plant, with_money=True), path.suffix.lower()
-        if suffix in (".xlsx", ".zip"):
-            files = {path: (workbook_bytes if suffix == ".xlsx" else zipped_csv)(tables)}
+        plant = stored_plant(options["name"])
+        path = Path(options["path"])
+        tables = whole_plant(plant, with_money=True)
+        suffix = path.suffix.lower()
+        if suffix == ".xlsx":
+            files = {path: workbook_bytes(tables)}
+        elif suffix == ".zip":
+            files = {path: zipped_csv(tables)}
         elif suffix in (".csv", ".xls", ".ods") and not path.is_dir():
             raise InputError(
                 "A plant has several tables. Name a folder, or a file ending in .xlsx."
@@ -36,5 +40,5 @@ class Command(AnswerCommand):
                 file.write_bytes(content)
         except OSError as error:
             raise InputError(f"{error.filename} cannot be written: {error.strerror}.") from None
-        written = {"plant": plant.name, "files": list(map(str, files))}
+        written = {"plant": plant.name, "files": [str(file) for file in files]}
         return Answer(written, [f"{plant} was written to {path}."])

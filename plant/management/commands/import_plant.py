@@ -21,15 +21,17 @@ class Command(ReadingCommand):
         super().add_arguments(parser)
 
     def answer(self, options: dict[str, Any]) -> Answer:
-        name, dry_run = options["plant"].strip(), options["dry_run"]
+        name = options["plant"].strip()
+        dry_run = options["dry_run"]
         plant = Plant.objects.filter(name=name).first() or Plant(name=name)
         perform = preview_import if dry_run else commit_import
-        how = replace(self.read_options(options), replace=options["replace"])
-        preview = perform(plant, files_at(Path(options["path"])), how, self.watcher())
+        read_options = replace(self.read_options(options), replace=options["replace"])
+        preview = perform(plant, files_at(Path(options["path"])), read_options, self.watcher())
         preview.report.raise_unless_ok()
         lines = [f"Nothing was stored. {name} would get:" if dry_run else f"Imported into {name}:"]
         for table in preview.changes.values():
-            if counts := [f"{count:,} {verb}" for verb, count in table.counts().items() if count]:
+            counts = [f"{count:,} {verb}" for verb, count in table.counts().items() if count]
+            if counts:
                 lines.append(f"  {table.name}: {', '.join(counts)}")
         lines += [f"  {setting}: {value}" for setting, value in preview.settings.items()]
         lines += [f"Warning: {warning}" for warning in preview.report.warnings]

@@ -13,6 +13,8 @@ from plant.runs.logs import keep_log
 from plant.runs.supervisor import supervising
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
+# A few long imports must leave threads for everyone else.
+_REQUEST_THREADS = 8
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -30,12 +32,21 @@ def _listen(host: str, port: int) -> socket.socket:
         raise CommandError(f"Cannot listen on {host}, port {port}: {error.strerror}") from None
 
 
+def _names_of(host: str) -> list[str]:
+    """The names by which a server on this host is reached, as they stand in an address."""
+    if host in EVERY_ADDRESS:
+        return _own_names()
+    is_ipv6 = ":" in host
+    return [f"[{host}]" if is_ipv6 else host]
+
+
 def _own_names() -> list[str]:
     name = socket.gethostname()
     try:
-        return [name, *socket.gethostbyname_ex(name)[2]]
+        _, _, addresses = socket.gethostbyname_ex(name)
     except OSError:
         return [name]
+    return [name, *addresses]
 
 
 def _proxy_options() -> dict[str, Any]:
@@ -58,10 +69,14 @@ class Command(BaseCommand):
 
         host = options["host"]
         listener = _listen(host, options["port"])
-        names = _own_names() if host in EVERY_ADDRESS else [f"[{host}]" if ":" in host else host]
+        names = _names_of(host)
         settings.ALLOWED_HOSTS += names
-        address = f"http://{names[0]}:{listener.getsockname()[1]}"
-        server = create_server(application, sockets=[listener], threads=8, **_proxy_options())
+        # With --port 0 the system has chosen one.
+        port = listener.getsockname()[1]
+        address = f"http://{names[0]}:{port}"
+        server = create_server(
+            application, sockets=[listener], threads=_REQUEST_THREADS, **_proxy_options()
+        )
         keep_log("server")
 
         self.stdout.write(f"Cellwright is running at {address}/  (Ctrl-C stops it)")

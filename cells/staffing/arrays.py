@@ -167,7 +167,7 @@ class StaffProblem:
         home = self._home_cells(solution)
         teams = []
         for cell, name in enumerate(self.team_names):
-            posts = tuple(self._post(post) for post in np.flatnonzero(solution.cell == cell))
+            posts = tuple(self._post(int(post)) for post in np.flatnonzero(solution.cell == cell))
             members = tuple(self.people.code[solution.hired & (home == cell)].tolist())
             if posts:
                 teams.append(Team(name, posts, members, shared=cell == self.shared_pool))

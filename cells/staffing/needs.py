@@ -102,7 +102,7 @@ def _steps_of(plant: PlantData, layout: Layout, part: str) -> list[RoutingStep]:
     route = layout.routes.get(part)
     if route is None:
         return plant.usual_routes[part]
-    steps = []
+    steps: list[RoutingStep] = []
     for alternatives, machine in zip(plant.plans[part][route.plan], route.machines, strict=True):
         steps.extend(step for step in alternatives if step.machine == machine)
     return steps

@@ -1,12 +1,12 @@
 """What the two halves of the integer program share: its variables, and sums of them."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 import pulp
 
-Variable = pulp.LpVariable
-Expression = pulp.LpAffineExpression
+Variable: TypeAlias = pulp.LpVariable
+Expression: TypeAlias = pulp.LpAffineExpression
 # Variables by two numbers, such as a person's and a post's.
 VariableTable = dict[tuple[int, int], Variable]
 
@@ -17,7 +17,7 @@ def weighted_sum(terms: Iterable[tuple[Variable, Any]]) -> Expression:
 
 
 def sum_of(variables: Iterable[Variable]) -> Expression:
-    return weighted_sum((variable, 1) for variable in variables)
+    return Expression([(variable, 1) for variable in variables])
 
 
 def is_set(flag: Variable) -> bool:

@@ -9,6 +9,14 @@ import numpy as np
 from plant.data import Closure, Machine, Operator, Order, Part, PlantData, RoutingStep, Shift, Skill
 
 MONDAY = datetime(2027, 1, 4, 6)
+LONGEST_ROUTE = 8
+# Two shifts from Monday to Friday.
+OPEN_HOURS_A_WEEK = 80
+HOURS_A_WEEK = 168
+TARGET_LOAD = 0.85
+MACHINES_IN_A_GROUP = 7
+SHARE_WITH_ALTERNATIVE = 0.2
+SHARE_EMPLOYED = 0.8
 
 
 @dataclass(frozen=True)
@@ -24,8 +32,9 @@ def planted_route(
     pool: list[str], machines: list[str], stray_share: float, random: np.random.Generator
 ) -> list[str]:
     """Between half and all of a pool's machines, up to 8, in order; a share go anywhere instead."""
-    longest = min(len(pool), 8)
-    count = random.integers(min(longest, max(3, longest // 2)), longest + 1)
+    longest = min(len(pool), LONGEST_ROUTE)
+    shortest = min(longest, max(3, longest // 2))
+    count = random.integers(shortest, longest + 1)
     chosen = np.sort(random.choice(len(pool), count, replace=False))
     return [
         machines[random.integers(len(machines))] if random.random() < stray_share else pool[index]
@@ -45,20 +54,28 @@ def planted_plant(
     random = np.random.default_rng(seed)
     machines = [f"M{number + 1}" for number in range(machine_count)]
     if pool_size:
-        pools = [random.choice(machines, pool_size, False).tolist() for _ in range(group_count)]
+        drawn = [random.choice(machines, pool_size, replace=False) for _ in range(group_count)]
     else:
-        pools = [p.tolist() for p in np.array_split(random.permutation(machines), group_count)]
+        drawn = np.array_split(random.permutation(machines), group_count)
+    pools = [pool.tolist() for pool in drawn]
     groups = random.integers(group_count, size=part_count).tolist()
-    parts, rows = [], []
+    parts = []
+    rows = []
     for number, group in enumerate(groups, start=1):
         parts.append(Part(f"P{number}", demand=float(random.integers(1, 200))))
         route = planted_route(pools[group], machines, stray_share, random)
-        times = random.integers((1, 5), (12, 60), (len(route), 2)).astype(float).tolist()
-        rows += [
-            RoutingStep(f"P{number}", 10.0 * step, machine, run_minutes=run, setup_minutes=setup)
-            for step, (machine, (run, setup)) in enumerate(zip(route, times, strict=True), start=1)
-        ]
-    plant = PlantData((), tuple(parts), tuple(map(Machine, machines)), tuple(rows))
+        times = random.integers(low=(1, 5), high=(12, 60), size=(len(route), 2))
+        for position, machine in enumerate(route):
+            run, setup = times[position].astype(float).tolist()
+            step = 10.0 * (position + 1)
+            rows.append(
+                RoutingStep(f"P{number}", step, machine, run_minutes=run, setup_minutes=setup)
+            )
+    plant = PlantData(
+        parts=tuple(parts),
+        machines=tuple(Machine(code) for code in machines),
+        routings=tuple(rows),
+    )
     return Planted(plant, pools, groups)
 
 
@@ -66,64 +83,100 @@ def with_operators(plant: PlantData, count: int, seed: int = 0, busy: float = 0.
     """People whose hours the plant's work fills to `busy`. Each knows a few machines and can learn any."""
     random = np.random.default_rng(seed)
     parts = {part.code: part for part in plant.parts}
-    hours = round(sum(row.hours(parts[row.part]) for row in plant.routings) / count / busy, 1)
-    operators, skills = [], []
+    work_hours = sum(row.hours(parts[row.part]) for row in plant.routings)
+    hours = round(work_hours / count / busy, 1)
+    # About three machines each, and more in a large plant.
+    share_known = max(0.08, 3 / len(plant.machines))
+    operators = []
+    skills = []
     for number in range(1, count + 1):
         salary = int(random.integers(18, 36))
-        costs = Decimal(int(hours * 2)), Decimal(int(hours * salary / 8)), Decimal(salary)
-        operators.append(
-            Operator(f"W{number}", "", bool(random.random() < 0.8), *costs, 1, 5, hours)
+        operator = Operator(
+            code=f"W{number}",
+            employed=bool(random.random() < SHARE_EMPLOYED),
+            hiring_cost=Decimal(int(hours * 2)),
+            firing_cost=Decimal(int(hours * salary / 8)),
+            hourly_salary=Decimal(salary),
+            min_machines=1,
+            max_machines=5,
+            hours=hours,
         )
+        operators.append(operator)
         for machine in plant.machines:
-            known = bool(random.random() < max(0.08, 3 / len(plant.machines)))
+            known = bool(random.random() < share_known)
             training = Decimal(0 if known else int(hours * random.uniform(0.3, 2)))
             rate = Decimal(salary + int(random.integers(-2, 3)))
-            skills.append(Skill(f"W{number}", machine.code, known, training, rate))
+            skills.append(
+                Skill(
+                    operator.code,
+                    machine.code,
+                    qualified=known,
+                    training_cost=training,
+                    hourly_salary=rate,
+                )
+            )
     return replace(plant, operators=tuple(operators), skills=tuple(skills))
+
+
+def _alternatives(plant: PlantData, random: np.random.Generator) -> list[RoutingStep]:
+    """A second machine for some of the steps."""
+    machines = [machine.code for machine in plant.machines]
+    alternatives = []
+    for row in plant.routings:
+        if random.random() < SHARE_WITH_ALTERNATIVE:
+            machine = str(random.choice(machines))
+            if machine != row.machine:
+                alternatives.append(replace(row, machine=machine))
+    return alternatives
+
+
+def _orders(plant: PlantData, weeks: float, random: np.random.Generator) -> list[Order]:
+    """One for each part, in lots that together come near `TARGET_LOAD`."""
+    minutes_to_fill = TARGET_LOAD * len(plant.machines) * weeks * OPEN_HOURS_A_WEEK * 60
+    setup_minutes = sum(row.setup_minutes or 0 for row in plant.routings)
+    minutes_for_one_of_each = sum(row.run_minutes or 0 for row in plant.routings)
+    mean_lot = (minutes_to_fill - setup_minutes) / minutes_for_one_of_each
+    # Nothing is released in the last five days.
+    release_days = max(1, round(weeks * 7) - 5)
+
+    orders = []
+    for part in plant.parts:
+        quantity = float(max(1, round(mean_lot * random.uniform(0.3, 1.7))))
+        work_minutes = sum(
+            (row.run_minutes or 0) * quantity + (row.setup_minutes or 0)
+            for row in plant.rows_by_part[part.code]
+        )
+        clock_minutes = work_minutes * HOURS_A_WEEK / OPEN_HOURS_A_WEEK
+        release = MONDAY + timedelta(days=int(random.integers(release_days)))
+        due = release + timedelta(minutes=round(clock_minutes * random.uniform(1.5, 3)))
+        order = Order(
+            code=part.code.replace("P", "O"),
+            part=part.code,
+            quantity=quantity,
+            release=release,
+            due=due,
+            priority=float(random.choice([1, 1, 2, 4])),
+        )
+        orders.append(order)
+    return orders
 
 
 def weeks_plant(order_count: int, machine_count: int, seed: int = 0, weeks: float = 3) -> PlantData:
     """Orders that load a two-shift plant to about 85% for some weeks from `MONDAY`, with tight dates."""
     random = np.random.default_rng(seed)
-    plant = planted_plant(order_count, machine_count, max(1, machine_count // 7), seed=seed).plant
-    machines = [machine.code for machine in plant.machines]
-    spare = [
-        replace(row, machine=str(random.choice(machines)))
-        for row in plant.routings
-        if random.random() < 0.2
-    ]
-    usual = {(row.part, row.step, row.machine) for row in plant.routings}
-    rows = (
-        *plant.routings,
-        *(row for row in spare if (row.part, row.step, row.machine) not in usual),
-    )
-    setups, pieces = (
-        sum(getattr(row, name) for row in plant.routings)
-        for name in ("setup_minutes", "run_minutes")
-    )
-    lot = (0.85 * machine_count * weeks * 80 * 60 - setups) / pieces
-    orders = []
-    for part in plant.parts:
-        quantity = float(max(1, round(lot * random.uniform(0.3, 1.7))))
-        work = sum(
-            (r.run_minutes or 0) * quantity + (r.setup_minutes or 0)
-            for r in plant.rows_by_part[part.code]
-        )
-        release = MONDAY + timedelta(days=int(random.integers(max(1, round(weeks * 7) - 5))))
-        due = release + timedelta(minutes=round(work * 168 / 80 * random.uniform(1.5, 3)))
-        orders.append(
-            Order(
-                f"O{part.code[1:]}",
-                part.code,
-                quantity,
-                release,
-                due,
-                float(random.choice([1, 1, 2, 4])),
-            )
-        )
+    group_count = max(1, machine_count // MACHINES_IN_A_GROUP)
+    plant = planted_plant(order_count, machine_count, group_count, seed=seed).plant
+    alternatives = _alternatives(plant, random)
+    orders = _orders(plant, weeks, random)
     shifts = (
         Shift("Mon-Fri", time(6), time(22)),
-        Shift("Mon-Sat", time(22), time(14), machines[0]),
+        Shift("Mon-Sat", time(22), time(14), machine=plant.machines[0].code),
     )
     holiday = Closure(MONDAY + timedelta(days=9), MONDAY + timedelta(days=10))
-    return replace(plant, routings=rows, orders=tuple(orders), shifts=shifts, closures=(holiday,))
+    return replace(
+        plant,
+        routings=(*plant.routings, *alternatives),
+        orders=tuple(orders),
+        shifts=shifts,
+        closures=(holiday,),
+    )

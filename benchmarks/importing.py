@@ -26,11 +26,8 @@ def _import_with(tool: str, path: Path) -> None:
     if tool == "pandas":
         import pandas
 
-        frame = (
-            pandas.read_csv(path)
-            if path.suffix == ".csv"
-            else pandas.read_excel(path, engine="calamine")
-        )
+        is_csv = path.suffix == ".csv"
+        frame = pandas.read_csv(path) if is_csv else pandas.read_excel(path, engine="calamine")
         frame.to_sql("routings", sqlite3.connect(path.with_suffix(path.suffix + ".db")))
     else:
         from plant.site.cli import main
@@ -53,22 +50,25 @@ def _measured(tool: str, path: Path) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--with", nargs=2, dest="child", help=argparse.SUPPRESS)
-    if child := parser.parse_args().child:
-        _import_with(child[0], Path(child[1]))
+    child = parser.parse_args().child
+    if child:
+        tool, file_name = child
+        _import_with(tool, Path(file_name))
         return
     steps = planted_plant(ROWS // 5, 300, 30).plant.routings[:ROWS]
+    # Thousands of different times, since a reader may remember the cells that it has seen.
     varied = [replace(step, run_minutes=n % 9973 / 100) for n, step in enumerate(steps)]
     header(
         f"{len(steps):,} routing rows", "File", "Cellwright", "The same again", "pandas, unchecked"
     )
     with tempfile.TemporaryDirectory() as folder:
         for suffix in ("csv", "xlsx"):
-            table, path = (
-                records_table("routings", varied, False),
-                Path(folder, f"routings.{suffix}"),
-            )
+            table = records_table("routings", varied, with_money=False)
+            path = Path(folder, f"routings.{suffix}")
             path.write_bytes(csv_bytes(table) if suffix == "csv" else workbook_bytes([table]))
-            row(suffix, *(_measured(tool, path) for tool in ("cellwright", "cellwright", "pandas")))
+            first = _measured("cellwright", path)
+            again = _measured("cellwright", path)
+            row(suffix, first, again, _measured("pandas", path))
 
 
 if __name__ == "__main__":

@@ -5,41 +5,57 @@ python -m benchmarks.pages [--keep FOLDER]
 
 import argparse
 import os
-import random
 import re
 import statistics
-import subprocess
-import sys
 import tempfile
 import time
-from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
 import django
-import requests
 
 from benchmarks.generate import planted_plant, weeks_plant, with_operators
+from benchmarks.many_users import time_many_users
 from benchmarks.report import header, row
 from plant.data import Feature, PlantData
 
-USERS, LOAD_SECONDS = 20, 60
 SOLVER_SECONDS = {"cells": 20, "families": 60, "staffing": 60, "schedule": 20}
 SLOWEST_LISTED = 8
+LATER_CALLS = 3
+
+
+@dataclass(frozen=True)
+class Timing:
+    """One page on one plant. `usual_ms` is the median of the calls after the first."""
+
+    first_ms: float
+    usual_ms: float
+    queries: int
+
+
+@dataclass(frozen=True)
+class PageTimings:
+    name: str
+    demo: Timing
+    large: Timing
 
 
 def large_plant() -> PlantData:
     """20,000 parts with features, 300 machines, 240 operators, and orders of 10,000 operations."""
-    planted, week = planted_plant(20_000, 300, 30), weeks_plant(1670, 300)
-    parts = tuple(
-        replace(part, features={"Length": 20.0 * group + n % 17, "Material": f"Alloy {group % 6}"})
-        for n, (part, group) in enumerate(zip(planted.plant.parts, planted.groups, strict=True))
-    )
+    planted = planted_plant(part_count=20_000, machine_count=300, group_count=30)
+    week = weeks_plant(order_count=1670, machine_count=300)
+    parts = []
+    for index, part in enumerate(planted.plant.parts):
+        group = planted.groups[index]
+        values: dict[str, Any] = {
+            "Length": 20.0 * group + index % 17,
+            "Material": f"Alloy {group % 6}",
+        }
+        parts.append(replace(part, features=values))
     features = Feature("Length"), Feature("Material", "category")
     plant = replace(
-        planted.plant, features=features, parts=parts, orders=week.orders, shifts=week.shifts
+        planted.plant, features=features, parts=tuple(parts), orders=week.orders, shifts=week.shifts
     )
     return with_operators(plant, 240)
 
@@ -65,137 +81,77 @@ def solved_plant(name: str) -> Any:
     return plant
 
 
-def time_pages(plants: list[Any], client: Any) -> None:
-    """The first call of each, and the median of three more. Downloads are not pages."""
+def _timed(client: Any, address: str, body: Any = None) -> Timing | None:
+    """None if the address gives no page. With a `body`, that is posted."""
     from django.db import connection
     from django.test.utils import CaptureQueriesContext
 
+    milliseconds = []
+    for _ in range(1 + LATER_CALLS):
+        with CaptureQueriesContext(connection) as queries:
+            began = time.perf_counter()
+            response = client.post(address, body) if body else client.get(address)
+            milliseconds.append(1000 * (time.perf_counter() - began))
+        assert response.status_code < 500, address
+        if response.status_code != 200:
+            return None
+    first, *later = milliseconds
+    return Timing(first_ms=first, usual_ms=statistics.median(later), queries=len(queries))
+
+
+def _timed_advice(client: Any, plant: Any) -> Timing:
+    """The answer that a new part gets while its routing is typed in."""
+    machines = list(plant.parts.first().routing.values_list("machine__code", flat=True))
+    timing = _timed(client, f"/plants/{plant.pk}/parts/advice/", {"machine": machines})
+    assert timing
+    return timing
+
+
+def _timed_pages(client: Any, demo: Any, large: Any) -> list[PageTimings]:
+    """Every page that both plants have, the slowest first. Downloads are not pages."""
     from benchmarks.routes import addresses
 
-    def measured(address: str, body: Any = None) -> tuple[float, float, int] | None:
-        seconds = []
-        for _ in range(4):
-            with CaptureQueriesContext(connection) as queries:
-                began = time.perf_counter()
-                response = client.post(address, body) if body else client.get(address)
-                seconds.append(time.perf_counter() - began)
-            assert response.status_code < 500, address
-            if response.status_code != 200:
-                return None
-        return 1000 * seconds[0], 1000 * statistics.median(seconds[1:]), len(queries)
+    pages = []
+    for demo_address, large_address in zip(addresses(demo), addresses(large), strict=True):
+        if large_address.startswith("/api/") or large_address.endswith((".csv", ".dat")):
+            continue
+        on_large = _timed(client, large_address)
+        if on_large is None:
+            continue
+        on_demo = _timed(client, demo_address)
+        if on_demo is None:
+            continue
+        name = re.sub(r"/\d+", "/N", large_address).removeprefix("/plants/N")
+        pages.append(PageTimings(name, on_demo, on_large))
+    return sorted(pages, key=lambda page: page.large.usual_ms, reverse=True)
 
-    rows = []
-    for small, large in zip(*map(addresses, plants), strict=True):
-        is_page = not re.search(r"^/api/|\.(csv|dat)$", large)
-        if is_page and (on_large := measured(large)) and (on_small := measured(small)):
-            rows.append(
-                (re.sub(r"/\d+", "/N", large).removeprefix("/plants/N"), on_small, on_large)
-            )
-    rows.sort(key=lambda each: -each[2][1])
-    advice = [
-        measured(
-            f"/plants/{plant.pk}/parts/advice/",
-            {"machine": list(plant.parts.first().routing.values_list("machine__code", flat=True))},
-        )
-        for plant in plants
-    ]
-    assert advice[0] and advice[1]
-    header(
-        f"The slowest of {len(rows)} pages", "Page", "Demo", "Large", "Large, first call", "Queries"
+
+def time_pages(demo: Any, large: Any, client: Any) -> None:
+    pages = _timed_pages(client, demo, large)
+    advice = PageTimings(
+        "A new part's live answer", _timed_advice(client, demo), _timed_advice(client, large)
     )
-    for name, demo, big in [
-        *rows[:SLOWEST_LISTED],
-        ("A new part's live answer", advice[0], advice[1]),
-    ]:
+    title = f"The slowest of {len(pages)} pages"
+    header(title, "Page", "Demo", "Large", "Large, first call", "Queries")
+    for page in [*pages[:SLOWEST_LISTED], advice]:
         row(
-            name,
-            f"{demo[1]:.0f} ms",
-            f"{big[1]:.0f} ms",
-            f"{big[0]:.0f} ms",
-            f"{demo[2]} and {big[2]}",
+            page.name,
+            f"{page.demo.usual_ms:.0f} ms",
+            f"{page.large.usual_ms:.0f} ms",
+            f"{page.large.first_ms:.0f} ms",
+            f"{page.demo.queries} and {page.large.queries}",
         )
-    first = max(rows, key=lambda each: each[2][0])
-    print(f"\nSlowest first call: {first[0]}, {first[2][0]:.0f} ms.")
+
+    slowest_at_first = max(pages, key=lambda page: page.large.first_ms)
     print(
-        "More queries on the large plant:",
-        [(n, a[2], b[2]) for n, a, b in rows if b[2] > a[2]] or "none",
+        f"\nSlowest first call: {slowest_at_first.name}, {slowest_at_first.large.first_ms:.0f} ms."
     )
-
-
-def _act_as_user(
-    seed: int, site: str, plant: int, parts: list[int], login: dict[str, Any]
-) -> list[Any]:
-    """Without a pause: three pages, then an edit."""
-    chance, browser = random.Random(seed), requests.Session()
-    outcomes: list[tuple[int, float]] = []
-    browser.trust_env = False
-    browser.cookies.update(login["cookies"])
-    deadline = time.monotonic() + LOAD_SECONDS
-    while time.monotonic() < deadline:
-        part, began = chance.choice(parts), time.perf_counter()
-        if len(outcomes) % 4 == 3:
-            address, change = (
-                f"{site}/api/v1/plants/{plant}/parts/{part}/",
-                {"demand": chance.randint(1, 200)},
-            )
-            response = browser.patch(address, json=change, headers=login["headers"], timeout=120)
-        else:
-            page = chance.choice(
-                ["", "parts/", f"parts/{part}/", "orders/", "cells/", "schedules/", "history/"]
-            )
-            response = browser.get(
-                f"{site}/plants/{plant}/{page}", timeout=120, allow_redirects=False
-            )
-        outcomes.append((response.status_code, time.perf_counter() - began))
-    return outcomes
-
-
-def load(plant: Any, user: Any, client: Any) -> None:
-    from plant.accounts.tokens import create_token
-    from plant.runs.control import start_run
-
-    login = {
-        "cookies": {name: cookie.value for name, cookie in client.cookies.items()},
-        "headers": {"Authorization": f"Bearer {create_token(user, 'load')[1]}"},
-    }
-    parts = list(plant.parts.values_list("pk", flat=True)[:200])
-    command = [sys.executable, "-m", "plant.site", "serve", "--port", "0"]
-    header(
-        f"{LOAD_SECONDS} s of reading and editing during a run",
-        "Users",
-        "Requests",
-        "Errors",
-        "Median",
-        "Slowest",
-        "The run",
-    )
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            assert server.stdout
-            site = re.findall(r"http://\S+(?=/ )", server.stdout.readline())[0]
-            for count in (1, USERS):
-                run = start_run(plant, "cells", {"seconds": LOAD_SECONDS}, user)
-                while run.state == "queued":
-                    time.sleep(0.1)
-                    run.refresh_from_db()
-                with ThreadPoolExecutor(count) as pool:
-                    each = pool.map(
-                        lambda seed: _act_as_user(seed, site, plant.pk, parts, login), range(count)
-                    )
-                    statuses, seconds = zip(
-                        *(outcome for own in each for outcome in own), strict=True
-                    )
-                while run.is_active:
-                    time.sleep(0.5)
-                    run.refresh_from_db()
-                errors = dict(Counter(status for status in statuses if status != 200)) or 0
-                times = (
-                    f"{1000 * value:.0f} ms" for value in (statistics.median(seconds), max(seconds))
-                )
-                row(count, len(statuses), errors, *times, run.state)
-        finally:
-            server.terminate()
-            server.communicate()
+    growing = [
+        (page.name, page.demo.queries, page.large.queries)
+        for page in pages
+        if page.large.queries > page.demo.queries
+    ]
+    print("More queries on the large plant:", growing or "none")
 
 
 def main() -> None:
@@ -214,14 +170,15 @@ def main() -> None:
         from plant.site.upgrade import upgrade
 
         upgrade()
-        plants = [solved_plant("Demo"), solved_plant("Large")]
-        user = User.objects.get_or_create(username="benchmark", role="administrator")[0]
+        demo = solved_plant("Demo")
+        large = solved_plant("Large")
+        user, _ = User.objects.get_or_create(username="benchmark", role="administrator")
         client = Client(HTTP_HOST="localhost")
         client.force_login(user, "django.contrib.auth.backends.ModelBackend")
         if given.only != "users":
-            time_pages(plants, client)
+            time_pages(demo, large, client)
         if given.only != "pages":
-            load(plants[1], user, client)
+            time_many_users(large, user, client)
 
 
 if __name__ == "__main__":

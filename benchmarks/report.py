@@ -38,4 +38,6 @@ def peak_megabytes() -> float:
     import resource
 
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
+    # macOS counts in bytes, and Linux in kibibytes.
+    peak_bytes = peak if sys.platform == "darwin" else peak * 1024
+    return peak_bytes / 1e6

@@ -27,7 +27,8 @@ class UserSerializer(serializers.ModelSerializer):
     def update(self, instance: User, validated_data: dict[str, Any]) -> User:
         if password := validated_data.pop("password", None):
             instance.set_password(password)
-        vars(instance).update(validated_data)
+        for name, value in validated_data.items():
+            setattr(instance, name, value)
         instance.full_clean()
         instance.save()
         return instance
@@ -51,7 +52,8 @@ class UserViewSet(
     serializer_class = UserSerializer
     lookup_value_converter = "int"
     filterset_fields = ["username", "role", "is_active"]
-    read_role = write_role = Role.ADMINISTRATOR
+    read_role = Role.ADMINISTRATOR
+    write_role = Role.ADMINISTRATOR
 
     @action(detail=False, read_role=Role.VIEWER)
     def me(self, request: Any) -> Response:
@@ -92,9 +94,10 @@ class TokenViewSet(mixins.ListModelMixin, mixins.DestroyModelMixin, viewsets.Gen
     write_role = Role.VIEWER
 
     def get_queryset(self) -> QuerySet[ApiToken]:
-        return ApiToken.objects.filter(user=getattr(self.request.user, "pk", None) or 0).order_by(
-            "pk"
-        )
+        user = self.request.user
+        if not isinstance(user, User):  # The schema is being described.
+            return ApiToken.objects.none()
+        return ApiToken.objects.filter(user=user).order_by("pk")
 
     @extend_schema(responses={201: NewTokenSerializer})
     def create(self, request: Any) -> Response:

@@ -15,6 +15,7 @@ from plant.models import Plant, Role, User
 
 
 def handle_exception(error: Exception, context: Any) -> Response | None:
+    """Answer bad input with a 400 or a 409 that names the cause, whichever layer refused it."""
     if isinstance(error, DjangoValidationError):
         error = exceptions.ValidationError(serializers.as_serializer_error(error))
     if isinstance(error, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
@@ -31,8 +32,9 @@ def handle_exception(error: Exception, context: Any) -> Response | None:
             {"option": question.option, "text": question.text, "choices": list(question.choices)}
             for question in error.report.questions.values()
         ]
-    conflict = isinstance(error, Conflict)
-    return Response(body, status.HTTP_409_CONFLICT if conflict else status.HTTP_400_BAD_REQUEST)
+    if isinstance(error, Conflict):
+        return Response(body, status.HTTP_409_CONFLICT)
+    return Response(body, status.HTTP_400_BAD_REQUEST)
 
 
 class PlantViewSet(viewsets.GenericViewSet):
@@ -48,6 +50,7 @@ class PlantViewSet(viewsets.GenericViewSet):
 
     @property
     def is_being_described(self) -> bool:
+        """Whether the schema is being made, with no real plant or user."""
         return getattr(self, "swagger_fake_view", False)
 
     @property

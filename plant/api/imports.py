@@ -27,8 +27,10 @@ class ImportSerializer(serializers.Serializer):
     )
 
     def get_fields(self) -> dict[str, serializers.Field]:
-        answers = {o: serializers.ChoiceField(list(c), required=False) for o, c in CHOICES.items()}
-        return super().get_fields() | answers
+        fields = super().get_fields()
+        for option, answers in CHOICES.items():
+            fields[option] = serializers.ChoiceField(list(answers), required=False)
+        return fields
 
 
 class ImportedSerializer(serializers.Serializer):
@@ -42,12 +44,13 @@ class ImportedSerializer(serializers.Serializer):
 def uploaded(view: PlantViewSet) -> tuple[list[File], ReadOptions, bool]:
     """The request's files, how to read them, and whether it is a dry run."""
     given = view.validated(ImportSerializer)
-    files, dry_run, columns = given.pop("files"), given.pop("dry_run"), given.pop("column", [])
-    check_size(file.size for file in files)
-    options = ReadOptions(
-        **given, columns=parse_columns(columns), with_money=view.user.can_see_money
-    )
-    return [File(clean_text(file.name), file.read()) for file in files], options, dry_run
+    uploads = given.pop("files")
+    dry_run = given.pop("dry_run")
+    check_size(upload.size for upload in uploads)
+    columns = parse_columns(given.pop("column", []))
+    options = ReadOptions(**given, columns=columns, with_money=view.user.can_see_money)
+    files = [File(clean_text(upload.name), upload.read()) for upload in uploads]
+    return files, options, dry_run
 
 
 class ImportViewSet(PlantViewSet):
@@ -57,6 +60,9 @@ class ImportViewSet(PlantViewSet):
     def create(self, request: Request, **_: Any) -> Response:
         """Import files, all or nothing. A refusal lists its `faults` and `questions`."""
         files, options, dry_run = uploaded(self)
-        preview = (preview_import if dry_run else commit_import)(self.plant, files, options)
+        if dry_run:
+            preview = preview_import(self.plant, files, options)
+        else:
+            preview = commit_import(self.plant, files, options)
         preview.report.raise_unless_ok()
         return Response({"plant": self.plant.name, "stored": not dry_run, **preview.as_json()})

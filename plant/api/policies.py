@@ -29,7 +29,14 @@ class Pagination(pagination.PageNumberPagination):
     max_page_size = 5000
 
 
+def _has_null_character(spelled_json: bytes) -> bool:
+    # An escaped backslash before 'u0000' is plain text.
+    return b"\\u0000" in spelled_json.replace(b"\\\\", b"")
+
+
 class ObjectParser(parsers.JSONParser):
+    """Takes only a JSON object whose values a database can store."""
+
     def parse(self, *args: Any, **kwargs: Any) -> Any:
         try:
             given = super().parse(*args, **kwargs)
@@ -39,7 +46,7 @@ class ObjectParser(parsers.JSONParser):
             raise exceptions.ParseError(
                 "The JSON is too deep, or has a value out of range."
             ) from None
-        if not isinstance(given, dict) or b"\\u0000" in spelled.replace(b"\\\\", b""):
+        if not isinstance(given, dict) or _has_null_character(spelled):
             raise exceptions.ParseError("Send a JSON object, with no null character in it.")
         return given
 
@@ -47,4 +54,5 @@ class ObjectParser(parsers.JSONParser):
 class Negotiation(negotiation.DefaultContentNegotiation):
     def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
         """Whatever a client accepts, the address decides between JSON and a download."""
-        return renderers[0], renderers[0].media_type
+        renderer = renderers[0]
+        return renderer, renderer.media_type

@@ -46,7 +46,8 @@ def describes_start(form_class: type[SettingsForm]) -> Any:
 
 def started(view: PlantViewSet, kind: str, form_class: type[SettingsForm]) -> Response:
     """Start a run with the request's settings, and say where to poll it."""
-    run = start_run(view.plant, kind, checked_settings(form_class, view.request.data), view.user)
+    settings = checked_settings(form_class, view.request.data)
+    run = start_run(view.plant, kind, settings, view.user)
     location = reverse("api:run-detail", args=[view.plant.pk, run.pk])
     return Response(
         RunSerializer(run).data, status.HTTP_202_ACCEPTED, headers={"Location": location}

@@ -17,6 +17,7 @@ _REFUSALS = {
     "409": "Something uses this record, or someone else has changed it.",
     "415": "The body is not of a type that this route takes.",
 }
+_REFUSALS_OF_WRITES_ONLY = ("409", "415")
 SEARCH = OpenApiParameter("search", str, description="Words that the codes and names must contain.")
 
 
@@ -38,9 +39,9 @@ def describes_download(*parameters: OpenApiParameter) -> Any:
 
 class Schema(AutoSchema):
     def get_tags(self) -> list[str]:
-        words = [word for word in self.path.split("/")[3:] if word and "{" not in word]
-        is_in_plant = "{plant_id}" in self.path
-        return [words[is_in_plant]]
+        """A route is listed under its first word, or under the one that follows its plant."""
+        path = self.path.removeprefix("/api/v1/").removeprefix("plants/{plant_id}/")
+        return [path.split("/")[0]]
 
     def map_parsers(self) -> list[Any]:
         """JSON, unless the route takes files."""
@@ -48,10 +49,13 @@ class Schema(AutoSchema):
 
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)
+        if not operation:
+            return operation
         content = {"application/json": {"schema": {"type": "object"}}}
-        for status, description in _REFUSALS.items() if operation else ():
-            if status not in ("409", "415") or self.method != "GET":
-                operation["responses"][status] = {"description": description, "content": content}  # type: ignore[index]
+        for status, description in _REFUSALS.items():
+            if self.method == "GET" and status in _REFUSALS_OF_WRITES_ONLY:
+                continue
+            operation["responses"][status] = {"description": description, "content": content}
         return operation
 
 

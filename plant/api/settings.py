@@ -13,7 +13,8 @@ from plant.web.forms import SettingsForm, help_for
 from plant.web.group_fields import GroupsField
 
 
-def _described(field: Any) -> serializers.Field:
+def _serializer_field(field: Any) -> serializers.Field:
+    """The API's counterpart of a form's field."""
     about: dict[str, Any] = {"required": False, "help_text": help_for(field)}
     limits: dict[str, Any] = {
         name: getattr(field, name, None) for name in ("min_value", "max_value")
@@ -22,17 +23,15 @@ def _described(field: Any) -> serializers.Field:
         case forms.BooleanField():
             return serializers.BooleanField(**about)
         case forms.ChoiceField():
-            return serializers.ChoiceField(
-                [value for value, _ in field.widget.choices if value], **about
-            )
+            values = [value for value, _ in field.widget.choices if value]
+            return serializers.ChoiceField(values, **about)
         case forms.FloatField() | forms.DecimalField():
             return serializers.FloatField(**about, **limits)
         case forms.IntegerField():
             return serializers.IntegerField(**about, **limits)
         case GroupsField():
-            return serializers.ListField(
-                child=serializers.ListField(child=serializers.CharField()), **about
-            )
+            group = serializers.ListField(child=serializers.CharField())
+            return serializers.ListField(child=group, **about)
         case forms.CharField() | forms.DateTimeField():
             return serializers.CharField(**about)
     return serializers.ListField(**about)
@@ -40,7 +39,7 @@ def _described(field: Any) -> serializers.Field:
 
 @cache
 def settings_serializer(form_class: type[SettingsForm]) -> serializers.Serializer:
-    fields = {name: _described(field) for name, field in form_class.base_fields.items()}
+    fields = {name: _serializer_field(field) for name, field in form_class.base_fields.items()}
     return inline_serializer(form_class.__name__.replace("Form", "Settings"), fields)
 
 

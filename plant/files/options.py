@@ -68,18 +68,23 @@ class ReadOptions:
     with_money: bool = True
 
     def answers(self) -> dict[str, str]:
-        return {option: answer for option in CHOICES if (answer := getattr(self, option))}
+        """Those of the questions in `CHOICES` that are answered."""
+        return {option: getattr(self, option) for option in CHOICES if getattr(self, option)}
 
     def under(self, mapping: SheetMapping) -> "ReadOptions":
         """These options, with the mapping's word wherever they are silent."""
         answers: dict[str, Any] = mapping.answers | self.answers()
-        table, columns = self.table or mapping.table, {**mapping.columns, **self.columns}
+        table = self.table or mapping.table
+        columns = {**mapping.columns, **self.columns}
         return replace(self, **answers, table=table, columns=columns)
 
 
 def parse_columns(pairs: list[str]) -> dict[str, str]:
     """From the spelling of commands and the API: 'Heading=column'."""
-    if wrong := [pair for pair in pairs if "=" not in pair]:
-        raise InputError(f"Give a column as HEADING=column, not as '{wrong[0]}'.")
-    split = (pair.rpartition("=") for pair in pairs)
-    return {heading.strip(): meaning.strip() for heading, _, meaning in split}
+    columns = {}
+    for pair in pairs:
+        if "=" not in pair:
+            raise InputError(f"Give a column as HEADING=column, not as '{pair}'.")
+        heading, _, meaning = pair.rpartition("=")
+        columns[heading.strip()] = meaning.strip()
+    return columns

@@ -32,7 +32,7 @@ class Reading:
     report: Report
 
 
-def _report_errors(sheets: list[Understanding], options: ReadOptions, report: Report) -> None:
+def _report_errors(sheets: list[Understanding], report: Report) -> None:
     """Beside sheets that make sense, one that does not look like any table is only left out."""
     understood = any(found.tables for found in sheets)
     for found in sheets:
@@ -43,8 +43,15 @@ def _report_errors(sheets: list[Understanding], options: ReadOptions, report: Re
             report.warnings.append(f"{found.sheet.source} was left out. {found.error}")
         else:
             report.record(Place(found.sheet.source), found.error)
+
+
+def _report_unknown_headings(
+    sheets: list[Understanding], options: ReadOptions, report: Report
+) -> None:
+    """A heading that the user gave a meaning and no sheet has is probably mistyped."""
     labels = {code_key(label) for found in sheets for label in found.labels}
-    if sheets and (unknown := [f"'{h}'" for h in options.columns if code_key(h) not in labels]):
+    unknown = [f"'{heading}'" for heading in options.columns if code_key(heading) not in labels]
+    if sheets and unknown:
         report.fault(Place(sheets[0].sheet.source), f"No column is headed {listed(unknown)}.")
 
 
@@ -62,42 +69,69 @@ def _settings_in(table: Table, report: Report) -> dict[str, Any]:
     return settings
 
 
+def _read_tables(
+    sheets: list[Understanding], onto: PlantData, report: Report
+) -> tuple[list[Table], dict[str, Any]]:
+    """The sheets' tables, and the plant's settings among them.
+
+    They are read in the order of `TABLES`, because the settings give the time zone of later dates,
+    and the features say which columns of the parts hold numbers.
+    """
+    feature_kinds = {code_key(feature.code): feature.kind for feature in onto.features}
+    settings: dict[str, Any] = {}
+    tables = []
+    for table_format in TABLES.values():
+        for found in sheets:
+            for sheet, header in found.tables:
+                if header.format is not table_format:
+                    continue
+                time_zone = settings.get("time_zone", found.options.time_zone)
+                options = replace(found.options, time_zone=time_zone)
+                categories = {
+                    key for key, kind in feature_kinds.items() if kind != FeatureKind.NUMBER
+                }
+                table = read_table(sheet, header, options, report, categories)
+                tables.append(table)
+                if table_format is SETTINGS:
+                    settings |= _settings_in(table, report)
+                elif table_format is FEATURES:
+                    feature_kinds |= _feature_kinds_in(table)
+    return tables, settings
+
+
+def _feature_kinds_in(table: Table) -> dict[str, Any]:
+    return {code_key(row.values["feature"]): row.values["kind"] for row in table.rows}
+
+
 def read_files(
     files: list[File],
     options: ReadOptions | None = None,
     onto: PlantData | None = None,
     watcher: Watcher | None = None,
 ) -> Reading:
-    options, onto, report = options or ReadOptions(), onto or PlantData(), Report(watcher=watcher)
+    """What the files would make of the plant `onto`. Faults in them go into the report."""
+    options = options or ReadOptions()
+    onto = onto or PlantData()
+    report = Report(watcher=watcher)
     check_size(len(file.content) for file in files)
     check_choices(options)
-    sheets = [
-        understand(sheet, options, onto, report)
-        for file in files
-        for sheet in read_sheets(file, options, report)
-        if sheet.name != ABOUT_SHEET
-    ]
-    _report_errors(sheets, options, report)
-    waiting = [(sheet, header, found.options) for found in sheets for sheet, header in found.tables]
-    kinds = {code_key(feature.code): feature.kind for feature in onto.features}
-    settings: dict[str, Any] = {}
-    tables = []
-    for sheet, header, own in sorted(
-        waiting, key=lambda each: list(TABLES).index(each[1].format.name)
-    ):
-        own = replace(own, time_zone=settings.get("time_zone", own.time_zone))
-        categories = {key for key, kind in kinds.items() if kind != FeatureKind.NUMBER}
-        tables.append(table := read_table(sheet, header, own, report, categories))
-        if table.format is SETTINGS:
-            settings |= _settings_in(table, report)
-        elif table.format is FEATURES:
-            kinds |= {code_key(row.values["feature"]): row.values["kind"] for row in table.rows}
+
+    sheets = []
+    for file in files:
+        for sheet in read_sheets(file, options, report):
+            if sheet.name != ABOUT_SHEET:
+                sheets.append(understand(sheet, options, onto, report))
+    _report_errors(sheets, report)
+    _report_unknown_headings(sheets, options, report)
+
+    tables, settings = _read_tables(sheets, onto, report)
     if report.ok and not any(table.rows for table in tables):
         report.fault(Place(files[0].name), "There is a header but no rows under it.")
+
     report.progress("Matching the rows with the plant")
     plant = merge(onto, tables, report, options.replace)
     warn_of_near_duplicates(onto, plant, report)
-    return Reading(plant, settings, sheets, tables, report)
+    return Reading(plant=plant, settings=settings, sheets=sheets, tables=tables, report=report)
 
 
 def read_plant(

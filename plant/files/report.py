@@ -57,6 +57,8 @@ class Ambiguous(InputError):
 
 @dataclass
 class Report:
+    """What one reading has found. `faults` has the first few, and `questions` one for an option."""
+
     faults: list[Fault] = field(default_factory=list)
     fault_count: int = 0
     warnings: list[str] = field(default_factory=list)
@@ -82,6 +84,7 @@ class Report:
             self.faults.append(Fault(place, message))
 
     def record(self, place: Place, error: InputError) -> None:
+        """Keep an error as a question if an answer would settle it, and otherwise as a fault."""
         if isinstance(error, Ambiguous):
             self.questions.setdefault(error.option, Question(error.option, place, str(error)))
         else:

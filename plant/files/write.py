@@ -16,7 +16,9 @@ from plant.files.parsing.values import as_text
 # What a spreadsheet would take for a formula, also behind the apostrophes that shield one.
 FORMULA_LIKE = re.compile(r"'*[=+\-@\t\r]")
 _NEGATIVE_NUMBER = re.compile(r"-\d+([.,]\d+)?")
+# In characters. The margin leaves room for the filter's button.
 _WIDEST_COLUMN = 45
+_COLUMN_MARGIN = 3
 _ROWS_MEASURED = 200
 
 
@@ -32,7 +34,9 @@ class OutTable:
 
 def shielded(text: str) -> str:
     """An apostrophe in front keeps a formula from running. `unshielded` takes it off again."""
-    return f"'{text}" if FORMULA_LIKE.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
+    if FORMULA_LIKE.match(text) and not _NEGATIVE_NUMBER.fullmatch(text):
+        return f"'{text}"
+    return text
 
 
 def unshielded(text: str) -> str:
@@ -67,41 +71,53 @@ def _csv_cell(value: Any) -> str:
 def csv_bytes(table: OutTable) -> bytes:
     """UTF-8 with a byte-order mark, without which Excel would misread accents."""
     text = io.StringIO()
-    csv.writer(text).writerows(
-        map(_csv_cell, row) for rows in ([table.header], table.rows) for row in rows
-    )
+    writer = csv.writer(text)
+    writer.writerow(map(_csv_cell, table.header))
+    writer.writerows(map(_csv_cell, row) for row in table.rows)
     return text.getvalue().encode("utf-8-sig")
 
 
+def _write_value(sheet: Any, line: int, column: int, value: Any, moment_style: Any) -> None:
+    if isinstance(value, str | bool):
+        _write_text(sheet, line, column, as_text(value))
+    elif isinstance(value, time):
+        sheet.write_string(line, column, _csv_cell(value))
+    elif isinstance(value, datetime):
+        sheet.write_datetime(line, column, value.replace(tzinfo=None), moment_style)
+    else:
+        sheet.write_number(line, column, _Exact(value))
+
+
+def _write_table(sheet: Any, table: OutTable, styles: dict[str, Any]) -> None:
+    for column, title in enumerate(table.header):
+        _write_text(sheet, 0, column, title, styles["heading"])
+
+    widths = [len(title) for title in table.header]
+    line = 0
+    for line, row in enumerate(table.rows, start=1):
+        for column, value in enumerate(row):
+            if value is None or value == "":
+                continue
+            _write_value(sheet, line, column, value, styles["moment"])
+            if line < _ROWS_MEASURED:
+                widths[column] = max(widths[column], len(as_text(value)))
+
+    for column, width in enumerate(widths):
+        style = styles["text"] if table.header[column] in table.text_columns else None
+        sheet.set_column(column, column, min(width + _COLUMN_MARGIN, _WIDEST_COLUMN), style)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, line, len(widths) - 1)
+
+
 def workbook_bytes(tables: Iterable[OutTable]) -> bytes:
+    """An xlsx file with a sheet for each table."""
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
-        bold = book.add_format({"bold": True, "bottom": 1})
-        moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
-        text = book.add_format({"num_format": "@"})
+        styles = {
+            "heading": book.add_format({"bold": True, "bottom": 1}),
+            "moment": book.add_format({"num_format": "yyyy-mm-dd hh:mm"}),
+            "text": book.add_format({"num_format": "@"}),
+        }
         for table in tables:
-            sheet = book.add_worksheet(table.name)
-            widths = [len(title) for title in table.header]
-            for column, title in enumerate(table.header):
-                _write_text(sheet, 0, column, title, bold)
-            line = 0
-            for line, row in enumerate(table.rows, start=1):
-                for column, value in enumerate(row):
-                    if value is None or value == "":
-                        continue
-                    if isinstance(value, str | bool):
-                        _write_text(sheet, line, column, as_text(value))
-                    elif isinstance(value, time):
-                        sheet.write_string(line, column, _csv_cell(value))
-                    elif isinstance(value, datetime):
-                        sheet.write_datetime(line, column, value.replace(tzinfo=None), moment)
-                    else:
-                        sheet.write_number(line, column, _Exact(value))
-                    if line < _ROWS_MEASURED:
-                        widths[column] = max(widths[column], len(as_text(value)))
-            for column, width in enumerate(widths):
-                style = text if table.header[column] in table.text_columns else None
-                sheet.set_column(column, column, min(width + 3, _WIDEST_COLUMN), style)
-            sheet.freeze_panes(1, 0)
-            sheet.autofilter(0, 0, line, len(widths) - 1)
+            _write_table(book.add_worksheet(table.name), table, styles)
     return buffer.getvalue()

@@ -8,10 +8,9 @@ import numpy as np
 Figure = dict[str, Any]
 
 # Okabe and Ito's colour-blind-safe set, then Paul Tol's. Vermilion is kept for what needs attention.
-PALETTE = (
-    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#a89a00"),
-    *("#8a6fd1", "#44aa99", "#aa4499", "#999933", "#7f8c99", "#cc6677"),
-)
+_OKABE_ITO = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#a89a00")
+_TOL = ("#8a6fd1", "#44aa99", "#aa4499", "#999933", "#7f8c99", "#cc6677")
+PALETTE = _OKABE_ITO + _TOL
 GOOD = PALETTE[0]
 ATTENTION = "#d55e00"
 NEUTRAL = "#7f8c99"

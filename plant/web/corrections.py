@@ -6,10 +6,10 @@ from typing import Any
 from django.core import signing
 from django.http import QueryDict
 
-from plant.files.columns import PARTS, TABLES, Kind
+from plant.files.columns import PARTS, TABLES, Kind, TableFormat
 from plant.files.decoding.encodings import CODE_PAGES
 from plant.files.options import CHOICES, REPLACE_HELP, SheetMapping
-from plant.files.parsing.units import UNITS
+from plant.files.parsing.unit_names import UNITS
 from plant.files.read import Reading
 from plant.files.recognising.column_meanings import A_FEATURE, Heading
 from plant.files.recognising.understanding import Understanding
@@ -17,55 +17,86 @@ from plant.models import Upload
 
 _MOST_COLUMNS = 60
 _ROWS_SHOWN = 5
+_STORED_COLUMNS_SHOWN = 12
 _SALT = "how a sheet was shown"
 
 
 def _column_of(found: Understanding, heading: Heading) -> str:
     if heading.column:
         return heading.column.name
-    return A_FEATURE if found.header.format is PARTS and not heading.is_left_out else ""
+    if found.header.format is PARTS and not heading.is_left_out:
+        return A_FEATURE
+    return ""
 
 
-def _sheet_form(found: Understanding, reading: Reading, with_money: bool) -> dict[str, Any]:
-    table = found.header.format
-    choices = {"": "Not read", **({A_FEATURE: "A feature"} if table is PARTS else {})}
+def _column_choices(table: TableFormat, with_money: bool) -> dict[str, str]:
+    """What a heading can be read as, with the words that the page has for each."""
+    choices = {"": "Not read"}
+    if table is PARTS:
+        choices[A_FEATURE] = "A feature"
     for column in table.columns:
         if with_money or column.kind is not Kind.MONEY:
             title = column.name.replace("_minutes", " time").replace("_", " ").capitalize()
             choices[column.name] = f"{title}: {column.explains}" if column.explains else title
-    columns = [
-        {
-            "heading": heading,
-            "examples": found.examples(heading.index),
-            "column": name if (name := _column_of(found, heading)) in choices else "",
-            "unit": heading.unit.name if heading.is_time else "",
-        }
-        for heading in found.header.headings[: 0 if found.shape else _MOST_COLUMNS]
-    ]
+    return choices
+
+
+def _headings_as_read(found: Understanding, choices: dict[str, str]) -> list[dict[str, Any]]:
+    """None for a sheet of another shape, whose columns are not those of its table."""
+    if found.shape:
+        return []
+    columns = []
+    for heading in found.header.headings[:_MOST_COLUMNS]:
+        name = _column_of(found, heading)
+        columns.append(
+            {
+                "heading": heading,
+                "examples": found.examples(heading.index),
+                "column": name if name in choices else "",
+                "unit": heading.unit.name if heading.is_time else "",
+            }
+        )
+    return columns
+
+
+def _first_rows(source: str, reading: Reading) -> tuple[list[str], list[list[Any]]]:
+    """The filled columns' names and the first rows of the last table that a sheet gave."""
+    tables = [table for table in reading.tables if table.source == source and table.rows]
+    if not tables:
+        return [], []
+    rows = [row.values | row.extra for row in tables[-1].rows[:_ROWS_SHOWN]]
+    filled = [name for name in rows[0] if any(row.get(name) is not None for row in rows)]
+    names = filled[:_STORED_COLUMNS_SHOWN]
+    return names, [[row.get(name) for name in names] for row in rows]
+
+
+def _signed_state(found: Understanding, columns: list[dict[str, Any]]) -> str:
+    """What the form shows. It is posted back, so that only what the user changed counts."""
     mapping = replace(found.mapping or SheetMapping([]), headings=found.labels)
     shown = {
         "mapping": asdict(mapping),
-        "table": table.name,
+        "table": found.header.format.name,
         "columns": [[each["column"], each["unit"]] for each in columns],
     }
-    read = [t for t in reading.tables if t.source == found.sheet.source and t.rows][-1:]
-    rows = [row.values | row.extra for t in read for row in t.rows[:_ROWS_SHOWN]]
-    names = [
-        name for name in (rows[0] if rows else ()) if any(r.get(name) is not None for r in rows)
-    ]
+    return signing.dumps(shown, salt=_SALT, compress=True)
+
+
+def _sheet_form(found: Understanding, reading: Reading, with_money: bool) -> dict[str, Any]:
+    source = found.sheet.source
+    choices = _column_choices(found.header.format, with_money)
+    columns = _headings_as_read(found, choices)
+    names, rows = _first_rows(source, reading)
+    questions = reading.report.questions.values()
+    answers = found.options.answers()
     return {
         "found": found,
         "columns": columns,
         "choices": choices,
-        "questions": [
-            q for q in reading.report.questions.values() if q.place.source == found.sheet.source
-        ],
-        "answers": [
-            (option, CHOICES[option], answer) for option, answer in found.options.answers().items()
-        ],
-        "shown": signing.dumps(shown, salt=_SALT, compress=True),
-        "names": names[:12],
-        "rows": [[row.get(name) for name in names[:12]] for row in rows],
+        "questions": [question for question in questions if question.place.source == source],
+        "answers": [(option, CHOICES[option], answer) for option, answer in answers.items()],
+        "shown": _signed_state(found, columns),
+        "names": names,
+        "rows": rows,
     }
 
 
@@ -82,37 +113,46 @@ def corrections_context(upload: Upload, reading: Reading) -> dict[str, Any]:
     }
 
 
+def _corrected_columns(
+    given: QueryDict, number: int, shown: dict[str, Any], old: SheetMapping
+) -> dict[str, str]:
+    known_names = ("", A_FEATURE, *TABLES[shown["table"]].by_name)
+    columns = dict(old.columns)
+    for index, (shown_name, shown_unit) in enumerate(shown["columns"]):
+        name = given.get(f"column-{number}-{index}", shown_name)
+        unit = given.get(f"unit-{number}-{index}", shown_unit)
+        is_unchanged = name == shown_name and unit == shown_unit
+        if is_unchanged or name not in known_names:
+            continue
+        if name and name != A_FEATURE:
+            # The heading that the user picks for a column takes it from any other.
+            columns = {
+                heading: meaning
+                for heading, meaning in columns.items()
+                if meaning.partition(":")[0] != name
+            }
+        columns[old.headings[index]] = f"{name}:{unit}" if name and unit in UNITS else name
+    return columns
+
+
 def _corrected(given: QueryDict, number: int, shown: dict[str, Any]) -> SheetMapping | None:
-    """None if the user has changed nothing about this sheet."""
+    """The mapping for the sheet of this number. None if the user has changed nothing about it."""
     old = SheetMapping(**shown["mapping"])
     table = given.get(f"table-{number}", shown["table"])
     if table != shown["table"] and table in TABLES:
-        return SheetMapping(old.headings, table, {}, old.answers)
-    columns, answers = dict(old.columns), dict(old.answers)
-    for index, (was, was_unit) in enumerate(shown["columns"]):
-        name, unit = (
-            given.get(f"column-{number}-{index}", was),
-            given.get(f"unit-{number}-{index}", was_unit),
-        )
-        if [name, unit] != [was, was_unit] and name in (
-            "",
-            A_FEATURE,
-            *TABLES[shown["table"]].by_name,
-        ):
-            # The column that the user picks for a meaning takes it from any other.
-            columns = {
-                k: v
-                for k, v in columns.items()
-                if not name or v.partition(":")[0] != name or name == A_FEATURE
-            }
-            columns[old.headings[index]] = f"{name}:{unit}" if unit in UNITS and name else name
+        return replace(old, table=table, columns={})
+
+    answers = dict(old.answers)
     for option, choices in CHOICES.items():
-        if (answer := given.get(f"{option}-{number}", "")) in choices:
+        answer = given.get(f"{option}-{number}", "")
+        if answer in choices:
             answers[option] = answer
-    if (columns, answers) == (old.columns, old.answers):
-        return None
-    table = shown["table"] if columns != old.columns else old.table
-    return SheetMapping(old.headings, table, columns, answers)
+    columns = _corrected_columns(given, number, shown, old)
+    if columns != old.columns:
+        return replace(old, table=shown["table"], columns=columns, answers=answers)
+    if answers != old.answers:
+        return replace(old, answers=answers)
+    return None
 
 
 def apply_corrections(upload: Upload, given: QueryDict) -> bool:
@@ -125,11 +165,10 @@ def apply_corrections(upload: Upload, given: QueryDict) -> bool:
         except signing.BadSignature:
             continue
         if mapping := _corrected(given, number, shown):
-            mappings = [
-                asdict(mapping),
-                *(m for m in mappings if m["headings"] != mapping.headings),
-            ]
-    options |= {"mappings": mappings, "replace": "replace" in given}
+            others = [other for other in mappings if other["headings"] != mapping.headings]
+            mappings = [asdict(mapping), *others]
+    options["mappings"] = mappings
+    options["replace"] = "replace" in given
     options["encoding"] = given["encoding"] if given.get("encoding") in CODE_PAGES else ""
     changed = any(
         value != upload.options.get(name)

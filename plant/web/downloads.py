@@ -14,6 +14,7 @@ CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "zip": "application/zip",
 }
+_LONGEST_FILE_STEM = 120
 
 
 def zipped_csv(tables: Sequence[OutTable]) -> bytes:
@@ -24,20 +25,26 @@ def zipped_csv(tables: Sequence[OutTable]) -> bytes:
     return buffer.getvalue()
 
 
+def _file_stem(name: str) -> str:
+    """The name without what a file system or a header would stumble over."""
+    safe = re.sub(r"[^\w,()& -]+", "_", name).strip(" -")
+    return safe[:_LONGEST_FILE_STEM] or "export"
+
+
 def download(tables: Sequence[OutTable], name: str, suffix: str) -> FileResponse:
     """`suffix` is xlsx or csv. Several tables as CSV come in a zip."""
+    if suffix not in ("xlsx", "csv"):
+        raise Http404
     if suffix == "xlsx":
         content = workbook_bytes(tables)
-    elif suffix != "csv":
-        raise Http404
     elif len(tables) == 1:
         content = csv_bytes(tables[0])
     else:
-        content, suffix = zipped_csv(tables), "zip"
-    stem = re.sub(r"[^\w,()& -]+", "_", name).strip(" -")[:120] or "export"
+        content = zipped_csv(tables)
+        suffix = "zip"
     return FileResponse(
         io.BytesIO(content),
         as_attachment=True,
-        filename=f"{stem}.{suffix}",
+        filename=f"{_file_stem(name)}.{suffix}",
         content_type=CONTENT_TYPES[suffix],
     )

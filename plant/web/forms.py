@@ -19,16 +19,19 @@ class Renderer(TemplatesSetting):
 
 
 def posted(request: HttpRequest) -> QueryDict | None:
+    """What to bind a form to: nothing, unless it was sent."""
     return request.POST if request.method == "POST" else None
 
 
 @contextmanager
 def refusals_shown_in(form: forms.BaseForm) -> Iterator[None]:
+    """Turn a refusal inside the block into an error of the form, and go on after the block."""
     try:
         yield
     except InputError as error:
         advice = ""
         if isinstance(error, Conflict) and error.version:
+            # The user has now been told of the other change, so the next save may replace it.
             form.data = {**cast(QueryDict, form.data).dict(), "version": error.version}
             advice = "\nTake over what you want to keep, then save again."
         form.add_error(None, str(error) + advice)
@@ -39,7 +42,9 @@ def refusals_shown_in(form: forms.BaseForm) -> Iterator[None]:
 def help_for(field: forms.Field) -> str:
     """Its label and help in one line, for a command or the API's schema."""
     label = str(field.label)
-    return f"{label}{'' if label.endswith('?') else '.'} {field.help_text}".strip()
+    if not label.endswith("?"):
+        label += "."
+    return f"{label} {field.help_text}".strip()
 
 
 def count_field(label: str, help_text: str = "", least: int = 1) -> forms.IntegerField:
@@ -76,9 +81,13 @@ class SettingsForm(forms.Form):
 
     def chosen(self) -> dict[str, Any]:
         """The settings that were given; the solver has defaults for the rest."""
-        given = self.cleaned_data.items()
-        plain = ((k, v.isoformat(" ") if isinstance(v, datetime) else v) for k, v in given)
-        return {k: v for k, v in plain if v is not False and v not in (None, "", [])}
+        chosen = {}
+        for name, value in self.cleaned_data.items():
+            # An unticked box is blank, but 0 is a setting, although it equals False.
+            if value is False or value in (None, "", []):
+                continue
+            chosen[name] = value.isoformat(" ") if isinstance(value, datetime) else value
+        return chosen
 
     def prominent(self) -> list[forms.BoundField]:
         return [self[name] for name in self.PROMINENT]

@@ -24,7 +24,8 @@ class GroupsInput(forms.Widget):
 
     def __init__(self, title: str, columns: tuple[GroupColumn, ...]) -> None:
         super().__init__()
-        self.title, self.columns = title, columns
+        self.title = title
+        self.columns = columns
 
     def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> Any:
         if not isinstance(data, QueryDict):
@@ -34,9 +35,12 @@ class GroupsInput(forms.Widget):
 
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
         width = len(self.columns)
-        rows = [row for group in value or [] for row in combinations(group, width)] + [
-            ("",) * width
-        ]
+        rows: list[tuple[str, ...]] = []
+        for group in value or []:
+            # A group that is longer than a row is shown as each of its pairs.
+            rows.extend(combinations(group, width))
+        blank_row = ("",) * width
+        rows.append(blank_row)
         shown = [list(zip(row, self.columns, strict=True)) for row in rows]
         return {"widget": {"name": name, "title": self.title, "rows": shown}}
 
@@ -48,7 +52,8 @@ class GroupsField(forms.Field):
         self, label: str, help_text: str, *columns: GroupColumn, open_ended: bool = False
     ) -> None:
         super().__init__(label=label, help_text=help_text, widget=GroupsInput(label, columns))
-        self.width, self.open_ended = len(columns), open_ended
+        self.width = len(columns)
+        self.open_ended = open_ended
         self.command_options = {
             "action": "append",
             "nargs": "+" if open_ended else self.width,
@@ -65,7 +70,8 @@ class GroupsField(forms.Field):
     def _is_sound(self, group: Any) -> bool:
         if not isinstance(group, list) or not all(isinstance(code, str) for code in group):
             return False
-        long_enough = len(group) >= self.width if self.open_ended else len(group) == self.width
-        return long_enough and all(
-            0 < len(code.strip()) <= LONGEST_CODE and "\0" not in code for code in group
-        )
+        if len(group) < self.width:
+            return False
+        if len(group) > self.width and not self.open_ended:
+            return False
+        return all(0 < len(code.strip()) <= LONGEST_CODE and "\0" not in code for code in group)

@@ -12,6 +12,11 @@ from plant.files.write import unshielded
 
 _SEPARATORS = "\t;,|"
 _LINES_SNIFFED = 60
+_CHARACTERS_SNIFFED = 100_000
+# Excel's way to name the separator: a first line such as sep=;
+_DECLARED_SEPARATOR = re.compile(r"\"?sep=([^\"\w\r\n ])\"?(?=[\r\n])", re.IGNORECASE)
+_LINE_WITH_WORDS = re.compile(r"\w[^\r\n]*")
+# The backticks around a table that was copied from Markdown.
 _FENCE = re.compile(r"\A\s*```\w*(?=[\r\n])|(?<=[\r\n])```\s*\Z")
 # Some programs write ="007" to keep Excel from dropping the zeros.
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
@@ -19,14 +24,19 @@ _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 def _likeliest_separator(text: str) -> str:
     """The one that cuts the most lines, and then the one that cuts them most evenly."""
-    lines = text[:100_000].splitlines()[:_LINES_SNIFFED]
+    if not any(separator in text for separator in _SEPARATORS):
+        return ","
+    lines = text[:_CHARACTERS_SNIFFED].splitlines()[:_LINES_SNIFFED]
 
     def evenness(separator: str) -> tuple[int, int, int]:
         rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        widths = Counter(len(row) for row in rows if len(row) > 1)
-        return sum(widths.values()), max(widths.values(), default=0), max(widths, default=0)
+        lines_by_width = Counter(len(row) for row in rows if len(row) > 1)
+        lines_cut = lines_by_width.total()
+        lines_cut_alike = max(lines_by_width.values(), default=0)
+        widest = max(lines_by_width, default=0)
+        return lines_cut, lines_cut_alike, widest
 
-    return max(_SEPARATORS, key=evenness) if any(map(text.__contains__, _SEPARATORS)) else ","
+    return max(_SEPARATORS, key=evenness)
 
 
 def _unwrapped(cell: str) -> str:
@@ -36,12 +46,17 @@ def _unwrapped(cell: str) -> str:
 
 def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
-    line, wrapped = 1, "'" in text or '="' in text
+    may_have_wrapped_cells = "'" in text or '="' in text
+    line = 1
     try:
         for row in reader:
             if reader.line_num > line and row[-1].endswith("\n"):
+                # An open quotation mark has swallowed the rest of the file.
                 raise csv.Error
-            yield line, list(map(_unwrapped, row)) if wrapped else row
+            if may_have_wrapped_cells:
+                yield line, [_unwrapped(cell) for cell in row]
+            else:
+                yield line, row
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(
@@ -51,12 +66,17 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
 
 def split_text(text: str) -> tuple[Iterator[tuple[int, list[str]]], str]:
     """The rows with their line numbers, and the separator."""
-    text = _FENCE.sub("", text) if "```" in text else text
-    declared = re.match(r"\"?sep=([^\"\w\r\n ])\"?(?=[\r\n])", text, re.IGNORECASE)
-    text = text[declared.end() :] if declared else text
-    separator = declared[1] if declared else _likeliest_separator(text)
-    lines = max(text.count("\n"), text.count("\r"))
-    if lines > MOST_ROWS:
-        lines = sum(1 for _ in re.finditer(r"\w[^\r\n]*", text))
-    check_extent(lines, text.count(separator))
+    if "```" in text:
+        text = _FENCE.sub("", text)
+    if declared := _DECLARED_SEPARATOR.match(text):
+        separator = declared[1]
+        text = text[declared.end() :]
+    else:
+        separator = _likeliest_separator(text)
+
+    line_count = max(text.count("\n"), text.count("\r"))
+    if line_count > MOST_ROWS:
+        # Blank lines do not count against the limit, but leaving them out takes longer.
+        line_count = sum(1 for _ in _LINE_WITH_WORDS.finditer(text))
+    check_extent(rows=line_count, cells=text.count(separator))
     return _rows(text, separator), separator

@@ -1,8 +1,10 @@
 """Files as sheets of cells, before anything is known about what the cells mean."""
 
+import codecs
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import PurePath
 
 from plant.errors import InputError
@@ -24,12 +26,16 @@ _OTHER_KINDS = {
     b"{": "This is JSON or rich text. Export the list as CSV or Excel.",
 }
 _RULE = re.compile(r"[-=_:+|]{3,}")
+_BYTES_SEARCHED_FOR_KIND = 200
+_CHARACTERS_SEARCHED_FOR_ACCENT = 2_000_000
+_LONGEST_EXAMPLE = 40
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`rows` pairs each non-empty row with its line number. `source` names it in messages.
+    """A grid of cells from a text file, or from one sheet of a workbook.
 
+    `rows` pairs each non-empty row with its line number. `source` names the sheet in messages.
     A sheet that is `derived` was made from another form, in the columns of the plant format.
     """
 
@@ -41,81 +47,106 @@ class Sheet:
 
 
 def read_sheets(file: File, options: ReadOptions, report: Report) -> list[Sheet]:
+    """The sheets that have rows. None at all if the file, or one in its zip, has a fault."""
     sheets: list[Sheet] = []
-    name = file.name
+    being_read = file.name
     try:
         for member in unzipped(file):
-            name = member.name
-            report.progress(f"Opening {name}")
-            is_workbook = member.content.startswith(SIGNATURES)
-            found = _workbook(member, report) if is_workbook else _text(member, options, report)
+            being_read = member.name
+            report.progress(f"Opening {member.name}")
+            if member.content.startswith(SIGNATURES):
+                found = _workbook_sheets(member, report)
+            else:
+                found = _text_sheets(member, options, report)
             if not any(sheet.rows for sheet in found):
                 raise InputError("The file is empty.")
             sheets += [sheet for sheet in found if sheet.rows]
-            check_extent(
-                sum(len(sheet.rows) - 1 for sheet in sheets) + 1,
-                sum(len(row) for sheet in sheets for _, row in sheet.rows),
-            )
+            _check_extent_together(sheets)
     except InputError as error:
-        report.record(Place(name), error)
+        report.record(Place(being_read), error)
         return []
     return sheets
 
 
-def _filled(rows: Iterable[tuple[int, list]]) -> Rows:
-    cleaned: dict[str, str] = {}
+def _check_extent_together(sheets: list[Sheet]) -> None:
+    """The limits hold for all of a file's sheets, as if they stood under one header."""
+    rows_under_headers = sum(len(sheet.rows) - 1 for sheet in sheets)
+    cells = sum(len(row) for sheet in sheets for _, row in sheet.rows)
+    check_extent(rows=rows_under_headers + 1, cells=cells)
+
+
+def _filled_rows(rows: Iterable[tuple[int, list]]) -> Rows:
+    """The rows that hold anything, with their texts cleaned."""
+    # Large files repeat the same few texts, which then share their memory too.
+    cleaned = cache(clean_text)
     filled: Rows = []
     for line, row in rows:
-        # Large files repeat the same few texts, which then share their memory too.
-        cells: list[Cell] = [
-            cleaned.get(cell) or cleaned.setdefault(cell, clean_text(cell))
-            if cell and isinstance(cell, str)
-            else cell
-            for cell in row
-        ]
+        cells: list[Cell] = [cleaned(cell) if isinstance(cell, str) else cell for cell in row]
         if cells.count("") < len(cells):
             filled.append((line, cells))
     return filled
 
 
-def _workbook(file: File, report: Report) -> list[Sheet]:
-    grids, sheets = workbook_grids(file.content), []
+def _workbook_sheets(file: File, report: Report) -> list[Sheet]:
+    grids = workbook_grids(file.content)
+    sheets = []
     for name, grid in grids.items():
         source = f"{file.name}, sheet {clean_text(name)}"
         if grid is None:
             report.warnings.append(f"{source} is hidden and was left out.")
-        else:
-            known_as = name if len(grids) > 1 else f"{name} {PurePath(file.name).stem}"
-            sheets.append(Sheet(known_as, source, _filled(enumerate(grid, start=1))))
+            continue
+        # A lone sheet is often just 'Sheet1', and the file's name says what it holds.
+        known_as = name if len(grids) > 1 else f"{name} {PurePath(file.name).stem}"
+        sheets.append(Sheet(known_as, source, _filled_rows(enumerate(grid, start=1))))
     return sheets
 
 
-def _text(file: File, options: ReadOptions, report: Report) -> list[Sheet]:
-    start = file.content[:200].removeprefix(b"\xef\xbb\xbf").lstrip()
+def _refuse_other_kinds(file: File) -> None:
+    start = file.content[:_BYTES_SEARCHED_FOR_KIND].removeprefix(codecs.BOM_UTF8).lstrip()
     for signature, advice in _OTHER_KINDS.items():
         if start.startswith(signature):
             raise InputError(advice)
+
+
+def _first_accented_word(text: str) -> str:
+    for word in re.split(r'[\s,;"]', text[:_CHARACTERS_SEARCHED_FOR_ACCENT]):
+        if not word.isascii():
+            return clean_text(word[:_LONGEST_EXAMPLE])
+    return ""
+
+
+def _text_of(file: File, options: ReadOptions, report: Report) -> str:
     try:
         text, guessed = decode(file.content, options.encoding)
     except MixedEncoding:
         report.encoding_in_doubt = True
         raise
     if guessed:
-        word = next(
-            (word for word in re.split(r'[\s,;"]', text[:2_000_000]) if not word.isascii()), ""
-        )
         report.encoding_in_doubt = True
         report.warnings.append(
             f"{file.name} does not say how its letters are encoded and was read as {guessed}. "
-            f"If '{clean_text(word[:40])}' looks wrong, choose the encoding or save it as UTF-8 CSV."
+            f"If '{_first_accented_word(text)}' looks wrong, "
+            "choose the encoding or save it as UTF-8 CSV."
         )
-    if is_fuzzy_input(file.name):
-        return [Sheet("parts", file.name, read_fuzzy_input(text).rows(), derived=True)]
-    read_numbers = job_shop_tables if is_job_shop(file.name) else matrix_tables
-    if tables := read_numbers(text, file.name, report):
+    return text
+
+
+def _literature_tables(name: str, text: str, report: Report) -> dict[str, Rows] | None:
+    """None if the text is in none of the papers' formats."""
+    if is_fuzzy_input(name):
+        return {"parts": read_fuzzy_input(text).rows()}
+    if is_job_shop(name):
+        return job_shop_tables(text, name)
+    return matrix_tables(text, name, report)
+
+
+def _text_sheets(file: File, options: ReadOptions, report: Report) -> list[Sheet]:
+    _refuse_other_kinds(file)
+    text = _text_of(file, options, report)
+    if tables := _literature_tables(file.name, text, report):
         return [Sheet(name, file.name, rows, derived=True) for name, rows in tables.items()]
-    split, separator = split_text(text)
-    rows = _filled(split)
+    all_rows, separator = split_text(text)
+    rows = _filled_rows(all_rows)
     if separator != ",":
         rows = [(line, row) for line, row in rows if not _is_rule(row)]
     return [Sheet(PurePath(file.name).stem, file.name, rows, separator)]

@@ -20,9 +20,16 @@ MOST_CELLS = 20_000_000
 MOST_FILES = 100
 ZIP_SIGNATURE = b"PK\x03\x04"
 _WORKBOOK_MEMBERS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"}
+# What Python raises for a zip that is damaged or has a password.
 _DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
-    *(EOFError, OSError, RuntimeError, ValueError, OverflowError),
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    OSError,
+    RuntimeError,
+    ValueError,
+    OverflowError,
 )
 CANNOT_OPEN = "The file cannot be opened. It may be damaged or protected by a password."
 
@@ -53,6 +60,7 @@ def check_extent(rows: int, cells: int) -> None:
 
 
 def _is_wanted(name: str) -> bool:
+    """A spreadsheet, but not a hidden file, nor the lock that Excel keeps beside an open one."""
     return name.lower().endswith(SUFFIXES) and not name.startswith((".", "~$"))
 
 
@@ -90,7 +98,11 @@ def unzipped(file: File) -> list[File]:
     with opened_zip(file.content) as archive:
         if _WORKBOOK_MEMBERS & set(archive.namelist()):
             return [file]
-        members = [m for m in archive.infolist() if _is_wanted(PurePosixPath(m.filename).name)]
+        members = [
+            member
+            for member in archive.infolist()
+            if _is_wanted(PurePosixPath(member.filename).name)
+        ]
         if not 0 < len(members) <= MOST_FILES:
             raise InputError(f"A zip must hold from 1 to {MOST_FILES} CSV or Excel files.")
         return [File(member.filename, archive.read(member)) for member in members]

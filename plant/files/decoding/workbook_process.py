@@ -21,8 +21,17 @@ def _grid(sheet: CalamineSheet) -> list[list[Any]]:
     return grid
 
 
+def _size(sheet: CalamineSheet) -> tuple[int, int]:
+    """The rows and columns from A1 to the last filled cell."""
+    if sheet.end is None:
+        return 0, 0
+    last_row, last_column = sheet.end
+    return last_row + 1, last_column + 1
+
+
 def main(most_cells: int) -> None:
-    """Each sheet's (rows, cells, grid). The grid is None if the sheet is hidden or too large."""
+    """Write each sheet's (rows, cells, grid). The grid is None if it is hidden or too large."""
+    cells_left = most_cells
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
     sheets: dict[str, tuple[int, int, Any]] = {}
     for about in workbook.sheets_metadata:
@@ -30,9 +39,11 @@ def main(most_cells: int) -> None:
             sheets[about.name] = 0, 0, None
         elif about.typ == SheetTypeEnum.WorkSheet:
             sheet = workbook.get_sheet_by_name(about.name)
-            rows, columns = (last + 1 for last in sheet.end or (-1, -1))
-            most_cells -= rows * columns
-            sheets[about.name] = rows, rows * columns, _grid(sheet) if most_cells >= 0 else None
+            rows, columns = _size(sheet)
+            cells = rows * columns
+            cells_left -= cells
+            grid = _grid(sheet) if cells_left >= 0 else None
+            sheets[about.name] = rows, cells, grid
     pickle.dump(sheets, sys.stdout.buffer)
 
 

@@ -4,7 +4,6 @@ import pickle
 import re
 import subprocess
 import sys
-from functools import reduce
 from pathlib import Path
 
 from plant.errors import InputError
@@ -17,10 +16,20 @@ from plant.files.decoding.sources import (
 )
 from plant.files.parsing.values import Cell
 
-SIGNATURES = (ZIP_SIGNATURE, b"\xd0\xcf\x11\xe0")
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+SIGNATURES = (ZIP_SIGNATURE, _XLS_SIGNATURE)
 _PROGRAM = Path(__file__).with_name("workbook_process.py")
 _LONGEST_SECONDS = 120
+# In a sheet's XML: the column's letters and the row's number of a cell that is not empty.
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,7})(\d{1,10})"[^<>/]*>')
+
+
+def _column_number(letters: bytes) -> int:
+    """A is 1, Z is 26 and AA is 27."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number
 
 
 def _check_xlsx(content: bytes) -> None:
@@ -29,16 +38,17 @@ def _check_xlsx(content: bytes) -> None:
         if any(name.startswith(("word/", "ppt/")) for name in archive.namelist()):
             raise InputError("This is a Word or PowerPoint file. Copy its table and paste it.")
         for name in archive.namelist():
-            letters, rows = {b"A"}, 0
+            column_letters = {b"A"}
+            rows = 0
             for cell in _FILLED_CELL.finditer(archive.read(name)):
-                letters.add(cell[1])
+                column_letters.add(cell[1])
                 rows = max(rows, int(cell[2]))
-            columns = max(reduce(lambda n, letter: 26 * n + letter - 64, ls, 0) for ls in letters)
+            columns = max(_column_number(letters) for letters in column_letters)
             check_extent(rows, rows * columns)
 
 
 def workbook_grids(content: bytes) -> dict[str, list[list[Cell]] | None]:
-    """By the sheet's name, and None for a hidden sheet."""
+    """Each sheet's grid by its name, and None for a hidden sheet."""
     if content.startswith(ZIP_SIGNATURE):
         _check_xlsx(content)
     command = [sys.executable, "-P", str(_PROGRAM), str(MOST_CELLS)]
@@ -50,7 +60,7 @@ def workbook_grids(content: bytes) -> dict[str, list[list[Cell]] | None]:
         raise InputError(CANNOT_OPEN) from None
     sheets = pickle.loads(done.stdout)
     check_extent(
-        max((rows for rows, _, _ in sheets.values()), default=0),
-        sum(cells for _, cells, _ in sheets.values()),
+        rows=max((rows for rows, _, _ in sheets.values()), default=0),
+        cells=sum(cells for _, cells, _ in sheets.values()),
     )
     return {name: grid for name, (_, _, grid) in sheets.items()}

@@ -13,11 +13,13 @@ from plant.errors import InputError
 from plant.files.parsing.values import Rows, parse_number, quoted
 
 HEAD_LINES = 10
+# Old DOS programs end a text file with this character.
+_END_OF_FILE = "\x1a"
 
 
 @dataclass(frozen=True)
 class FuzzyInput:
-    """`families` is 0 where α is to give their number."""
+    """The contents of fuzzy_in.dat. `families` is 0 where α is to give their number."""
 
     alpha: float
     families: int
@@ -37,35 +39,45 @@ def is_fuzzy_input(name: str) -> bool:
 
 
 def _numbers(text: str, first_feature: int) -> list[float]:
+    """Every number in the text. From the position `first_feature` on, they must be from 0 to 1."""
     numbers: list[float] = []
     for line, content in enumerate(text.splitlines(), start=1):
-        for word in re.split(r"[\s;]+", content.replace("\x1a", "").strip()):
+        for word in re.findall(r"[^\s;]+", content.replace(_END_OF_FILE, "")):
             try:
-                numbers += [parse_number(word.replace(",", "."), "point")] if word else []
+                number = parse_number(word.replace(",", "."), "point")
             except InputError as error:
                 raise InputError(f"Line {line}: {error}") from None
-            if word and len(numbers) > first_feature and not 0 <= numbers[-1] <= 1:
+            is_feature = len(numbers) >= first_feature
+            if is_feature and not 0 <= number <= 1:
                 raise InputError(f"Line {line}: {quoted(word)} is not from 0 to 1.")
+            numbers.append(number)
     return numbers
 
 
 def read_fuzzy_input(text: str) -> FuzzyInput:
     numbers = _numbers(text, HEAD_LINES)
-    count, width, alpha, families = (numbers + [0] * 4)[:4]
-    whole = all(float(number).is_integer() for number in (count, width, families))
-    if not (whole and min(count, width) >= 1 and families >= 0 and 0 <= alpha <= 1):
+    # A file that ends within its first four numbers is read as if zeros followed.
+    head = [*numbers[:4], 0.0, 0.0, 0.0, 0.0]
+    part_count, feature_count, alpha, family_count = head[:4]
+    counts_are_whole = all(
+        count.is_integer() for count in (part_count, feature_count, family_count)
+    )
+    counts_are_in_range = part_count >= 1 and feature_count >= 1 and family_count >= 0
+    if not (counts_are_whole and counts_are_in_range and 0 <= alpha <= 1):
         raise InputError(
             "It must begin with the numbers of parts and features, α, and the number of families."
         )
-    values, size = numbers[HEAD_LINES:], int(width)
-    if len(values) != count * width:
+
+    values = numbers[HEAD_LINES:]
+    width = int(feature_count)
+    needed = int(part_count) * width
+    if len(values) != needed:
         raise InputError(
-            f"{count:.0f} parts with {size} features need {count * width:.0f} values after line "
+            f"{part_count:.0f} parts with {width} features need {needed} values after line "
             f"{HEAD_LINES}, and there are {len(values)}."
         )
-    return FuzzyInput(
-        alpha, int(families), [values[at : at + size] for at in range(0, len(values), size)]
-    )
+    parts = [values[start : start + width] for start in range(0, needed, width)]
+    return FuzzyInput(alpha=alpha, families=int(family_count), parts=parts)
 
 
 def read_fuzzy_part(text: str, width: int) -> list[float]:
@@ -76,10 +88,13 @@ def read_fuzzy_part(text: str, width: int) -> list[float]:
 
 
 def fuzzy_output(labels: Sequence[int], count: int) -> str:
-    flags = (int(label == family) for family in range(count) for label in labels)
-    return "".join(f"{number}\n" for number in (count, *flags))
+    """The text of fuzzy_ou.dat, from each part's family and the number of families."""
+    lines = [f"{count}\n"]
+    for family in range(count):
+        lines.extend("1\n" if label == family else "0\n" for label in labels)
+    return "".join(lines)
 
 
 def fuzzy_insertion(family: int, count: int) -> str:
-    """`family` equal to `count` stands for a new one."""
-    return "".join(f"{int(family == place)}\n" for place in range(count + 1))
+    """The text of fuzzy_o2.dat. `family` equal to `count` stands for a new one."""
+    return "".join("1\n" if place == family else "0\n" for place in range(count + 1))

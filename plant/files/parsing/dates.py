@@ -13,18 +13,26 @@ from plant.errors import InputError
 from plant.files.parsing.values import HALF_WIDTH, Cell, as_text, quoted
 from plant.files.report import Ambiguous
 
-_NUMERIC_DATE = re.compile(r"(?:[^\W\d]+[.,]? )?(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d)")
+# 31.12.2027, 12/31/27 or Fri 31-12-27.
+_YEAR_LAST = re.compile(
+    r"(?:[^\W\d]+[.,]? )?"
+    r"(?P<first>\d{1,2})(?P<mark>[./-]) ?(?P<second>\d{1,2})(?P=mark) ?(\d{4}|\d{2})(?!\d)"
+)
+# 27-03-25, which is in 2027 or in 2025.
 _YEAR_EITHER_END = re.compile(r"([23]\d)-(0\d|1[0-2])-(?!\1)([0-2]\d|3[01])(?!\d)")
+# 2027-12-31 or 20271231.
 _YEAR_FIRST = re.compile(r"\d{4}([./-]\d{1,2}[./-]\d{1,2}|\d{4}(?!\d))")
-_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_DAY_WORDS = {
-    "daily": "mon-sun",
-    "every day": "mon-sun",
-    "weekdays": "mon-fri",
-    "weekend": "sat-sun",
-}
+_SHORT_YEAR_FIRST = re.compile(r"\d\d[./-]\d\d?[./-]\d\d?(?!\d)")
+_MONTH_IN_WORDS = re.compile(r"[^\W\d]{3}")
+_LONGEST_DATE = 59
+
+# Excel stores a date as a count of days. Only counts from about 1955 to 2119 are taken for dates.
+_EXCEL_DAY_COUNT = re.compile(r"\d{5}([.,]\d+)?")
 _EXCEL_DAY_ZERO = datetime(1899, 12, 30)
-_EXCEL_DAYS = (20_000, 80_000)
+_EARLIEST_EXCEL_DAY = 20_000
+_LATEST_EXCEL_DAY = 80_000
+
+# In German, French, Spanish and Italian.
 _OTHER_MONTH_NAMES = (
     "januar jän janvier janv enero ene gennaio gen",
     "februar février févr febrero febbraio",
@@ -41,7 +49,21 @@ _OTHER_MONTH_NAMES = (
 )
 
 
-class _Words(date_parser.parserinfo):
+_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAY_WORDS = {
+    "daily": "mon-sun",
+    "every day": "mon-sun",
+    "weekdays": "mon-fri",
+    "weekend": "sat-sun",
+}
+_MINUTES_IN_DAY = 24 * 60
+# 6, 06:30, 6.30, 6h30, 0630 or 06:30:00, each also with am or pm.
+_TIME_OF_DAY = re.compile(
+    r"(?P<hour>\d{1,2})(?:[:.h]?(?P<minute>\d\d))?(?::00)?\s*(?:(?P<half>[ap])\.?m\.?)?"
+)
+
+
+class _DateWords(date_parser.parserinfo):
     MONTHS = [
         (*english, *others.split())
         for english, others in zip(date_parser.parserinfo.MONTHS, _OTHER_MONTH_NAMES, strict=True)
@@ -49,84 +71,55 @@ class _Words(date_parser.parserinfo):
     JUMP = [*date_parser.parserinfo.JUMP, "de", "uhr"]
 
 
-_PARSER = date_parser.parser(_Words())
+_PARSER = date_parser.parser(_DateWords())
 
 
-def parse_days(cell: Cell) -> str:
-    """Days of the week in one spelling: 'Mon-Fri', 'Mon Wed Sat-Sun'. A span may pass Sunday."""
-    text = re.sub(r"\s*(-|–|\bto\b)\s*", "-", as_text(cell).casefold())
-    days: set[int] = set()
-    for span in filter(None, re.split(r"[\s,;+&/]+", _DAY_WORDS.get(text, text))):
-        ends = [
-            [n for n, day in enumerate(_DAY_NAMES) if day.startswith(word.strip("."))]
-            for word in span.split("-")
-        ]
-        if len(ends) > 2 or any(len(matches) != 1 for matches in ends):
-            raise InputError(f"{quoted(cell)} is not days of the week, such as Mon-Fri or Sat.")
-        days |= {(ends[0][0] + offset) % 7 for offset in range((ends[-1][0] - ends[0][0]) % 7 + 1)}
-    if not days:
-        raise InputError("There are no days.")
-    runs = re.finditer("x+", "".join("x" if day in days else " " for day in range(7)))
-    return " ".join(
-        "-".join(dict.fromkeys([DAYS[run.start()], DAYS[run.end() - 1]])) for run in runs
-    )
-
-
-def parse_time_of_day(cell: Cell) -> time:
-    """24:00 is midnight. A spreadsheet may hold a time as a fraction of a day."""
-    if isinstance(cell, timedelta):
-        cell = cell / timedelta(days=1) % 1
-    if isinstance(cell, float) and 0 <= cell < 1:
-        return (datetime.min + timedelta(minutes=round(cell * 1440))).time()
-    text = as_text(cell.time() if isinstance(cell, datetime) else cell).casefold()
-    match = re.fullmatch(r"(\d{1,2})(?:[:.h]?(\d\d))?(?::00)?\s*(?:([ap])\.?m\.?)?", text)
-    hour, minute = (int(match[1]), int(match[2] or 0)) if match else (99, 0)
-    if match and match[3]:
-        hour = hour % 12 + 12 * (match[3] == "p") if hour <= 12 else 99
-    if minute > 59 or hour * 60 + minute > 1440:
-        raise InputError(f"{quoted(cell)} is not a time of day, such as 06:00.")
-    return time(hour % 24, minute)
+def _order_proved_by(text: str) -> str:
+    """31/01 proves day first. Blank for a date such as 03/04, which proves nothing."""
+    match = _YEAR_LAST.match(text)
+    if not match or _YEAR_EITHER_END.match(text):
+        return ""
+    if int(match["first"]) > 12:
+        return "day-first"
+    if int(match["second"]) > 12:
+        return "month-first"
+    return ""
 
 
 def date_orders_in(cells: Iterable[Cell]) -> set[str]:
-    """The orders that these cells prove: 31/01 proves day first, and 03/04 proves nothing."""
-    orders = set()
-    for cell in cells:
-        if isinstance(cell, str) and (match := _NUMERIC_DATE.match(cell)):
-            if _YEAR_EITHER_END.match(cell):
-                continue
-            if int(match[1]) > 12:
-                orders.add("day-first")
-            elif int(match[3]) > 12:
-                orders.add("month-first")
-    return orders
+    """The orders of day and month that these cells prove."""
+    orders = {_order_proved_by(cell) for cell in cells if isinstance(cell, str)}
+    return orders - {""}
 
 
 def _day_comes_first(text: str, date_order: str) -> bool:
-    match = _NUMERIC_DATE.match(text)
-    if not match or int(match[1]) == int(match[3]):
+    match = _YEAR_LAST.match(text)
+    if not match or int(match["first"]) == int(match["second"]):
         return False
-    date_order = date_order.replace("year-first", "")
-    # Only countries that put the day first write dates with points.
-    usual = "day-first" if match[2] == "." else ""
-    order = next(iter(date_orders_in([text])), date_order or usual)
-    if not order:
-        raise Ambiguous("date_order", f"What comes first in the date {quoted(text)}?")
-    return order == "day-first"
+    if proved := _order_proved_by(text):
+        return proved == "day-first"
+    if date_order not in ("", "year-first"):
+        return date_order == "day-first"
+    if match["mark"] == ".":
+        # Only countries that put the day first write dates with points.
+        return True
+    raise Ambiguous("date_order", f"What comes first in the date {quoted(text)}?")
 
 
-def _spelled_moment(text: str, date_order: str) -> datetime | None:
-    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
-        days = float(text.replace(",", "."))
-        in_range = _EXCEL_DAYS[0] < days < _EXCEL_DAYS[1]
-        return _EXCEL_DAY_ZERO + timedelta(days=days) if in_range else None
-    if date_order == "year-first" and re.match(r"\d\d[./-]\d\d?[./-]\d\d?(?!\d)", text):
-        text = f"20{text}"
-    if not (_YEAR_FIRST.match(text) or _NUMERIC_DATE.match(text) or re.search(r"[^\W\d]{3}", text)):
-        return None
-    with suppress(ValueError):
-        return datetime.fromisoformat(text)
-    day_first = _day_comes_first(text, date_order)
+def _offset(name: str | None, seconds: int | None) -> timezone | None:
+    """A bare name such as CET says only that the time is the local one."""
+    return None if seconds is None else timezone(timedelta(seconds=seconds))
+
+
+def _from_excel_days(text: str) -> datetime | None:
+    days = float(text.replace(",", "."))
+    if _EARLIEST_EXCEL_DAY < days < _LATEST_EXCEL_DAY:
+        return _EXCEL_DAY_ZERO + timedelta(days=days)
+    return None
+
+
+def _whole_date(text: str, day_first: bool) -> datetime | None:
+    """None unless the text gives a day, a month and a year."""
     try:
         # What the text leaves out is taken from the default, so two defaults expose a half date.
         first, second = (
@@ -138,17 +131,103 @@ def _spelled_moment(text: str, date_order: str) -> datetime | None:
         return None
 
 
-def _offset(name: str | None, seconds: int | None) -> timezone | None:
-    """A bare name such as CET says only that the time is the local one."""
-    return None if seconds is None else timezone(timedelta(seconds=seconds))
+def _moment_in(text: str, date_order: str) -> datetime | None:
+    if len(text) > _LONGEST_DATE:
+        return None
+    if _EXCEL_DAY_COUNT.fullmatch(text):
+        return _from_excel_days(text)
+    if date_order == "year-first" and _SHORT_YEAR_FIRST.match(text):
+        text = f"20{text}"
+    if not (_YEAR_FIRST.match(text) or _YEAR_LAST.match(text) or _MONTH_IN_WORDS.search(text)):
+        return None
+    with suppress(ValueError):
+        return datetime.fromisoformat(text)
+    return _whole_date(text, _day_comes_first(text, date_order))
 
 
 def parse_moment(cell: Cell, date_order: str = "", time_zone: str = "UTC") -> datetime:
     """A date with no time means the start of that day. An offset is converted to `time_zone`."""
-    text = re.sub("[年月]", "-", as_text(cell).translate(HALF_WIDTH)).replace("日", " ").strip()
-    moment = _spelled_moment(text, date_order) if len(text) < 60 else None
+    text = as_text(cell).translate(HALF_WIDTH)
+    # Chinese and Japanese dates have a sign after the year, the month and the day.
+    text = re.sub("[年月]", "-", text).replace("日", " ").strip()
+    moment = _moment_in(text, date_order)
     if moment is None or moment.year not in YEARS:
         raise InputError(f"{quoted(cell)} is not a date. Write it as 2027-01-31 06:00.")
     if moment.tzinfo:
         moment = moment.astimezone(ZoneInfo(time_zone))
-    return (moment + timedelta(seconds=0.5)).replace(microsecond=0, tzinfo=None)
+    to_nearest_second = (moment + timedelta(seconds=0.5)).replace(microsecond=0)
+    return to_nearest_second.replace(tzinfo=None)
+
+
+def _day_number(word: str) -> int | None:
+    """Monday is 0. None unless the word begins the name of exactly one day."""
+    beginning = word.strip(".")
+    matches = [number for number, name in enumerate(_DAY_NAMES) if name.startswith(beginning)]
+    return matches[0] if len(matches) == 1 else None
+
+
+def _days_of_span(span: str) -> list[int] | None:
+    """The days of 'sat' or of 'fri-mon'. None if it is neither a day nor a span."""
+    words = span.split("-")
+    first = _day_number(words[0])
+    last = _day_number(words[-1])
+    if len(words) > 2 or first is None or last is None:
+        return None
+    length = (last - first) % 7 + 1
+    return [(first + offset) % 7 for offset in range(length)]
+
+
+def _spelled_days(days: set[int]) -> str:
+    spans = []
+    for first in sorted(days):
+        if first - 1 in days:
+            continue
+        last = first
+        while last + 1 in days:
+            last += 1
+        spans.append(DAYS[first] if first == last else f"{DAYS[first]}-{DAYS[last]}")
+    return " ".join(spans)
+
+
+def parse_days(cell: Cell) -> str:
+    """Days of the week in one spelling: 'Mon-Fri', 'Mon Wed Sat-Sun'. A span may pass Sunday."""
+    text = re.sub(r"\s*(-|–|\bto\b)\s*", "-", as_text(cell).casefold())
+    text = _DAY_WORDS.get(text, text)
+    days: set[int] = set()
+    for span in re.findall(r"[^\s,;+&/]+", text):
+        days_of_span = _days_of_span(span)
+        if days_of_span is None:
+            raise InputError(f"{quoted(cell)} is not days of the week, such as Mon-Fri or Sat.")
+        days.update(days_of_span)
+    if not days:
+        raise InputError("There are no days.")
+    return _spelled_days(days)
+
+
+def _time_in(text: str) -> time | None:
+    match = _TIME_OF_DAY.fullmatch(text.casefold())
+    if not match:
+        return None
+    hour = int(match["hour"])
+    minute = int(match["minute"] or 0)
+    if match["half"]:
+        if hour > 12:
+            return None
+        hour %= 12
+        if match["half"] == "p":
+            hour += 12
+    if minute > 59 or hour * 60 + minute > _MINUTES_IN_DAY:
+        return None
+    return time(hour % 24, minute)
+
+
+def parse_time_of_day(cell: Cell) -> time:
+    """24:00 is midnight. A spreadsheet may hold a time as a fraction of a day."""
+    if isinstance(cell, timedelta):
+        cell = cell / timedelta(days=1) % 1
+    if isinstance(cell, float) and 0 <= cell < 1:
+        return (datetime.min + timedelta(minutes=round(cell * _MINUTES_IN_DAY))).time()
+    parsed = _time_in(as_text(cell.time() if isinstance(cell, datetime) else cell))
+    if parsed is None:
+        raise InputError(f"{quoted(cell)} is not a time of day, such as 06:00.")
+    return parsed

@@ -8,7 +8,10 @@ from plant.files.parsing import values
 from plant.files.parsing.values import Cell, as_text, parse_text
 from plant.text import clean_text
 
+# A number with its unit, such as '12 mm'.
 _MEASURED = re.compile(r"([\d.,+-]+) ?(mm|cm|m|µm|in|\"|g|kg|lbs?|%|°|HRC|HB)")
+# As in 'Length (mm)'.
+_UNIT_IN_HEADING = re.compile(r"[(\[]([^()\[\]]+)[)\]]$")
 _MISSING = {"", "-", "–", "n/a", "#n/a", "na", "nan", "null", "?"}
 
 
@@ -22,34 +25,48 @@ def _given(cells: Iterable[Cell]) -> list[Cell]:
 
 
 def holds_numbers(cells: Iterable[Cell]) -> bool:
-    return bool(given := _given(cells)) and all(map(_is_quantity, given))
+    given = _given(cells)
+    return bool(given) and all(_is_quantity(cell) for cell in given)
 
 
 def odd_one_out(cells: list[Cell]) -> Cell | None:
     """The first cell that is not a number, in a column where most are: perhaps a slip."""
     given = _given(cells)
     odd = [cell for cell in given if not values.is_number(cell)]
-    return odd[0] if 0 < 2 * len(odd) < len(given) else None
+    if odd and len(odd) < len(given) / 2:
+        return odd[0]
+    return None
+
+
+def _shared_unit(cells: list[Cell]) -> str:
+    """The unit, if every cell is a number with the same one. Otherwise blank."""
+    units = set()
+    for cell in cells:
+        match = _MEASURED.fullmatch(as_text(cell))
+        if not match or not values.is_number(match[1]):
+            return ""
+        units.add(match[2])
+    return units.pop() if len(units) == 1 else ""
 
 
 def infer_feature(header: str, cells: Iterable[Cell]) -> Feature:
+    """The feature that a column with this heading and these cells stands for."""
     name = parse_text(header, LONGEST_CODE)
     given = _given(set(cells))
     if given and all(as_text(cell).casefold() in values.YES | values.NO for cell in given):
         return Feature(name, FeatureKind.YES_NO)
     if holds_numbers(given):
-        unit = re.search(r"[(\[]([^()\[\]]+)[)\]]$", name.translate(values.HALF_WIDTH))
+        unit = _UNIT_IN_HEADING.search(name.translate(values.HALF_WIDTH))
         return Feature(name, FeatureKind.NUMBER, unit[1].strip() if unit else "")
-    measured = [_MEASURED.fullmatch(as_text(cell)) for cell in given]
-    units = {match[2] if match and values.is_number(match[1]) else "" for match in measured}
-    if len(units) == 1 and (shared_unit := units.pop()):
+    if shared_unit := _shared_unit(given):
         return Feature(name, FeatureKind.NUMBER, shared_unit)
     return Feature(name, FeatureKind.CATEGORY)
 
 
 def without_unit(feature: Feature, cell: Cell) -> Cell:
-    is_measured = feature.kind == FeatureKind.NUMBER and isinstance(cell, str)
-    return as_text(cell).removesuffix(feature.unit).strip() if is_measured else cell
+    if feature.kind == FeatureKind.NUMBER and isinstance(cell, str):
+        return cell.removesuffix(feature.unit).strip()
+    return cell
 
 
 def parse_feature_value(kind: str, cell: Cell | None, decimal: str = "") -> FeatureValue | None:

@@ -9,18 +9,25 @@ from plant.data import LONGEST_CODE, LONGEST_TEXT, FeatureKind
 from plant.errors import InputError
 from plant.files.columns import Column, Kind
 from plant.files.options import ReadOptions
-from plant.files.parsing import dates, units, values
+from plant.files.parsing import dates, unit_names, units, values
 from plant.files.parsing.values import Cell, as_text, parse_text, quoted
 from plant.text import listed
 
 NUMERIC = (Kind.NUMBER, Kind.SIGNED, Kind.WHOLE, Kind.MINUTES, Kind.MONEY, Kind.STEP, Kind.BASE)
 _CURRENCY = re.compile(r"^([$€£¥]|[A-Z]{3}) ?(?=[\d.,-])|(?<=\d) ?([$€£¥]|[A-Z]{3})$")
+_MONEY_DECIMALS = 4
+# What an ERP writes where it has no date.
 _NO_DATE = ("00.00.0000", "00/00/0000", "0000-00-00", "00000000")
 _STEP_WORD = re.compile(r"^(op|step)\W{0,2}(?=\d)", re.IGNORECASE)
 
 
 def without_currency(cell: Cell) -> Cell:
     return _CURRENCY.sub("", cell) if isinstance(cell, str) else cell
+
+
+def _without_step_word(cell: Cell) -> Cell:
+    """'Op 10' as '10'."""
+    return _STEP_WORD.sub("", cell) if isinstance(cell, str) else cell
 
 
 def _checked(number: float, cell: Cell, column: Column) -> float:
@@ -59,11 +66,10 @@ def parse_cell(cell: Cell, column: Column, options: ReadOptions, exact_times: bo
         case Kind.STEPS:
             return parse_text(values.parse_after(cell), LONGEST_TEXT)
         case Kind.STEP:
-            return _quantity(
-                _STEP_WORD.sub("", cell) if isinstance(cell, str) else cell, column, options
-            )
+            return _quantity(_without_step_word(cell), column, options)
         case Kind.FEATURE_KIND:
-            if (kind := as_text(cell).casefold()) not in list(FeatureKind):
+            kind = as_text(cell).casefold()
+            if kind not in list(FeatureKind):
                 raise InputError(f"{quoted(cell)} is not {listed(FeatureKind, last='or')}.")
             return kind
         case Kind.TIME_ZONE:
@@ -75,13 +81,15 @@ def parse_cell(cell: Cell, column: Column, options: ReadOptions, exact_times: bo
             _checked(duration.number, cell, column)
             return duration
         case Kind.TIME_UNIT:
-            return units.parse_unit(cell, column.name == "standard_format")
+            return unit_names.parse_unit(cell, is_standard_format=column.name == "standard_format")
         case Kind.BASE:
-            return _checked(units.parse_base(cell, options.decimal), cell, column)
+            return _checked(unit_names.parse_base(cell, options.decimal), cell, column)
         case Kind.MONEY:
-            return round(Decimal(repr(_quantity(without_currency(cell), column, options))), 4)
+            amount = _quantity(without_currency(cell), column, options)
+            return round(Decimal(repr(amount)), _MONEY_DECIMALS)
         case Kind.WHOLE:
-            if not (number := _quantity(cell, column, options)).is_integer():
+            number = _quantity(cell, column, options)
+            if not number.is_integer():
                 raise InputError(f"{quoted(cell)} is not a whole number.")
             return int(number)
     return _quantity(cell, column, options)

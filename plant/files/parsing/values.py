@@ -14,12 +14,17 @@ Cell = str | float | int | bool | datetime | date | time | timedelta
 # Each row with its line number.
 Rows = list[tuple[int, list[Cell]]]
 
+# For str.translate: East Asian full-width digits, letters and signs as their ASCII twins.
 HALF_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 YES = {"yes", "y", "true", "x", "ja", "oui", "si", "sí", "wahr", "vrai", "✓"}
 NO = {"no", "n", "false", "nein", "non", "falsch", "faux"}
 
+_LONGEST_QUOTED = 40
+# A space or an apostrophe between thousands.
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
+# 1.250 or 1,250, where the mark may be decimal or stand between thousands.
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+# A number as English writes it: 1,250.5 or 1.2e3.
 _WITH_POINT = re.compile(r"[+-]?((\d+|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 _SWAP_MARKS = str.maketrans(".,", ",.")
 
@@ -34,7 +39,9 @@ def as_text(cell: Cell) -> str:
 
 def quoted(cell: Cell) -> str:
     text = as_text(cell)
-    return f"'{text[:40]}…'" if len(text) > 40 else f"'{text}'"
+    if len(text) > _LONGEST_QUOTED:
+        return f"'{text[:_LONGEST_QUOTED]}…'"
+    return f"'{text}'"
 
 
 def _bare_number(text: str) -> str:
@@ -42,6 +49,7 @@ def _bare_number(text: str) -> str:
 
 
 def _marks_that_fit(text: str) -> list[str]:
+    """The decimal marks with which the text is a number."""
     spellings = {"point": text, "comma": text.translate(_SWAP_MARKS)}
     return [mark for mark, spelling in spellings.items() if _WITH_POINT.fullmatch(spelling)]
 
@@ -69,10 +77,12 @@ def parse_number(cell: Cell, decimal: str = "") -> float:
         decimal = _marks_that_fit(text)[0]
     elif not decimal:
         raise Ambiguous("decimal", f"{quoted(cell)} can be read two ways. Which mark is decimal?")
-    number = float((text.translate(_SWAP_MARKS) if decimal == "comma" else text).replace(",", ""))
+    if decimal == "comma":
+        text = text.translate(_SWAP_MARKS)
+    number = float(text.replace(",", ""))
     if not math.isfinite(number) or abs(number) > LARGEST_NUMBER:
         raise InputError(f"{quoted(cell)} is too large: the limit is {LARGEST_NUMBER:,}.")
-    return number or 0.0
+    return number or 0.0  # Never -0.0.
 
 
 def parse_text(cell: Cell, longest: int) -> str:

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 from plant.files.columns import PARTS, ROUTINGS, TABLES, Column, Kind, TableFormat, header_key
 from plant.files.decoding.sheets import Sheet
-from plant.files.parsing.units import Unit, split_unit, unit_in
+from plant.files.parsing.unit_names import Unit, split_unit, unit_in
 from plant.files.parsing.values import Cell, as_text, is_number
 from plant.files.recognising.dialects import Dialect, dialect_of, without_child_table
 from plant.text import code_key

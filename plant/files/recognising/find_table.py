@@ -7,7 +7,7 @@ from plant.errors import InputError
 from plant.files.columns import PARTS, ROUTINGS, TABLES, TableFormat
 from plant.files.decoding.sheets import Sheet
 from plant.files.options import ReadOptions, SheetMapping
-from plant.files.parsing.units import UNITS
+from plant.files.parsing.unit_names import UNITS
 from plant.files.recognising.column_meanings import Header, header_at, labels_of
 from plant.files.report import Ambiguous
 from plant.text import code_key, listed

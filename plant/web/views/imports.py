@@ -38,7 +38,7 @@ def _given_files(request: Request) -> list[File]:
 
 
 def stored_upload(request: Request, plant: Plant | None) -> Upload | None:
-    """None, with a message if something was posted, when there is nothing to preview."""
+    """Keep the posted files for their preview. None if there are none, or they are refused."""
     if request.method != "POST":
         return None
     try:
@@ -61,7 +61,7 @@ def upload_context() -> dict[str, Any]:
 
 
 def is_confirmed(request: Request, stored: Upload) -> bool:
-    """A correction that comes with the click on Import is previewed first."""
+    """Whether to import now. A correction that comes with the click is previewed first."""
     if request.method != "POST":
         return False
     corrected = apply_corrections(stored, request.POST)
@@ -70,14 +70,21 @@ def is_confirmed(request: Request, stored: Upload) -> bool:
     return "commit" in request.POST and not corrected
 
 
+def _progress_key(request: Request) -> str:
+    return f"import-{request.user.pk}"
+
+
 def _watcher(request: Request) -> Watcher:
-    # In memory, because what an import writes to the database shows only when it ends.
-    return lambda message: cache.set(f"import-{request.user.pk}", message, _PROGRESS_KEPT_SECONDS)
+    def keep_progress(message: str) -> None:
+        # In memory, because what an import writes to the database shows only when it ends.
+        cache.set(_progress_key(request), message, _PROGRESS_KEPT_SECONDS)
+
+    return keep_progress
 
 
 @needs(Role.ENGINEER)
 def progress(request: Request) -> HttpResponse:
-    return JsonResponse({"message": cache.get(f"import-{request.user.pk}")})
+    return JsonResponse({"message": cache.get(_progress_key(request))})
 
 
 @needs(Role.ENGINEER)

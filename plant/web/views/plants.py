@@ -31,7 +31,9 @@ def open_example(request: Request, name: str) -> HttpResponse:
 
 @needs(Role.ENGINEER)
 def edit_plant(request: Request, plant: Plant | None = None) -> HttpResponse:
-    form = PlantForm(posted(request), instance=plant and Plant.objects.get(pk=plant.pk))
+    # The form writes into its instance, and the page's heading must not show a name that is refused.
+    edited = Plant.objects.get(pk=plant.pk) if plant else None
+    form = PlantForm(posted(request), instance=edited)
     if form.is_valid():
         with refusals_shown_in(form):
             save_settings(form.instance, form.seen)

@@ -19,6 +19,8 @@ from plant.web.record_forms import record_form
 from plant.web.record_tables import record_table
 
 MOST_SUGGESTIONS = 30
+# These come all at once, and the browser narrows them down as the user types.
+MOST_CATEGORIES_SUGGESTED = 200
 
 
 def _home_of(kind: RecordKind, record: Any) -> str:
@@ -27,9 +29,17 @@ def _home_of(kind: RecordKind, record: Any) -> str:
     return reverse("records", args=[record.plant_id, kind.slug])
 
 
+def _return_address(request: Request) -> str:
+    """Another page may send people here with some fields filled in, and want them back."""
+    address = request.GET.get("next", "")
+    is_on_this_site = address.startswith("/") and url_has_allowed_host_and_scheme(address, None)
+    return address if is_on_this_site else ""
+
+
 @needs(Role.VIEWER)
 def record_list(request: Request, plant: Plant, slug: str) -> HttpResponse:
-    kind, search = KINDS[slug], request.GET.get("q", "")
+    kind = KINDS[slug]
+    search = request.GET.get("q", "")
     table = record_table(kind, request, kind.records(plant, search))
     context = {"kind": kind, "table": table, "search": search}
     fragment = request.htmx and not request.htmx.history_restore_request
@@ -41,13 +51,11 @@ def record_list(request: Request, plant: Plant, slug: str) -> HttpResponse:
 @needs(Role.ENGINEER)
 def edit_record(request: Request, plant: Plant, slug: str, pk: int | None = None) -> HttpResponse:
     kind = KINDS[slug]
-    record = (
-        kind.model(plant=plant) if pk is None else get_object_or_404(kind.records(plant), pk=pk)
-    )
+    record = kind.model(plant=plant)
+    if pk is not None:
+        record = get_object_or_404(kind.records(plant), pk=pk)
     title = f"Edit {kind.noun} {record}" if pk else f"Add {kind.noun}"
-    # Another page may send people here with some fields filled in, and want them back.
-    back = request.GET.get("next", "")
-    back = back if url_has_allowed_host_and_scheme(back, None) and back.startswith("/") else ""
+    back = _return_address(request)
     form = record_form(kind, request.user, record, posted(request), initial=request.GET.dict())
     if form.is_valid():
         with refusals_shown_in(form):
@@ -84,7 +92,7 @@ def confirm_delete(request: Request, plant: Plant, slug: str, pk: int) -> HttpRe
 @needs(Role.VIEWER)
 def suggest(request: Request, plant: Plant, slug: str) -> HttpResponse:
     """Codes that contain what has been typed into a box, whatever that box is called."""
-    if slug[:-1] not in REFERENCES:
+    if slug.removesuffix("s") not in REFERENCES:
         raise Http404
     typed = str(request.GET.get(request.htmx.trigger_name or "q", ""))
     codes = KINDS[slug].records(plant, typed).values_list("code", flat=True)
@@ -94,6 +102,7 @@ def suggest(request: Request, plant: Plant, slug: str) -> HttpResponse:
 @needs(Role.VIEWER)
 def suggest_category(request: Request, plant: Plant, pk: int) -> HttpResponse:
     name = get_object_or_404(plant.features, pk=pk).code
-    valued = plant.parts.values_list("features", flat=True)
-    seen = {str(features[name]) for features in valued if name in features}
-    return render(request, "shared/options.html", {"options": sorted(seen, key=natural_key)[:200]})
+    features_of_parts = plant.parts.values_list("features", flat=True)
+    in_use = {str(features[name]) for features in features_of_parts if name in features}
+    options = sorted(in_use, key=natural_key)[:MOST_CATEGORIES_SUGGESTED]
+    return render(request, "shared/options.html", {"options": options})

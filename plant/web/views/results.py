@@ -34,7 +34,11 @@ def chosen_pair(request: Request, results: QuerySet[Any]) -> list[Any]:
 
 @dataclass(frozen=True)
 class ResultPages:
-    """Gives the routes adopt-NOUN, rename-NOUN, delete-NOUN and export-NOUN."""
+    """The pages that every kind of stored result has.
+
+    Their routes are named adopt-NOUN, rename-NOUN, delete-NOUN and export-NOUN. `related_name`
+    leads from a plant to its results, and `adopted_message` has {} for the result's name.
+    """
 
     noun: str
     related_name: str
@@ -78,7 +82,9 @@ class ResultPages:
         return download(self.tables(result), f"{plant} - {result}", suffix)
 
     def urls(self, prefix: str) -> list[URLPattern]:
-        writer, reader, noun = needs(self.write_role), needs(self.read_role), self.noun
+        writer = needs(self.write_role)
+        reader = needs(self.read_role)
+        noun = self.noun
         return [
             path(f"{prefix}/adopt/", require_POST(writer(self._adopt)), name=f"adopt-{noun}"),
             path(f"{prefix}/rename/", writer(self._rename), name=f"rename-{noun}"),

@@ -18,17 +18,22 @@ from plant.web.record_forms import record_form
 def routing_context(part: Part) -> dict[str, Any]:
     stored: Any = part.routing.select_related("machine").order_by("position", "pk")
     plans = list(plans_of(stored).values())
-    rows = [
-        {
-            "row": row,
-            "usual": plan is plans[0] and row is step[0],
-            "alternative": row is not step[0],
-        }
-        for plan in plans
-        for step in plan
-        for row in step
-    ]
+    rows = []
+    for plan in plans:
+        for alternatives in plan:
+            for row in alternatives:
+                is_first_choice = row is alternatives[0]
+                is_usual = is_first_choice and plan is plans[0]
+                rows.append({"row": row, "usual": is_usual, "alternative": not is_first_choice})
     return {"part": part, "routing": rows}
+
+
+def _next_step(part: Part) -> RoutingStep:
+    """An unsaved step after the part's last."""
+    last = part.routing.order_by("step").last()
+    if last is None:
+        return RoutingStep(plant=part.plant, part=part, plan="", step=STEP_GAP)
+    return RoutingStep(plant=part.plant, part=part, plan=last.plan, step=last.step + STEP_GAP)
 
 
 def _table(request: Request, part: Part, **extra: Any) -> HttpResponse:
@@ -43,12 +48,7 @@ def routing(request: Request, plant: Plant, part_id: int) -> HttpResponse:
 @needs(Role.ENGINEER)
 def edit_step(request: Request, plant: Plant, part_id: int, pk: int | None = None) -> HttpResponse:
     part = get_object_or_404(plant.parts, pk=part_id)
-    if pk:
-        row = get_object_or_404(part.routing, pk=pk)
-    else:
-        last = part.routing.order_by("step").last()
-        step, plan = (last.step, last.plan) if last else (0, "")
-        row = RoutingStep(plant=plant, part=part, plan=plan, step=step + STEP_GAP)
+    row = get_object_or_404(part.routing, pk=pk) if pk else _next_step(part)
     form = record_form(KINDS["routings"], request.user, row, posted(request), without="part")
     form.fields["machine"].widget.attrs["autofocus"] = True
     if form.is_valid():

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,24 @@ import numpy as np
 import pulp
 
 from plant.solving.budget import Budget
+
+_Status = highspy.HighsModelStatus
+# After these, the answer so far and the bound hold. After any other but optimal, nothing does.
+_ENDED_EARLY = {
+    _Status.kTimeLimit,
+    _Status.kIterationLimit,
+    _Status.kSolutionLimit,  # The node limit, too.
+    _Status.kMemoryLimit,
+    _Status.kObjectiveBound,
+    _Status.kObjectiveTarget,
+    _Status.kInterrupt,
+    _Status.kHighsInterrupt,
+}
+_INFEASIBLE = {_Status.kInfeasible, _Status.kUnboundedOrInfeasible}
+_SHORTEST_SECONDS = 0.01
+# A gap counts as closed below the larger of these.
+_ABSOLUTE_GAP = 1e-6
+_RELATIVE_GAP = 1e-9
 
 
 @dataclass(frozen=True)
@@ -27,24 +46,49 @@ class _Highs(pulp.HiGHS):
         self, budget: Budget, message: str, start: Mapping[str, float], **options: Any
     ) -> None:
         super().__init__(msg=False, **options)
-        self.budget, self.message, self.start = budget, message, start
+        self.budget = budget
+        self.message = message
+        self.start = start
 
     def callSolver(self, lp: pulp.LpProblem) -> None:
         highs = lp.solverModel
-        if given := [v for v in lp.variables() if v.name in self.start]:
+        given = [variable for variable in lp.variables() if variable.name in self.start]
+        if given:
             columns = np.array([variable.index for variable in given], np.int32)
-            highs.setSolution(
-                len(given), columns, np.array([self.start[v.name] for v in given], float)
-            )
+            values = np.array([self.start[variable.name] for variable in given], float)
+            highs.setSolution(len(given), columns, values)
         # Set here, so that the time that building took is not spent twice.
-        highs.setOptionValue("time_limit", max(self.budget.left, 0.01))
+        highs.setOptionValue("time_limit", max(self.budget.left, _SHORTEST_SECONDS))
         highs.cbMipInterrupt += self._look
         highs.run()
+
+    def findSolutionValues(self, lp: pulp.LpProblem) -> tuple[int, int]:
+        """Give the variables their values, and return the status in PuLP's terms."""
+        status = lp.solverModel.getModelStatus()
+        if status in _INFEASIBLE:
+            return pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible
+        if status == _Status.kUnbounded:
+            return pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded
+        if not _has_answer(lp.solverModel):
+            return pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound
+        # PuLP sets the values, and then looks the status up in a table that lacks several.
+        with suppress(KeyError):
+            super().findSolutionValues(lp)
+        if status == _Status.kOptimal:
+            return pulp.LpStatusOptimal, pulp.LpSolutionOptimal
+        return pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible
 
     def _look(self, event: Any) -> None:
         if self.message:
             self.budget.report(self.message)
         event.interrupt(not self.budget.left)
+
+
+def _has_answer(highs: highspy.Highs) -> bool:
+    status = highs.getModelStatus()
+    if status != _Status.kOptimal and status not in _ENDED_EARLY:
+        return False
+    return highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
 
 
 def solve_program(
@@ -59,13 +103,18 @@ def solve_program(
     if message:
         budget.report(message)
     program.solve(_Highs(budget, message, start or {}, gapRel=gap, **options))
-    status, info = program.solverModel.getModelStatus(), program.solverModel.getInfo()
-    found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    optimal = status == highspy.HighsModelStatus.kOptimal
+    status = program.solverModel.getModelStatus()
+    info = program.solverModel.getInfo()
+    optimal = status == _Status.kOptimal
+
     lowest = info.mip_dual_bound if program.isMIP() else info.objective_function_value
     # PuLP hands HiGHS a minimum, without the constant.
     bound = program.sense * lowest + program.objective.constant
-    closed = abs(info.objective_function_value - lowest) <= 1e-6 * max(1.0, abs(lowest) * 1e-3)
-    known = math.isfinite(bound) and (optimal or program.isMIP())
-    infeasible = program.status == pulp.LpStatusInfeasible
-    return Solved(found, optimal and closed, infeasible, bound if known else None)
+    bound_holds = optimal or (program.isMIP() and status in _ENDED_EARLY)
+    gap_left = abs(info.objective_function_value - lowest)
+    return Solved(
+        found=_has_answer(program.solverModel),
+        proved=optimal and gap_left <= max(_ABSOLUTE_GAP, _RELATIVE_GAP * abs(lowest)),
+        infeasible=status in _INFEASIBLE,
+        bound=bound if bound_holds and math.isfinite(bound) else None,
+    )

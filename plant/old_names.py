@@ -34,6 +34,12 @@ MOVED_NAMES = {
     "plant.solving.ProgressCallback": "plant.solving.budget.ProgressCallback",
     "plant.solving.Status": "plant.solving.budget.Status",
     "plant.solving.core_count": "plant.solving.budget.core_count",
+    "scheduling.engine.settings.Clock": "plant.calendars.Clock",
+    "scheduling.engine.settings.DONE": "scheduling.engine.operations.DONE",
+    "scheduling.engine.settings.Operation": "scheduling.engine.operations.Operation",
+    "scheduling.engine.settings.PLANNED": "scheduling.engine.operations.PLANNED",
+    "scheduling.engine.settings.Pin": "scheduling.engine.operations.Pin",
+    "scheduling.engine.settings.STARTED": "scheduling.engine.operations.STARTED",
 }
 
 

@@ -16,7 +16,7 @@ from plant.api.records import CodeField, WallClockApiField
 from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
 from plant.models import Role
 from plant.models.fields import NOT_NEGATIVE, POSITIVE
-from scheduling.engine.settings import DONE, PLANNED, STARTED
+from scheduling.engine.operations import DONE, PLANNED, STARTED
 from scheduling.forms import ScheduleForm
 from scheduling.models import Mark, Pin, Schedule
 from scheduling.services import floor
@@ -57,8 +57,11 @@ class ScheduleSerializer(ScheduleSummarySerializer):
 class ScheduleViewSet(ResultViewSet):
     """Adopting a schedule publishes it. The setting `replan` starts from the published one."""
 
-    pages, run_kind, settings_form = ACTIONS, "schedule", ScheduleForm
-    summary_serializer, detail_serializer = ScheduleSummarySerializer, ScheduleSerializer
+    pages = ACTIONS
+    run_kind = "schedule"
+    settings_form = ScheduleForm
+    summary_serializer = ScheduleSummarySerializer
+    detail_serializer = ScheduleSerializer
 
     def get_queryset(self) -> QuerySet[Schedule]:
         return schedules_of(self.plant)
@@ -67,7 +70,8 @@ class ScheduleViewSet(ResultViewSet):
     @action(detail=True, url_path="changes-from/<int:other>")
     def changes_from(self, request: Request, other: int, **_: Any) -> Response:
         """What moved, and which orders became late, against another schedule."""
-        before, after = get_object_or_404(self.plant.schedules, pk=other), self.get_object()
+        before = get_object_or_404(self.plant.schedules, pk=other)
+        after = self.get_object()
         return Response(differences(before, after.clock, after.operations, after.summary["orders"]))
 
 
@@ -86,7 +90,8 @@ class UntilSerializer(serializers.Serializer):
 
 
 class MarkSerializer(serializers.ModelSerializer):
-    order, machine = serializers.CharField(), serializers.CharField()
+    order = serializers.CharField()
+    machine = serializers.CharField()
 
     class Meta:
         model = Mark
@@ -125,7 +130,8 @@ class NewPinSerializer(StepSerializer):
 
 
 class PinSerializer(serializers.ModelSerializer):
-    order, machine = serializers.CharField(), serializers.CharField()
+    order = serializers.CharField()
+    machine = serializers.CharField()
 
     class Meta:
         model = Pin

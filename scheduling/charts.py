@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from datetime import timedelta
 from typing import Any
 
+from plant.calendars import Calendars
 from plant.data import PlantData
 from plant.text import amount, natural_key
 from plant.web.charts import ATTENTION, NEUTRAL, PALETTE, Figure, colour, figure, label, translucent
-from scheduling.engine.checking.timetable import Timetable
-from scheduling.engine.settings import PLANNED, Operation
+from scheduling.engine.operations import PLANNED, Operation
 from scheduling.models import Schedule
 
 # A bar is an element of the page each. Past this many, each colour becomes one broken path instead.
@@ -27,12 +27,10 @@ class Gantt:
     def __init__(
         self, schedule: Schedule, calendars: PlantData, by_order: bool, by_family: bool
     ) -> None:
-        self.schedule, self.calendars, self.by_order, self.by_family = (
-            schedule,
-            calendars,
-            by_order,
-            by_family,
-        )
+        self.schedule = schedule
+        self.calendars = calendars
+        self.by_order = by_order
+        self.by_family = by_family
         self.operations = schedule.operations
         self.orders = {row["order"]: row for row in schedule.summary["orders"]}
         self.machines = {row["machine"]: row for row in schedule.summary["machines"]}
@@ -112,7 +110,8 @@ class Gantt:
             self.paths.append({"type": "path", "path": path, "line": line, **legend})
 
     def _work(self, name: str, own: list[Operation], fill: str) -> dict[str, Any]:
-        rows, hovers = [self.rows[self._key(op)] for op in own], [self._hover(op) for op in own]
+        rows = [self.rows[self._key(op)] for op in own]
+        hovers = [self._hover(op) for op in own]
         legend = {"name": label(name), "showlegend": self.has_legend}
         common = {"hovertemplate": "%{customdata}<extra></extra>", **legend}
         if len(self.operations) > MOST_BARS:
@@ -161,23 +160,25 @@ class Gantt:
         return [self._work(names[at], traces[at], colour(at)) for at in sorted(traces)]
 
     def _shade_closed_time(self) -> None:
-        first, last = min(op.start for op in self.operations), max(op.end for op in self.operations)
-        timetable, height = (
-            Timetable(self.calendars, self.schedule.clock, first, last),
-            self.row_height,
-        )
+        first = min(op.start for op in self.operations)
+        last = max(op.end for op in self.operations)
+        calendars = Calendars(self.calendars, self.schedule.clock)
+        height = self.row_height
         rows: list[tuple[str, float]] = [(key[0], row) for key, row in self.rows.items()]
         if self.by_order:
             rows, height = [("", (len(rows) - 1) / 2)], height * len(rows)
         spans = [
-            (*span, row) for code, row in rows for span in timetable.of(code).closed(first, last)
+            (*span, row)
+            for code, row in rows
+            for span in calendars.open_time(code, first, last).closed(first, last)
         ]
         if len(spans) <= MOST_CLOSED_SPANS:
             self._draw_path(spans, translucent(NEUTRAL, 0.28), height)
 
     def _row_labels(self) -> tuple[dict[str, Any], list[dict[str, Any]], int]:
         """The y axis's settings, the traces that label rows in its stead, and the left margin."""
-        rows, texts = list(self.rows.values()), [self._row_label(key) for key in self.rows]
+        rows = list(self.rows.values())
+        texts = [self._row_label(key) for key in self.rows]
         font = {"size": min(12, self.row_height - 2)}
         if len(rows) <= MOST_AXIS_LABELS:
             return {"tickvals": rows, "ticktext": texts, "tickfont": font}, [], 10

@@ -5,7 +5,8 @@ from scheduling.models import Schedule
 
 
 def schedule_tables(schedule: Schedule) -> list[OutTable]:
-    summary, wall = schedule.summary, schedule.clock.wall
+    summary = schedule.summary
+    wall = schedule.clock.wall
     part_of = {row["order"]: row for row in summary["orders"]}
     operations = (
         [

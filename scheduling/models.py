@@ -4,10 +4,11 @@ from functools import cached_property
 from django.db import models
 from django.urls import reverse
 
+from plant.calendars import Clock
 from plant.data import LONGEST_CODE
 from plant.models import Machine, Order, Plant, Result, User
 from plant.models.fields import OrderedJSONField, WallClockField
-from scheduling.engine.settings import DONE, STARTED, Clock, Operation
+from scheduling.engine.operations import DONE, STARTED, Operation
 
 
 class Schedule(Result):

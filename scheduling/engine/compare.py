@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from scheduling.engine.settings import PLANNED, Operation
+from scheduling.engine.operations import PLANNED, Operation
 
 # A shift of less than this many minutes is not worth telling the shop floor.
 NOTICEABLE = 1.0
@@ -13,11 +13,9 @@ def moved_operations(
     before: Sequence[Operation], after: Sequence[Operation]
 ) -> list[dict[str, Any]]:
     """Operations on another machine or plan first, then by how far they moved."""
-    old, known, moved = (
-        {(op.order, op.plan, op.step): op for op in before},
-        {op.order for op in before},
-        [],
-    )
+    old = {(op.order, op.plan, op.step): op for op in before}
+    known = {op.order for op in before}
+    moved = []
     for op in (op for op in after if op.order in known and op.state == PLANNED):
         was = old.get((op.order, op.plan, op.step))
         if was is None or was.machine != op.machine or abs(was.start - op.start) >= NOTICEABLE:

@@ -1,17 +1,18 @@
 """When could a new order ship? It is fitted into the gaps of a schedule, which stays as it is."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
+from plant.calendars import DAY, Calendars, Clock, OpenTime, Span
 from plant.data import Order, PlantData
 from plant.errors import InputError
-from scheduling.engine.checking.check import Checker, grouped
-from scheduling.engine.checking.timetable import Hours, Span, Timetable
+from scheduling.engine.model.cells import family_of, needs_transfer
 from scheduling.engine.model.jobs import Step, jobs_of, work_minutes
-from scheduling.engine.settings import Operation, ScheduleSettings, Situation
+from scheduling.engine.operations import Operation, grouped
+from scheduling.engine.settings import ScheduleSettings, Situation
 
-YEAR = 365 * 1440
+LOOK_AHEAD_MINUTES = 3 * 365 * DAY
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Quote:
         return self.operations[-1].end
 
 
-def _first_gap(hours: Hours, busy: list[Span], ready: float, minutes: float) -> Span | None:
+def _first_gap(hours: OpenTime, busy: list[Span], ready: float, minutes: float) -> Span | None:
     for start, end in busy:
         if end > ready and (found := hours.work(ready, minutes)) and found[1] <= start:
             return found
@@ -34,69 +35,90 @@ def _first_gap(hours: Hours, busy: list[Span], ready: float, minutes: float) -> 
     return hours.work(ready, minutes)
 
 
-def _busy(checker: Checker, others: Sequence[Operation]) -> dict[tuple, list[Span]]:
+def _busy(
+    plant: PlantData, settings: ScheduleSettings, situation: Situation
+) -> dict[tuple, list[Span]]:
     """Coming between two jobs of one family would cost the second its saving, so that gap is not free."""
+    families = {order.code: family_of(situation, order.part) for order in plant.orders}
     busy: dict[tuple, list[Span]] = defaultdict(list)
-    for resource, own in grouped(others, "machine", "copy").items():
-        for before, op in zip([None, *own], own, strict=False):
-            known = before is not None and {before.order, op.order} <= checker.orders.keys()
-            joined = (
-                known
-                and before
-                and checker.settings.setup_saving
-                and checker.family(before) == checker.family(op)
-            )
-            busy[resource].append(
-                (min(before.end, op.start) if joined and before else op.start, op.end)
-            )
+    for resource, own in grouped(situation.previous, "machine", "copy").items():
+        before = None
+        for op in own:
+            start = op.start
+            family = families.get(op.order)
+            if settings.setup_saving and before and family and family == families.get(before.order):
+                start = min(before.end, start)
+            busy[resource].append((start, op.end))
+            before = op
         busy[resource].sort()
     return busy
 
 
-def _fitted(
-    checker: Checker, order: Order, plan: list[Step], busy: dict[tuple, list[Span]]
-) -> list[Operation]:
-    copies = {machine.code: machine.copies for machine in checker.plant.machines}
-    operations: list[Operation] = []
-    for step in plan:
+class _Fitter:
+    """Puts each step of an order where it ends first, around the busy spans of each machine's copies."""
+
+    def __init__(
+        self, plant: PlantData, order: Order, settings: ScheduleSettings, situation: Situation
+    ) -> None:
+        assert settings.start is not None
+        self.order = order
+        self.situation = situation
+        self.transfer_minutes = settings.transfer_minutes
+        self.plans = jobs_of(replace(plant, orders=(order,)), Situation())[0].plans
+        self.copies = {machine.code: machine.copies for machine in plant.machines}
+        calendars = Calendars(plant, Clock(settings.start, settings.time_zone))
+        horizon = max([0, *(op.end for op in situation.previous)]) + LOOK_AHEAD_MINUTES
+        self.open_time = cache(lambda machine: calendars.open_time(machine, 0, horizon))
+
+    def _candidates(
+        self, step: Step, route: list[Operation], busy: dict[tuple, list[Span]]
+    ) -> list[Operation]:
         candidates = []
         for row in step.options:
-            run, setup, _ = work_minutes(row, order, 0)
-            for copy in range(1, min(copies[row.machine], len(busy) + 1) + 1):
-                op = Operation(order.code, row.plan, row.step, row.machine, 0, 0, copy, setup)
-                ready = (
-                    operations[-1].end + checker.transfer(operations[-1], op) if operations else 0
+            run, setup, _ = work_minutes(row, self.order, 0)
+            for copy in range(1, min(self.copies[row.machine], len(busy) + 1) + 1):
+                op = Operation(
+                    self.order.code,
+                    row.plan,
+                    row.step,
+                    row.machine,
+                    start=0,
+                    end=0,
+                    copy=copy,
+                    setup=setup,
                 )
-                if found := _first_gap(
-                    checker.timetable.of(row.machine),
-                    busy.get((row.machine, copy), []),
-                    ready,
-                    setup + run,
-                ):
-                    candidates.append(replace(op, start=found[0], end=found[1]))
-        if not candidates:
-            return []
-        operations.append(min(candidates, key=lambda op: op.end))
-    return operations
+                ready = route[-1].end if route else 0
+                if needs_transfer(self.situation, route, op):
+                    ready += self.transfer_minutes
+                taken = busy.get((row.machine, copy), [])
+                if gap := _first_gap(self.open_time(row.machine), taken, ready, setup + run):
+                    candidates.append(replace(op, start=gap[0], end=gap[1]))
+        return candidates
+
+    def earliest(self, busy: dict[tuple, list[Span]]) -> list[Operation]:
+        routes = []
+        for plan in self.plans:
+            route: list[Operation] = []
+            for step in plan:
+                candidates = self._candidates(step, route, busy)
+                if not candidates:
+                    break
+                route.append(min(candidates, key=lambda op: op.end))
+            else:
+                routes.append(route)
+        if not routes:
+            raise InputError(
+                "That would take more than three years, or needs a machine that is never open."
+            )
+        return min(routes, key=lambda route: route[-1].end)
 
 
 def quote(
     plant: PlantData, part: str, quantity: float, settings: ScheduleSettings, situation: Situation
 ) -> Quote:
     """`situation.previous` is the schedule to fit into."""
-    order = Order("the new order", part, quantity)
-    plans = jobs_of(replace(plant, orders=(order,)), Situation())[0].plans
-    checker = Checker(plant, [], settings, situation)
-    last = max([0, *(op.end for op in situation.previous)])
-    checker.timetable = Timetable(plant, checker.clock, 0, last + 3 * YEAR)
-
-    def earliest(busy: dict[tuple, list[Span]]) -> list[Operation]:
-        if not (
-            fitted := list(filter(None, (_fitted(checker, order, plan, busy) for plan in plans)))
-        ):
-            raise InputError(
-                "That would take more than three years, or needs a machine that is never open."
-            )
-        return min(fitted, key=lambda operations: operations[-1].end)
-
-    return Quote(earliest(_busy(checker, situation.previous)), earliest({})[-1].end)
+    fitter = _Fitter(plant, Order("the new order", part, quantity), settings, situation)
+    return Quote(
+        operations=fitter.earliest(_busy(plant, settings, situation)),
+        alone=fitter.earliest({})[-1].end,
+    )

@@ -1,88 +1,24 @@
 """What a planner asks of a schedule: who is late and why, how full the machines are, what is critical."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
-from plant.data import Order
+from plant.calendars import Calendars, Clock
+from plant.data import Order, PlantData
 from plant.text import tidy
-from scheduling.engine.checking.check import TOLERANCE, Checker, grouped, lateness
-from scheduling.engine.settings import PLANNED, Operation
+from scheduling.engine.model.cells import needs_transfer
+from scheduling.engine.operations import PLANNED, Operation, grouped
+from scheduling.engine.settings import ScheduleSettings, Situation
+
+# A wait of fewer minutes comes from rounding.
+SHORTEST_WAIT = 1e-4
 
 
 def _plain(minutes: float) -> float:
     return tidy(round(minutes, 2))
-
-
-def _cause(checker: Checker, order: Order, own: list[Operation]) -> dict[str, Any]:
-    """Where the order's time went: queuing, by machine, in open minutes; working; and closed time."""
-    ready = max(0.0, checker.clock.minutes(order.release)) if order.release else 0.0
-    waits: Counter[str] = Counter()
-    began, work, travel, previous = ready, 0.0, 0.0, None
-    for op in own:
-        hours, transfer = (
-            checker.timetable.of(op.machine),
-            checker.transfer(previous, op) if previous else 0,
-        )
-        waits[op.machine] += max(0.0, hours.between(ready + transfer, op.start))  # type: ignore[assignment]
-        work += hours.between(max(op.start, began), max(op.end, began))
-        ready, travel, previous = max(ready, op.end), travel + transfer * (op.state == PLANNED), op
-    machine, longest = waits.most_common(1)[0]
-    return {
-        "waited_for": machine if longest > TOLERANCE else None,
-        "waited": _plain(longest),
-        "waited_in_all": _plain(sum(waits.values())),
-        "work": _plain(work),
-        "closed": _plain(max(0.0, ready - began - work - travel - sum(waits.values()))),
-        "due_before_start": bool(order.due and checker.clock.minutes(order.due) <= began),
-    }
-
-
-def _orders(checker: Checker) -> list[dict[str, Any]]:
-    """The late ones first, the latest by priority at their head."""
-    by_order, rows = grouped(checker.operations, "order"), []
-    for order in checker.plant.orders:
-        own = by_order[order.code,]
-        end = max(op.end for op in own)
-        late = lateness(order, end, checker.clock)
-        rows.append(
-            {
-                **{
-                    "order": order.code,
-                    "part": order.part,
-                    "quantity": tidy(order.quantity),
-                    "plan": own[0].plan,
-                },
-                "family": checker.situation.families.get(order.part),
-                "machines": [op.machine for op in own],
-                **{"start": own[0].start, "end": end, "priority": tidy(order.priority)},
-                "due": order.due and _plain(checker.clock.minutes(order.due)),
-                "late_by": tidy(round(late, 6)),
-                "cause": _cause(checker, order, own) if late else None,
-            }
-        )
-    return sorted(
-        rows, key=lambda row: (not row["late_by"], -row["late_by"] * row["priority"], row["end"])
-    )
-
-
-def _machines(checker: Checker, makespan: float) -> list[dict[str, Any]]:
-    """The busiest first: that is the bottleneck."""
-    by_machine, rows = grouped(checker.operations, "machine"), []
-    for machine in (machine for machine in checker.plant.machines if (machine.code,) in by_machine):
-        hours, own = checker.timetable.of(machine.code), by_machine[machine.code,]
-        busy = sum(hours.between(max(op.start, 0), max(op.end, 0)) for op in own)
-        available = hours.between(0, makespan) * machine.copies
-        rows.append(
-            {
-                **{"machine": machine.code, "copies": machine.copies, "operations": len(own)},
-                "cells": list(checker.situation.cells.get(machine.code, [])),
-                **{"busy": _plain(busy), "open": _plain(available)},
-                "utilisation": round(busy / available, 4) if available else 0,
-            }
-        )
-    return sorted(rows, key=lambda row: -row["utilisation"])
 
 
 def critical_path(operations: Sequence[Operation]) -> list[int]:
@@ -101,24 +37,139 @@ def critical_path(operations: Sequence[Operation]) -> list[int]:
     return list(reversed(path))
 
 
-def report_on(checker: Checker, makespan: float) -> dict[str, Any]:
-    planned = [op for op in checker.operations if op.state == PLANNED]
-    saved = sum((row.setup_minutes or 0) - op.setup for op in planned if (row := checker.row(op)))
-    orders = _orders(checker)
-    return {
-        "late_orders": sum(bool(row["late_by"]) for row in orders),
-        "setup_saved": _plain(saved),
-        "orders": orders,
-        "machines": _machines(checker, makespan),
-        "critical_path": _unbroken(checker, critical_path(checker.operations)),
-    }
+class Report:
+    """Explains a schedule that has passed its check."""
 
+    def __init__(
+        self,
+        plant: PlantData,
+        operations: Sequence[Operation],
+        settings: ScheduleSettings,
+        situation: Situation,
+    ) -> None:
+        assert settings.start is not None
+        self.plant = plant
+        self.operations = operations
+        self.settings = settings
+        self.situation = situation
+        self.clock = Clock(settings.start, settings.time_zone)
+        self.makespan = max([0, *(op.end for op in operations)])
+        self.by_order = grouped(operations, "order")
+        calendars = Calendars(plant, self.clock)
+        self.open_time = cache(lambda machine: calendars.open_time(machine, 0, self.makespan))
 
-def _unbroken(checker: Checker, path: list[int]) -> list[int]:
-    """The path from where its last wait for a release or a pin ends: what came before did not hold it up."""
-    for at in range(len(path) - 1, 0, -1):
-        first, second = checker.operations[path[at - 1]], checker.operations[path[at]]
-        ready = first.end + checker.transfer(first, second) * (first.order == second.order)
-        if checker.timetable.of(second.machine).between(ready, second.start) > TOLERANCE:
-            return path[at:]
-    return path
+    def as_json(self) -> dict[str, Any]:
+        orders = [self._order(order) for order in self.plant.orders]
+        # The late ones first, the latest by priority at their head.
+        orders.sort(
+            key=lambda row: (not row["late_by"], -row["late_by"] * row["priority"], row["end"])
+        )
+        return {
+            "late_orders": sum(1 for row in orders if row["late_by"]),
+            "setup_saved": _plain(self._setup_saved()),
+            "orders": orders,
+            "machines": self._machines(),
+            "critical_path": self._unbroken(critical_path(self.operations)),
+        }
+
+    def _transfer_before(self, op: Operation) -> float:
+        route = self.by_order[op.order,]
+        if needs_transfer(self.situation, route[: route.index(op)], op):
+            return self.settings.transfer_minutes
+        return 0.0
+
+    def _setup_saved(self) -> float:
+        saved = 0.0
+        for order in self.plant.orders:
+            rows = self.plant.rows_by_part[order.part]
+            setups = {(row.plan, row.step, row.machine): row.setup_minutes or 0 for row in rows}
+            for op in self.by_order[order.code,]:
+                if op.state == PLANNED:
+                    saved += setups[op.plan, op.step, op.machine] - op.setup
+        return saved
+
+    def _cause(self, order: Order, due: float) -> dict[str, Any]:
+        """Where the order's time went: queuing, by machine, in open minutes; working; and closed time."""
+        began = max(0.0, self.clock.minutes(order.release)) if order.release else 0.0
+        ready = began
+        waits: dict[str, float] = defaultdict(float)
+        work = 0.0
+        travel = 0.0
+        for op in self.by_order[order.code,]:
+            open_time = self.open_time(op.machine)
+            transfer = self._transfer_before(op)
+            waits[op.machine] += max(0.0, open_time.between(ready + transfer, op.start))
+            work += open_time.between(max(op.start, began), max(op.end, began))
+            if op.state == PLANNED:
+                travel += transfer
+            ready = max(ready, op.end)
+        machine = max(waits, key=lambda code: waits[code])
+        waited = sum(waits.values())
+        return {
+            "waited_for": machine if waits[machine] > SHORTEST_WAIT else None,
+            "waited": _plain(waits[machine]),
+            "waited_in_all": _plain(waited),
+            "work": _plain(work),
+            "closed": _plain(max(0.0, ready - began - work - travel - waited)),
+            "due_before_start": due <= began,
+        }
+
+    def _order(self, order: Order) -> dict[str, Any]:
+        own = self.by_order[order.code,]
+        end = max(op.end for op in own)
+        row: dict[str, Any] = {
+            "order": order.code,
+            "part": order.part,
+            "quantity": tidy(order.quantity),
+            "plan": own[0].plan,
+            "family": self.situation.families.get(order.part),
+            "machines": [op.machine for op in own],
+            "start": own[0].start,
+            "end": end,
+            "priority": tidy(order.priority),
+            "due": None,
+            "late_by": 0,
+            "cause": None,
+        }
+        if order.due:
+            due = self.clock.minutes(order.due)
+            row["due"] = _plain(due)
+            if end > due:
+                row["late_by"] = tidy(round(end - due, 6))
+                row["cause"] = self._cause(order, due)
+        return row
+
+    def _machines(self) -> list[dict[str, Any]]:
+        """The busiest first: that is the bottleneck."""
+        by_machine = grouped(self.operations, "machine")
+        rows: list[dict[str, Any]] = []
+        for machine in self.plant.machines:
+            own = by_machine[machine.code,]
+            if not own:
+                continue
+            open_time = self.open_time(machine.code)
+            busy = sum(open_time.between(max(op.start, 0), max(op.end, 0)) for op in own)
+            available = open_time.between(0, self.makespan) * machine.copies
+            row = {
+                "machine": machine.code,
+                "copies": machine.copies,
+                "operations": len(own),
+                "cells": list(self.situation.cells.get(machine.code, [])),
+                "busy": _plain(busy),
+                "open": _plain(available),
+                "utilisation": round(busy / available, 4) if available else 0,
+            }
+            rows.append(row)
+        return sorted(rows, key=lambda row: -row["utilisation"])
+
+    def _unbroken(self, path: list[int]) -> list[int]:
+        """The path after its last wait for a release or a pin: what came before did not hold it up."""
+        for at in range(len(path) - 1, 0, -1):
+            first = self.operations[path[at - 1]]
+            second = self.operations[path[at]]
+            ready = first.end
+            if first.order == second.order:
+                ready += self._transfer_before(second)
+            if self.open_time(second.machine).between(ready, second.start) > SHORTEST_WAIT:
+                return path[at:]
+        return path

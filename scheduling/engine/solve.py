@@ -6,25 +6,29 @@ from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
 from plant.data import Machine, Order, Part, PlantData, RoutingStep, Shift
 from plant.errors import CheckFailed, InputError
-from plant.solving.budget import Budget, ProgressCallback, Status
+from plant.solving.budget import LONGEST_RUN_SECONDS, Budget, ProgressCallback, Status
 from plant.text import listed
+from scheduling.engine.checking.bounds import meets_bound
 from scheduling.engine.checking.check import Checker, measures
-from scheduling.engine.kernels import shop as k
-from scheduling.engine.model.problem import Problem, listed_operations
-from scheduling.engine.published.bottleneck import shifting_bottleneck
-from scheduling.engine.report import report_on
+from scheduling.engine.methods import paper_search, portfolio_search
+from scheduling.engine.model.pins import refuse_missed_pins
+from scheduling.engine.model.problem import Problem
+from scheduling.engine.operations import Operation
+from scheduling.engine.report import Report
 from scheduling.engine.search import list_search, starts
 from scheduling.engine.search.evolution import Evolution
-from scheduling.engine.search.exact import prove
-from scheduling.engine.search.race import Race
-from scheduling.engine.settings import METHODS, OBJECTIVES, Operation, ScheduleSettings, Situation
+from scheduling.engine.search.state import SearchState
+from scheduling.engine.settings import METHODS, OBJECTIVES, ScheduleSettings, Situation
 
 # Up to this many options `auto` tries for a proof, and up to that many `exact` does.
-SMALL, MOST_FOR_PROOF = 160, 20_000
+SMALL = 160
+MOST_FOR_PROOF = 20_000
+# With no time limit given, a run gets a second for so many orders, within these limits.
+ORDERS_PER_SECOND = 10
+FEWEST_SECONDS = 2.0
+MOST_SECONDS = 20.0
 HISTORY_AFTER = timedelta(days=90)
 
 
@@ -69,106 +73,48 @@ def default_start(plant: PlantData, time_zone: str) -> datetime:
     return min(releases) if all_wait or latest < now - HISTORY_AFTER else now
 
 
-def _as_in_the_paper(race: Race, method: str) -> None:
-    race.offer(
-        shifting_bottleneck(race.problem, race.budget.share(0.9 if method == "bottleneck" else 0.4))
-    )
-    race.end_stage("Shifting bottleneck")
-    if method != "bottleneck":
-        list_search.by_tabu_search(race, 1.0 if method == "tabu" else 0.6)
-        race.end_stage("Tabu search")
-    if method == "kangaroo":
-        list_search.by_kangaroo(race)
-        race.end_stage("Kangaroo")
-
-
-def _at_its_best(race: Race, exact: bool) -> None:
-    problem = race.problem
-    published = starts.as_published(race) if problem.situation.is_replan else None
-    if published:
-        race.offer(published)
-        race.end_stage("The published order")
+def _search(state: SearchState) -> None:
+    method = state.problem.settings.method
+    if method in ("auto", "exact"):
+        most_options = MOST_FOR_PROOF if method == "exact" else SMALL
+        portfolio_search(state, method, try_proof=len(state.problem.shop.options) <= most_options)
     else:
-        starts.by_rules(race)
-        race.end_stage("Priority rules")
-    on_graph = problem.is_plain and not problem.by_tardiness
-    evolution = Evolution(race) if on_graph else None
-
-    def search(until: float) -> None:
-        if not race.is_over:
-            evolution.run(until) if evolution else list_search.by_annealing(race, until)
-            race.end_stage("Tabu search with path relinking" if evolution else "Annealing")
-
-    if len(problem.shop.options) <= (MOST_FOR_PROOF if exact else SMALL):
-        search(min(0.2, race.spent + (0.1 if exact else 0.02)))
-        if not race.is_proved and race.budget.left:
-            prove(
-                race,
-                race.budget.share(1 if race.limit else 0.9 if exact and problem.is_plain else 0.25),
-            )
-            race.end_stage("CP-SAT")
-    search(1.0)
-    if published:
-        starts.moved_back(race, published)
-
-
-def _refuse_missed_pins(race: Race) -> None:
-    problem, best = race.problem, race.best
-    missed = listed_operations(best)[np.diff(best.totals[: best.length[0] + 1, k.VIOLATION]) > 0]
-    reasons = []
-    for op in missed.tolist():
-        before = best.placed[op, k.BEFORE_IN_JOB]
-        pinned, ready = (
-            problem.clock.wall(problem.minutes(t))
-            for t in (best.placed[op, k.START], best.placed[before, k.END])
-        )
-        what = (
-            f"{problem.describe(before)} does not end"
-            if before < problem.count
-            else "the order is not ready"
-        )
-        reasons.append(
-            f"{problem.describe(op)} is pinned to {pinned:%Y-%m-%d %H:%M}, "
-            f"but {what} until {ready:%Y-%m-%d %H:%M}"
-        )
-    if reasons:
-        raise InputError(f"No schedule was found that keeps every pin: {'; '.join(reasons[:5])}.")
+        paper_search(state, method)
+    refuse_missed_pins(state.problem, state.best)
 
 
 def _solved(
     plant: PlantData, settings: ScheduleSettings, situation: Situation, budget: Budget
 ) -> Schedule:
     problem = Problem(plant, settings, situation)
-    operations, stages, proved, bound = problem.begun, [], True, 0.0
     open_orders = {job.order.code for job in problem.jobs}
-    _, settled = measures(
-        plant, [op for op in problem.begun if op.order not in open_orders], problem.clock
-    )
+    settled = [op for op in problem.begun if op.order not in open_orders]
+    settled_makespan, settled_tardiness = measures(plant, settled, problem.clock)
+    operations = problem.begun
+    stages = []
+    bound = settled_tardiness if problem.by_tardiness else settled_makespan
     if problem.jobs:
-        race = Race(problem, budget, settled)
-        if settings.method in ("auto", "exact"):
-            _at_its_best(race, settings.method == "exact")
-        else:
-            _as_in_the_paper(race, settings.method)
-        _refuse_missed_pins(race)
-        operations, stages = problem.operations(race.best), race.stages
-        proved, bound = race.is_proved, race.figures()[1]
-    checker = Checker(plant, operations, settings, situation)
-    if faults := checker.faults():
+        state = SearchState(problem, budget, settled_tardiness)
+        _search(state)
+        operations = problem.operations(state.best)
+        stages = state.stages
+        # Work under way may end after all that is still to be planned.
+        bound = max(bound, state.bound) if state.meets_bound else state.bound
+
+    if faults := Checker(plant, operations, settings, situation).faults():
         raise CheckFailed(" ".join(faults[:10]))
     makespan, tardiness = measures(plant, operations, problem.clock)
     value = tardiness if problem.by_tardiness else makespan
-    proved = proved or value <= bound
-    report = report_on(checker, makespan)
+    proved = meets_bound(value, bound)
     return Schedule(
-        budget.status(proved),
-        settings,
-        operations,
-        makespan,
-        tardiness,
-        value if proved else bound,
-        stages,
-        report,
+        status=budget.status(proved),
+        settings=settings,
+        operations=operations,
+        makespan=makespan,
+        tardiness=tardiness,
+        lower_bound=value if proved else bound,
+        stages=stages,
+        report=Report(plant, operations, settings, situation).as_json(),
     )
 
 
@@ -184,31 +130,37 @@ def _warm_up(method: str, on_graph: bool) -> None:
     shifts = () if on_graph else (Shift("Mon", datetime.min.time(), datetime.min.time()),)
     orders = tuple(Order(part, part, 1) for part in routes)
     plant = PlantData(
-        (),
-        tuple(map(Part, routes)),
-        tuple(map(Machine, "ABC")),
-        tuple(rows),
-        (),
-        (),
-        orders,
-        shifts,
+        parts=tuple(map(Part, routes)),
+        machines=tuple(map(Machine, "ABC")),
+        routings=tuple(rows),
+        orders=orders,
+        shifts=shifts,
     )
-    race = Race(
-        Problem(plant, ScheduleSettings(start=datetime(2001, 1, 1), iterations=400), Situation()),
-        Budget(3600),
-        0,
-    )
-    race.makespan_bound = 0
+    settings = ScheduleSettings(start=datetime(2001, 1, 1), iterations=400)
+    state = SearchState(Problem(plant, settings, Situation()), Budget(LONGEST_RUN_SECONDS))
+    # Otherwise a first schedule that meets the bound would leave the search unused.
+    state.makespan_bound = 0
     if method == "paper":
-        _as_in_the_paper(race, "kangaroo")
+        paper_search(state, "kangaroo")
         return
-    starts.by_rules(race)
-    Evolution(race).run() if on_graph else list_search.by_annealing(race)
+    starts.by_rules(state)
+    if on_graph:
+        Evolution(state).run()
+    else:
+        list_search.by_annealing(state)
 
 
 def warm_up() -> None:
     for on_graph in (False, True):
         _warm_up("auto", on_graph)
+
+
+def _seconds(plant: PlantData, settings: ScheduleSettings) -> float:
+    if settings.seconds:
+        return settings.seconds
+    if settings.iterations:
+        return LONGEST_RUN_SECONDS
+    return min(MOST_SECONDS, max(FEWEST_SECONDS, len(plant.orders) / ORDERS_PER_SECOND))
 
 
 def schedule(
@@ -218,10 +170,13 @@ def schedule(
     situation: Situation | None = None,
 ) -> Schedule:
     """Raises `InputError`, with names, for orders that cannot be scheduled and pins that cannot hold."""
-    settings, situation = settings or ScheduleSettings(), situation or Situation()
+    settings = settings or ScheduleSettings()
+    situation = situation or Situation()
     if settings.method not in METHODS or settings.objective not in OBJECTIVES:
         raise InputError(f"The methods are {listed(METHODS)}; the objectives {listed(OBJECTIVES)}.")
     settings = replace(settings, start=settings.start or default_start(plant, settings.time_zone))
-    warm_up() if settings.method in ("auto", "exact") else _warm_up("paper", False)
-    by_size = 3600 if settings.iterations else min(20.0, max(2.0, len(plant.orders) / 10))
-    return _solved(plant, settings, situation, Budget(settings.seconds or by_size, on_progress))
+    if settings.method in ("auto", "exact"):
+        warm_up()
+    else:
+        _warm_up("paper", on_graph=False)
+    return _solved(plant, settings, situation, Budget(_seconds(plant, settings), on_progress))

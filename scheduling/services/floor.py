@@ -6,10 +6,11 @@ from datetime import datetime
 from django.db import transaction
 from django.utils import timezone
 
+from plant.calendars import Clock
 from plant.errors import InputError
 from plant.models import Change, Machine, Order, Plant, Topic, User
 from plant.text import tidy
-from scheduling.engine.settings import DONE, PLANNED, STARTED, Clock, Operation
+from scheduling.engine.operations import DONE, PLANNED, STARTED, Operation
 from scheduling.models import Mark, Pin, Schedule
 from scheduling.services.situations import marked_operations, published_schedule
 
@@ -85,7 +86,8 @@ def mark_step(
     """
     order.plant.lock()
     schedule, own, position = published_step(order, step)
-    clock, op = schedule.clock, own[position]
+    clock = schedule.clock
+    op = own[position]
     Change.note(order.plant, "changed", order, {f"step {tidy(step)}": [op.state, state]})
     if state == PLANNED:
         order.marks.filter(step__in=[later.step for later in own[position:]]).delete()

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from plant.calendars import Clock
 from plant.data import PlantData
 from plant.errors import InputError
 from plant.models import Part, Plant, Run, Topic
@@ -15,8 +16,8 @@ from plant.storage.snapshots import take_snapshot
 from plant.storage.store import load_records
 from scheduling.engine import solve
 from scheduling.engine.compare import moved_operations, order_changes
+from scheduling.engine.operations import Operation
 from scheduling.engine.quote import quote
-from scheduling.engine.settings import Clock, Operation
 from scheduling.models import Schedule
 from scheduling.services.situations import published_schedule, settings_for, situation_for
 
@@ -82,7 +83,8 @@ def _schedule(run: Run, on_progress: ProgressCallback) -> Outcome:
 
 def quote_for(part: Part, quantity: float) -> dict[str, Any]:
     """When this many could ship without moving anything that is published. Nothing is stored."""
-    plant, base = part.plant, published_schedule(part.plant)
+    plant = part.plant
+    base = published_schedule(part.plant)
     whole = {
         table: load_records(table, plant=plant)
         for table in ("machines", "orders", "shifts", "closures")

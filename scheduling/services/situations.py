@@ -9,11 +9,13 @@ from django.db.models import Max
 from cells.families.solve import group_parts
 from cells.models import Member
 from cells.services.layouts import working_layout
+from plant.calendars import Clock
 from plant.data import PlantData
 from plant.models import Plant
 from plant.text import tidy
-from scheduling.engine import settings as engine
-from scheduling.engine.settings import DONE, Clock, Operation, ScheduleSettings, Situation
+from scheduling.engine import operations as engine
+from scheduling.engine.operations import DONE, Operation
+from scheduling.engine.settings import ScheduleSettings, Situation
 from scheduling.engine.solve import default_start
 from scheduling.models import Schedule
 

@@ -6,11 +6,12 @@ from django.utils.http import urlencode
 from django.views.decorators.http import require_POST
 
 from plant.accounts.access import Request, needs
+from plant.calendars import Clock
 from plant.errors import InputError
 from plant.models import Plant, Role
 from plant.text import counted
 from plant.web.forms import refusals_shown_in
-from scheduling.engine.settings import DONE, PLANNED, STARTED, Clock
+from scheduling.engine.operations import DONE, PLANNED, STARTED
 from scheduling.forms import MomentForm, PinForm
 from scheduling.services import floor
 
@@ -35,15 +36,14 @@ def floor_page(request: Request, plant: Plant) -> HttpResponse:
 
 @needs(Role.ENGINEER)
 def step_page(request: Request, plant: Plant, order_id: int, step: str) -> HttpResponse:
-    order, given = get_object_or_404(plant.orders, pk=order_id), request.POST
+    order = get_object_or_404(plant.orders, pk=order_id)
+    given = request.POST
     try:
         schedule, own, position = floor.published_step(order, float(step))
     except (InputError, ValueError):
         raise Http404 from None
-    op, pin = (
-        own[position],
-        order.pins.filter(step=own[position].step).select_related("machine").first(),
-    )
+    op = own[position]
+    pin = order.pins.filter(step=own[position].step).select_related("machine").first()
     clock: Clock = schedule.clock
     pinned = (
         {

@@ -17,7 +17,7 @@ from plant.web.forms import posted, refusals_shown_in
 from plant.web.views.results import ResultPages, chosen_pair
 from plant.web.views.runs import earlier_settings
 from scheduling.charts import Gantt
-from scheduling.engine.checking.check import grouped
+from scheduling.engine.operations import grouped
 from scheduling.exports import schedule_tables
 from scheduling.forms import QuoteForm, ScheduleForm
 from scheduling.models import Schedule
@@ -25,7 +25,8 @@ from scheduling.services.floor import as_they_stand
 from scheduling.services.schedules import differences, quote_for, schedules_of
 from scheduling.services.situations import start_for
 
-PER_PAGE, STEPS_PER_PAGE = 100, 400
+PER_PAGE = 100
+STEPS_PER_PAGE = 400
 ACTIONS = ResultPages("schedule", "schedules", "schedules", "{} is published.", schedule_tables)
 TABS = {
     "Gantt": "schedule",
@@ -45,7 +46,8 @@ def _context(schedule: Schedule) -> dict[str, Any]:
 
 @needs(Role.VIEWER)
 def schedule_list(request: Request, plant: Plant) -> HttpResponse:
-    form, answer = QuoteForm(plant, request.GET if "part" in request.GET else None), None
+    form = QuoteForm(plant, request.GET if "part" in request.GET else None)
+    answer = None
     if form.is_valid():
         with refusals_shown_in(form):
             answer = quote_for(form.cleaned_data["part"], form.cleaned_data["quantity"])
@@ -64,7 +66,8 @@ def schedule_list(request: Request, plant: Plant) -> HttpResponse:
 @needs(Role.ENGINEER)
 def new_schedule(request: Request, plant: Plant, replan: bool = False) -> HttpResponse:
     earlier = earlier_settings(request, plant, "schedule")
-    replan, orders = replan or earlier.get("replan", False), load_records("orders", plant=plant)
+    replan = replan or earlier.get("replan", False)
+    orders = load_records("orders", plant=plant)
     objective = "tardiness" if any(order.due for order in orders) else "makespan"
     start = start_for(plant, PlantData(orders=orders))
     form = ScheduleForm(posted(request), initial={"objective": objective, "start": start} | earlier)
@@ -97,7 +100,8 @@ def schedule_page(request: Request, plant: Plant, pk: int, tab: str) -> HttpResp
 def chart(request: Request, plant: Plant, pk: int, name: str) -> HttpResponse:
     if name != "gantt":
         raise Http404
-    schedule, asked = get_object_or_404(plant.schedules, pk=pk), request.GET
+    schedule = get_object_or_404(plant.schedules, pk=pk)
+    asked = request.GET
     calendars = snapshot_data(schedule.snapshot_id, "shifts", "closures")
     gantt = Gantt(
         schedule, calendars, asked.get("rows") == "order", asked.get("colour") == "family"

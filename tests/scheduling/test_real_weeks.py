@@ -6,19 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from plant.calendars import Clock
 from plant.data import DAYS, Closure, Order, Shift
 from plant.errors import InputError
 from scheduling.engine.compare import moved_operations
+from scheduling.engine.operations import DONE, PLANNED, STARTED, Pin
 from scheduling.engine.quote import quote
-from scheduling.engine.settings import (
-    DONE,
-    PLANNED,
-    STARTED,
-    Clock,
-    Pin,
-    ScheduleSettings,
-    Situation,
-)
+from scheduling.engine.settings import ScheduleSettings, Situation
 from tests.scheduling.plants import MONDAY, job_shop, later, random_plants, scheduled
 
 DAY_SHIFT = (Shift("Mon-Fri", time(6), time(14)),)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from scheduling.engine.kernels.compiling import kernel
 from scheduling.engine.kernels.moves import (
     Editor,
     change_plan,
@@ -10,6 +11,14 @@ from scheduling.engine.kernels.moves import (
     shift,
     shift_job,
     troubled_operation,
+)
+from scheduling.engine.kernels.placing import (
+    copy_from,
+    is_better,
+    place_range,
+    rewind,
+    running_cost,
+    settle_score,
 )
 from scheduling.engine.kernels.shop import (
     BEFORE_IN_JOB,
@@ -22,13 +31,6 @@ from scheduling.engine.kernels.shop import (
     LAST_OPTION,
     START,
     Shop,
-    copy_from,
-    is_better,
-    kernel,
-    place_range,
-    rewind,
-    running_cost,
-    settle_score,
 )
 
 STRIDE = 48
@@ -53,8 +55,10 @@ def _subject(shop: Shop, editor: Editor, by_tardiness: bool) -> int:
 @kernel
 def _rival(shop: Shop, editor: Editor, op: int) -> int:
     """One of the few operations before this one on its machine, or the last of its family there."""
-    placed, real = editor.current.placed, len(editor.position)
-    rival, seeks_family = placed[op, BEFORE_ON_MACHINE], np.random.random() < 0.1
+    placed = editor.current.placed
+    real = len(editor.position)
+    rival = placed[op, BEFORE_ON_MACHINE]
+    seeks_family = np.random.random() < 0.1
     while rival < real and placed[rival, BEFORE_ON_MACHINE] < real:
         before = placed[rival, BEFORE_ON_MACHINE]
         found = seeks_family and shop.operations[before, FAMILY] == shop.operations[op, FAMILY]
@@ -67,10 +71,14 @@ def _rival(shop: Shop, editor: Editor, op: int) -> int:
 @kernel
 def _propose(shop: Shop, editor: Editor, by_tardiness: bool) -> tuple[int, int, int]:
     """Change `trial`. Returns the range of positions changed, and where its gain will have shown."""
-    current, trial, real = editor.current, editor.trial, len(editor.position)
+    current = editor.current
+    trial = editor.trial
+    real = len(editor.position)
     op = _subject(shop, editor, by_tardiness)
-    rival, choice = _rival(shop, editor, op), np.random.random()
-    job, at = shop.operations[op, JOB], editor.position[op]
+    rival = _rival(shop, editor, op)
+    choice = np.random.random()
+    job = shop.operations[op, JOB]
+    at = editor.position[op]
     shown = editor.position[editor.final[job]]
     plans = shop.job_plans[job + 1] - shop.job_plans[job]
     if choice < 0.06 and plans > 1:
@@ -91,7 +99,8 @@ def _propose(shop: Shop, editor: Editor, by_tardiness: bool) -> tuple[int, int, 
     first = editor.position[rival]
     if choice > 0.7:
         distance = current.placed[op, END] - current.placed[rival, START] + 1
-        ticks, later = int(distance * 8 ** (np.random.random() - 0.4)), np.random.random() < 0.5
+        ticks = int(distance * 8 ** (np.random.random() - 0.4))
+        later = np.random.random() < 0.5
         moved = shop.operations[rival, JOB] if later else job
         first, last = shift_job(
             shop, editor, moved, ticks if later else -ticks, np.random.random() < 0.5
@@ -114,14 +123,18 @@ def anneal(
 ) -> None:
     """`by_tardiness` ranks schedules; `late` says that moves should aim at late orders."""
     np.random.seed(seed)
-    current, trial, whole = editor.current, editor.trial, len(editor.current.order)
+    current = editor.current
+    trial = editor.trial
+    whole = len(editor.current.order)
     copy_from(current, trial, 0, whole)
     index_from(shop, editor, 0)
     for _ in range(trials):
         first, last, shown = _propose(shop, editor, late)
         allowance = -temperature * np.log(1.0 - np.random.random())
         rewind(shop, trial, first)
-        reached, length, hopeless = first, trial.length[0], False
+        reached = first
+        length = trial.length[0]
+        hopeless = False
         while reached < length and not hopeless:
             stop = min(length, max(reached, last, shown) + STRIDE)
             place_range(shop, trial, reached, stop)

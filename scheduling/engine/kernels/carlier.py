@@ -14,9 +14,16 @@ def schrage(
 
     With `preempt` that is Jackson's schedule, whose makespan is a lower bound.
     """
-    count, arrivals, left = len(heads), np.argsort(heads), times.copy()
-    order, starts = np.empty(count, np.int64), np.empty(count, np.int64)
-    waiting, now, arrived, done, makespan = [(0, 0)], 0, 0, 0, 0
+    count = len(heads)
+    arrivals = np.argsort(heads)
+    left = times.copy()
+    order = np.empty(count, np.int64)
+    starts = np.empty(count, np.int64)
+    waiting = [(0, 0)]
+    now = 0
+    arrived = 0
+    done = 0
+    makespan = 0
     waiting.pop()
     while done < count:
         if not waiting:
@@ -30,15 +37,18 @@ def schrage(
             now = heads[arrivals[arrived]]
             continue
         heapq.heappop(waiting)
-        order[done], starts[done] = job, now
-        now, done = now + left[job], done + 1
+        order[done] = job
+        starts[done] = now
+        now = now + left[job]
+        done = done + 1
         makespan = max(makespan, now + tails[job])
     return makespan, order, starts
 
 
 @njit(cache=True, nogil=True)
 def _makespan(heads: np.ndarray, times: np.ndarray, tails: np.ndarray, order: np.ndarray) -> int:
-    now, makespan = 0, 0
+    now = 0
+    makespan = 0
     for job in order:
         now = max(now, heads[job]) + times[job]
         makespan = max(makespan, now + tails[job])
@@ -51,11 +61,13 @@ def _critical_job(
 ) -> tuple[int, int, int]:
     """The job that delays the critical set, or -1; and its tail before the set and its head after it."""
     last = np.argmax(starts + times[order] + tails[order])
-    work, earliest = 0, heads[order[last]]
+    work = 0
+    earliest = heads[order[last]]
     for at in range(last, -1, -1):
         if tails[order[at]] < tails[order[last]]:
             return order[at], work + tails[order[last]], earliest + work
-        work, earliest = work + times[order[at]], min(earliest, heads[order[at]])
+        work = work + times[order[at]]
+        earliest = min(earliest, heads[order[at]])
         if at and starts[at - 1] + times[order[at - 1]] < starts[at]:
             break
     return -1, 0, 0
@@ -66,7 +78,8 @@ def carlier(
     heads: np.ndarray, times: np.ndarray, tails: np.ndarray, most_nodes: int
 ) -> tuple[int, np.ndarray]:
     """Branch on whether the critical job goes before, or after, the critical set."""
-    best, best_order = 2**62, np.arange(len(heads))
+    best = 2**62
+    best_order = np.arange(len(heads))
     nodes = [(heads.copy(), tails.copy())]
     while len(nodes) and most_nodes:
         head, tail = nodes.pop()
@@ -77,11 +90,14 @@ def carlier(
         _, order, starts = schrage(head, times, tail, False)
         makespan = _makespan(heads, times, tails, order)
         if makespan < best:
-            best, best_order = makespan, order
+            best = makespan
+            best_order = order
         job, longer_tail, later_head = _critical_job(head, times, tail, order, starts)
         if job >= 0:
-            before, after = tail.copy(), head.copy()
-            before[job], after[job] = max(tail[job], longer_tail), max(head[job], later_head)
+            before = tail.copy()
+            after = head.copy()
+            before[job] = max(tail[job], longer_tail)
+            after[job] = max(head[job], later_head)
             nodes.append((head, before))
             nodes.append((after, tail))
     return best, best_order
@@ -93,13 +109,17 @@ def longest_paths(
 ) -> bool:
     """`after` has a row of successors for jobs and one for machines, with -1 for none. False on a cycle."""
     count = len(times)
-    awaited, order, found = np.zeros(count, np.int64), np.empty(count, np.int64), 0
+    awaited = np.zeros(count, np.int64)
+    order = np.empty(count, np.int64)
+    found = 0
     for successor in after.ravel():
         awaited[successor] += successor >= 0
     for op in range(count):
-        heads[op], tails[op] = release[op], 0
+        heads[op] = release[op]
+        tails[op] = 0
         if not awaited[op]:
-            order[found], found = op, found + 1
+            order[found] = op
+            found = found + 1
     for position in range(count):
         if position == found:
             return False
@@ -109,7 +129,8 @@ def longest_paths(
                 heads[successor] = max(heads[successor], heads[op] + times[op])
                 awaited[successor] -= 1
                 if not awaited[successor]:
-                    order[found], found = successor, found + 1
+                    order[found] = successor
+                    found = found + 1
     for op in order[::-1]:
         for successor in after[:, op]:
             if successor >= 0:

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from scheduling.engine.kernels.compiling import inlined, kernel
+from scheduling.engine.kernels.placing import best_option, place_range, rewind, settle_score
 from scheduling.engine.kernels.shop import (
     DUE,
     NEVER,
@@ -12,12 +14,6 @@ from scheduling.engine.kernels.shop import (
     SETUP,
     Sequence,
     Shop,
-    best_option,
-    inlined,
-    kernel,
-    place_range,
-    rewind,
-    settle_score,
 )
 
 EARLIEST_DUE, SHORTEST_TIME, APPARENT_COST, MOST_WORK, LEAST_SLACK, WEIGHTED_DUE = range(6)
@@ -54,9 +50,12 @@ def dispatch(
     """Follows the sequence's plans and choices. `offers` is scratch: each job's (op, option, start)."""
     rewind(shop, sequence, 0)
     for job in range(len(offers)):
-        offers[job, 0], offers[job, 1] = shop.plan_operations[sequence.plan[job]], -1
+        offers[job, 0] = shop.plan_operations[sequence.plan[job]]
+        offers[job, 1] = -1
     for position in range(sequence.length[0]):
-        chosen, earliest, best = -1, NEVER, -np.inf
+        chosen = -1
+        earliest = NEVER
+        best = -np.inf
         for job in range(len(offers)):
             op = offers[job, 0]
             if op == shop.plan_operations[sequence.plan[job] + 1]:
@@ -72,11 +71,14 @@ def dispatch(
                 ):
                     urgency = np.inf if shop.operations[later, PINNED_START] >= 0 else urgency
                 if offers[job, 2] < earliest or urgency > best:
-                    chosen, earliest, best = job, offers[job, 2], urgency
+                    chosen = job
+                    earliest = offers[job, 2]
+                    best = urgency
         op = sequence.order[position] = offers[chosen, 0]
         place_range(shop, sequence, position, position + 1)
         resource = shop.options[sequence.placed[op, OPTION], RESOURCE]
-        offers[chosen, 0], offers[chosen, 1] = op + 1, -1
+        offers[chosen, 0] = op + 1
+        offers[chosen, 1] = -1
         for job in range(len(offers)):
             if offers[job, 1] >= 0 and shop.options[offers[job, 1], RESOURCE] == resource:
                 offers[job, 1] = -1

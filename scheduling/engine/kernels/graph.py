@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.engine.kernels.shop import JOB, RESOURCE, Shop, inlined, kernel
+from scheduling.engine.kernels.compiling import inlined, kernel
+from scheduling.engine.kernels.shop import JOB, RESOURCE, Shop
 
 # An operation is in two chains: its job's and its machine's. These index the rows of the links.
-IN_JOB, ON_MACHINE = 0, 1
+IN_JOB = 0
+ON_MACHINE = 1
 
 
 class Graph(NamedTuple):
@@ -39,7 +41,10 @@ def ready(graph: Graph, chain: int, op: int) -> int:
 @kernel
 def retime(graph: Graph, first: int, last: int) -> int:
     """Work out ends from position `first` on and tails from `last` back. Returns the makespan."""
-    before, after, end, tail = graph.before, graph.after, graph.end, graph.tail
+    before = graph.before
+    after = graph.after
+    end = graph.end
+    tail = graph.tail
     for position in range(first, len(graph.order)):
         op = graph.order[position]
         end[op] = (
@@ -59,18 +64,22 @@ def retime(graph: Graph, first: int, last: int) -> int:
 def link_up(shop: Shop, graph: Graph, durations: np.ndarray, last: np.ndarray) -> int:
     """Build the chains from `order` and `option`. `last` is scratch, for each resource and job."""
     none = len(graph.end) - 1
-    last[:], graph.first[:] = none, none
+    last[:] = none
+    graph.first[:] = none
     for position, op in enumerate(graph.order):
         resource = shop.options[graph.option[op], RESOURCE]
-        graph.position[op], graph.duration[op] = position, durations[graph.option[op]]
+        graph.position[op] = position
+        graph.duration[op] = durations[graph.option[op]]
         if last[resource] == none:
             graph.first[resource] = op
         for chain, owner in (
             (IN_JOB, len(shop.resources) + shop.operations[op, JOB]),
             (ON_MACHINE, resource),
         ):
-            graph.before[chain, op], graph.after[chain, op] = last[owner], none
-            graph.after[chain, last[owner]], last[owner] = op, op
+            graph.before[chain, op] = last[owner]
+            graph.after[chain, op] = none
+            graph.after[chain, last[owner]] = op
+            last[owner] = op
     return retime(graph, 0, len(graph.order) - 1)
 
 
@@ -78,7 +87,9 @@ def link_up(shop: Shop, graph: Graph, durations: np.ndarray, last: np.ndarray) -
 def _carry_past(graph: Graph, op: int, target: int) -> None:
     """Move `op` just past position `target` in the order, with all in between that depend on it."""
     source = graph.position[op]
-    step, count, write = 1 if target > source else -1, 0, source
+    step = 1 if target > source else -1
+    count = 0
+    write = source
     links = graph.before if step > 0 else graph.after
     for read in range(source, target + step, step):
         other = graph.order[read]
@@ -87,40 +98,46 @@ def _carry_past(graph: Graph, op: int, target: int) -> None:
             or graph.marked[links[IN_JOB, other]]
             or graph.marked[links[ON_MACHINE, other]]
         ):
-            graph.marked[other], graph.spare[count] = True, other
+            graph.marked[other] = True
+            graph.spare[count] = other
             count += 1
         else:
-            graph.order[write], graph.position[other] = other, write
+            graph.order[write] = other
+            graph.position[other] = write
             write += step
     for other in graph.spare[:count]:
-        graph.order[write], graph.position[other], graph.marked[other] = other, write, False
+        graph.order[write] = other
+        graph.position[other] = write
+        graph.marked[other] = False
         write += step
 
 
 @kernel
 def relink(shop: Shop, graph: Graph, chain: int, op: int, option: int, behind: int) -> int:
     """Put `op` after `behind` in a chain, or first if that is none, and return the makespan."""
-    before, after, position, none = (
-        graph.before[chain],
-        graph.after[chain],
-        graph.position,
-        len(graph.end) - 1,
-    )
-    left, right = before[op], after[op]
-    after[left], before[right] = right, left
+    before = graph.before[chain]
+    after = graph.after[chain]
+    position = graph.position
+    none = len(graph.end) - 1
+    left = before[op]
+    right = after[op]
+    after[left] = right
+    before[right] = left
     if chain == ON_MACHINE and left == none:
         graph.first[shop.options[graph.option[op], RESOURCE]] = right
-    graph.option[op], ahead = option, after[behind]
+    graph.option[op] = option
+    ahead = after[behind]
     if behind == none and chain == ON_MACHINE:
-        ahead, graph.first[shop.options[option, RESOURCE]] = (
-            graph.first[shop.options[option, RESOURCE]],
-            op,
-        )
+        ahead = graph.first[shop.options[option, RESOURCE]]
+        graph.first[shop.options[option, RESOURCE]] = op
     elif behind == none:
         ahead = left
         while before[ahead] != none:
             ahead = before[ahead]
-    before[op], after[op], after[behind], before[ahead] = behind, ahead, op, op
+    before[op] = behind
+    after[op] = ahead
+    after[behind] = op
+    before[ahead] = op
     low = high = position[op]
     if behind != none and position[behind] > low:
         high = position[behind]

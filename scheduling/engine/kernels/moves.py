@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scheduling.engine.kernels.compiling import kernel
+from scheduling.engine.kernels.placing import waits_for
 from scheduling.engine.kernels.shop import (
     BEFORE_IN_JOB,
     BEFORE_ON_MACHINE,
@@ -18,8 +20,6 @@ from scheduling.engine.kernels.shop import (
     VIOLATION,
     Sequence,
     Shop,
-    kernel,
-    waits_for,
 )
 
 
@@ -53,7 +53,9 @@ def shift(
 
     `loosely` takes only the steps that must come, so that steps in free order may change places.
     """
-    step, count, write = 1 if target > source else -1, 1, source
+    step = 1 if target > source else -1
+    count = 1
+    write = source
     carried[0] = order[source]
     for read in range(source + step, target + step, step):
         op = order[read]
@@ -75,38 +77,47 @@ def shift(
 @kernel
 def change_plan(shop: Shop, editor: Editor, job: int, plan: int) -> int:
     """Spread the new plan's steps over the old one's places. Returns the first position changed."""
-    current, trial = editor.current, editor.trial
-    first, count = (
-        shop.plan_operations[plan],
-        shop.plan_operations[plan + 1] - shop.plan_operations[plan],
-    )
+    current = editor.current
+    trial = editor.trial
+    first = shop.plan_operations[plan]
+    count = shop.plan_operations[plan + 1] - shop.plan_operations[plan]
     old_count = shop.operations[editor.final[job], PLAN_SIZE]
-    write, seen, placed, changed = 0, 0, 0, -1
+    write = 0
+    seen = 0
+    placed = 0
+    changed = -1
     for op in current.order[: current.length[0]]:
         if shop.operations[op, JOB] != job:
             trial.order[write] = op
             write += 1
             continue
-        changed, seen = write if changed < 0 else changed, seen + 1
+        changed = write if changed < 0 else changed
+        seen = seen + 1
         while placed * old_count < seen * count:
-            trial.order[write], trial.choice[first + placed] = first + placed, -1
-            write, placed = write + 1, placed + 1
-    trial.length[0], trial.plan[job] = write, plan
+            trial.order[write] = first + placed
+            trial.choice[first + placed] = -1
+            write = write + 1
+            placed = placed + 1
+    trial.length[0] = write
+    trial.plan[job] = plan
     return changed
 
 
 @kernel
 def troubled_operation(shop: Shop, editor: Editor, by_tardiness: bool) -> int:
     """One whose earlier end would help: before a missed pin, or last of a late job, or last of all."""
-    current, jobs = editor.current, len(editor.final)
+    current = editor.current
+    jobs = len(editor.final)
     for position in range(current.length[0] if current.score[VIOLATION] else 0):
         if current.totals[position + 1, VIOLATION] > current.totals[position, VIOLATION]:
             return current.order[position]
-    start, latest = np.random.randint(jobs), editor.final[0]
+    start = np.random.randint(jobs)
+    latest = editor.final[0]
     for turn in range(2 * jobs):
         # Random draws first, so that a late job after many punctual ones is not favoured.
         op = editor.final[np.random.randint(jobs) if turn < 20 else (start + turn) % jobs]
-        job, end = shop.operations[op, JOB], current.placed[op, END]
+        job = shop.operations[op, JOB]
+        end = current.placed[op, END]
         if by_tardiness and end > shop.jobs[job, DUE] and shop.weight[job] > 0:
             return op
         if end == current.score[MAKESPAN]:
@@ -119,11 +130,14 @@ def troubled_operation(shop: Shop, editor: Editor, by_tardiness: bool) -> int:
 @kernel
 def critical_chain(shop: Shop, editor: Editor, op: int) -> int:
     """Fill `chain` with what held `op` up, latest first, and return its length."""
-    placed, count, real = editor.current.placed, 0, len(editor.position)
+    placed = editor.current.placed
+    count = 0
+    real = len(editor.position)
     while op < real:
         editor.chain[count] = op
         count += 1
-        on_machine, in_job = placed[op, BEFORE_ON_MACHINE], placed[op, BEFORE_IN_JOB]
+        on_machine = placed[op, BEFORE_ON_MACHINE]
+        in_job = placed[op, BEFORE_IN_JOB]
         waited = (
             placed[on_machine, END] > placed[in_job, END] and shop.operations[op, PINNED_START] < 0
         )
@@ -137,22 +151,28 @@ def shift_job(shop: Shop, editor: Editor, job: int, ticks: int, waits: bool) -> 
 
     Without `waits`, the steps also close up, as if the job never had to queue.
     """
-    current, trial, count, op = editor.current, editor.trial, 0, editor.final[job]
+    current = editor.current
+    trial = editor.trial
+    count = 0
+    op = editor.final[job]
     while op < len(editor.position):
-        editor.carried[count], op = op, current.placed[op, BEFORE_IN_JOB]
+        editor.carried[count] = op
+        op = current.placed[op, BEFORE_IN_JOB]
         count += 1
     due = current.placed[editor.carried[count - 1], START] + ticks
     first = editor.position[editor.carried[count - 1]]
     while first > 0 and current.placed[current.order[first - 1], START] >= due:
         first -= 1
-    read, write = first, first
+    read = first
+    write = first
     while count:
         other = current.order[read] if read < current.length[0] else -1
         if other >= 0 and shop.operations[other, JOB] == job:
             read += 1
         elif other >= 0 and current.placed[other, START] < due:
             trial.order[write] = other
-            read, write = read + 1, write + 1
+            read = read + 1
+            write = write + 1
         else:
             count -= 1
             op = trial.order[write] = editor.carried[count]

@@ -5,6 +5,7 @@ Both use the paper's three exchanges on the critical path: of operations, of a m
 
 import numpy as np
 
+from scheduling.engine.kernels.compiling import inlined, kernel
 from scheduling.engine.kernels.moves import (
     Editor,
     change_plan,
@@ -13,20 +14,8 @@ from scheduling.engine.kernels.moves import (
     shift,
     troubled_operation,
 )
-from scheduling.engine.kernels.shop import (
-    COST,
-    FIRST_OPTION,
-    JOB,
-    LAST_OPTION,
-    OPTION,
-    Shop,
-    copy_from,
-    decode,
-    inlined,
-    is_better,
-    kernel,
-    waits_for,
-)
+from scheduling.engine.kernels.placing import copy_from, decode, is_better, waits_for
+from scheduling.engine.kernels.shop import COST, FIRST_OPTION, JOB, LAST_OPTION, OPTION, Shop
 
 OPERATIONS, MACHINE, PLAN = range(3)
 ITERATION, FAILURES = range(2)
@@ -39,10 +28,8 @@ def _exchange(shop: Shop, editor: Editor, kind: int, op: int, other: int) -> int
     """Apply one exchange to `trial` and time it. `other` is an operation, an option or a plan."""
     first = editor.position[op]
     if kind == OPERATIONS:
-        first, one_job = (
-            editor.position[other],
-            shop.operations[op, JOB] == shop.operations[other, JOB],
-        )
+        first = editor.position[other]
+        one_job = shop.operations[op, JOB] == shop.operations[other, JOB]
         shift(shop, editor.trial.order, editor.carried, editor.position[op], first, one_job)
     elif kind == MACHINE:
         editor.trial.choice[op] = other
@@ -55,7 +42,8 @@ def _exchange(shop: Shop, editor: Editor, kind: int, op: int, other: int) -> int
 @inlined
 def _partners(shop: Shop, editor: Editor, kind: int, at: int, count: int) -> tuple[int, int, int]:
     """The range of `other` for the chain's operation at `at`, and the one that would change nothing."""
-    op, job = editor.chain[at], shop.operations[editor.chain[at], JOB]
+    op = editor.chain[at]
+    job = shop.operations[editor.chain[at], JOB]
     if kind == MACHINE:
         return (
             shop.operations[op, FIRST_OPTION],
@@ -97,14 +85,18 @@ def tabu_search(
 ) -> None:
     """Take the best exchange that does not undo a recent one, unless that beats the best so far."""
     np.random.seed(seed)
-    current, trial, whole = editor.current, editor.trial, len(editor.current.order)
+    current = editor.current
+    trial = editor.trial
+    whole = len(editor.current.order)
     copy_from(current, trial, 0, whole)
     index_from(shop, editor, 0)
     for _ in range(iterations):
         counters[ITERATION] += 1
         counters[FAILURES] += 1
         count = critical_chain(shop, editor, troubled_operation(shop, editor, by_tardiness))
-        least, move, undo = np.inf, (-1, 0, 0), 0
+        least = np.inf
+        move = (-1, 0, 0)
+        undo = 0
         for at in range(count):
             op = editor.chain[at]
             for kind in range(3 if np.random.random() * count < MOST_CRITICAL else 0):
@@ -118,7 +110,8 @@ def tabu_search(
                     allowed |= is_better(trial.score, editor.best.score, by_tardiness)
                     cost = trial.score[COST] * (1 + 1e-9 * np.random.random())
                     if allowed and cost < least:
-                        least, move = cost, (kind, op, other)
+                        least = cost
+                        move = (kind, op, other)
                         undo = (
                             _slot(tabu, kind, other, op)
                             if kind == OPERATIONS
@@ -136,7 +129,8 @@ def tabu_search(
 @kernel
 def _mutate(shop: Shop, editor: Editor, count: int) -> int:
     """A uniformly chosen exchange on the chain, made in `trial`. Returns the first position changed."""
-    at, kind = np.random.randint(count), np.random.randint(3)
+    at = np.random.randint(count)
+    kind = np.random.randint(3)
     low, high, _ = _partners(shop, editor, kind, at, count)
     if low == high:
         return editor.current.length[0]
@@ -155,7 +149,9 @@ def kangaroo(
 ) -> None:
     """Descend by local mutations. After `patience` (the paper's A) failures, jump by global ones."""
     np.random.seed(seed)
-    current, trial, whole = editor.current, editor.trial, len(editor.current.order)
+    current = editor.current
+    trial = editor.trial
+    whole = len(editor.current.order)
     copy_from(current, trial, 0, whole)
     index_from(shop, editor, 0)
     for _ in range(trials):

@@ -8,21 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from scheduling.engine.kernels.compiling import inlined, kernel
 from scheduling.engine.kernels.graph import IN_JOB, ON_MACHINE, Graph, ready, relink
-from scheduling.engine.kernels.shop import (
-    FIRST_OPTION,
-    JOB,
-    LAST_OPTION,
-    RESOURCE,
-    Shop,
-    inlined,
-    kernel,
-    waits_for,
-)
+from scheduling.engine.kernels.placing import waits_for
+from scheduling.engine.kernels.shop import FIRST_OPTION, JOB, LAST_OPTION, RESOURCE, Shop
 
 SCORE, TIES, CHAIN, MOVED, OPTION, BEHIND, FROM, TO = range(8)
 ITERATION, MAKESPAN, LOAD, BEST_MAKESPAN, BEST_LOAD = range(5)
-LONGEST_SHIFT, MOST_CRITICAL = 24, 60
+LONGEST_SHIFT = 24
+MOST_CRITICAL = 60
 # A forbidden move is made only if there is no other.
 FORBIDDEN = 1e15
 
@@ -30,7 +24,7 @@ FORBIDDEN = 1e15
 class Search(NamedTuple):
     """`arcs` is a hash table, and it and `options` hold the iteration until which each is forbidden.
 
-    `thrift` is how much a tick of added work counts against a move, beside a tick of makespan.
+    `workload_weight` is how much a tick of added work counts against a move, beside a tick of makespan.
     """
 
     durations: np.ndarray
@@ -43,7 +37,7 @@ class Search(NamedTuple):
     best_order: np.ndarray
     best_option: np.ndarray
     tenure: int
-    thrift: float
+    workload_weight: float
 
 
 @inlined
@@ -63,7 +57,9 @@ def _is_taken(move: np.ndarray, score: float) -> bool:
 
 @kernel
 def _critical_path(graph: Graph, path: np.ndarray, makespan: int) -> int:
-    op, ties, count = 0, 0, 0
+    op = 0
+    ties = 0
+    count = 0
     for first in graph.first:
         while (
             first < len(graph.end) - 1
@@ -76,10 +72,13 @@ def _critical_path(graph: Graph, path: np.ndarray, makespan: int) -> int:
     for other in graph.order[: 0 if ties else len(graph.order)]:
         op = other if graph.release[other] + graph.tail[other] == makespan else op
     while True:
-        path[count], count, rest = op, count + 1, graph.tail[op] - graph.duration[op]
+        path[count] = op
+        count = count + 1
+        rest = graph.tail[op] - graph.duration[op]
         if rest == 0:
             return count
-        in_job, on_machine = graph.after[IN_JOB, op], graph.after[ON_MACHINE, op]
+        in_job = graph.after[IN_JOB, op]
+        on_machine = graph.after[ON_MACHINE, op]
         by_job = graph.tail[in_job] == rest and (
             graph.tail[on_machine] != rest or np.random.random() < 0.5
         )
@@ -91,13 +90,20 @@ def _try_shift(
     shop: Shop, graph: Graph, search: Search, chain: int, source: int, target: int
 ) -> None:
     """Score moving the path's operation at `source` just past the one at `target`."""
-    path, cross, forward = search.path, 1 - chain, target > source
-    op, pivot, low, high = path[source], path[target], min(source, target), max(source, target)
+    path = search.path
+    cross = 1 - chain
+    forward = target > source
+    op = path[source]
+    pivot = path[target]
+    low = min(source, target)
+    high = max(source, target)
     neighbour = graph.after[cross, op] if forward else graph.before[cross, op]
     measure = graph.tail if forward else graph.end
     if neighbour == pivot or (measure[pivot] < measure[neighbour] and high - low > 1):
         return
-    now, longest, forbidden = graph.end[graph.before[chain, path[low]]], 0, False
+    now = graph.end[graph.before[chain, path[low]]]
+    longest = 0
+    forbidden = False
     for at in range(low, high + 1):
         other = (
             (path[at + 1] if at < high else op) if forward else (path[at - 1] if at > low else op)
@@ -115,19 +121,18 @@ def _try_shift(
     forbidden &= longest >= search.counters[BEST_MAKESPAN]
     if _is_taken(search.move, FORBIDDEN if forbidden else longest):
         move = search.move
-        move[CHAIN], move[MOVED], move[OPTION], move[FROM], move[TO] = (
-            chain,
-            op,
-            graph.option[op],
-            source,
-            target,
-        )
+        move[CHAIN] = chain
+        move[MOVED] = op
+        move[OPTION] = graph.option[op]
+        move[FROM] = source
+        move[TO] = target
         move[BEHIND] = pivot if forward else graph.before[chain, pivot]
 
 
 @kernel
 def _try_blocks(shop: Shop, graph: Graph, search: Search, chain: int, count: int) -> None:
-    path, first = search.path, 0
+    path = search.path
+    first = 0
     while first < count:
         last = first
         while last + 1 < count and graph.after[chain, path[last]] == path[last + 1]:
@@ -136,7 +141,8 @@ def _try_blocks(shop: Shop, graph: Graph, search: Search, chain: int, count: int
             chain == ON_MACHINE or search.free_order[shop.operations[path[first], JOB]]
         ):
             # Only a new first operation, or a new last, can shorten the path.
-            front, back = first > 0 or graph.release[path[0]] > 0, last < count - 1
+            front = first > 0 or graph.release[path[0]] > 0
+            back = last < count - 1
             for distance in range(1, min(last - first, LONGEST_SHIFT) + 1):
                 for kind in range(4):
                     near, far = (first, first + distance) if kind < 2 else (last, last - distance)
@@ -157,49 +163,58 @@ def _try_blocks(shop: Shop, graph: Graph, search: Search, chain: int, count: int
 
 @kernel
 def _try_machines(shop: Shop, graph: Graph, search: Search, count: int) -> None:
-    end, tail, move, none = graph.end, graph.tail, search.move, len(graph.end) - 1
+    end = graph.end
+    tail = graph.tail
+    move = search.move
+    none = len(graph.end) - 1
     for op in search.path[:count]:
-        first, last = shop.operations[op, FIRST_OPTION], shop.operations[op, LAST_OPTION]
+        first = shop.operations[op, FIRST_OPTION]
+        last = shop.operations[op, LAST_OPTION]
         if last - first == 1 or (
             count > MOST_CRITICAL and np.random.random() * count > MOST_CRITICAL
         ):
             continue
-        head, rest = ready(graph, IN_JOB, op), tail[graph.after[IN_JOB, op]]
+        head = ready(graph, IN_JOB, op)
+        rest = tail[graph.after[IN_JOB, op]]
         for option in range(first, last):
             duration = search.durations[option]
-            extra = search.thrift * (duration - graph.duration[op])
+            extra = search.workload_weight * (duration - graph.duration[op])
             if option == graph.option[op] or head + duration + rest + extra > move[SCORE]:
                 continue
-            behind, ahead = none, graph.first[shop.options[option, RESOURCE]]
+            behind = none
+            ahead = graph.first[shop.options[option, RESOURCE]]
             while ahead != none and end[ahead] <= head and tail[ahead] > rest:
-                behind, ahead = ahead, graph.after[ON_MACHINE, ahead]
+                behind = ahead
+                ahead = graph.after[ON_MACHINE, ahead]
             while True:
                 longest = max(head, end[behind]) + duration + max(rest, tail[ahead])
                 forbidden = search.options[option] > search.counters[ITERATION]
                 forbidden &= longest >= search.counters[BEST_MAKESPAN]
                 if _is_taken(move, FORBIDDEN if forbidden else longest + extra):
-                    move[CHAIN], move[MOVED], move[OPTION], move[BEHIND] = (
-                        ON_MACHINE,
-                        op,
-                        option,
-                        behind,
-                    )
+                    move[CHAIN] = ON_MACHINE
+                    move[MOVED] = op
+                    move[OPTION] = option
+                    move[BEHIND] = behind
                 if ahead == none or tail[ahead] <= rest:
                     break
-                behind, ahead = ahead, graph.after[ON_MACHINE, ahead]
+                behind = ahead
+                ahead = graph.after[ON_MACHINE, ahead]
 
 
 @kernel
 def _make_move(shop: Shop, graph: Graph, search: Search) -> None:
-    move, counters = search.move, search.counters
-    op, option = int(move[MOVED]), int(move[OPTION])
+    move = search.move
+    counters = search.counters
+    op = int(move[MOVED])
+    option = int(move[OPTION])
     until = counters[ITERATION] + search.tenure + np.random.randint(search.tenure + 1)
     if option != graph.option[op]:
         search.options[graph.option[op]] = until
         counters[LOAD] += search.durations[option] - graph.duration[op]
         graph.duration[op] = search.durations[option]
     else:
-        source, target = int(move[FROM]), int(move[TO])
+        source = int(move[FROM])
+        target = int(move[TO])
         for other in search.path[min(source + 1, target) : max(source, target + 1)]:
             search.arcs[_arc(search, op, other) if target > source else _arc(search, other, op)] = (
                 until
@@ -218,7 +233,8 @@ def search_on(
         if (counters[MAKESPAN], counters[LOAD]) <= (counters[BEST_MAKESPAN], counters[BEST_LOAD]):
             counters[BEST_MAKESPAN], counters[BEST_LOAD] = counters[MAKESPAN], counters[LOAD]
             for position, op in enumerate(graph.order):
-                search.best_order[position], search.best_option[op] = op, graph.option[op]
+                search.best_order[position] = op
+                search.best_option[op] = graph.option[op]
         if done == iterations or counters[BEST_MAKESPAN] <= enough:
             return
         counters[ITERATION] += 1

@@ -1,4 +1,7 @@
-"""Lower bounds, in ticks, from single orders and single machines."""
+"""Lower bounds, in ticks, from single orders and sets of machines.
+
+They take the shortest setups and no transfers, so they hold whatever those come to.
+"""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -7,8 +10,11 @@ import numpy as np
 
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.carlier import schrage
+from scheduling.engine.kernels.placing import ends_alone
+from scheduling.engine.model.arrays import awaited_by, options_of
 from scheduling.engine.model.problem import Problem
 
+# Each set of machines is held against all the others, so only the busiest are tried.
 MOST_SETS = 400
 
 
@@ -28,14 +34,13 @@ def least_durations(problem: Problem) -> np.ndarray:
 
 
 def estimates(problem: Problem) -> Estimates:
-    shop, durations = problem.shop, least_durations(problem).tolist()
-    ranges = shop.operations[: problem.count, k.FIRST_OPTION : k.LAST_OPTION + 1].tolist()
-    least = [min(durations[first:last]) for first, last in ranges]
-    awaited = [own.tolist() for own in np.split(shop.awaited, shop.awaited_start[1:-1])]
-    heads, tails = (
-        shop.jobs[shop.operations[: problem.count, k.JOB], k.RELEASE].tolist(),
-        [0] * problem.count,
-    )
+    shop = problem.shop
+    durations = least_durations(problem).tolist()
+    operations = range(problem.count)
+    least = [min(durations[option] for option in options_of(shop, op)) for op in operations]
+    awaited = [awaited_by(shop, op) for op in operations]
+    heads = shop.jobs[shop.operations[: problem.count, k.JOB], k.RELEASE].tolist()
+    tails = [0] * problem.count
     for op, own in enumerate(awaited):
         for earlier in own:
             heads[op] = max(heads[op], heads[earlier] + least[earlier])
@@ -49,39 +54,57 @@ def estimates(problem: Problem) -> Estimates:
 def _earliest_ends(problem: Problem, known: Estimates) -> np.ndarray:
     """When each order could end if it had the plant to itself."""
     shop = problem.shop
-    ends = shop.jobs[shop.operations[shop.plan_operations[:-1], k.JOB], k.RELEASE] + known.plan_work
+    first_operations = shop.plan_operations[:-1]
+    releases = shop.jobs[shop.operations[first_operations, k.JOB], k.RELEASE]
+    plan_ends = releases + known.plan_work
     if len(shop.spans) > 1:
-        alone = np.zeros(problem.count, np.int64)
-        k.ends_alone(shop, alone)
-        ends = np.maximum(ends, np.maximum.reduceat(alone, shop.plan_operations[:-1]))
-    return np.minimum.reduceat(ends, shop.job_plans[:-1])
+        operation_ends = np.zeros(problem.count, np.int64)
+        ends_alone(shop, operation_ends)
+        plan_ends = np.maximum(plan_ends, np.maximum.reduceat(operation_ends, first_operations))
+    return np.minimum.reduceat(plan_ends, shop.job_plans[:-1])
 
 
-def _machine_bound(problem: Problem, known: Estimates) -> int:
-    """From the steps that can go nowhere but to a set of machines: the time that the set needs for them."""
-    shop, bound = problem.shop, 0
+def _even_share(work: int, copies: int) -> int:
+    """The least that the busiest of so many copies gets: the mean, rounded up."""
+    return (int(work) + copies - 1) // copies
+
+
+def _machine_set_bound(problem: Problem, known: Estimates) -> int:
+    """The time that a set of machines needs for the steps that can go nowhere else."""
     confined: dict[frozenset[str], list[int]] = defaultdict(list)
     for op, (job, step) in enumerate(problem.steps):
         if len(problem.jobs[job].plans) == 1:
             confined[frozenset(row.machine for row in step.options)].append(op)
     copies_of = Counter(machine for machine, _ in problem.resources)
-    for machines in sorted(confined, key=lambda group: -len(confined[group]) / len(group))[
-        :MOST_SETS
-    ]:
+    busiest = sorted(confined, key=lambda group: -len(confined[group]) / len(group))
+    bound = 0
+    for machines in busiest[:MOST_SETS]:
         ops = [op for group, own in confined.items() if group <= machines for op in own]
-        heads, times, tails = known.heads[ops], known.least[ops], known.tails[ops]
+        heads = known.heads[ops]
+        times = known.least[ops]
+        tails = known.tails[ops]
         copies = sum(copies_of[machine] for machine in machines)
-        if work := -(-int(times.sum()) // copies):
-            ends = (problem.work_through(machine, heads.min(), work)[1] for machine in machines)
-            bound = max(bound, min(ends) + tails.min())
+        if work := _even_share(times.sum(), copies):
+            spans = [problem.work_through(machine, heads.min(), work) for machine in machines]
+            bound = max(bound, min(end for _, end in spans) + tails.min())
         if copies == 1:
-            bound = max(bound, schrage(heads, times, tails, True)[0])
-    everything = np.minimum.reduceat(known.plan_work, shop.job_plans[:-1]).sum()
-    return int(max(bound, shop.jobs[:, k.RELEASE].min() - (-everything // len(problem.resources))))
+            with_preemption, _, _ = schrage(heads, times, tails, True)
+            bound = max(bound, with_preemption)
+    return int(bound)
+
+
+def _whole_shop_bound(problem: Problem, known: Estimates) -> int:
+    """All the work, on the shortest plans, spread evenly over all the machines."""
+    shop = problem.shop
+    work = np.minimum.reduceat(known.plan_work, shop.job_plans[:-1]).sum()
+    return int(shop.jobs[:, k.RELEASE].min()) + _even_share(work, len(problem.resources))
 
 
 def lower_bounds(problem: Problem, known: Estimates) -> tuple[int, float]:
     """On the makespan, and on the weighted tardiness."""
     ends = _earliest_ends(problem, known)
+    makespan = max(
+        int(ends.max()), _machine_set_bound(problem, known), _whole_shop_bound(problem, known)
+    )
     tardiness = problem.shop.weight @ np.maximum(0, ends - problem.shop.jobs[:, k.DUE])
-    return max(int(ends.max()), _machine_bound(problem, known)), float(tardiness)
+    return makespan, float(tardiness)

@@ -9,12 +9,16 @@ import networkx as nx
 from plant.data import Order, PlantData, RoutingStep
 from plant.errors import InputError
 from plant.text import listed, tidy
-from scheduling.engine.settings import PLANNED, Operation, Pin, Situation
+from scheduling.engine.operations import PLANNED, Operation, Pin
+from scheduling.engine.settings import Situation
 
 
 @dataclass(frozen=True)
 class Step:
-    """`waits_for` holds positions among its plan's steps, which are in an order that honours them."""
+    """A step still to start, with the routing rows that can do it.
+
+    `waits_for` holds positions among its plan's steps, which are in an order that honours them.
+    """
 
     options: list[RoutingStep]
     waits_for: list[int]
@@ -23,6 +27,8 @@ class Step:
 
 @dataclass(frozen=True)
 class Job:
+    """An order, with the steps left on each plan that it may still follow."""
+
     order: Order
     plans: list[list[Step]]
     begun: list[Operation]
@@ -37,17 +43,17 @@ def work_minutes(row: RoutingStep, order: Order, saving: float) -> tuple[float, 
 def _precedences(part: str, plan: list[list[RoutingStep]]) -> dict[float, list[float]]:
     """What each step waits for, with the steps in an order that honours that."""
     waits: dict[float, list[float]] = {}
-    for before, step in zip([None, *plan], plan, strict=False):
-        listed_steps = [word for row in step for word in row.after.split()]
-        default = [before[0].step] if before and not listed_steps else []
-        waits[step[0].step] = (
-            sorted({float(word) for word in listed_steps if word != "none"}) or default
-        )
-    if all(
-        earlier in waits and earlier < step
-        for step, awaited in waits.items()
-        for earlier in awaited
-    ):
+    previous: list[float] = []
+    for rows in plan:
+        step = rows[0].step
+        words = [word for row in rows for word in row.after.split()]
+        if words:
+            waits[step] = sorted({float(word) for word in words if word != "none"})
+        else:
+            waits[step] = previous
+        previous = [step]
+    links = [(earlier, step) for step, awaited in waits.items() for earlier in awaited]
+    if all(earlier in waits and earlier < step for earlier, step in links):
         return waits
     graph = nx.DiGraph(waits).reverse()
     if unknown := sorted(set(graph) - set(waits)):
@@ -69,49 +75,42 @@ def _remaining(
     begun: set[float],
     pins: list[Pin],
 ) -> list[Step]:
-    rows, pinned = {step[0].step: step for step in plan}, {pin.step: pin for pin in pins}
-    position = {
-        step: index for index, step in enumerate(step for step in waits if step not in begun)
-    }
+    rows = {step[0].step: step for step in plan}
+    pinned = {pin.step: pin for pin in pins}
+    to_start = [step for step in waits if step not in begun]
+    position = {step: index for index, step in enumerate(to_start)}
     for pin in pins:
         if pin.machine not in [row.machine for row in rows.get(pin.step, [])]:
             raise InputError(
                 f"Step {tidy(pin.step)} of order {order.code} is pinned to {pin.machine}, "
                 "which its routing does not allow. Remove the pin."
             )
-    return [
-        Step(
-            [
-                row
-                for row in rows[step]
-                if step not in pinned or row.machine == pinned[step].machine
-            ],
-            [position[earlier] for earlier in waits[step] if earlier in position],
-            pinned.get(step),
-        )
-        for step in position
-    ]
+    steps = []
+    for step in to_start:
+        options = rows[step]
+        if step in pinned:
+            options = [row for row in options if row.machine == pinned[step].machine]
+        waits_for = [position[earlier] for earlier in waits[step] if earlier in position]
+        steps.append(Step(options, waits_for, pinned.get(step)))
+    return steps
 
 
 def _refuse_untimed(plant: PlantData) -> None:
-    def is_untimed(part: str) -> bool:
-        return all(
-            row.run_minutes is None and row.setup_minutes is None
-            for row in plant.rows_by_part[part]
+    unrouted = []
+    untimed = []
+    for order in plant.orders:
+        rows = plant.rows_by_part[order.part]
+        if not rows:
+            unrouted.append(f"{order.code} ({order.part})")
+        elif all(row.run_minutes is None and row.setup_minutes is None for row in rows):
+            untimed.append(f"{order.code} ({order.part})")
+    reasons = []
+    if unrouted:
+        reasons.append(f"These orders are for parts with no routing: {listed(unrouted, 10)}.")
+    if untimed:
+        reasons.append(
+            f"These orders are for parts whose routing has no times: {listed(untimed, 10)}."
         )
-
-    unrouted = [f"{o.code} ({o.part})" for o in plant.orders if not plant.rows_by_part[o.part]]
-    untimed = [
-        f"{o.code} ({o.part})"
-        for o in plant.orders
-        if plant.rows_by_part[o.part] and is_untimed(o.part)
-    ]
-    reasons = [f"These orders are for parts with no routing: {listed(unrouted, 10)}."] * bool(
-        unrouted
-    )
-    reasons += [
-        f"These orders are for parts whose routing has no times: {listed(untimed, 10)}."
-    ] * bool(untimed)
     if reasons:
         raise InputError(" ".join(reasons))
 
@@ -122,16 +121,19 @@ def jobs_of(plant: PlantData, situation: Situation) -> list[Job]:
     _refuse_untimed(plant)
     begun: dict[str, list[Operation]] = defaultdict(list)
     pins: dict[str, list[Pin]] = defaultdict(list)
-    for operation in (operation for operation in situation.previous if operation.state != PLANNED):
-        begun[operation.order].append(operation)
+    for operation in situation.previous:
+        if operation.state != PLANNED:
+            begun[operation.order].append(operation)
     for pin in situation.pins:
         if pin.step not in [operation.step for operation in begun[pin.order]]:
             pins[pin.order].append(pin)
     waits = cache(lambda part, plan: _precedences(part, plant.plans[part][plan]))
     jobs = []
     for order in plant.orders:
-        plans, own, done = plant.plans[order.part], pins[order.code], begun[order.code]
-        held = {operation.plan for operation in done} | {pin.plan for pin in own}
+        plans = plant.plans[order.part]
+        own_pins = pins[order.code]
+        done = begun[order.code]
+        held = {operation.plan for operation in done} | {pin.plan for pin in own_pins}
         if len(held) > 1:
             raise InputError(
                 f"Order {order.code} is held to two plans, {listed(sorted(held))}. Remove a pin."
@@ -142,7 +144,7 @@ def jobs_of(plant: PlantData, situation: Situation) -> list[Job]:
             )
         steps = {operation.step for operation in done}
         remaining = [
-            _remaining(order, plans[name], waits(order.part, name), steps, own)
+            _remaining(order, plans[name], waits(order.part, name), steps, own_pins)
             for name in held or plans
         ]
         jobs.append(Job(order, remaining, done))

@@ -17,9 +17,11 @@ CYCLES = 3
 
 class _Shifting:
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        shop, self.budget = problem.shop, budget
+        shop = problem.shop
+        self.budget = budget
         self.operations = problem.operations_of(shop.job_plans[:-1])
-        self.choice, loads = np.full(problem.count, -1), np.zeros(len(problem.resources))
+        self.choice = np.full(problem.count, -1)
+        loads = np.zeros(len(problem.resources))
         durations = shop.options[:, k.RUN] + shop.options[:, k.SETUP]
         for op in self.operations:
             machine = problem.steps[op][1].options[0].machine
@@ -29,9 +31,12 @@ class _Shifting:
             ]
             option = self.choice[op] = min(copies, key=lambda o: loads[shop.options[o, k.RESOURCE]])
             loads[shop.options[option, k.RESOURCE]] += durations[option]
-        options, jobs = self.choice[self.operations], shop.operations[self.operations, k.JOB]
-        self.times, self.release = np.maximum(durations[options], 1), shop.jobs[jobs, k.RELEASE]
-        count, resource = len(jobs), shop.options[options, k.RESOURCE]
+        options = self.choice[self.operations]
+        jobs = shop.operations[self.operations, k.JOB]
+        self.times = np.maximum(durations[options], 1)
+        self.release = shop.jobs[jobs, k.RELEASE]
+        count = len(jobs)
+        resource = shop.options[options, k.RESOURCE]
         self.after = np.full((2, count), -1)
         self.after[0, :-1] = np.where(jobs[1:] == jobs[:-1], np.arange(1, count), -1)
         self.members = {int(r): np.flatnonzero(resource == r) for r in np.unique(resource)}
@@ -92,7 +97,9 @@ class _Shifting:
         self._sequence_all()
         # Their last phase: take out the machines with the most slack, and bring them in again.
         while self.budget.left:
-            best, arcs, sequenced = self._makespan(), self.after[1].copy(), self.sequenced.copy()
+            best = self._makespan()
+            arcs = self.after[1].copy()
+            sequenced = self.sequenced.copy()
             lengths = self.heads + self.times + self.tails
             by_slack = sorted(
                 self.members, key=lambda machine: lengths[self.members[machine]].max()
@@ -103,7 +110,8 @@ class _Shifting:
             self._reoptimise(CYCLES)
             self._sequence_all()
             if len(self.sequenced) < len(sequenced) or self._makespan() >= best:
-                self.after[1], self.sequenced = arcs, sequenced
+                self.after[1] = arcs
+                self.sequenced = sequenced
                 break
         self._paths()
         return self.operations[np.argsort(self.heads, kind="stable")]

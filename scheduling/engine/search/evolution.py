@@ -11,26 +11,32 @@ from scheduling.engine.kernels.graph import Graph, link_up
 from scheduling.engine.kernels.shop import Sequence
 from scheduling.engine.model.jobs import Step
 from scheduling.engine.model.problem import listed_operations
+from scheduling.engine.model.requirements import Requirement
 from scheduling.engine.search.balance import Balance, balanced, can_balance
-from scheduling.engine.search.race import Race
 from scheduling.engine.search.starts import dispatched, shortest_plans
+from scheduling.engine.search.state import SearchState
+
+# The graph knows only durations, releases and precedence.
+SUPPORTS: frozenset[Requirement] = frozenset()
 
 ITERATIONS_PER_OPERATION = 30
 # Operations times iterations that fit in a moment, and that a core gets through in a second.
-WORK_PER_SPELL, WORK_PER_SECOND = 6e6, 6e7
-CHILDREN_PER_MEMBER, LARGEST_POPULATION = 12, 30
+WORK_PER_SPELL = 6e6
+WORK_PER_SECOND = 6e7
+CHILDREN_PER_MEMBER = 12
+LARGEST_POPULATION = 30
 # Schedules that differ in less than this share of their operations count as the same, at first.
 ALIKE = 0.2
 BALANCING_SHARE = 0.07
 # Which suits a shop is not known beforehand, so members carry one each and children inherit it.
-THRIFTS = (0.0, 0.5, 1.0, 2.0)
+WORKLOAD_WEIGHTS = (0.0, 0.5, 1.0, 2.0)
 
 
 @dataclass(frozen=True)
 class Member:
     sequence: Sequence
     load: int
-    thrift: float
+    workload_weight: float
 
     @property
     def rank(self) -> tuple[float, int]:
@@ -42,32 +48,40 @@ def _has_free_order(plan: list[Step]) -> bool:
 
 
 class Evolution:
-    def __init__(self, race: Race) -> None:
-        self.race, self.problem, self.random = race, race.problem, race.random
-        shop, count = race.problem.shop, race.problem.count
+    def __init__(self, state: SearchState) -> None:
+        self.state = state
+        self.problem = state.problem
+        self.random = state.random
+        shop = state.problem.shop
+        count = state.problem.count
         durations = shop.options[:, k.RUN] + shop.options[:, k.SETUP]
         # The graph needs durations above 0, so with any that are not, a sliver is added to all.
         self.stretch = 1 if durations.all() else count + 1
         self.durations = durations * self.stretch + (self.stretch > 1)
         self.job_of = shop.operations[:count, k.JOB]
         self.free_order = np.array(
-            [any(map(_has_free_order, job.plans)) for job in race.problem.jobs]
+            [any(map(_has_free_order, job.plans)) for job in state.problem.jobs]
         )
-        self.size = len(listed_operations(race.best))
+        self.size = len(listed_operations(state.best))
         self.iterations = int(ITERATIONS_PER_OPERATION * self.size) + 200
-        budget = race.limit or race.budget.seconds * WORK_PER_SECOND / self.size
+        budget = state.iteration_limit or state.budget.seconds * WORK_PER_SECOND / self.size
         self.population = int(
             np.clip(
-                race.lanes * budget / self.iterations / CHILDREN_PER_MEMBER, 2, LARGEST_POPULATION
+                state.threads * budget / self.iterations / CHILDREN_PER_MEMBER,
+                2,
+                LARGEST_POPULATION,
             )
         )
         self.members: list[Member] = []
         self.balances: list[Balance] = []
         self.born = 0
 
-    def _improved(self, start: Sequence, thrift: float, seed: int) -> Member:
-        race, shop, count = self.race, self.problem.shop, self.problem.count
-        order, random = listed_operations(start).copy(), np.random.default_rng(seed)
+    def _improved(self, start: Sequence, workload_weight: float, seed: int) -> Member:
+        state = self.state
+        shop = self.problem.shop
+        count = self.problem.count
+        order = listed_operations(start).copy()
+        random = np.random.default_rng(seed)
         duration, end, tail, position, spare, path = np.zeros((6, count + 1), np.int64)
         option = start.placed[:count, k.OPTION].copy()
         graph = Graph(
@@ -84,10 +98,8 @@ class Evolution:
             marked=np.zeros(count + 1, bool),
             spare=spare,
         )
-        makespan, load = (
-            link_up(shop, graph, self.durations, start.last.copy()),
-            int(duration.sum()),
-        )
+        makespan = link_up(shop, graph, self.durations, start.last.copy())
+        load = int(duration.sum())
         counters = np.array([0, makespan, load, makespan, load], np.int64)
         forbidden = np.zeros(2**14, np.int64), np.zeros(len(shop.options), np.int64)
         tenure = 5 + min(len(shop.jobs) // len(shop.resources), 10)
@@ -101,12 +113,10 @@ class Evolution:
             counters,
             *best,
             tenure,
-            thrift,
+            workload_weight,
         )
-        enough, spell = (
-            (race.makespan_bound + 1) * self.stretch - 1,
-            int(WORK_PER_SPELL / self.size) + 1,
-        )
+        enough = (state.makespan_bound + 1) * self.stretch - 1
+        spell = int(WORK_PER_SPELL / self.size) + 1
         for done in range(0, self.iterations, spell):
             tabu.search_on(
                 shop,
@@ -116,27 +126,29 @@ class Evolution:
                 int(random.integers(2**31)),
                 min(spell, self.iterations - done),
             )
-            if not race.budget.left or counters[tabu.BEST_MAKESPAN] <= enough:
+            if not state.budget.left or counters[tabu.BEST_MAKESPAN] <= enough:
                 break
-            if self.iterations > 5 * spell and not race.limit:
-                race.offer(self.problem.sequence(*best))
-                race.report("Tabu search")
-                if race.is_over:
+            if self.iterations > 5 * spell and not state.iteration_limit:
+                state.offer(self.problem.sequence(*best))
+                state.report("Tabu search")
+                if state.is_over:
                     break
-        return Member(self.problem.sequence(*best), int(counters[tabu.BEST_LOAD]), thrift)
+        return Member(self.problem.sequence(*best), int(counters[tabu.BEST_LOAD]), workload_weight)
 
     def _newcomer(self, number: int) -> Sequence:
-        race = self.race
+        state = self.state
         if number == 0:
-            return race.best
-        plans, choice = shortest_plans(self.problem, race.known), None
+            return state.best
+        plans = shortest_plans(self.problem, state.estimates)
+        choice = None
         if self.balances and number % 3:
             balance = self.balances[number % len(self.balances)]
-            plans, choice = balance.plans, balance.choice
+            plans = balance.plans
+            choice = balance.choice
         noise = np.exp(self.random.normal(0, 0.3, len(plans)))[self.job_of]
         return dispatched(
             self.problem,
-            race.known,
+            state.estimates,
             rules.MOST_WORK,
             self._mutated(plans) if number > 3 else plans,
             choice,
@@ -144,21 +156,23 @@ class Evolution:
         )
 
     def _mutated(self, plans: np.ndarray) -> np.ndarray:
-        job, plans, bounds = (
-            self.random.integers(len(plans)),
-            plans.copy(),
-            self.problem.shop.job_plans,
-        )
+        job = self.random.integers(len(plans))
+        plans = plans.copy()
+        bounds = self.problem.shop.job_plans
         plans[job] = self.random.integers(bounds[job], bounds[job + 1])
         return plans
 
     def _child(self, one: Sequence, other: Sequence) -> Sequence:
         """A point on the path between two schedules: what precedes in both still precedes."""
-        problem, random, count = self.problem, self.random, self.problem.count
+        problem = self.problem
+        random = self.random
+        count = self.problem.count
         share = random.uniform(0.3, 0.7)
         plans = np.where(random.random(len(one.plan)) < share, one.plan, other.plan)
         plans = self._mutated(plans) if random.random() < 0.3 else plans
-        keys, pull, choice = np.zeros(count), np.zeros(count), np.full(count, -1)
+        keys = np.zeros(count)
+        pull = np.zeros(count)
+        choice = np.full(count, -1)
         for parent, weight, chance in ((other, 1 - share, 1.0), (one, share, share)):
             own = listed_operations(parent)
             keys[own] += weight * (
@@ -183,48 +197,60 @@ class Evolution:
 
     def _distance(self, one: Sequence, other: Sequence) -> float:
         """The share of operations with another machine, or another one before them on it."""
-        own, columns = listed_operations(one), [k.OPTION, k.BEFORE_ON_MACHINE]
+        own = listed_operations(one)
+        columns = [k.OPTION, k.BEFORE_ON_MACHINE]
         return float((one.placed[own][:, columns] != other.placed[own][:, columns]).mean())
 
     def _admit(self, child: Member) -> None:
         """A child takes the place of one that is too like it, and likeness matters less towards the end."""
-        members, close = self.members, ALIKE * max(0.01, 1 - self.race.spent * 1.1)
+        members = self.members
+        close = ALIKE * max(0.01, 1 - self.state.spent * 1.1)
         twins = [m for m in members if self._distance(child.sequence, m.sequence) < close]
         if all(child.rank <= twin.rank for twin in twins):
             kept = [m for m in members if not any(m is twin for twin in twins)]
             self.members = sorted([child, *kept], key=lambda member: member.rank)[: self.population]
 
     def _balance(self) -> None:
-        race = self.race
-        budget = race.budget.share(1 if race.limit else BALANCING_SHARE)
+        state = self.state
+        budget = state.budget.share(1 if state.iteration_limit else BALANCING_SHARE)
         self.balances = list(
-            filter(None, race.in_parallel(lambda thrift: balanced(race, budget, thrift), (0, 1)))
+            filter(
+                None,
+                state.in_parallel(
+                    lambda workload_weight: balanced(state, budget, workload_weight), (0, 1)
+                ),
+            )
         )
-        race.makespan_bound = max(
-            [race.makespan_bound, *(balance.bound for balance in self.balances)]
+        state.makespan_bound = max(
+            [state.makespan_bound, *(balance.bound for balance in self.balances)]
         )
 
     def run(self, until: float = 1.0) -> None:
-        race = self.race
-        while race.spent < until and not race.is_over:
-            if self.born == race.lanes and can_balance(race):
+        state = self.state
+        while state.spent < until and not state.is_over:
+            if self.born == state.threads and can_balance(state):
                 self._balance()
             starts = []
-            for number in range(self.born, self.born + race.lanes):
-                if number < self.population + race.lanes or len(self.members) < 2:
-                    starts.append((self._newcomer(number), THRIFTS[number % len(THRIFTS)]))
+            for number in range(self.born, self.born + state.threads):
+                if number < self.population + state.threads or len(self.members) < 2:
+                    starts.append(
+                        (self._newcomer(number), WORKLOAD_WEIGHTS[number % len(WORKLOAD_WEIGHTS)])
+                    )
                     continue
                 one, other = (
                     self.members[i] for i in self.random.choice(len(self.members), 2, False)
                 )
-                thrift = (
-                    one.thrift if self.random.random() < 0.7 else float(self.random.choice(THRIFTS))
+                workload_weight = (
+                    one.workload_weight
+                    if self.random.random() < 0.7
+                    else float(self.random.choice(WORKLOAD_WEIGHTS))
                 )
-                starts.append((self._child(one.sequence, other.sequence), thrift))
-            for child in race.in_parallel(
-                self._improved, *zip(*starts, strict=True), [race.seed() for _ in starts]
+                starts.append((self._child(one.sequence, other.sequence), workload_weight))
+            for child in state.in_parallel(
+                self._improved, *zip(*starts, strict=True), [state.seed() for _ in starts]
             ):
-                race.offer(child.sequence)
+                state.offer(child.sequence)
                 self._admit(child)
-            self.born, race.iterations = self.born + race.lanes, race.iterations + self.iterations
-            race.report("Tabu search")
+            self.born = self.born + state.threads
+            state.iterations = state.iterations + self.iterations
+            state.report("Tabu search")

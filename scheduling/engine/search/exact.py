@@ -11,31 +11,50 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from plant.errors import CheckFailed
 from plant.solving.budget import Budget
 from plant.solving.cp_sat import solve_model
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.model.bounds import least_durations
 from scheduling.engine.model.problem import listed_operations
-from scheduling.engine.search.race import Race
+from scheduling.engine.model.requirements import Requirement
+from scheduling.engine.search.state import SearchState
+
+# With these the bound holds, as the model keeps or relaxes each.
+SUPPORTS = frozenset(
+    {
+        Requirement.LATENESS,
+        Requirement.CLOSED_TIME,
+        Requirement.SETUP_SAVINGS,
+        Requirement.TRANSFERS,
+        Requirement.TIMED_PINS,
+        Requirement.WORK_UNDER_WAY,
+    }
+)
+# With no more than these, a proof is likely enough to deserve most of the time.
+PROVES = frozenset({Requirement.LATENESS})
 
 # Priorities are taken to this many parts in one, rounded down so that the bound holds.
 WEIGHT_STEPS = 1000
 
 
 class _Model:
-    def __init__(self, race: Race) -> None:
-        self.race, self.shop, self.model = race, race.problem.shop, cp_model.CpModel()
-        self.durations, shop = least_durations(race.problem).tolist(), race.problem.shop
-        self.horizon = int(race.best.score[k.MAKESPAN])
-        if race.problem.by_tardiness or race.best.score[k.VIOLATION]:
+    def __init__(self, state: SearchState) -> None:
+        self.state = state
+        self.shop = state.problem.shop
+        self.model = cp_model.CpModel()
+        self.durations = least_durations(state.problem).tolist()
+        shop = state.problem.shop
+        self.horizon = int(state.best.score[k.MAKESPAN])
+        if state.problem.by_tardiness or state.best.score[k.VIOLATION]:
             self.horizon += int(
                 np.maximum.reduceat(
-                    self.durations, shop.operations[: race.problem.count, k.FIRST_OPTION]
+                    self.durations, shop.operations[: state.problem.count, k.FIRST_OPTION]
                 ).sum()
             )
         self.starts: dict[int, Any] = {}
         self.takes: dict[int, Any] = {}
-        self.follows = [self.model.new_bool_var("") for _ in race.known.plan_work]
+        self.follows = [self.model.new_bool_var("") for _ in state.estimates.plan_work]
         self.on_resource: dict[int, list[Any]] = defaultdict(list)
         self.ends = [self._job(job) for job in range(len(shop.jobs))]
         for intervals in self.on_resource.values():
@@ -43,7 +62,8 @@ class _Model:
         self._objective()
 
     def _job(self, job: int) -> Any:
-        model, shop = self.model, self.shop
+        model = self.model
+        shop = self.shop
         end = model.new_int_var(0, self.horizon, "")
         model.add_exactly_one(self.follows[slice(*shop.job_plans[job : job + 2])])
         for plan in range(*shop.job_plans[job : job + 2]):
@@ -61,10 +81,13 @@ class _Model:
         return end
 
     def _operation(self, op: int, plan: int) -> Any:
-        model, shop, row = self.model, self.shop, self.shop.operations[op]
-        options, pinned = range(row[k.FIRST_OPTION], row[k.LAST_OPTION]), int(row[k.PINNED_START])
+        model = self.model
+        shop = self.shop
+        row = self.shop.operations[op]
+        options = range(row[k.FIRST_OPTION], row[k.LAST_OPTION])
+        pinned = int(row[k.PINNED_START])
         start = self.starts[op] = model.new_int_var(
-            min(self.horizon, int(self.race.known.heads[op])), self.horizon, ""
+            min(self.horizon, int(self.state.estimates.heads[op])), self.horizon, ""
         )
         duration = model.new_int_var_from_domain(
             cp_model.Domain.from_values([self.durations[o] for o in options]), ""
@@ -72,7 +95,8 @@ class _Model:
         if pinned >= 0:
             model.add(start == pinned)
         for option in options:
-            taken, resource = model.new_bool_var(""), shop.options[option, k.RESOURCE]
+            taken = model.new_bool_var("")
+            resource = shop.options[option, k.RESOURCE]
             model.add(duration == self.durations[option]).only_enforce_if(taken)
             model.add(start >= int(shop.resources[resource, k.FREE_FROM])).only_enforce_if(taken)
             self.on_resource[resource].append(
@@ -84,9 +108,11 @@ class _Model:
         return model.new_optional_interval_var(start, duration, end, self.follows[plan], "")
 
     def _objective(self) -> None:
-        model, shop, race = self.model, self.shop, self.race
-        if not race.problem.by_tardiness:
-            makespan = model.new_int_var(min(race.makespan_bound, self.horizon), self.horizon, "")
+        model = self.model
+        shop = self.shop
+        state = self.state
+        if not state.problem.by_tardiness:
+            makespan = model.new_int_var(state.makespan_bound, self.horizon, "")
             model.add_max_equality(makespan, self.ends)
             model.minimize(makespan)
             return
@@ -101,7 +127,7 @@ class _Model:
         model.minimize(sum(terms))
 
     def hint(self) -> None:
-        best = self.race.best
+        best = self.state.best
         taken = set(best.placed[listed_operations(best), k.OPTION].tolist())
         for option, variable in self.takes.items():
             self.model.add_hint(variable, option in taken)
@@ -109,27 +135,33 @@ class _Model:
             self.model.add_hint(self.starts[op], int(best.placed[op, k.START]))
 
 
-def prove(race: Race, budget: Budget) -> None:
-    problem, built = race.problem, _Model(race)
+def prove(state: SearchState, budget: Budget) -> None:
+    problem = state.problem
+    built = _Model(state)
     built.hint()
     repeatable: dict[str, Any] = (
-        {"num_workers": 1, "max_deterministic_time": 0.3} if race.limit else {}
+        {"num_workers": 1, "max_deterministic_time": 0.3} if state.iteration_limit else {}
     )
     solver, status = solve_model(
         built.model, budget, "Trying for a proof", random_seed=problem.settings.seed, **repeatable
     )
+    if status == cp_model.INFEASIBLE and not state.best.score[k.VIOLATION]:
+        raise CheckFailed("The exact model rules out a schedule that has been found.")
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return
     if problem.by_tardiness:
-        race.tardiness_bound = max(race.tardiness_bound, solver.best_objective_bound / WEIGHT_STEPS)
-    else:
-        race.makespan_bound = max(
-            race.makespan_bound, math.ceil(solver.best_objective_bound - 1e-6)
+        state.tardiness_bound = max(
+            state.tardiness_bound, solver.best_objective_bound / WEIGHT_STEPS
         )
-    choice, timed = np.full(problem.count, -1), []
+    else:
+        state.makespan_bound = max(
+            state.makespan_bound, math.ceil(solver.best_objective_bound - 1e-6)
+        )
+    choice = np.full(problem.count, -1)
+    timed = []
     for op, start in built.starts.items():
         for option in range(*problem.shop.operations[op, k.FIRST_OPTION : k.LAST_OPTION + 1]):
             if solver.value(built.takes[option]):
                 choice[op] = option
                 timed.append((solver.value(start), built.durations[option], op))
-    race.offer(problem.sequence(np.array([op for *_, op in sorted(timed)]), choice))
+    state.offer(problem.sequence(np.array([op for *_, op in sorted(timed)]), choice))

@@ -9,7 +9,7 @@ from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.shop import Sequence
 from scheduling.engine.model.bounds import Estimates
 from scheduling.engine.model.problem import Problem, listed_operations
-from scheduling.engine.search.race import Race
+from scheduling.engine.search.state import SearchState
 
 # Apparent tardiness cost looks ahead this many average operations.
 LOOK_AHEAD = 3.0
@@ -33,23 +33,19 @@ def dispatched(
 ) -> Sequence:
     """`noise` scales each operation's remaining work, to vary what a rule does."""
     operations = problem.operations_of(shortest_plans(problem, known) if plans is None else plans)
-    sequence, bounds = (
-        problem.sequence(operations, choice, timed=False),
-        problem.shop.plan_operations,
-    )
+    sequence = problem.sequence(operations, choice, timed=False)
+    bounds = problem.shop.plan_operations
     after = np.append(np.cumsum(known.least[::-1])[::-1], 0)
     work_left = (after[:-1] - np.repeat(after[bounds[1:]], np.diff(bounds))) * noise
-    patience, offers = (
-        look_ahead * max(1.0, known.least.mean()),
-        np.zeros((len(problem.jobs), 3), np.int64),
-    )
+    patience = look_ahead * max(1.0, known.least.mean())
+    offers = np.zeros((len(problem.jobs), 3), np.int64)
     rules.dispatch(problem.shop, sequence, rule, work_left.astype(float), patience, offers)
     return sequence
 
 
-def by_rules(race: Race) -> None:
+def by_rules(state: SearchState) -> None:
     tried = [(rules.MOST_WORK, 0.0), (rules.SHORTEST_TIME, 0.0)]
-    if race.problem.by_tardiness:
+    if state.problem.by_tardiness:
         tried = [
             (rule, 0.0) for rule in (rules.EARLIEST_DUE, rules.WEIGHTED_DUE, rules.LEAST_SLACK)
         ]
@@ -57,21 +53,23 @@ def by_rules(race: Race) -> None:
             (rules.SHORTEST_TIME, 0.0)
         ]
     for rule, look_ahead in tried:
-        race.offer(dispatched(race.problem, race.known, rule, look_ahead=look_ahead))
-        race.report("Priority rules")
-        if race.is_over:
+        state.offer(dispatched(state.problem, state.estimates, rule, look_ahead=look_ahead))
+        state.report("Priority rules")
+        if state.is_over:
             return
 
 
-def as_published(race: Race) -> Sequence:
+def as_published(state: SearchState) -> Sequence:
     """The previous order and machines. Orders that are new go in where a rule would put them."""
-    problem, shop = race.problem, race.problem.shop
+    problem = state.problem
+    shop = state.problem.shop
     previous = {(op.order, op.plan, op.step): op for op in problem.situation.previous}
     earlier = [
         previous.get((problem.jobs[j].order.code, s.options[0].plan, s.options[0].step))
         for j, s in problem.steps
     ]
-    plans, choice = shortest_plans(problem, race.known), np.full(problem.count, -1)
+    plans = shortest_plans(problem, state.estimates)
+    choice = np.full(problem.count, -1)
     for op, old in enumerate(earlier):
         if old:
             plans[shop.operations[op, k.JOB]] = (
@@ -83,7 +81,7 @@ def as_published(race: Race) -> Sequence:
                     old.copy,
                 )
                 choice[op] = option if same else choice[op]
-    fresh = dispatched(problem, race.known, rules.EARLIEST_DUE, plans, choice)
+    fresh = dispatched(problem, state.estimates, rules.EARLIEST_DUE, plans, choice)
     keys = fresh.placed[: problem.count, k.START].astype(float)
     for op in np.sort(listed_operations(fresh)).tolist():
         if (old := earlier[op]) and shop.operations[op, k.PINNED_START] < 0:
@@ -93,21 +91,24 @@ def as_published(race: Race) -> Sequence:
     return problem.sequence(order[np.argsort(keys[order], kind="stable")], choice)
 
 
-def moved_back(race: Race, published: Sequence) -> None:
+def moved_back(state: SearchState, published: Sequence) -> None:
     """Put each order back as it was published, wherever that costs nothing."""
-    problem, job_of = race.problem, race.problem.shop.operations[:, k.JOB]
+    problem = state.problem
+    job_of = state.problem.shop.operations[:, k.JOB]
     aim = [k.VIOLATION, k.TARDINESS if problem.by_tardiness else k.MAKESPAN]
-    if (published.score[aim] <= race.best.score[aim]).all():
-        race.best = published
+    if (published.score[aim] <= state.best.score[aim]).all():
+        state.best = published
         return
     for job in (
         np.tile(np.arange(len(problem.jobs)), 2) if len(problem.jobs) * problem.count < 3e6 else ()
     ):
-        now, then = listed_operations(race.best), listed_operations(published)
-        kept, restored = now[job_of[now] != job], then[job_of[then] == job]
-        keys = np.append(race.best.placed[kept, k.START], published.placed[restored, k.START])
-        choice = race.best.placed[: problem.count, k.OPTION].copy()
+        now = listed_operations(state.best)
+        then = listed_operations(published)
+        kept = now[job_of[now] != job]
+        restored = then[job_of[then] == job]
+        keys = np.append(state.best.placed[kept, k.START], published.placed[restored, k.START])
+        choice = state.best.placed[: problem.count, k.OPTION].copy()
         choice[restored] = published.placed[restored, k.OPTION]
         trial = problem.sequence(np.append(kept, restored)[np.argsort(keys, kind="stable")], choice)
-        if (trial.score[aim] <= race.best.score[aim]).all():
-            race.best = trial
+        if (trial.score[aim] <= state.best.score[aim]).all():
+            state.best = trial

@@ -38,7 +38,8 @@ class Command(SolverCommand):
     settings_form = ScheduleForm
 
     def answer(self, options: dict[str, Any]) -> Answer:
-        chosen, plant = self.settings(options), self.source(options)
+        chosen = self.settings(options)
+        plant = self.source(options)
         chosen = {
             k: v for k, v in self.file_settings.items() if k in Plant.SCHEDULING_SETTINGS
         } | chosen

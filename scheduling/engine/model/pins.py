@@ -1,0 +1,88 @@
+"""Steps that are pinned to a time: reserve their machines, and refuse pins that cannot hold."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from plant.errors import InputError
+from scheduling.engine.kernels import shop as k
+from scheduling.engine.kernels.shop import Sequence, Shop
+from scheduling.engine.model.arrays import options_of
+from scheduling.engine.model.workload import Workload
+
+MOST_NAMED = 5
+
+
+def _on_the_clock(workload: Workload, ticks: int) -> str:
+    return f"{workload.clock.wall(workload.minutes(ticks)):%Y-%m-%d %H:%M}"
+
+
+def _reserve(
+    workload: Workload, shop: Shop, pinned_on: dict[int, list[int]], op: int, start: int
+) -> None:
+    """Take the first copy of the machine that is free. `pinned_on` has the earlier pins, by resource."""
+    _, step = workload.steps[op]
+    machine = step.options[0].machine
+    options = options_of(shop, op)
+    work = shop.options[options[0], k.RUN] + shop.options[options[0], k.SETUP]
+    refusal = (
+        f"These cannot both hold: {workload.describe(op)} "
+        f"is pinned to {_on_the_clock(workload, start)}"
+    )
+    begins, end = workload.work_through(machine, start, work)
+    if begins != start:
+        raise InputError(f"{refusal}, and {machine} is closed then.")
+    for option in options:
+        resource = shop.options[option, k.RESOURCE]
+        if earlier := pinned_on[resource]:
+            free_from = shop.operations[earlier[-1], k.PINNED_END]
+            obstacle = f"{workload.describe(earlier[-1])} is pinned"
+        else:
+            free_from = shop.resources[resource, k.FREE_FROM]
+            obstacle = "work is under way"
+        if free_from <= start:
+            pinned_on[resource].append(op)
+            shop.operations[op, k.FIRST_OPTION] = option
+            shop.operations[op, k.LAST_OPTION] = option + 1
+            shop.operations[op, k.PINNED_START] = start
+            shop.operations[op, k.PINNED_END] = end
+            return
+    raise InputError(f"{refusal}, and {obstacle} on {machine} then.")
+
+
+def with_pins(workload: Workload, shop: Shop) -> Shop:
+    timed = [
+        (step.pin.start, op)
+        for op, (_, step) in enumerate(workload.steps)
+        if step.pin and step.pin.start is not None
+    ]
+    pinned_on: dict[int, list[int]] = defaultdict(list)
+    for minutes, op in sorted(timed):
+        _reserve(workload, shop, pinned_on, op, workload.ticks(minutes))
+    reserved: list[np.ndarray] = []
+    for resource, row in enumerate(shop.resources):
+        row[k.FIRST_RESERVED] = len(reserved)
+        for op in pinned_on[resource]:
+            reserved.append(shop.operations[op, [k.PINNED_START, k.PINNED_END, k.FAMILY]])
+        row[k.LAST_RESERVED] = len(reserved)
+    return shop._replace(reserved=np.array(reserved, np.int64).reshape(-1, k.RESERVED_COLUMNS))
+
+
+def refuse_missed_pins(workload: Workload, sequence: Sequence) -> None:
+    """Name the pinned steps whose lots do not arrive in time."""
+    added_violation = np.diff(sequence.totals[: sequence.length[0] + 1, k.VIOLATION])
+    reasons = []
+    for op in sequence.order[np.flatnonzero(added_violation > 0)].tolist():
+        before = sequence.placed[op, k.BEFORE_IN_JOB]
+        if before < workload.count:
+            obstacle = f"{workload.describe(before)} does not end"
+        else:
+            obstacle = "the order is not ready"
+        pinned = _on_the_clock(workload, sequence.placed[op, k.START])
+        ready = _on_the_clock(workload, sequence.placed[before, k.END])
+        reasons.append(
+            f"{workload.describe(op)} is pinned to {pinned}, but {obstacle} until {ready}"
+        )
+    if reasons:
+        named = "; ".join(reasons[:MOST_NAMED])
+        raise InputError(f"No schedule was found that keeps every pin: {named}.")

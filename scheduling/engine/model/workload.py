@@ -1,0 +1,199 @@
+"""The work to be scheduled, the machines that can do it and their open time, in whole ticks."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from plant.calendars import DAY, Calendars, Clock
+from plant.data import PlantData
+from plant.errors import InputError
+from plant.text import tidy
+from scheduling.engine.kernels.placing import work_through
+from scheduling.engine.kernels.shop import NEVER
+from scheduling.engine.model.jobs import Job, Step, jobs_of, work_minutes
+from scheduling.engine.operations import STARTED, Operation
+from scheduling.engine.settings import ScheduleSettings, Situation
+
+FINEST_TICKS = 1_000_000
+# A time this close to a whole tick, in minutes, is on it.
+ROUNDING = 1e-7
+LONGEST_DAYS = 50 * 365
+# A machine that stays closed for longer counts as never open.
+LONGEST_CLOSED_DAYS = 10 * 365
+# Calendars reach well past the work itself, since a poor schedule leaves machines idle.
+HORIZON_FACTOR = 4
+SPARE_DAYS = 60
+# Each step on a machine with shifts may have to wait for next week's.
+DAYS_TO_NEXT_SHIFT = 7
+# A machine and one of its copies, counted from 1.
+Resource = tuple[str, int]
+
+
+class Workload:
+    """`jobs` are the orders with steps still to start, and `begun` the work started or done.
+
+    `steps` holds each step of each plan with its job's number. Its positions number the operations.
+    A minute is `scale` ticks. A machine's open time begins at row `first_span[machine]` of `spans`.
+    """
+
+    def __init__(self, plant: PlantData, settings: ScheduleSettings, situation: Situation) -> None:
+        assert settings.start is not None
+        self.plant = plant
+        self.settings = settings
+        self.situation = situation
+        self.clock = Clock(settings.start, settings.time_zone)
+        self.by_tardiness = settings.objective == "tardiness"
+
+        all_jobs = jobs_of(plant, situation)
+        self.jobs = [job for job in all_jobs if job.plans[0]]
+        self.steps: list[tuple[int, Step]] = []
+        for number, job in enumerate(self.jobs):
+            self.steps += [(number, step) for plan in job.plans for step in plan]
+        self.count = len(self.steps)
+
+        self.resources = self._resources()
+        self.scale = self._ticks_per_minute()
+        self.spans, self.first_span = self._open_spans()
+        self._refuse_closed_machines()
+        self.begun = [self._as_it_stands(job, op) for job in all_jobs for op in job.begun]
+
+    def ticks(self, minutes: float) -> int:
+        return round(minutes * self.scale)
+
+    def minutes(self, ticks: float) -> float:
+        return tidy(round(ticks / self.scale, 6))
+
+    def describe(self, op: int) -> str:
+        job, step = self.steps[op]
+        return f"step {tidy(step.options[0].step)} of order {self.jobs[job].order.code}"
+
+    def work_through(self, machine: str, ready: int, work: int) -> tuple[int, int]:
+        """The start and end of work that pauses over the machine's closed time."""
+        start, end, _ = work_through(self.spans, self.first_span[machine], int(ready), int(work))
+        return start, end
+
+    def _resources(self) -> list[Resource]:
+        """More copies than there are steps to do on them would only slow the search."""
+        uses = Counter(row.machine for _, step in self.steps for row in step.options)
+        for operation in self.situation.previous:
+            uses[operation.machine] = max(uses[operation.machine] + 1, operation.copy)
+        for code, cells in self.situation.cells.items():
+            if code in uses:
+                uses[code] += len(cells)
+        resources = []
+        for machine in self.plant.machines:
+            copies = min(machine.copies, uses[machine.code])
+            resources += [(machine.code, copy) for copy in range(1, copies + 1)]
+        return resources
+
+    def _all_times(self) -> list[float]:
+        times = [self.settings.transfer_minutes, self.clock.start.second / 60]
+        for number, step in self.steps:
+            for row in step.options:
+                times += work_minutes(row, self.jobs[number].order, self.settings.setup_saving)
+        for job in self.jobs:
+            times += [self.clock.minutes(at) for at in (job.order.release, job.order.due) if at]
+        for closure in self.plant.closures:
+            times += [self.clock.minutes(closure.start), self.clock.minutes(closure.end)]
+        for op in self.situation.previous:
+            times += [op.start, op.end, op.setup]
+        times += [pin.start or 0 for pin in self.situation.pins]
+        return times
+
+    def _ticks_per_minute(self) -> int:
+        """The coarsest power of ten that makes every time whole."""
+        times = np.array(self._all_times())
+        scale = 1
+        while scale < FINEST_TICKS:
+            ticks = times * scale
+            if np.abs(ticks - ticks.round()).max() <= ROUNDING * scale:
+                break
+            scale *= 10
+        return scale
+
+    def _days_of_work(self, calendars: Calendars) -> float:
+        """Those of the busiest machine, plus those of the longest order."""
+        open_share = {machine: calendars.open_share(machine) for machine, _ in self.resources}
+        by_machine: dict[str, float] = defaultdict(float)
+        by_job: dict[int, float] = defaultdict(float)
+        for number, step in self.steps:
+            for row in step.options:
+                run, setup, _ = work_minutes(row, self.jobs[number].order, 0)
+                days = (run + setup) / open_share[row.machine] / DAY
+                waiting = self.settings.transfer_minutes / DAY
+                if open_share[row.machine] < 1:
+                    waiting += DAYS_TO_NEXT_SHIFT
+                by_machine[row.machine] += days
+                by_job[number] += days + waiting / len(step.options)
+        return max(by_machine.values(), default=0) + max(by_job.values(), default=0)
+
+    def _horizon_days(self, calendars: Calendars) -> int:
+        work = self._days_of_work(calendars)
+        if work > LONGEST_DAYS:
+            raise InputError(
+                "These orders would take more than 50 years. Check the quantities and times."
+            )
+        moments = [self.clock.minutes(job.order.release) for job in self.jobs if job.order.release]
+        moments += [self.clock.minutes(closure.end) for closure in self.plant.closures]
+        moments += [pin.start or 0 for pin in self.situation.pins]
+        last_fixed_day = min(max([0, *moments]) / DAY, LONGEST_DAYS)
+        return int(last_fixed_day + HORIZON_FACTOR * work + SPARE_DAYS)
+
+    def _open_spans(self) -> tuple[np.ndarray, dict[str, int]]:
+        """Machines with the same open time share its rows. Row 0 is for those that never close."""
+        calendars = Calendars(self.plant, self.clock)
+        days = self._horizon_days(calendars)
+        blocks = [np.array([[0, NEVER]], np.int64)]
+        first_rows: dict[bytes, int] = {}
+        first_span = {}
+        for machine in dict.fromkeys(machine for machine, _ in self.resources):
+            own = calendars.open_spans(machine, days)
+            if own is None:
+                first_span[machine] = 0
+                continue
+            key = own.tobytes()
+            if key not in first_rows:
+                first_rows[key] = sum(len(block) for block in blocks)
+                blocks.append(np.minimum(own * self.scale, NEVER).round().astype(np.int64))
+            first_span[machine] = first_rows[key]
+        return np.concatenate(blocks), first_span
+
+    def _refuse_closed_machines(self) -> None:
+        too_late = self.ticks(LONGEST_CLOSED_DAYS * DAY)
+        closed = {code for code, row in self.first_span.items() if self.spans[row, 0] > too_late}
+        for number, step in self.steps:
+            if all(row.machine in closed for row in step.options):
+                order = self.jobs[number].order.code
+                raise InputError(
+                    f"{step.options[0].machine} is never open, and order {order} needs it. "
+                    "Check its closures."
+                )
+
+    def _minutes_worked(self, operation: Operation) -> float:
+        """On a started operation, before the schedule's start."""
+        elapsed = -operation.start
+        if elapsed <= 0:
+            return 0.0
+        since_its_start = replace(self.clock, start=self.clock.wall(operation.start))
+        calendars = Calendars(self.plant, since_its_start)
+        return calendars.open_time(operation.machine, 0, elapsed).between(0, elapsed)
+
+    def _as_it_stands(self, job: Job, operation: Operation) -> Operation:
+        """Started work ends when what is left of it is done, which a breakdown may have delayed."""
+        if operation.state != STARTED or operation.machine not in self.first_span:
+            return operation
+        run = 0.0
+        for row in self.plant.rows_by_part[job.order.part]:
+            if (row.plan, row.step, row.machine) == (
+                operation.plan,
+                operation.step,
+                operation.machine,
+            ):
+                run, _, _ = work_minutes(row, job.order, 0)
+                break
+        left = operation.setup + run - self._minutes_worked(operation)
+        end = self.ticks(max(operation.start, 0))
+        if left > 0:
+            _, end = self.work_through(operation.machine, end, self.ticks(left))
+        return replace(operation, end=self.minutes(end))

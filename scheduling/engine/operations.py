@@ -1,0 +1,48 @@
+"""What a schedule is made of. Times are clock minutes from its start."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+PLANNED = "planned"
+STARTED = "started"
+DONE = "done"
+
+
+@dataclass(frozen=True, slots=True)
+class Operation:
+    """One step of one order, on one copy of a machine.
+
+    It lasts from `start` to `end`, pauses over closed time, and begins with its `setup`.
+    """
+
+    order: str
+    plan: str
+    step: float
+    machine: str
+    start: float
+    end: float
+    copy: int = 1
+    setup: float = 0
+    state: str = PLANNED
+    pinned: bool = False
+
+
+@dataclass(frozen=True)
+class Pin:
+    """Holds a step to a machine and, with `start`, to a time. Its order then keeps to that plan."""
+
+    order: str
+    plan: str
+    step: float
+    machine: str
+    start: float | None = None
+
+
+def grouped(operations: Sequence[Operation], *fields: str) -> dict[tuple, list[Operation]]:
+    """Operations by those fields, each group in the order in which it is worked."""
+    groups = defaultdict(list)
+    for operation in sorted(operations, key=lambda op: (op.state == PLANNED, op.start, op.end)):
+        key = tuple(getattr(operation, field) for field in fields)
+        groups[key].append(operation)
+    return groups

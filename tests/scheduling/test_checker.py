@@ -1,0 +1,105 @@
+"""Each rule of the checker, broken alone in a schedule that is otherwise right."""
+
+from dataclasses import replace
+
+import pytest
+
+from plant.data import Closure, Order
+from plant.exchange.importing import create_plant
+from plant.models import RunState
+from plant.runs.control import start_run
+from scheduling.engine.checking.check import Checker
+from scheduling.engine.model.problem import Problem
+from scheduling.engine.operations import DONE, STARTED, Operation, Pin
+from scheduling.engine.quote import quote
+from scheduling.engine.settings import ScheduleSettings, Situation
+from tests.scheduling.plants import MONDAY, job_shop, later, scheduled
+
+PLANT = job_shop(
+    {"X": "A:10 S:10 B:10", "Y": "A:10/B:10"},
+    orders=(Order("X", "X", 1), Order("Y", "Y", 1, release=later(5))),
+    closures=(Closure(later(100), later(110)),),
+)
+SETTINGS = ScheduleSettings(start=MONDAY, transfer_minutes=7)
+CELLS = {"A": ["1"], "B": ["2"]}
+X1 = Operation("X", "", 1, "A", 0, 10)
+X2 = Operation("X", "", 2, "S", 10, 20)
+X3 = Operation("X", "", 3, "B", 27, 37)
+Y = Operation("Y", "", 1, "A", 10, 20)
+RIGHT = [X1, X2, X3, Y]
+X1_DONE = replace(X1, state=DONE)
+
+
+def faults(operations, **situation):
+    return Checker(PLANT, operations, SETTINGS, Situation(cells=CELLS, **situation)).faults()
+
+
+def with_y(**changes):
+    return [X1, X2, X3, replace(Y, **changes)]
+
+
+@pytest.mark.parametrize(
+    ("operations", "situation", "fault"),
+    [
+        ([*RIGHT, replace(Y, order="Z")], {}, "not one of the plant's orders"),
+        ([X1, X2, Y], {}, "does not follow"),
+        ([*RIGHT, replace(Y, start=50, end=60)], {}, "does not follow"),
+        ([X1, replace(X2, plan="other", state=DONE), X3, Y], {}, "does not follow"),
+        (with_y(plan="other"), {}, "does not follow"),
+        (with_y(machine="S"), {}, "does not follow"),
+        (with_y(machine="B", start=4, end=14), {}, "starts before it may"),
+        ([replace(X1, start=-1, end=9), X2, X3, Y], {}, "starts before it may"),
+        ([X1, replace(X2, start=40, end=50), X3, Y], {}, "does not wait"),
+        ([X1, X2, replace(X3, start=26, end=36), Y], {}, "two places"),
+        (with_y(copy=2), {}, "no free A"),
+        (with_y(start=9, end=19), {}, "no free A"),
+        (with_y(start=95, end=105), {}, "open time"),
+        (with_y(setup=1), {}, "wrong setup"),
+        (with_y(start=105, end=120), {}, "is closed"),
+        (with_y(state=STARTED), {}, "had not begun"),
+        (RIGHT, {"previous": [X1_DONE]}, "was moved"),
+        ([replace(X1_DONE, end=9), X2, X3, Y], {"previous": [X1_DONE]}, "was moved"),
+        (RIGHT, {"pins": [Pin("Y", "", 1, "B")]}, "not where it is pinned"),
+        (RIGHT, {"pins": [Pin("Y", "", 1, "A", 11)]}, "when it is pinned"),
+    ],
+)
+def test_each_rule(operations, situation, fault):
+    assert faults(RIGHT) == []
+    (found,) = faults(operations, **situation)
+    assert fault in found
+
+
+@pytest.mark.parametrize(
+    ("route", "end"),
+    [("A:10 S:10 B:10", 37), ("A:10 S:5 S:5 B:10", 37), ("A:10 S:10 A:10", 30), ("S:10 B:10", 20)],
+)
+def test_a_lot_is_transferred_once_by_way_of_a_shared_machine(route, end):
+    plant = job_shop({"X": route}, orders=(Order("X", "X", 1, due=MONDAY),))
+    found = scheduled(plant, Situation(cells=CELLS), transfer_minutes=7)
+    assert (found.makespan, found.operations[1].start) == (end, 10)
+    assert found.report["orders"][0]["cause"]["waited_in_all"] == 0
+    assert len(found.report["critical_path"]) == len(found.operations)
+    assert quote(plant, "X", 1, SETTINGS, Situation(cells=CELLS)).end == end
+
+
+@pytest.mark.parametrize(("ends", "makespan"), [([-50], 27), ([-10, 0], 17), ([-50, -40], 10)])
+def test_a_replan_remembers_the_cell_that_a_lot_came_from(ends, makespan):
+    done = [
+        replace(op, start=end - 10, end=end, state=DONE)
+        for op, end in zip(RIGHT, ends, strict=False)
+    ]
+    situation = Situation(cells=CELLS, previous=done)
+    assert (
+        scheduled(job_shop({"X": "A:10 S:10 B:10"}), situation, transfer_minutes=7).makespan
+        == makespan
+    )
+
+
+def test_a_failed_check_is_a_failed_run(work, engineer, monkeypatch, caplog):
+    plant = create_plant("Shop", job_shop({"X": "A:10"}))
+    monkeypatch.setattr(Problem, "operations", lambda *_: [replace(X1, end=9)])
+    start_run(plant, "schedule", {"seconds": 1}, None)
+    run = work()
+    assert (run.state, plant.schedules.count()) == (RunState.FAILED, 0)
+    assert "does not get the open time" in caplog.text
+    assert "a fault of its own" in engineer.get(run.get_absolute_url()).text

@@ -23,7 +23,18 @@ _QUIET = {"hoverinfo": "skip", "showlegend": False}
 Span = tuple[float, float, float]
 
 
+def _row_height(rows: int) -> int:
+    """In pixels. Rows shrink so that a large plant still fits on a few screens."""
+    if rows < 12:
+        return 30
+    if rows < 130:
+        return 20
+    return 12
+
+
 class Gantt:
+    """A schedule as a Plotly figure, with a row for each copy of a machine or for each order."""
+
     def __init__(
         self, schedule: Schedule, calendars: PlantData, by_order: bool, by_family: bool
     ) -> None:
@@ -35,7 +46,7 @@ class Gantt:
         self.orders = {row["order"]: row for row in schedule.summary["orders"]}
         self.machines = {row["machine"]: row for row in schedule.summary["machines"]}
         self.rows = {key: number for number, key in enumerate(self._row_keys())}
-        self.row_height = 30 if len(self.rows) < 12 else 20 if len(self.rows) < 130 else 12
+        self.row_height = _row_height(len(self.rows))
         self.has_legend = (
             by_family and len({row["family"] for row in self.orders.values()}) <= MOST_IN_LEGEND
         )
@@ -91,11 +102,13 @@ class Gantt:
         start, end = (
             self._x(t)[:16] if self.schedule.is_dated else amount(t) for t in (op.start, op.end)
         )
-        remarks = (
-            [op.state] * (op.state != PLANNED)
-            + ["pinned"] * op.pinned
-            + ["late"] * bool(order["late_by"])
-        )
+        remarks = []
+        if op.state != PLANNED:
+            remarks.append(op.state)
+        if op.pinned:
+            remarks.append("pinned")
+        if order["late_by"]:
+            remarks.append("late")
         what = label(f"{op.order}: {order['quantity']:g} × {order['part']}")
         where = f"Step {op.step:g} on {label(op.machine)}"
         return "<br>".join([what, where, f"{start} to {end}", ", ".join(remarks)])
@@ -127,17 +140,18 @@ class Gantt:
             }
             return {"type": "scatter", "mode": "none", **points, **common, "showlegend": False}
         return {
-            **{
-                "type": "bar",
-                "orientation": "h",
-                "y": rows,
-                "width": 0.74,
-                "customdata": hovers,
-                **common,
-            },
-            **{"base": [self._x(op.start) for op in own], "x": [self._length(op) for op in own]},
+            "type": "bar",
+            "orientation": "h",
+            "y": rows,
+            "width": 0.74,
+            "customdata": hovers,
+            **common,
+            "base": [self._x(op.start) for op in own],
+            "x": [self._length(op) for op in own],
             "text": [label(op.machine if self.by_order else op.order) for op in own],
-            **{"textposition": "inside", "insidetextanchor": "middle", "textangle": 0},
+            "textposition": "inside",
+            "insidetextanchor": "middle",
+            "textangle": 0,
             "marker": {
                 "color": fill,
                 "opacity": [1 if op.state == PLANNED else 0.45 for op in own],
@@ -153,10 +167,9 @@ class Gantt:
         names = sorted(set(group.values()), key=natural_key)
         number = {name: at for at, name in enumerate(names)}
         traces: dict[int, list[Operation]] = defaultdict(list)
+        colours = len(names) if self.has_legend else len(PALETTE)
         for op in self.operations:
-            traces[
-                number[group[op.order]] % (len(names) if self.has_legend else len(PALETTE))
-            ].append(op)
+            traces[number[group[op.order]] % colours].append(op)
         return [self._work(names[at], traces[at], colour(at)) for at in sorted(traces)]
 
     def _shade_closed_time(self) -> None:
@@ -183,8 +196,15 @@ class Gantt:
         if len(rows) <= MOST_AXIS_LABELS:
             return {"tickvals": rows, "ticktext": texts, "tickfont": font}, [], 10
         trace = {
-            **{"type": "scatter", "mode": "text", "xaxis": "x2", "x": [0] * len(rows), "y": rows},
-            **{"text": texts, "textposition": "middle left", "textfont": font, "cliponaxis": False},
+            "type": "scatter",
+            "mode": "text",
+            "xaxis": "x2",
+            "x": [0] * len(rows),
+            "y": rows,
+            "text": texts,
+            "textposition": "middle left",
+            "textfont": font,
+            "cliponaxis": False,
             **_QUIET,
         }
         return {"visible": False}, [trace], min(260, 15 + 7 * max(map(len, texts)))
@@ -235,10 +255,11 @@ class Gantt:
             self._x(min(0, *(op.start for op in self.operations))),
             self._x(max(op.end for op in self.operations)),
         ]
+        legend_height = 40 if self.has_legend else 0
         return figure(
             data + labels,
-            height=self.row_height * len(self.rows) + 80 + 40 * self.has_legend,
-            margin={"l": left, "r": 95 if bands else 10, "t": 50, "b": 30 + 40 * self.has_legend},
+            height=self.row_height * len(self.rows) + 80 + legend_height,
+            margin={"l": left, "r": 95 if bands else 10, "t": 50, "b": 30 + legend_height},
             barmode="overlay",
             hovermode="closest",
             hoverdistance=60,

@@ -10,35 +10,34 @@ def schedule_tables(schedule: Schedule) -> list[OutTable]:
     part_of = {row["order"]: row for row in summary["orders"]}
     operations = (
         [
-            *(
-                op.order,
-                part_of[op.order]["part"],
-                part_of[op.order]["quantity"],
-                op.plan,
-                op.step,
-                op.machine,
-                op.copy,
-            ),
-            *(wall(op.start), wall(op.end), op.start, op.end, op.setup, op.state),
+            op.order,
+            part_of[op.order]["part"],
+            part_of[op.order]["quantity"],
+            op.plan,
+            op.step,
+            op.machine,
+            op.copy,
+            wall(op.start),
+            wall(op.end),
+            op.start,
+            op.end,
+            op.setup,
+            op.state,
         ]
         for op in sorted(schedule.operations, key=lambda op: (op.machine, op.copy, op.start))
     )
     orders = (
         [
-            *(
-                row["order"],
-                row["part"],
-                row["quantity"],
-                row["priority"],
-                row["plan"],
-                " > ".join(row["machines"]),
-            ),
-            *(
-                wall(row["start"]),
-                wall(row["end"]),
-                None if row["due"] is None else wall(row["due"]),
-                row["late_by"],
-            ),
+            row["order"],
+            row["part"],
+            row["quantity"],
+            row["priority"],
+            row["plan"],
+            " > ".join(row["machines"]),
+            wall(row["start"]),
+            wall(row["end"]),
+            None if row["due"] is None else wall(row["due"]),
+            row["late_by"],
             *((row["cause"]["waited_for"], row["cause"]["waited"]) if row["cause"] else ()),
         ]
         for row in summary["orders"]

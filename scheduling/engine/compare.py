@@ -14,25 +14,23 @@ def moved_operations(
 ) -> list[dict[str, Any]]:
     """Operations on another machine or plan first, then by how far they moved."""
     old = {(op.order, op.plan, op.step): op for op in before}
-    known = {op.order for op in before}
-    moved = []
-    for op in (op for op in after if op.order in known and op.state == PLANNED):
+    known_orders = {op.order for op in before}
+    moved: list[dict[str, Any]] = []
+    for op in after:
+        if op.order not in known_orders or op.state != PLANNED:
+            continue
         was = old.get((op.order, op.plan, op.step))
-        if was is None or was.machine != op.machine or abs(was.start - op.start) >= NOTICEABLE:
-            moved.append(
-                {
-                    **{
-                        "order": op.order,
-                        "step": op.step,
-                        "machine": op.machine,
-                        "start": op.start,
-                    },
-                    **{
-                        "old_machine": was and was.machine,
-                        "by": was and round(op.start - was.start, 2),
-                    },
-                }
-            )
+        if was and was.machine == op.machine and abs(was.start - op.start) < NOTICEABLE:
+            continue
+        row = {
+            "order": op.order,
+            "step": op.step,
+            "machine": op.machine,
+            "start": op.start,
+            "old_machine": was.machine if was else None,
+            "by": round(op.start - was.start, 2) if was else None,
+        }
+        moved.append(row)
     return sorted(
         moved, key=lambda row: (row["old_machine"] == row["machine"], -abs(row["by"] or 0))
     )

@@ -6,7 +6,7 @@ from datetime import datetime
 from django.db import transaction
 from django.utils import timezone
 
-from plant.calendars import Clock
+from plant.calendars import WEEK, Clock
 from plant.errors import InputError
 from plant.models import Change, Machine, Order, Plant, Topic, User
 from plant.text import tidy
@@ -43,20 +43,17 @@ def _store(plant: Plant, clock: Clock, operations: list[Operation], user: User |
     )
     marks = [
         Mark(
-            **{
-                "plant": plant,
-                "order_id": orders[op.order],
-                "machine_id": machines[op.machine],
-                "user": user,
-            },
-            **{
-                "plan": op.plan,
-                "step": op.step,
-                "state": op.state,
-                "copy": op.copy,
-                "setup": op.setup,
-            },
-            **{"start": clock.instant(op.start), "end": clock.instant(op.end)},
+            plant=plant,
+            order_id=orders[op.order],
+            machine_id=machines[op.machine],
+            user=user,
+            plan=op.plan,
+            step=op.step,
+            state=op.state,
+            copy=op.copy,
+            setup=op.setup,
+            start=clock.instant(op.start),
+            end=clock.instant(op.end),
         )
         for op in operations
         if op.order in orders and op.machine in machines
@@ -69,11 +66,18 @@ def _store(plant: Plant, clock: Clock, operations: list[Operation], user: User |
 
 
 def _done_by(op: Operation, latest: float) -> Operation:
-    return (
-        op
-        if op.state == DONE
-        else replace(op, state=DONE, start=min(op.start, latest), end=min(op.end, latest))
-    )
+    if op.state == DONE:
+        return op
+    return replace(op, state=DONE, start=min(op.start, latest), end=min(op.end, latest))
+
+
+def _likely_moment(schedule: Schedule, op: Operation, state: str) -> float:
+    """Now, if the schedule is running now, and otherwise as planned."""
+    now = schedule.clock.minutes_at(timezone.now().replace(second=0, microsecond=0))
+    # Work may well run late: by the schedule's own length, and a week more.
+    if 0 <= now <= 2 * schedule.makespan + WEEK:
+        return now
+    return op.start if state == STARTED else op.end
 
 
 @transaction.atomic
@@ -93,11 +97,7 @@ def mark_step(
         order.marks.filter(step__in=[later.step for later in own[position:]]).delete()
         order.plant.note_change(Topic.ORDERS)
         return
-    now = clock.minutes_at(timezone.now().replace(second=0, microsecond=0))
-    is_running = 0 <= now <= 2 * schedule.makespan + 7 * 1440
-    moment = (
-        clock.minutes(at) if at else now if is_running else op.start if state == STARTED else op.end
-    )
+    moment = clock.minutes(at) if at else _likely_moment(schedule, op, state)
     if state == STARTED:
         op = replace(op, state=STARTED, start=moment, end=moment + op.end - op.start)
     else:

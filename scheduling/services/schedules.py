@@ -42,13 +42,15 @@ def schedule_for(
     base = published_schedule(plant) if plant and chosen.get("replan") else None
     if chosen.get("replan") and not base:
         raise InputError("There is no published schedule to replan from. Publish one first.")
-    settings = settings_for(plant, data, ({"objective": base.objective} if base else {}) | chosen)
+    if base:
+        chosen = {"objective": base.objective} | chosen
+    settings = settings_for(plant, data, chosen)
     found = solve.schedule(data, settings, on_progress, situation_for(plant, data, settings, base))
+    if base is None:
+        return found, None
     assert settings.start is not None
     clock = Clock(settings.start, settings.time_zone)
-    return found, differences(
-        base, clock, found.operations, found.report["orders"]
-    ) if base else None
+    return found, differences(base, clock, found.operations, found.report["orders"])
 
 
 def _schedule(run: Run, on_progress: ProgressCallback) -> Outcome:
@@ -99,13 +101,12 @@ def quote_for(part: Part, quantity: float) -> dict[str, Any]:
     assert settings.start is not None
     wall = Clock(settings.start, settings.time_zone).wall
     return {
-        **{
-            "part": part.code,
-            "quantity": quantity,
-            "schedule": base and base.name,
-            "from": settings.start,
-        },
-        **{"ships": wall(found.end), "ships_if_first": wall(found.alone)},
+        "part": part.code,
+        "quantity": quantity,
+        "schedule": base and base.name,
+        "from": settings.start,
+        "ships": wall(found.end),
+        "ships_if_first": wall(found.alone),
         "operations": [
             {"step": op.step, "machine": op.machine, "start": wall(op.start), "end": wall(op.end)}
             for op in found.operations

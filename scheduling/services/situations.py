@@ -1,5 +1,6 @@
 """What a schedule needs to know besides the plant's files: cells, families, and the shop floor."""
 
+import math
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -35,19 +36,20 @@ def start_for(plant: Plant, data: PlantData) -> datetime:
         *map(clock.minutes, published),
         *(clock.minutes_at(at) for at in (started, done) if at),
     ]
-    return clock.wall(-(-max(minutes) // 1))
+    return clock.wall(math.ceil(max(minutes)))
 
 
 def settings_for(plant: Plant | None, data: PlantData, chosen: dict[str, Any]) -> ScheduleSettings:
     own = {name: getattr(plant, name) for name in Plant.SCHEDULING_SETTINGS} if plant else {}
-    settings = ScheduleSettings(
-        **own | {k: v for k, v in chosen.items() if k not in ("replan", "start")}
-    )
+    given = {name: value for name, value in chosen.items() if name not in ("replan", "start")}
+    settings = ScheduleSettings(**(own | given))
     if "start" in chosen:
-        return replace(settings, start=datetime.fromisoformat(chosen["start"]))
-    return replace(
-        settings, start=start_for(plant, data) if plant else default_start(data, settings.time_zone)
-    )
+        start = datetime.fromisoformat(chosen["start"])
+    elif plant:
+        start = start_for(plant, data)
+    else:
+        start = default_start(data, settings.time_zone)
+    return replace(settings, start=start)
 
 
 def _cells(plant: Plant | None, data: PlantData) -> dict[str, list[str]]:
@@ -80,15 +82,15 @@ def _families(plant: Plant | None, data: PlantData, needed: bool) -> dict[str, s
 def marked_operations(plant: Plant, clock: Clock) -> dict[tuple[str, float], Operation]:
     return {
         (mark.order.code, mark.step): Operation(
-            mark.order.code,
-            mark.plan,
-            tidy(mark.step),
-            mark.machine.code,
-            clock.minutes_at(mark.start),
-            clock.minutes_at(mark.end),
-            mark.copy,
-            mark.setup,
-            mark.state,
+            order=mark.order.code,
+            plan=mark.plan,
+            step=tidy(mark.step),
+            machine=mark.machine.code,
+            start=clock.minutes_at(mark.start),
+            end=clock.minutes_at(mark.end),
+            copy=mark.copy,
+            setup=mark.setup,
+            state=mark.state,
         )
         for mark in plant.marks.select_related("order", "machine")
     }

@@ -14,5 +14,5 @@ def on(minutes: float | None, schedule: Schedule) -> str:
     if not schedule.is_dated:
         return f"{amount(minutes)} min"
     wall = schedule.clock.wall(minutes)
-    year = f" {wall.year}" * (wall.year != schedule.start.year)
+    year = "" if wall.year == schedule.start.year else f" {wall.year}"
     return f"{wall:%a} {wall.day} {wall:%b}{year} {wall:%H:%M}"

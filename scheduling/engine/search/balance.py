@@ -14,6 +14,7 @@ import pulp
 from plant.solving.budget import Budget
 from plant.solving.integer_programs import solve_program
 from scheduling.engine.kernels import shop as k
+from scheduling.engine.model.arrays import operations_of_plan, options_of
 from scheduling.engine.model.bounds import least_durations
 from scheduling.engine.search.state import SearchState
 
@@ -58,8 +59,8 @@ def balanced(state: SearchState, budget: Budget, workload_weight: float) -> Bala
         program += pulp.lpSum(follows[first:last]) == 1
         work = []
         for plan in range(first, last):
-            for op in range(*shop.plan_operations[plan : plan + 2]):
-                options = range(*shop.operations[op, k.FIRST_OPTION : k.LAST_OPTION + 1])
+            for op in operations_of_plan(shop, plan):
+                options = options_of(shop, op)
                 takes |= {
                     option: program.add_variable(f"option_{option}", cat="Binary")
                     for option in options

@@ -28,12 +28,20 @@ LARGEST_POPULATION = 30
 # Schedules that differ in less than this share of their operations count as the same, at first.
 ALIKE = 0.2
 BALANCING_SHARE = 0.07
-# Which suits a shop is not known beforehand, so members carry one each and children inherit it.
+# A power of two, as the hash needs.
+TABU_ARC_SLOTS = 2**14
+# The chances that a child tries another plan for one order, and keeps its parent's weight.
+MUTATION_CHANCE = 0.3
+INHERITANCE_CHANCE = 0.7
+# What a move's added work counts against it. Which suits a shop is not known beforehand,
+# so members carry one each and children inherit it.
 WORKLOAD_WEIGHTS = (0.0, 0.5, 1.0, 2.0)
 
 
 @dataclass(frozen=True)
 class Member:
+    """A schedule in the population. `load`, its total work, breaks ties."""
+
     sequence: Sequence
     load: int
     workload_weight: float
@@ -48,6 +56,8 @@ def _has_free_order(plan: list[Step]) -> bool:
 
 
 class Evolution:
+    """A population of schedules. Each child lies between two members, and is improved by tabu search."""
+
     def __init__(self, state: SearchState) -> None:
         self.state = state
         self.problem = state.problem
@@ -101,19 +111,20 @@ class Evolution:
         makespan = link_up(shop, graph, self.durations, start.last.copy())
         load = int(duration.sum())
         counters = np.array([0, makespan, load, makespan, load], np.int64)
-        forbidden = np.zeros(2**14, np.int64), np.zeros(len(shop.options), np.int64)
         tenure = 5 + min(len(shop.jobs) // len(shop.resources), 10)
         best = order.copy(), option.copy()
         search = tabu.Search(
-            self.durations,
-            self.free_order,
-            *forbidden,
-            path,
-            np.zeros(8),
-            counters,
-            *best,
-            tenure,
-            workload_weight,
+            durations=self.durations,
+            free_order=self.free_order,
+            arcs=np.zeros(TABU_ARC_SLOTS, np.int64),
+            options=np.zeros(len(shop.options), np.int64),
+            path=path,
+            move=np.zeros(8),
+            counters=counters,
+            best_order=best[0],
+            best_option=best[1],
+            tenure=tenure,
+            workload_weight=workload_weight,
         )
         enough = (state.makespan_bound + 1) * self.stretch - 1
         spell = int(WORK_PER_SPELL / self.size) + 1
@@ -169,7 +180,7 @@ class Evolution:
         count = self.problem.count
         share = random.uniform(0.3, 0.7)
         plans = np.where(random.random(len(one.plan)) < share, one.plan, other.plan)
-        plans = self._mutated(plans) if random.random() < 0.3 else plans
+        plans = self._mutated(plans) if random.random() < MUTATION_CHANCE else plans
         keys = np.zeros(count)
         pull = np.zeros(count)
         choice = np.full(count, -1)
@@ -242,7 +253,7 @@ class Evolution:
                 )
                 workload_weight = (
                     one.workload_weight
-                    if self.random.random() < 0.7
+                    if self.random.random() < INHERITANCE_CHANCE
                     else float(self.random.choice(WORKLOAD_WEIGHTS))
                 )
                 starts.append((self._child(one.sequence, other.sequence), workload_weight))

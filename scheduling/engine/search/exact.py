@@ -15,6 +15,7 @@ from plant.errors import CheckFailed
 from plant.solving.budget import Budget
 from plant.solving.cp_sat import solve_model
 from scheduling.engine.kernels import shop as k
+from scheduling.engine.model.arrays import awaited_by, operations_of_plan, options_of, plans_of_job
 from scheduling.engine.model.bounds import least_durations
 from scheduling.engine.model.problem import listed_operations
 from scheduling.engine.model.requirements import Requirement
@@ -65,16 +66,13 @@ class _Model:
         model = self.model
         shop = self.shop
         end = model.new_int_var(0, self.horizon, "")
-        model.add_exactly_one(self.follows[slice(*shop.job_plans[job : job + 2])])
-        for plan in range(*shop.job_plans[job : job + 2]):
-            steps = {
-                op: self._operation(op, plan)
-                for op in range(*shop.plan_operations[plan : plan + 2].tolist())
-            }
+        model.add_exactly_one(self.follows[plan] for plan in plans_of_job(shop, job))
+        for plan in plans_of_job(shop, job):
+            steps = {op: self._operation(op, plan) for op in operations_of_plan(shop, plan)}
             model.add_no_overlap(list(steps.values()))
             for op, interval in steps.items():
                 model.add(end >= interval.end_expr()).only_enforce_if(self.follows[plan])
-                for earlier in shop.awaited[slice(*shop.awaited_start[op : op + 2])]:
+                for earlier in awaited_by(shop, op):
                     model.add(self.starts[op] >= steps[earlier].end_expr()).only_enforce_if(
                         self.follows[plan]
                     )
@@ -160,7 +158,7 @@ def prove(state: SearchState, budget: Budget) -> None:
     choice = np.full(problem.count, -1)
     timed = []
     for op, start in built.starts.items():
-        for option in range(*problem.shop.operations[op, k.FIRST_OPTION : k.LAST_OPTION + 1]):
+        for option in options_of(problem.shop, op):
             if solver.value(built.takes[option]):
                 choice[op] = option
                 timed.append((solver.value(start), built.durations[option], op))

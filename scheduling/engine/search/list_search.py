@@ -37,6 +37,11 @@ EMPHASIS_UNTIL = 0.6
 FEW_LATE_SHARE = 0.02
 FADING = 0.9
 MOST_EMPHASIS = 1000
+# Beside a tick of makespan: a tick of new lateness, and of an order that ends past the bound.
+STAY_PUNCTUAL_WEIGHT = 50
+PAST_BOUND_WEIGHT = 0.1
+# A prime, so that moves spread evenly over the hash table.
+TABU_SLOTS = 65_521
 TABU_PATIENCE = 300
 KANGAROO_JUMPS = 3000
 
@@ -44,7 +49,15 @@ KANGAROO_JUMPS = 3000
 def _editor(problem: Problem, start: Sequence) -> Editor:
     position, carried, chain = np.zeros((3, problem.count), np.int64)
     final = np.zeros(len(problem.jobs), np.int64)
-    return Editor(copied(start), copied(start), copied(start), position, final, carried, chain)
+    return Editor(
+        current=copied(start),
+        trial=copied(start),
+        best=copied(start),
+        position=position,
+        final=final,
+        carried=carried,
+        chain=chain,
+    )
 
 
 def _rounds(state: SearchState, until: float, first: int, work: Callable[[int], bool]) -> None:
@@ -68,11 +81,11 @@ def _guided(state: SearchState) -> tuple[Shop, bool]:
     if not state.is_punctual:
         return shop, True
     if state.problem.by_tardiness:
-        return shop._replace(weight=shop.weight * 50, makespan_weight=1.0), False
+        return shop._replace(weight=shop.weight * STAY_PUNCTUAL_WEIGHT, makespan_weight=1.0), False
     # The makespan alone is blind to every order but the last, so those that end past the bound count too.
     jobs = shop.jobs.copy()
     jobs[:, k.DUE] = state.makespan_bound
-    return shop._replace(jobs=jobs, weight=np.full(len(jobs), 0.1)), False
+    return shop._replace(jobs=jobs, weight=np.full(len(jobs), PAST_BOUND_WEIGHT)), False
 
 
 class _Emphasis:
@@ -87,7 +100,7 @@ class _Emphasis:
         self.stalled = 0
 
     def weigh(self, shop: Shop, leader: Sequence, lateness: float) -> Shop:
-        self.stalled = (self.stalled + 1) * (lateness >= self.least)
+        self.stalled = self.stalled + 1 if lateness >= self.least else 0
         self.least = lateness
         if self.stalled and self.stalled % ROUNDS_BETWEEN_MEETINGS == 0:
             done = leader.order[: leader.length[0]]
@@ -118,7 +131,12 @@ def by_annealing(state: SearchState, until: float = 1.0) -> None:
             was_late = False
             editors[:] = [_editor(problem, state.best) for _ in editors]
         cooled = min(1.0, (state.spent - began) / max(until - began, 1e-9))
-        hot, cold = FOR_REPLANNING if is_replan else FOR_LATENESS if late else FOR_MAKESPAN
+        if is_replan:
+            hot, cold = FOR_REPLANNING
+        elif late:
+            hot, cold = FOR_LATENESS
+        else:
+            hot, cold = FOR_MAKESPAN
         temperature = unit * hot * (cold / hot) ** cooled * (shop.weight.mean() if late else 0.3)
         leader = min(editors, key=lambda editor: editor.current.score[k.COST]).current
         if late and cooled < EMPHASIS_UNTIL:
@@ -152,7 +170,7 @@ def by_annealing(state: SearchState, until: float = 1.0) -> None:
 def by_tabu_search(state: SearchState, until: float) -> None:
     problem = state.problem
     editor = _editor(problem, state.best)
-    tabu = np.zeros(2**16 - 15, np.int64)
+    tabu = np.zeros(TABU_SLOTS, np.int64)
     counters = np.zeros(2, np.int64)
 
     def one_round(iterations: int) -> bool:
@@ -179,7 +197,8 @@ def by_kangaroo(state: SearchState) -> None:
         )
         state.offer(editor.best)
         state.report("Kangaroo")
-        counters[paper.ITERATION] *= state.best is before
+        if state.best is not before:
+            counters[paper.ITERATION] = 0
         return counters[paper.ITERATION] < KANGAROO_JUMPS
 
     _rounds(state, 1.0, 100, one_round)

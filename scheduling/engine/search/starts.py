@@ -7,12 +7,26 @@ import numpy as np
 from scheduling.engine.kernels import dispatch as rules
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.shop import Sequence
+from scheduling.engine.model.arrays import awaited_by, options_of
 from scheduling.engine.model.bounds import Estimates
 from scheduling.engine.model.problem import Problem, listed_operations
 from scheduling.engine.search.state import SearchState
 
 # Apparent tardiness cost looks ahead this many average operations.
 LOOK_AHEAD = 3.0
+# Each rule with its look-ahead.
+RULES_FOR_MAKESPAN = [(rules.MOST_WORK, 0.0), (rules.SHORTEST_TIME, 0.0)]
+RULES_FOR_LATENESS = [
+    (rules.EARLIEST_DUE, 0.0),
+    (rules.WEIGHTED_DUE, 0.0),
+    (rules.LEAST_SLACK, 0.0),
+    (rules.APPARENT_COST, 3.0),
+    (rules.APPARENT_COST, 10.0),
+    (rules.APPARENT_COST, 30.0),
+    (rules.SHORTEST_TIME, 0.0),
+]
+# Moving orders back times the whole list for each, so orders times operations is limited.
+MOST_WORK_TO_MOVE_BACK = 3e6
 
 
 def shortest_plans(problem: Problem, known: Estimates) -> np.ndarray:
@@ -44,14 +58,7 @@ def dispatched(
 
 
 def by_rules(state: SearchState) -> None:
-    tried = [(rules.MOST_WORK, 0.0), (rules.SHORTEST_TIME, 0.0)]
-    if state.problem.by_tardiness:
-        tried = [
-            (rule, 0.0) for rule in (rules.EARLIEST_DUE, rules.WEIGHTED_DUE, rules.LEAST_SLACK)
-        ]
-        tried += [(rules.APPARENT_COST, look_ahead) for look_ahead in (3.0, 10.0, 30.0)] + [
-            (rules.SHORTEST_TIME, 0.0)
-        ]
+    tried = RULES_FOR_LATENESS if state.problem.by_tardiness else RULES_FOR_MAKESPAN
     for rule, look_ahead in tried:
         state.offer(dispatched(state.problem, state.estimates, rule, look_ahead=look_ahead))
         state.report("Priority rules")
@@ -75,18 +82,15 @@ def as_published(state: SearchState) -> Sequence:
             plans[shop.operations[op, k.JOB]] = (
                 np.searchsorted(shop.plan_operations, op, "right") - 1
             )
-            for option in range(*shop.operations[op, k.FIRST_OPTION : k.LAST_OPTION + 1]):
-                same = problem.resources[shop.options[option, k.RESOURCE]] == (
-                    old.machine,
-                    old.copy,
-                )
-                choice[op] = option if same else choice[op]
+            for option in options_of(shop, op):
+                if problem.resources[shop.options[option, k.RESOURCE]] == (old.machine, old.copy):
+                    choice[op] = option
     fresh = dispatched(problem, state.estimates, rules.EARLIEST_DUE, plans, choice)
     keys = fresh.placed[: problem.count, k.START].astype(float)
     for op in np.sort(listed_operations(fresh)).tolist():
         if (old := earlier[op]) and shop.operations[op, k.PINNED_START] < 0:
             keys[op] = problem.ticks(old.start)
-        keys[op] = keys[shop.awaited[slice(*shop.awaited_start[op : op + 2])]].max(initial=keys[op])
+        keys[op] = keys[awaited_by(shop, op)].max(initial=keys[op])
     order = np.sort(listed_operations(fresh))
     return problem.sequence(order[np.argsort(keys[order], kind="stable")], choice)
 
@@ -99,9 +103,10 @@ def moved_back(state: SearchState, published: Sequence) -> None:
     if (published.score[aim] <= state.best.score[aim]).all():
         state.best = published
         return
-    for job in (
-        np.tile(np.arange(len(problem.jobs)), 2) if len(problem.jobs) * problem.count < 3e6 else ()
-    ):
+    if len(problem.jobs) * problem.count >= MOST_WORK_TO_MOVE_BACK:
+        return
+    # Twice over, since one order's return can make room for another's.
+    for job in np.tile(np.arange(len(problem.jobs)), 2):
         now = listed_operations(state.best)
         then = listed_operations(published)
         kept = now[job_of[now] != job]

@@ -56,7 +56,7 @@ def with_y(**changes):
         (with_y(start=95, end=105), {}, "open time"),
         (with_y(setup=1), {}, "wrong setup"),
         (with_y(start=105, end=120), {}, "is closed"),
-        (with_y(state=STARTED), {}, "had not begun"),
+        (with_y(machine="B", state=STARTED), {}, "had not begun"),
         (RIGHT, {"previous": [X1_DONE]}, "was moved"),
         ([replace(X1_DONE, end=9), X2, X3, Y], {"previous": [X1_DONE]}, "was moved"),
         (RIGHT, {"pins": [Pin("Y", "", 1, "B")]}, "not where it is pinned"),

@@ -33,18 +33,40 @@ from scheduling.engine.kernels.shop import (
     Shop,
 )
 
+# A trial is timed this many positions at a time, so that a hopeless one can be dropped early.
 STRIDE = 48
+ANY_SUBJECT_CHANCE = 0.15
+SUBJECT_DRAWS = 6
+# The search for a rival goes on along the machine with these chances: further, to find the family.
+SEEK_FAMILY_CHANCE = 0.1
+LOOK_FURTHER_CHANCE = 0.5
+LOOK_FURTHER_FOR_FAMILY_CHANCE = 0.9
+# One draw from 0 to 1 picks the kind of move. A kind that does not apply passes to the next.
+NEW_PLAN_BELOW = 0.06
+NEW_MACHINE_BELOW = 0.2
+NEARBY_RIVAL_BELOW = 0.25
+WHOLE_JOB_ABOVE = 0.7
+MOVE_RIVAL_CHANCE = 0.4
+NEARBY_POSITIONS = 8
+# A whole job moves by about the distance to its rival: from 8 ** -0.4 to 8 ** 0.6 times that.
+JOB_SHIFT_SPREAD = 8
+JOB_SHIFT_BIAS = 0.4
+
+
+@kernel
+def _coin() -> bool:
+    return np.random.random() < 0.5
 
 
 @kernel
 def _subject(shop: Shop, editor: Editor, by_tardiness: bool) -> int:
     """Mostly an operation that queued on the way to trouble; now and then any."""
     current = editor.current
-    if np.random.random() < 0.15:
+    if np.random.random() < ANY_SUBJECT_CHANCE:
         return current.order[np.random.randint(current.length[0])]
     count = critical_chain(shop, editor, troubled_operation(shop, editor, by_tardiness))
     op = editor.chain[0]
-    for _ in range(6):
+    for _ in range(SUBJECT_DRAWS):
         at = int(count * np.random.random() ** (2 if by_tardiness else 1))
         op = editor.chain[at]
         if at + 1 < count and editor.chain[at + 1] != current.placed[op, BEFORE_IN_JOB]:
@@ -58,11 +80,12 @@ def _rival(shop: Shop, editor: Editor, op: int) -> int:
     placed = editor.current.placed
     real = len(editor.position)
     rival = placed[op, BEFORE_ON_MACHINE]
-    seeks_family = np.random.random() < 0.1
+    seeks_family = np.random.random() < SEEK_FAMILY_CHANCE
+    go_on = LOOK_FURTHER_FOR_FAMILY_CHANCE if seeks_family else LOOK_FURTHER_CHANCE
     while rival < real and placed[rival, BEFORE_ON_MACHINE] < real:
         before = placed[rival, BEFORE_ON_MACHINE]
         found = seeks_family and shop.operations[before, FAMILY] == shop.operations[op, FAMILY]
-        if found or np.random.random() > (0.9 if seeks_family else 0.5):
+        if found or np.random.random() > go_on:
             break
         rival = before
     return rival
@@ -81,33 +104,29 @@ def _propose(shop: Shop, editor: Editor, by_tardiness: bool) -> tuple[int, int, 
     at = editor.position[op]
     shown = editor.position[editor.final[job]]
     plans = shop.job_plans[job + 1] - shop.job_plans[job]
-    if choice < 0.06 and plans > 1:
+    if choice < NEW_PLAN_BELOW and plans > 1:
         first = change_plan(shop, editor, job, shop.job_plans[job] + np.random.randint(plans))
         return first, len(trial.order), len(trial.order)
-    target = rival if rival < real and np.random.random() < 0.4 else op
+    target = rival if rival < real and np.random.random() < MOVE_RIVAL_CHANCE else op
     options = shop.operations[target, LAST_OPTION] - shop.operations[target, FIRST_OPTION]
-    if choice < 0.2 and options > 1:
+    if choice < NEW_MACHINE_BELOW and options > 1:
         chosen = shop.operations[target, FIRST_OPTION] + np.random.randint(options)
-        trial.choice[target] = (
-            -1 if current.choice[target] >= 0 and np.random.random() < 0.5 else chosen
-        )
+        trial.choice[target] = -1 if current.choice[target] >= 0 and _coin() else chosen
         return editor.position[target], at + 1, shown
-    if rival >= real or choice < 0.25:
+    if rival >= real or choice < NEARBY_RIVAL_BELOW:
         rival = current.placed[op, BEFORE_IN_JOB]
-        if rival >= real or np.random.random() < 0.5:
-            rival = current.order[max(0, at - 1 - np.random.randint(8))]
+        if rival >= real or _coin():
+            rival = current.order[max(0, at - 1 - np.random.randint(NEARBY_POSITIONS))]
     first = editor.position[rival]
-    if choice > 0.7:
+    if choice > WHOLE_JOB_ABOVE:
         distance = current.placed[op, END] - current.placed[rival, START] + 1
-        ticks = int(distance * 8 ** (np.random.random() - 0.4))
-        later = np.random.random() < 0.5
+        ticks = int(distance * JOB_SHIFT_SPREAD ** (np.random.random() - JOB_SHIFT_BIAS))
+        later = _coin()
         moved = shop.operations[rival, JOB] if later else job
-        first, last = shift_job(
-            shop, editor, moved, ticks if later else -ticks, np.random.random() < 0.5
-        )
+        first, last = shift_job(shop, editor, moved, ticks if later else -ticks, _coin())
         return first, last, max(last, shown)
-    source, goal = (at, first) if np.random.random() < 0.5 else (first, at)
-    shift(shop, trial.order, editor.carried, source, goal, np.random.random() < 0.5)
+    source, goal = (at, first) if _coin() else (first, at)
+    shift(shop, trial.order, editor.carried, source, goal, _coin())
     return first, at + 1, shown
 
 

@@ -19,6 +19,7 @@ def schrage(
     left = times.copy()
     order = np.empty(count, np.int64)
     starts = np.empty(count, np.int64)
+    # numba takes the type of the heap from this entry, which is removed again.
     waiting = [(0, 0)]
     now = 0
     arrived = 0
@@ -40,7 +41,7 @@ def schrage(
         order[done] = job
         starts[done] = now
         now = now + left[job]
-        done = done + 1
+        done += 1
         makespan = max(makespan, now + tails[job])
     return makespan, order, starts
 
@@ -113,13 +114,14 @@ def longest_paths(
     order = np.empty(count, np.int64)
     found = 0
     for successor in after.ravel():
-        awaited[successor] += successor >= 0
+        if successor >= 0:
+            awaited[successor] += 1
     for op in range(count):
         heads[op] = release[op]
         tails[op] = 0
         if not awaited[op]:
             order[found] = op
-            found = found + 1
+            found += 1
     for position in range(count):
         if position == found:
             return False
@@ -130,7 +132,7 @@ def longest_paths(
                 awaited[successor] -= 1
                 if not awaited[successor]:
                     order[found] = successor
-                    found = found + 1
+                    found += 1
     for op in order[::-1]:
         for successor in after[:, op]:
             if successor >= 0:

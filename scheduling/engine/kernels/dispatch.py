@@ -17,6 +17,9 @@ from scheduling.engine.kernels.shop import (
 )
 
 EARLIEST_DUE, SHORTEST_TIME, APPARENT_COST, MOST_WORK, LEAST_SLACK, WEIGHTED_DUE = range(6)
+# The columns of `offers`: each job's next operation, its best option or -1, and its start there.
+OFFER_COLUMNS = 3
+NEXT_OPERATION, OFFERED_OPTION, OFFERED_START = range(OFFER_COLUMNS)
 
 
 @inlined
@@ -47,39 +50,49 @@ def dispatch(
     patience: float,
     offers: np.ndarray,
 ) -> None:
-    """Follows the sequence's plans and choices. `offers` is scratch: each job's (op, option, start)."""
+    """Follows the sequence's plans and choices. `offers` is scratch space."""
     rewind(shop, sequence, 0)
     for job in range(len(offers)):
-        offers[job, 0] = shop.plan_operations[sequence.plan[job]]
-        offers[job, 1] = -1
+        offers[job, NEXT_OPERATION] = shop.plan_operations[sequence.plan[job]]
+        offers[job, OFFERED_OPTION] = -1
     for position in range(sequence.length[0]):
         chosen = -1
         earliest = NEVER
         best = -np.inf
         for job in range(len(offers)):
-            op = offers[job, 0]
+            op = offers[job, NEXT_OPERATION]
             if op == shop.plan_operations[sequence.plan[job] + 1]:
                 continue
-            if offers[job, 1] < 0:
-                offers[job, 1], offers[job, 2], _, _ = best_option(shop, sequence, op)
-            if offers[job, 2] <= earliest:
-                work = shop.options[offers[job, 1], RUN] + shop.options[offers[job, 1], SETUP]
-                urgency = _urgency(shop, rule, job, offers[job, 2], work, work_left[op], patience)
+            if offers[job, OFFERED_OPTION] < 0:
+                offers[job, OFFERED_OPTION], offers[job, OFFERED_START], _, _ = best_option(
+                    shop, sequence, op
+                )
+            if offers[job, OFFERED_START] <= earliest:
+                work = (
+                    shop.options[offers[job, OFFERED_OPTION], RUN]
+                    + shop.options[offers[job, OFFERED_OPTION], SETUP]
+                )
+                urgency = _urgency(
+                    shop, rule, job, offers[job, OFFERED_START], work, work_left[op], patience
+                )
                 # Work that leads up to a pinned step has a deadline that may not be missed.
-                for later in range(
-                    op, shop.plan_operations[sequence.plan[job] + 1] if len(shop.reserved) else op
-                ):
-                    urgency = np.inf if shop.operations[later, PINNED_START] >= 0 else urgency
-                if offers[job, 2] < earliest or urgency > best:
+                if len(shop.reserved):
+                    for later in range(op, shop.plan_operations[sequence.plan[job] + 1]):
+                        if shop.operations[later, PINNED_START] >= 0:
+                            urgency = np.inf
+                if offers[job, OFFERED_START] < earliest or urgency > best:
                     chosen = job
-                    earliest = offers[job, 2]
+                    earliest = offers[job, OFFERED_START]
                     best = urgency
-        op = sequence.order[position] = offers[chosen, 0]
+        op = sequence.order[position] = offers[chosen, NEXT_OPERATION]
         place_range(shop, sequence, position, position + 1)
         resource = shop.options[sequence.placed[op, OPTION], RESOURCE]
-        offers[chosen, 0] = op + 1
-        offers[chosen, 1] = -1
+        offers[chosen, NEXT_OPERATION] = op + 1
+        offers[chosen, OFFERED_OPTION] = -1
         for job in range(len(offers)):
-            if offers[job, 1] >= 0 and shop.options[offers[job, 1], RESOURCE] == resource:
-                offers[job, 1] = -1
+            if (
+                offers[job, OFFERED_OPTION] >= 0
+                and shop.options[offers[job, OFFERED_OPTION], RESOURCE] == resource
+            ):
+                offers[job, OFFERED_OPTION] = -1
     settle_score(shop, sequence)

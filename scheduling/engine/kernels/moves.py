@@ -22,9 +22,16 @@ from scheduling.engine.kernels.shop import (
     Shop,
 )
 
+# Of jobs, before all are gone through in turn.
+RANDOM_DRAWS = 20
+
 
 class Editor(NamedTuple):
-    """`trial` equals `current` between moves. `position` is by operation, `final` by job, for `current`."""
+    """A search's lists. `trial` equals `current` between moves.
+
+    For `current`, `position` is each operation's place, and `final` each job's last operation.
+    `carried` and `chain` are scratch space.
+    """
 
     current: Sequence
     trial: Sequence
@@ -91,13 +98,14 @@ def change_plan(shop: Shop, editor: Editor, job: int, plan: int) -> int:
             trial.order[write] = op
             write += 1
             continue
-        changed = write if changed < 0 else changed
-        seen = seen + 1
+        if changed < 0:
+            changed = write
+        seen += 1
         while placed * old_count < seen * count:
             trial.order[write] = first + placed
             trial.choice[first + placed] = -1
-            write = write + 1
-            placed = placed + 1
+            write += 1
+            placed += 1
     trial.length[0] = write
     trial.plan[job] = plan
     return changed
@@ -108,14 +116,15 @@ def troubled_operation(shop: Shop, editor: Editor, by_tardiness: bool) -> int:
     """One whose earlier end would help: before a missed pin, or last of a late job, or last of all."""
     current = editor.current
     jobs = len(editor.final)
-    for position in range(current.length[0] if current.score[VIOLATION] else 0):
-        if current.totals[position + 1, VIOLATION] > current.totals[position, VIOLATION]:
-            return current.order[position]
+    if current.score[VIOLATION]:
+        for position in range(current.length[0]):
+            if current.totals[position + 1, VIOLATION] > current.totals[position, VIOLATION]:
+                return current.order[position]
     start = np.random.randint(jobs)
     latest = editor.final[0]
     for turn in range(2 * jobs):
         # Random draws first, so that a late job after many punctual ones is not favoured.
-        op = editor.final[np.random.randint(jobs) if turn < 20 else (start + turn) % jobs]
+        op = editor.final[np.random.randint(jobs) if turn < RANDOM_DRAWS else (start + turn) % jobs]
         job = shop.operations[op, JOB]
         end = current.placed[op, END]
         if by_tardiness and end > shop.jobs[job, DUE] and shop.weight[job] > 0:
@@ -171,8 +180,8 @@ def shift_job(shop: Shop, editor: Editor, job: int, ticks: int, waits: bool) -> 
             read += 1
         elif other >= 0 and current.placed[other, START] < due:
             trial.order[write] = other
-            read = read + 1
-            write = write + 1
+            read += 1
+            write += 1
         else:
             count -= 1
             op = trial.order[write] = editor.carried[count]

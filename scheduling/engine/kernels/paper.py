@@ -17,7 +17,12 @@ from scheduling.engine.kernels.moves import (
 from scheduling.engine.kernels.placing import copy_from, decode, is_better, waits_for
 from scheduling.engine.kernels.shop import COST, FIRST_OPTION, JOB, LAST_OPTION, OPTION, Shop
 
-OPERATIONS, MACHINE, PLAN = range(3)
+# The kinds of exchange.
+KINDS = 3
+OPERATIONS, MACHINE, PLAN = range(KINDS)
+# A move may not be undone for between this many iterations and twice as many.
+TENURE = 7
+# The entries of `counters`.
 ITERATION, FAILURES = range(2)
 # On a long critical path, only about this many operations are looked at in one iteration.
 MOST_CRITICAL = 40
@@ -52,14 +57,17 @@ def _partners(shop: Shop, editor: Editor, kind: int, at: int, count: int) -> tup
         )
     if kind == PLAN:
         once = at == 0 or shop.operations[editor.chain[at - 1], JOB] != job
-        return shop.job_plans[job], shop.job_plans[job + once], editor.current.plan[job]
+        if not once:
+            return shop.job_plans[job], shop.job_plans[job], editor.current.plan[job]
+        return shop.job_plans[job], shop.job_plans[job + 1], editor.current.plan[job]
     before = editor.chain[min(at + 1, count - 1)]
-    return before, before + (before != op and not waits_for(shop, op, before)), -1
+    can_swap = before != op and not waits_for(shop, op, before)
+    return before, before + 1 if can_swap else before, -1
 
 
 @inlined
 def _slot(tabu: np.ndarray, kind: int, one: int, other: int) -> int:
-    return ((one * 40503 + other) * 3 + kind) % len(tabu)
+    return ((one * 40503 + other) * KINDS + kind) % len(tabu)
 
 
 @kernel
@@ -99,7 +107,9 @@ def tabu_search(
         undo = 0
         for at in range(count):
             op = editor.chain[at]
-            for kind in range(3 if np.random.random() * count < MOST_CRITICAL else 0):
+            if np.random.random() * count >= MOST_CRITICAL:
+                continue
+            for kind in range(KINDS):
                 low, high, present = _partners(shop, editor, kind, at, count)
                 key = shop.operations[op, JOB] if kind == PLAN else op
                 for other in range(low, high):
@@ -119,7 +129,7 @@ def tabu_search(
                         )
                     copy_from(current, trial, first, whole)
         if move[0] >= 0:
-            tabu[undo] = counters[ITERATION] + 7 + np.random.randint(7)
+            tabu[undo] = counters[ITERATION] + TENURE + np.random.randint(TENURE)
             if _accept(
                 shop, editor, _exchange(shop, editor, move[0], move[1], move[2]), by_tardiness
             ):
@@ -130,7 +140,7 @@ def tabu_search(
 def _mutate(shop: Shop, editor: Editor, count: int) -> int:
     """A uniformly chosen exchange on the chain, made in `trial`. Returns the first position changed."""
     at = np.random.randint(count)
-    kind = np.random.randint(3)
+    kind = np.random.randint(KINDS)
     low, high, _ = _partners(shop, editor, kind, at, count)
     if low == high:
         return editor.current.length[0]

@@ -219,8 +219,9 @@ def copy_from(source: Sequence, target: Sequence, first: int, last: int) -> None
             target.totals[position + 1, entry] = source.totals[position + 1, entry]
     for entry in range(len(source.score)):
         target.score[entry] = source.score[entry]
-    for job in range(len(source.plan) if last >= source.length[0] else 0):
-        target.plan[job] = source.plan[job]
+    if last >= source.length[0]:
+        for job in range(len(source.plan)):
+            target.plan[job] = source.plan[job]
     target.length[0] = source.length[0]
 
 

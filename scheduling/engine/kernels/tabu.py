@@ -13,8 +13,12 @@ from scheduling.engine.kernels.graph import IN_JOB, ON_MACHINE, Graph, ready, re
 from scheduling.engine.kernels.placing import waits_for
 from scheduling.engine.kernels.shop import FIRST_OPTION, JOB, LAST_OPTION, RESOURCE, Shop
 
-SCORE, TIES, CHAIN, MOVED, OPTION, BEHIND, FROM, TO = range(8)
+# The entries of `Search.move`: the best move so far in this iteration.
+MOVE_ENTRIES = 8
+SCORE, TIES, CHAIN, MOVED, OPTION, BEHIND, FROM, TO = range(MOVE_ENTRIES)
+# The entries of `Search.counters`.
 ITERATION, MAKESPAN, LOAD, BEST_MAKESPAN, BEST_LOAD = range(5)
+# On long blocks and paths, these limit the moves that one iteration scores.
 LONGEST_SHIFT = 24
 MOST_CRITICAL = 60
 # A forbidden move is made only if there is no other.
@@ -22,8 +26,9 @@ FORBIDDEN = 1e15
 
 
 class Search(NamedTuple):
-    """`arcs` is a hash table, and it and `options` hold the iteration until which each is forbidden.
+    """What one tabu search keeps between iterations.
 
+    `arcs` is a hash table, and it and `options` hold the iteration until which each is forbidden.
     `workload_weight` is how much a tick of added work counts against a move, beside a tick of makespan.
     """
 
@@ -42,6 +47,7 @@ class Search(NamedTuple):
 
 @inlined
 def _arc(search: Search, first: int, second: int) -> int:
+    """The slot in the hash table for one operation going before another."""
     return (first * 2654435761 + second * 40503) >> 3 & (len(search.arcs) - 1)
 
 
@@ -67,13 +73,16 @@ def _critical_path(graph: Graph, path: np.ndarray, makespan: int) -> int:
         ):
             if graph.release[first] + graph.tail[first] == makespan:
                 ties += 1
-                op = first if np.random.random() * ties < 1 else op
+                if np.random.random() * ties < 1:
+                    op = first
             first = graph.after[ON_MACHINE, first]
-    for other in graph.order[: 0 if ties else len(graph.order)]:
-        op = other if graph.release[other] + graph.tail[other] == makespan else op
+    if not ties:
+        for other in graph.order:
+            if graph.release[other] + graph.tail[other] == makespan:
+                op = other
     while True:
         path[count] = op
-        count = count + 1
+        count += 1
         rest = graph.tail[op] - graph.duration[op]
         if rest == 0:
             return count
@@ -105,9 +114,13 @@ def _try_shift(
     longest = 0
     forbidden = False
     for at in range(low, high + 1):
-        other = (
-            (path[at + 1] if at < high else op) if forward else (path[at - 1] if at > low else op)
-        )
+        # The operation that will stand at this place after the move.
+        if at == target:
+            other = op
+        elif forward:
+            other = path[at + 1]
+        else:
+            other = path[at - 1]
         if other != op:
             first, second = (other, op) if forward else (op, other)
             if shop.operations[op, JOB] == shop.operations[other, JOB] and (
@@ -144,20 +157,22 @@ def _try_blocks(shop: Shop, graph: Graph, search: Search, chain: int, count: int
             front = first > 0 or graph.release[path[0]] > 0
             back = last < count - 1
             for distance in range(1, min(last - first, LONGEST_SHIFT) + 1):
+                # Both ways: an inner operation goes to the block's edge, or the edge's goes inwards.
                 for kind in range(4):
-                    near, far = (first, first + distance) if kind < 2 else (last, last - distance)
-                    repeated = (kind % 2 and distance == 1) or (
-                        kind >= 2 and front and distance == last - first
-                    )
-                    if (front if kind < 2 else back) and not repeated:
-                        _try_shift(
-                            shop,
-                            graph,
-                            search,
-                            chain,
-                            near if kind % 2 else far,
-                            far if kind % 2 else near,
-                        )
+                    at_front = kind < 2
+                    inwards = kind % 2 == 1
+                    if not (front if at_front else back):
+                        continue
+                    # Neighbours swap either way, and the front has tried the whole block's length.
+                    if inwards and distance == 1:
+                        continue
+                    if not at_front and front and distance == last - first:
+                        continue
+                    edge = first if at_front else last
+                    inner = first + distance if at_front else last - distance
+                    source = edge if inwards else inner
+                    target = inner if inwards else edge
+                    _try_shift(shop, graph, search, chain, source, target)
         first = last + 1
 
 
@@ -216,9 +231,10 @@ def _make_move(shop: Shop, graph: Graph, search: Search) -> None:
         source = int(move[FROM])
         target = int(move[TO])
         for other in search.path[min(source + 1, target) : max(source, target + 1)]:
-            search.arcs[_arc(search, op, other) if target > source else _arc(search, other, op)] = (
-                until
-            )
+            if target > source:
+                search.arcs[_arc(search, op, other)] = until
+            else:
+                search.arcs[_arc(search, other, op)] = until
     counters[MAKESPAN] = relink(shop, graph, int(move[CHAIN]), op, option, int(move[BEHIND]))
 
 

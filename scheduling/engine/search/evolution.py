@@ -119,7 +119,7 @@ class Evolution:
             arcs=np.zeros(TABU_ARC_SLOTS, np.int64),
             options=np.zeros(len(shop.options), np.int64),
             path=path,
-            move=np.zeros(8),
+            move=np.zeros(tabu.MOVE_ENTRIES),
             counters=counters,
             best_order=best[0],
             best_option=best[1],

@@ -52,7 +52,7 @@ def dispatched(
     after = np.append(np.cumsum(known.least[::-1])[::-1], 0)
     work_left = (after[:-1] - np.repeat(after[bounds[1:]], np.diff(bounds))) * noise
     patience = look_ahead * max(1.0, known.least.mean())
-    offers = np.zeros((len(problem.jobs), 3), np.int64)
+    offers = np.zeros((len(problem.jobs), rules.OFFER_COLUMNS), np.int64)
     rules.dispatch(problem.shop, sequence, rule, work_left.astype(float), patience, offers)
     return sequence
 

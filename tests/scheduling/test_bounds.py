@@ -119,3 +119,7 @@ def test_an_exact_model_that_rules_out_a_known_schedule_fails_the_check():
     state.estimates.heads[0] = 1
     with pytest.raises(CheckFailed, match="rules out"):
         exact.prove(state, state.budget)
+
+
+def test_an_even_load_meets_the_bound_exactly():
+    assert scheduled(job_shop({"X": "A:4/B:4", "Y": "A:4/B:4"})).lower_bound == 4

@@ -1,10 +1,11 @@
 """Each rule of the checker, broken alone in a schedule that is otherwise right."""
 
 from dataclasses import replace
+from datetime import time
 
 import pytest
 
-from plant.data import Closure, Order
+from plant.data import Closure, Order, Shift
 from plant.exchange.importing import create_plant
 from plant.models import RunState
 from plant.runs.control import start_run
@@ -103,3 +104,44 @@ def test_a_failed_check_is_a_failed_run(work, engineer, monkeypatch, caplog):
     assert (run.state, plant.schedules.count()) == (RunState.FAILED, 0)
     assert "does not get the open time" in caplog.text
     assert "a fault of its own" in engineer.get(run.get_absolute_url()).text
+
+
+def test_the_rules_of_setups_shifts_and_work_under_way():
+    plant = job_shop({"X": "A:10", "Y": "A:10"}, setup=4, shifts=(Shift("Mon", time(6), time(7)),))
+    first = Operation("X", "", 1, "A", 0, 14, setup=4)
+    second = Operation("Y", "", 1, "A", 14, 26, setup=2)
+
+    def found(operations, families="FF", **situation):
+        known = Situation(dict(zip("XY", families, strict=True)), **situation)
+        return " ".join(
+            Checker(plant, operations, replace(SETTINGS, setup_saving=0.5), known).faults()
+        )
+
+    assert found([first, second]) == ""
+    assert "wrong setup" in found([first, second], families="FG")
+    assert "wrong setup" in found([first, second], pins=[Pin("Y", "", 1, "A", 14)])
+    assert "open time" in found([first, replace(second, start=50, end=62)])
+    started = replace(first, end=15, state=STARTED)
+    assert "no free A" in found([started, second], previous=[started])
+
+
+@pytest.mark.parametrize(
+    "change", [{"machine": "B"}, {"copy": 2}, {"start": 1}, {"state": STARTED}]
+)
+def test_the_rule_that_begun_work_stays(change):
+    (found,) = faults([X1_DONE, X2, X3, Y], previous=[replace(X1_DONE, **change)])
+    assert "was moved" in found
+
+
+def test_the_rules_for_steps_in_free_order():
+    plant = job_shop({"X": "A:10 S:10"})
+    first, second = plant.routings
+    plant = replace(plant, routings=(replace(first, after="2"), replace(second, after="none")))
+
+    def found(start):
+        operations = [replace(X1, start=start, end=start + 10), X2]
+        return " ".join(Checker(plant, operations, SETTINGS, Situation()).faults())
+
+    assert found(20) == ""
+    assert "does not wait" in found(0)
+    assert "two places" in found(15)

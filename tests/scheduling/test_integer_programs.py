@@ -6,6 +6,11 @@ import pytest
 
 from plant.solving.budget import Budget
 from plant.solving.integer_programs import solve_program
+from scheduling.engine.model.problem import Problem
+from scheduling.engine.search.balance import balanced
+from scheduling.engine.search.state import SearchState
+from scheduling.engine.settings import ScheduleSettings, Situation
+from tests.scheduling.plants import MONDAY, job_shop
 
 STATUSES = highspy.HighsModelStatus.__members__
 
@@ -47,3 +52,16 @@ def test_every_status_of_highs_is_understood(monkeypatch, name):
     assert solved.proved == (name == "kOptimal")
     assert solved.infeasible == name.endswith("Infeasible")
     assert solved.found == (solved.bound is not None) == (ended_early or name == "kOptimal")
+
+
+def test_balancing_near_equal_machines_survives_its_node_limit():
+    draw = random.Random(1)
+    routes = {}
+    for order in range(14):
+        size = draw.randint(1000, 2000)
+        routes[f"O{order}"] = "/".join(
+            f"{machine}:{size + draw.randint(0, 9)}" for machine in "ABCD"
+        )
+    problem = Problem(job_shop(routes), ScheduleSettings(start=MONDAY, iterations=1), Situation())
+    state = SearchState(problem, Budget(600))
+    assert balanced(state, state.budget, 0).bound >= state.makespan_bound

@@ -123,3 +123,9 @@ def test_an_exact_model_that_rules_out_a_known_schedule_fails_the_check():
 
 def test_an_even_load_meets_the_bound_exactly():
     assert scheduled(job_shop({"X": "A:4/B:4", "Y": "A:4/B:4"})).lower_bound == 4
+
+
+def test_the_bound_of_a_lone_order_counts_closed_time():
+    plant = job_shop({"X": "A:4 B:4"}, closures=(Closure(later(2), later(5), "A"),))
+    problem = Problem(plant, ScheduleSettings(start=MONDAY), Situation())
+    assert search_state.SearchState(problem, Budget(600)).bound == 11

@@ -45,7 +45,7 @@ def with_y(**changes):
         ([*RIGHT, replace(Y, order="Z")], {}, "not one of the plant's orders"),
         ([X1, X2, Y], {}, "does not follow"),
         ([*RIGHT, replace(Y, start=50, end=60)], {}, "does not follow"),
-        ([X1, replace(X2, plan="other", state=DONE), X3, Y], {}, "does not follow"),
+        ([X1_DONE, replace(X2, plan="other", state=DONE), X3, Y], {}, "does not follow"),
         (with_y(plan="other"), {}, "does not follow"),
         (with_y(machine="S"), {}, "does not follow"),
         (with_y(machine="B", start=4, end=14), {}, "starts before it may"),

@@ -22,7 +22,7 @@ _ENDED_EARLY = {
     _Status.kObjectiveBound,
     _Status.kObjectiveTarget,
     _Status.kInterrupt,
-    _Status.kHighsInterrupt,
+    _Status.kHighsInterrupt,  # type: ignore[attr-defined]
 }
 _INFEASIBLE = {_Status.kInfeasible, _Status.kUnboundedOrInfeasible}
 _SHORTEST_SECONDS = 0.01

@@ -15,6 +15,7 @@ from cells.families.similarity import PLACES
 from plant.solving.budget import Budget
 
 PARTS_PER_REPORT = 500
+# A column that more than this share of the parts have is quicker to compare as a dense row.
 DENSE_SHARE = 0.15
 
 
@@ -50,16 +51,22 @@ def closure_of(rows: csr_array, weights: np.ndarray, budget: Budget) -> Closure 
     """None if it was stopped."""
     count = rows.shape[0]
     weighted = csr_array(rows.multiply(weights)).tocsc()
-    common = np.diff(weighted.indptr) > DENSE_SHARE * count
-    by_column = weighted[:, np.flatnonzero(~common)]
-    compressed = [
-        array
-        for matrix in (by_column.tocsr(), by_column)
-        for array in (matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data)
-    ]
-    dense = np.ascontiguousarray(weighted[:, np.flatnonzero(common)].toarray().T)
-    parts = Parts(dense, *compressed, rows @ weights)  # type: ignore[call-arg]
-    tree = Tree(np.zeros(count, np.int64), np.zeros(count, bool), np.full(count, -1.0))
+    is_common = np.diff(weighted.indptr) > DENSE_SHARE * count
+    by_column = weighted[:, np.flatnonzero(~is_common)]
+    by_row = by_column.tocsr()
+    parts = Parts(
+        dense=np.ascontiguousarray(weighted[:, np.flatnonzero(is_common)].toarray().T),
+        row_start=by_row.indptr.astype(np.int64),
+        row_column=by_row.indices.astype(np.int64),
+        row_value=by_row.data,
+        column_start=by_column.indptr.astype(np.int64),
+        column_row=by_column.indices.astype(np.int64),
+        column_value=by_column.data,
+        size=rows @ weights,
+    )
+    tree = Tree(
+        order=np.zeros(count, np.int64), joined=np.zeros(count, bool), strength=np.full(count, -1.0)
+    )
     for first in range(1, count, PARTS_PER_REPORT):
         budget.report(f"Comparing parts: {first:,} of {count:,}")
         if budget.stopped:

@@ -3,11 +3,10 @@
 import numpy as np
 
 from cells.formation.kernels.placing import Bounds, Climb, climb_on
-from cells.formation.kernels.routing import Choices, Shop
+from cells.formation.kernels.shop import BROKEN, OBJECTIVE_NUMBERS, VALUE, Choices, Shop
 from cells.formation.layout import Cell, Layout, Route
 from cells.formation.problem import Assignment, Problem
 from cells.formation.search import seeded_workers
-from cells.formation.settings import OBJECTIVES
 from plant.data import Machine, Plan
 from plant.solving.budget import Budget, core_count
 from plant.solving.parallel import run_in_spells
@@ -15,6 +14,8 @@ from plant.solving.parallel import run_in_spells
 # Cells that this stage may open, beyond those that it starts from.
 SPARE_CELLS = 3
 COOLING_CYCLES = 3
+# In steps' worth. Cores start from different heats: what frees a small plant would melt a large one.
+HEATS = (1, 5, 2.5)
 
 
 def _may_split(problem: Problem, machine: Machine) -> bool:
@@ -28,7 +29,9 @@ def has_freedom(problem: Problem) -> bool:
     return alternatives or any(_may_split(problem, machine) for machine in plant.machines)
 
 
-class _Flexible:
+class _Numbering:
+    """The plant's machines, plans and options by number: to the kernels' arrays and back."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         plant = problem.plant
@@ -39,7 +42,8 @@ class _Flexible:
         for part in problem.parts:
             plans = list(plant.plans[part.code].items()) or [("", [])]
             if problem.settings.usual_routes:
-                plans = [(plans[0][0], [step[:1] for step in plans[0][1]])]
+                name, usual_plan = plans[0]
+                plans = [(name, [options[:1] for options in usual_plan])]
             self.plans.append(plans)
         self.choices = self._choices()
 
@@ -67,61 +71,78 @@ class _Flexible:
             hours=np.array([np.inf if m.hours is None else m.hours for m in self.machines], float),
             usual_load=usual_load,
             movable=len(problem.machines),
-            objective=OBJECTIVES.index(problem.settings.objective),
+            objective=OBJECTIVE_NUMBERS[problem.settings.objective],
             min_parts=problem.limits.min_parts,
         )
 
     def shop(self, start: Assignment) -> Shop:
-        choices, limits = self.choices, self.problem.limits
+        """The start, with every part on its usual route, and not yet scored."""
+        choices = self.choices
+        limits = self.problem.limits
         used, machine_cell = np.unique(start.machine_cell, return_inverse=True)
         standing = np.zeros(
             (choices.movable, min(limits.max_cells, len(used) + SPARE_CELLS)), np.int64
         )
         standing[np.arange(choices.movable), machine_cell] = choices.copies[: choices.movable]
-        part_cell = np.searchsorted(used, start.part_cell).astype(np.int64)
-        steps = np.zeros(len(choices.step_options) - 1, np.int64)
-        score = np.array([np.inf, 0.0, self.problem.efficacy(start)])
-        return Shop(standing, part_cell, choices.part_plans[:-1].copy(), steps, steps.copy(), score)
+        step_count = len(choices.step_options) - 1
+        return Shop(
+            standing=standing,
+            part_cell=np.searchsorted(used, start.part_cell).astype(np.int64),
+            part_plan=choices.part_plans[:-1].copy(),
+            option=np.zeros(step_count, np.int64),
+            station=np.zeros(step_count, np.int64),
+            score=np.array([np.inf, 0.0, self.problem.efficacy(start)]),
+        )
 
     def layout(self, shop: Shop) -> Layout:
-        problem, standing = self.problem, shop.standing
-        opened = tuple(np.flatnonzero(standing.any(axis=0)).tolist())
-        names = problem.cell_names(shop.part_cell, lambda m: int(standing[m].argmax()), opened)
-        split = np.count_nonzero(standing, axis=1) > 1
-        cells = tuple(
-            Cell(
-                name,
-                tuple(problem.machines[m] for m in np.flatnonzero(standing[:, cell])),
-                tuple(problem.parts[p].code for p in np.flatnonzero(shop.part_cell == cell)),
-                {
-                    problem.machines[m]: int(standing[m, cell])
-                    for m in np.flatnonzero(split * standing[:, cell])
-                },
-            )
-            for cell, name in names.items()
+        opened = tuple(np.flatnonzero(shop.standing.any(axis=0)).tolist())
+        homes = shop.standing.argmax(axis=1).tolist()
+        names = self.problem.cell_names(shop.part_cell, lambda machine: homes[machine], opened)
+        is_spread = np.count_nonzero(shop.standing, axis=1) > 1
+        cells = tuple(self._cell(shop, cell, name, is_spread) for cell, name in names.items())
+        position = {cell: index for index, cell in enumerate(names)}
+        return Layout(cells, self._unusual_routes(shop, position, is_spread))
+
+    def _cell(self, shop: Shop, cell: int, name: str, is_spread: np.ndarray) -> Cell:
+        codes = self.problem.machines
+        machines = np.flatnonzero(shop.standing[:, cell])
+        parts = np.flatnonzero(shop.part_cell == cell)
+        return Cell(
+            name=name,
+            machines=tuple(codes[machine] for machine in machines),
+            parts=tuple(self.problem.parts[part].code for part in parts),
+            copies={codes[m]: int(shop.standing[m, cell]) for m in machines if is_spread[m]},
         )
-        position, routes = {cell: index for index, cell in enumerate(names)}, {}
-        chosen = self.choices.option_machine[shop.option].tolist()
-        for number, part in enumerate(problem.parts):
-            plan, home = shop.part_plan[number], shop.part_cell[number]
-            rank = plan - self.choices.part_plans[number]
-            steps = range(*self.choices.plan_steps[plan : plan + 2])
-            machines = tuple(self.machines[chosen[step]].code for step in steps)
-            stations = {
-                machine: position[shop.station[step]]
-                for step, machine in zip(steps, machines, strict=True)
-                if shop.station[step] not in (-1, home) and split[chosen[step]]
-            }
-            usual = tuple(row.machine for row in problem.plant.usual_routes[part.code])
-            if rank or stations or machines != usual:
-                routes[part.code] = Route(self.plans[number][rank][0], machines, stations)
-        return Layout(cells, routes)
+
+    def _unusual_routes(
+        self, shop: Shop, position: dict[int, int], is_spread: np.ndarray
+    ) -> dict[str, Route]:
+        routes = {}
+        machine_of_step = self.choices.option_machine[shop.option].tolist()
+        for number, part in enumerate(self.problem.parts):
+            plan = shop.part_plan[number]
+            machines = []
+            stations = {}
+            for step in range(self.choices.plan_steps[plan], self.choices.plan_steps[plan + 1]):
+                machine = machine_of_step[step]
+                machines.append(self.machines[machine].code)
+                station = shop.station[step]
+                in_another_cell = station >= 0 and station != shop.part_cell[number]
+                if in_another_cell and is_spread[machine]:
+                    stations[machines[-1]] = position[station]
+            rank_of_plan = plan - self.choices.part_plans[number]
+            usual = [row.machine for row in self.problem.plant.usual_routes[part.code]]
+            if rank_of_plan > 0 or stations or machines != usual:
+                plan_name, _ = self.plans[number][rank_of_plan]
+                routes[part.code] = Route(plan_name, tuple(machines), stations)
+        return routes
 
 
 def use_freedom(problem: Problem, starts: list[Assignment], budget: Budget) -> Layout | None:
     """Cores take the starts in turn. None if no layout within the machines' hours was found."""
-    flexible, limits = _Flexible(problem), problem.limits
-    movable = flexible.machines[: len(problem.machines)]
+    numbering = _Numbering(problem)
+    limits = problem.limits
+    movable = numbering.machines[: len(problem.machines)]
     bounds = Bounds(
         free=np.array([machine.code not in problem.rules.named for machine in movable]),
         splits=np.array([_may_split(problem, machine) for machine in movable]),
@@ -129,20 +150,29 @@ def use_freedom(problem: Problem, starts: list[Assignment], budget: Budget) -> L
         min_machines=limits.min_machines,
         max_machines=limits.max_machines,
     )
-    own_starts = (starts[core % len(starts)] for core in range(core_count()))
-    climbs = [Climb(*(flexible.shop(start) for _ in range(3))) for start in own_starts]
+    climbs = []
+    for core in range(core_count()):
+        start = starts[core % len(starts)]
+        climbs.append(
+            Climb(
+                current=numbering.shop(start),
+                trial=numbering.shop(start),
+                best=numbering.shop(start),
+            )
+        )
     seconds = max(budget.left, 1e-9)
 
     def work(core: int, seed: int, trials: int) -> None:
-        # Cores start from different heats: what frees a small plant would melt a large one.
-        heat = 1.0 / len(problem.steps) * (1, 5, 2.5)[core % 3]
-        cooled = (COOLING_CYCLES * budget.left / seconds) % 1
-        climb_on(flexible.choices, bounds, climbs[core], heat * cooled**2, seed, trials)
+        heat = HEATS[core % len(HEATS)] / len(problem.steps)
+        cycle_left = (COOLING_CYCLES * budget.left / seconds) % 1
+        climb_on(numbering.choices, bounds, climbs[core], heat * cycle_left**2, seed, trials)
 
     def look() -> bool:
         budget.report("Spreading copies of machines and choosing among routes")
         return False
 
     run_in_spells(seeded_workers(problem.settings.seed, work), budget, look)
-    best = min((climb.best for climb in climbs), key=lambda shop: (shop.score[0], -shop.score[1]))
-    return None if best.score[0] else flexible.layout(best)
+    best = min(
+        (climb.best for climb in climbs), key=lambda shop: (shop.score[BROKEN], -shop.score[VALUE])
+    )
+    return None if best.score[BROKEN] else numbering.layout(best)

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array
 
-from cells.formation.kernels.descent import VALUE, VIOLATION, Graph, State
 from cells.formation.kernels.kicks import Walk, walk_on
+from cells.formation.kernels.state import VALUE, VIOLATION, Graph, State
 from cells.formation.problem import Assignment, Problem
 from plant.errors import InputError
 from plant.solving.budget import LARGEST_SEED, Budget, core_count
@@ -18,6 +18,9 @@ from plant.text import counted
 TIE_BREAK = 1e-3
 # However short the budget, a layout within the limits is looked for this long.
 LEAST_SECONDS = 0.5
+# Tells the kernel that the price of a place follows the layout's efficacy.
+PRICE_FOLLOWS_LAYOUT = -1.0
+KEPT_INSIDE = {"flow": "the flow", "exceptions": "the visits", "moves": "the moves"}
 
 
 def _finest(values: np.ndarray) -> float:
@@ -26,9 +29,10 @@ def _finest(values: np.ndarray) -> float:
 
 def _weights(problem: Problem) -> tuple[csr_array, float]:
     """What each visit is worth inside its cell, and the price of a place in a block."""
-    objective, incidence = problem.settings.objective, problem.incidence
+    objective = problem.settings.objective
+    incidence = problem.incidence
     if objective == "efficacy":
-        return incidence, -1.0
+        return incidence, PRICE_FOLLOWS_LAYOUT
     weights = incidence if objective == "exceptions" else problem.flows
     if objective == "moves":
         weights = weights * (TIE_BREAK * _finest(problem.trips) / max(weights.sum(), 1))
@@ -45,19 +49,25 @@ def node_of_machines(problem: Problem) -> np.ndarray:
 
 
 def graph_of(problem: Problem) -> Graph:
-    limits, nodes = problem.limits, node_of_machines(problem)
+    limits = problem.limits
+    nodes = node_of_machines(problem)
     members = csr_array((np.ones(len(nodes)), (np.arange(len(nodes)), nodes)))
     weights, price = _weights(problem)
     by_part = (weights @ members).sorted_indices()
-    by_node, affinity = by_part.tocsc(), np.zeros((0, 0))
+    by_node = by_part.tocsc()
+    affinity = np.zeros((0, 0))
     if problem.settings.objective == "moves":
         affinity = np.ascontiguousarray(members.T @ problem.trips @ members)
         np.fill_diagonal(affinity, 0)
     pinned = np.full(nodes.max() + 1, -1, np.int64)
     pinned[list(problem.rules.pinned.values())] = np.arange(len(problem.rules.pinned))
     return Graph(
-        *(by_part.indptr.astype(np.int64), by_part.indices.astype(np.int64), by_part.data),
-        *(by_node.indptr.astype(np.int64), by_node.indices.astype(np.int64), by_node.data),
+        part_start=by_part.indptr.astype(np.int64),
+        part_node=by_part.indices.astype(np.int64),
+        part_weight=by_part.data,
+        node_start=by_node.indptr.astype(np.int64),
+        node_part=by_node.indices.astype(np.int64),
+        node_weight=by_node.data,
         node_size=np.bincount(nodes).astype(np.int64),
         pinned=pinned,
         affinity=affinity,
@@ -73,19 +83,27 @@ def graph_of(problem: Problem) -> Graph:
 
 def _new_walk(graph: Graph, slots: int) -> Walk:
     def state() -> State:
-        nodes, parts = np.zeros_like(graph.node_size), np.zeros_like(graph.part_start[1:])
-        counts = np.zeros(slots, np.int64)
-        return State(nodes, parts, counts, counts.copy(), np.array([np.inf, 0.0]))
+        return State(
+            node_cell=np.zeros(len(graph.node_size), np.int64),
+            part_cell=np.zeros(len(graph.part_start) - 1, np.int64),
+            machines=np.zeros(slots, np.int64),
+            parts=np.zeros(slots, np.int64),
+            score=worst_score(),
+        )
 
-    return Walk(state(), state(), state(), np.array([np.inf, 0.0]), np.zeros(2))
+    def worst_score() -> np.ndarray:
+        return np.array([np.inf, 0.0])
+
+    return Walk(
+        current=state(), trial=state(), best=state(), record=worst_score(), control=np.zeros(2)
+    )
 
 
 def progress_message(objective: str, cells: int, value: float) -> str:
-    kept = {"flow": "of the flow", "exceptions": "of the visits", "moves": "of the moves"}
-    result = (
-        f"{value:.1%} {kept[objective]} inside" if objective in kept else f"efficacy {value:.1%}"
-    )
-    return f"Best so far: {counted(cells, 'cell')}, {result}"
+    start = f"Best so far: {counted(cells, 'cell')}"
+    if objective == "efficacy":
+        return f"{start}, efficacy {value:.1%}"
+    return f"{start}, {value:.1%} of {KEPT_INSIDE[objective]} inside"
 
 
 def seeded_workers(seed: int, work: Callable[[int, int, int], None]) -> list[Callable[[int], None]]:
@@ -99,7 +117,9 @@ def seeded_workers(seed: int, work: Callable[[int, int, int], None]) -> list[Cal
 
 
 def search(problem: Problem, budget: Budget) -> Assignment:
-    graph, objective = graph_of(problem), problem.settings.objective
+    """The best cells found in the time. Raises `InputError` if none keep the limits and rules."""
+    graph = graph_of(problem)
+    objective = problem.settings.objective
     walks = [_new_walk(graph, problem.limits.max_cells) for _ in range(core_count())]
     workers = seeded_workers(
         problem.settings.seed, lambda core, seed, kicks: walk_on(graph, walks[core], seed, kicks)
@@ -113,7 +133,9 @@ def search(problem: Problem, budget: Budget) -> Assignment:
         if state.score[VIOLATION]:
             budget.report("Looking for cells within the limits")
             return False
-        value, cells = min(1.0, float(state.score[VALUE])), int(np.count_nonzero(state.machines))
+        # The tie-breaks can lift the value a little over 1.
+        value = min(1.0, float(state.score[VALUE]))
+        cells = int(np.count_nonzero(state.machines))
         budget.report(progress_message(objective, cells, value), value)
         return objective == "efficacy" and value == 1
 

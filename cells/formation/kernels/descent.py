@@ -5,87 +5,23 @@ less a price for each place in a cell's block. For efficacy e the price is e / (
 gains at that price raises e (Dinkelbach, 1967). Broken limits count before any worth.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numba import njit
 
-VIOLATION, VALUE = 0, 1
-TOLERANCE = 1e-13
+from cells.formation.kernels.state import (
+    TOLERANCE,
+    VALUE,
+    VIOLATION,
+    Graph,
+    State,
+    beats,
+    move_node,
+    open_cells,
+)
+
 MOST_ROUNDS = 40
-
-
-class Graph(NamedTuple):
-    """Parts and nodes as compressed rows, both ways. A node is machines that move as one."""
-
-    part_start: np.ndarray
-    part_node: np.ndarray
-    part_weight: np.ndarray
-    node_start: np.ndarray
-    node_part: np.ndarray
-    node_weight: np.ndarray
-    node_size: np.ndarray
-    # A node's cell, or -1 if it is free.
-    pinned: np.ndarray
-    # Nodes by nodes, or empty.
-    affinity: np.ndarray
-    # Pairs of nodes that may not share a cell.
-    apart: np.ndarray
-    total_weight: float
-    # Negative for efficacy, whose price follows the layout.
-    fixed_price: float
-    min_cells: int
-    min_machines: int
-    max_machines: int
-    min_parts: int
-
-
-class State(NamedTuple):
-    """`machines` and `parts` count each cell's members. A cell with no machine is closed."""
-
-    node_cell: np.ndarray
-    part_cell: np.ndarray
-    machines: np.ndarray
-    parts: np.ndarray
-    score: np.ndarray
-
-
-@njit(cache=True, nogil=True)
-def copy_state(source: State, target: State) -> None:
-    for node in range(len(source.node_cell)):
-        target.node_cell[node] = source.node_cell[node]
-    for part in range(len(source.part_cell)):
-        target.part_cell[part] = source.part_cell[part]
-    for cell in range(len(source.machines)):
-        target.machines[cell] = source.machines[cell]
-        target.parts[cell] = source.parts[cell]
-    target.score[VIOLATION] = source.score[VIOLATION]
-    target.score[VALUE] = source.score[VALUE]
-
-
-@njit(cache=True, nogil=True)
-def beats(violation: float, value: float, other: np.ndarray) -> bool:
-    if violation != other[VIOLATION]:
-        return violation < other[VIOLATION]
-    return value > other[VALUE] + TOLERANCE
-
-
-@njit(cache=True, nogil=True, inline="always")
-def move_node(graph: Graph, state: State, node: int, cell: int) -> None:
-    state.machines[state.node_cell[node]] -= graph.node_size[node]
-    state.machines[cell] += graph.node_size[node]
-    state.node_cell[node] = cell
-
-
-@njit(cache=True, nogil=True)
-def open_cells(machines: np.ndarray) -> np.ndarray:
-    cells = np.empty(len(machines), np.int64)
-    count = 0
-    for cell in range(len(machines)):
-        if machines[cell]:
-            cells[count] = cell
-            count += 1
-    return cells[:count]
+# How often a cell that lacks parts takes one from a cell with none to spare.
+ROBBING_CHANCE = 0.15
 
 
 @njit(cache=True, nogil=True)
@@ -96,6 +32,7 @@ def _misfit(size: int, least: int, most: int) -> int:
 
 @njit(cache=True, nogil=True)
 def _clashes(apart: np.ndarray, node_cell: np.ndarray, node: int, cell: int, leaving: int) -> int:
+    """How many nodes in the cell, other than `leaving`, must be kept apart from this one."""
     count = 0
     for pair in range(len(apart)):
         if node == apart[pair, 0] or node == apart[pair, 1]:
@@ -106,7 +43,10 @@ def _clashes(apart: np.ndarray, node_cell: np.ndarray, node: int, cell: int, lea
 
 @njit(cache=True, nogil=True)
 def _score(graph: Graph, state: State, inside: float) -> None:
-    area, violation, opened = 0, 0, 0
+    """Set the state's score. `inside` is the weight of the visits inside their parts' cells."""
+    area = 0
+    violation = 0
+    opened = 0
     for cell in range(len(state.machines)):
         area += state.machines[cell] * state.parts[cell]
         violation += _misfit(state.machines[cell], graph.min_machines, graph.max_machines)
@@ -134,7 +74,7 @@ def _fill_cell(graph: Graph, state: State, cell: int, price: float, inside: np.n
                 offered[graph.node_part[entry]] += graph.node_weight[entry]
     while state.parts[cell] < graph.min_parts:
         # Now and then it robs a cell with none to spare, which finds chains of moves.
-        reserve = graph.min_parts - (np.random.random() < 0.15)
+        reserve = graph.min_parts - (np.random.random() < ROBBING_CHANCE)
         chosen, best = -1, -np.inf
         for part in range(len(inside)):
             home = state.part_cell[part]
@@ -144,7 +84,8 @@ def _fill_cell(graph: Graph, state: State, cell: int, price: float, inside: np.n
                     chosen, best = part, gain
         state.parts[state.part_cell[chosen]] -= 1
         state.parts[cell] += 1
-        state.part_cell[chosen], inside[chosen] = cell, offered[chosen]
+        state.part_cell[chosen] = cell
+        inside[chosen] = offered[chosen]
 
 
 @njit(cache=True, nogil=True)
@@ -168,22 +109,27 @@ def place_parts(graph: Graph, state: State, price: float) -> None:
             gain = weight[cell] - price * state.machines[cell]
             if gain > best or (gain == best and cell == state.part_cell[part]):
                 chosen, best = cell, gain
-        state.part_cell[part], inside[part] = chosen, weight[chosen]
+        state.part_cell[part] = chosen
+        inside[part] = weight[chosen]
         state.parts[chosen] += 1
         for entry in range(first, last):
             weight[state.node_cell[graph.part_node[entry]]] = 0.0
-    position, settled = np.random.randint(len(cells)), 0
+    # Filling one cell may rob another, so go round until every cell in a row has enough.
+    position = np.random.randint(len(cells))
+    settled = 0
     while settled < len(cells):
         cell = cells[position % len(cells)]
         if state.parts[cell] < graph.min_parts:
             _fill_cell(graph, state, cell, price, inside)
             settled = 0
-        position, settled = position + 1, settled + 1
+        position += 1
+        settled += 1
     _score(graph, state, inside.sum())
 
 
 @njit(cache=True, nogil=True)
 def _node_worths(graph: Graph, state: State, price: float) -> np.ndarray:
+    """Nodes by cells: what the node would add to the layout's worth in that cell."""
     worth = np.empty((len(state.node_cell), len(state.machines)))
     for node in range(len(worth)):
         for cell in range(len(state.machines)):
@@ -197,6 +143,7 @@ def _node_worths(graph: Graph, state: State, price: float) -> np.ndarray:
 
 @njit(cache=True, nogil=True)
 def _shift(graph: Graph, state: State, worth: np.ndarray, node: int, cell: int) -> None:
+    """Move a node, and keep `worth` true."""
     for other in range(len(graph.affinity)):
         worth[other, state.node_cell[node]] -= graph.affinity[node, other]
         worth[other, cell] += graph.affinity[node, other]
@@ -206,8 +153,12 @@ def _shift(graph: Graph, state: State, worth: np.ndarray, node: int, cell: int) 
 @njit(cache=True, nogil=True)
 def _swap_into(graph: Graph, state: State, worth: np.ndarray, node: int) -> bool:
     """Exchange a node with the best partner of its size, for when limits forbid a plain move."""
-    home, apart, node_cell = state.node_cell[node], graph.apart, state.node_cell
-    partner, least, best = -1, 0, TOLERANCE * graph.total_weight
+    apart = graph.apart
+    node_cell = state.node_cell
+    home = node_cell[node]
+    partner = -1
+    least_harm = 0
+    best_gain = TOLERANCE * graph.total_weight
     for other in range(len(worth)):
         cell = node_cell[other]
         if cell == home or graph.pinned[other] >= 0:
@@ -223,8 +174,8 @@ def _swap_into(graph: Graph, state: State, worth: np.ndarray, node: int) -> bool
             harm += _clashes(apart, node_cell, other, home, node)
             harm -= _clashes(apart, node_cell, node, home, -1)
             harm -= _clashes(apart, node_cell, other, cell, -1)
-        if harm < least or (harm == least and gain > best):
-            partner, least, best = other, harm, gain
+        if harm < least_harm or (harm == least_harm and gain > best_gain):
+            partner, least_harm, best_gain = other, harm, gain
     if partner >= 0:
         _shift(graph, state, worth, node, node_cell[partner])
         _shift(graph, state, worth, partner, home)
@@ -233,39 +184,53 @@ def _swap_into(graph: Graph, state: State, worth: np.ndarray, node: int) -> bool
 
 @njit(cache=True, nogil=True)
 def _place_nodes(graph: Graph, state: State, price: float, may_close: bool) -> bool:
-    """Move each node to its best cell. Only mending a broken limit opens a cell."""
-    worth, machines = _node_worths(graph, state, price), state.machines
-    fewest, most, apart = graph.min_machines, graph.max_machines, graph.apart
-    opened, moved = len(open_cells(machines)), False
+    """Move each node to its best cell, and say if any moved. Only mending a limit opens a cell.
+
+    A move's `harm` is what it adds to the violation: below 0 it mends a limit.
+    """
+    worth = _node_worths(graph, state, price)
+    machines = state.machines
+    fewest = graph.min_machines
+    most = graph.max_machines
+    apart = graph.apart
+    opened = len(open_cells(machines))
+    moved = False
     start = np.random.randint(len(worth))
     for turn in range(len(worth)):
         node = (start + turn) % len(worth)
         if graph.pinned[node] >= 0:
             continue
-        home, size = state.node_cell[node], graph.node_size[node]
+        home = state.node_cell[node]
+        size = graph.node_size[node]
         closes = machines[home] == size
-        leaving = _misfit(machines[home] - size, fewest, most) - _misfit(
-            machines[home], fewest, most
-        )
+        harm_of_leaving = _misfit(machines[home] - size, fewest, most)
+        harm_of_leaving -= _misfit(machines[home], fewest, most)
         if len(apart):
-            leaving -= _clashes(apart, state.node_cell, node, home, -1)
-        chosen, least, blocked = home, 0, leaving < 0
-        best = staying = worth[node, home] + TOLERANCE * graph.total_weight
+            harm_of_leaving -= _clashes(apart, state.node_cell, node, home, -1)
+        # True if the node has a reason to move but may not, so that a swap is worth trying.
+        blocked = harm_of_leaving < 0
+        staying = worth[node, home] + TOLERANCE * graph.total_weight
+        chosen = home
+        least_harm = 0
+        best_worth = staying
         for cell in range(len(machines)):
             if cell == home or (state.score[VIOLATION] == 0 and worth[node, cell] <= staying):
                 continue
             opens = machines[cell] == 0
-            harm = leaving + _misfit(machines[cell] + size, fewest, most)
-            harm -= _misfit(machines[cell], fewest, most) + max(0, graph.min_cells - opened)
-            harm += max(0, graph.min_cells - opened - opens + closes)
+            opened_after = opened + int(opens) - int(closes)
+            harm = harm_of_leaving
+            harm += _misfit(machines[cell] + size, fewest, most) - _misfit(
+                machines[cell], fewest, most
+            )
+            harm += max(0, graph.min_cells - opened_after) - max(0, graph.min_cells - opened)
             if len(apart):
                 harm += _clashes(apart, state.node_cell, node, cell, -1)
             if harm > 0 or (harm == 0 and (opens or (closes and not may_close))):
                 blocked |= not opens and worth[node, cell] > staying
-            elif harm < least or (harm == least and worth[node, cell] > best):
-                chosen, least, best = cell, harm, worth[node, cell]
+            elif harm < least_harm or (harm == least_harm and worth[node, cell] > best_worth):
+                chosen, least_harm, best_worth = cell, harm, worth[node, cell]
         if chosen != home:
-            opened += (machines[chosen] == 0) - closes
+            opened += int(machines[chosen] == 0) - int(closes)
             _shift(graph, state, worth, node, chosen)
             moved = True
         elif blocked:
@@ -275,7 +240,10 @@ def _place_nodes(graph: Graph, state: State, price: float, may_close: bool) -> b
 
 @njit(cache=True, nogil=True)
 def descend(graph: Graph, state: State, may_close: bool) -> None:
-    """Only the nodes' cells need be sound. The score on entry sets the first price."""
+    """Improve the state until it is a local optimum.
+
+    On entry only the nodes' cells need be sound, and the score sets the first price.
+    """
     before = np.array([np.inf, 0.0])
     for round_ in range(MOST_ROUNDS):
         value = max(state.score[VALUE], 0.0)
@@ -286,4 +254,5 @@ def descend(graph: Graph, state: State, may_close: bool) -> None:
         place_parts(graph, state, price)
         if not beats(state.score[VIOLATION], state.score[VALUE], before):
             return
-        before[VIOLATION], before[VALUE] = state.score[VIOLATION], state.score[VALUE]
+        before[VIOLATION] = state.score[VIOLATION]
+        before[VALUE] = state.score[VALUE]

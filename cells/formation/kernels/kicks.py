@@ -5,20 +5,37 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from cells.formation.kernels.descent import (
+from cells.formation.kernels.descent import descend
+from cells.formation.kernels.state import (
     VALUE,
     VIOLATION,
     Graph,
     State,
     beats,
     copy_state,
-    descend,
     move_node,
     open_cells,
 )
 
+# The places in a walk's `control`.
 KICKS_LEFT, TEMPERATURE = 0, 1
+# A walk restarts after so many kicks for each node without a new record.
 PATIENCE_PER_NODE = 25
+# One draw from 0 to 1 picks the first kind of kick that it is below; else the cell is dissolved.
+MOVE_BELOW = 0.3
+SWAP_BELOW = 0.45
+ISOLATE_BELOW = 0.55
+GATHER_BELOW = 0.7
+SPLIT_BELOW = 0.8
+MERGE_BELOW = 0.9
+UNRELATED_NODE_CHANCE = 0.2
+WHOLE_ROUTE_CHANCE = 0.4
+FURTHER_KICK_CHANCE = 0.4
+CLOSING_CHANCE = 0.2
+# The temperature, in visits' worth, is drawn from the lowest up to so many times that.
+LOWEST_TEMPERATURE = 0.05
+TEMPERATURE_RANGE = 16
+RELATED_CELL = -1
 
 
 class Walk(NamedTuple):
@@ -56,7 +73,7 @@ def _new_cell(state: State) -> int:
 def _related_node(graph: Graph, node: int) -> int:
     """A node that shares a part with this one."""
     first, last = graph.node_start[node], graph.node_start[node + 1]
-    if first == last or np.random.random() < 0.2:
+    if first == last or np.random.random() < UNRELATED_NODE_CHANCE:
         return np.random.randint(len(graph.node_size))
     part = graph.node_part[np.random.randint(first, last)]
     return graph.part_node[np.random.randint(graph.part_start[part], graph.part_start[part + 1])]
@@ -66,7 +83,7 @@ def _related_node(graph: Graph, node: int) -> int:
 def _gather_part(graph: Graph, state: State, cell: int) -> None:
     """Bring a part's machines to one cell: all of them, or those from the part's own cell."""
     part = np.random.randint(len(state.part_cell))
-    everywhere = np.random.random() < 0.4
+    everywhere = np.random.random() < WHOLE_ROUTE_CHANCE
     for entry in range(graph.part_start[part], graph.part_start[part + 1]):
         node = graph.part_node[entry]
         if everywhere or state.node_cell[node] == state.part_cell[part]:
@@ -75,33 +92,37 @@ def _gather_part(graph: Graph, state: State, cell: int) -> None:
 
 @njit(cache=True, nogil=True)
 def _drain(graph: Graph, state: State, source: int, target: int, share: float) -> None:
-    """Send a share of a cell's nodes to `target`, or each to a related cell if that is -1."""
+    """Send a share of a cell's nodes to `target`, which may be `RELATED_CELL`, each to its own."""
     for node in range(len(state.node_cell)):
         if state.node_cell[node] == source and np.random.random() < share:
-            cell = target if target >= 0 else state.node_cell[_related_node(graph, node)]
+            cell = target
+            if target == RELATED_CELL:
+                cell = state.node_cell[_related_node(graph, node)]
             _send(graph, state, node, cell if cell != source else _any_cell(state))
 
 
 @njit(cache=True, nogil=True)
 def _kick(graph: Graph, state: State) -> None:
     node = np.random.randint(len(state.node_cell))
-    home, near = state.node_cell[node], state.node_cell[_related_node(graph, node)]
+    home = state.node_cell[node]
+    near = state.node_cell[_related_node(graph, node)]
     if near == home:
         near = _any_cell(state)
     choice = np.random.random()
-    if choice < 0.3:
+    if choice < MOVE_BELOW:
         _send(graph, state, node, near)
-    elif choice < 0.45:
+    elif choice < SWAP_BELOW:
         other = np.random.randint(len(state.node_cell))
         _send(graph, state, node, state.node_cell[other])
         _send(graph, state, other, home)
-    elif choice < 0.55:
+    elif choice < ISOLATE_BELOW:
         _send(graph, state, node, _new_cell(state))
-    elif choice < 0.7:
+    elif choice < GATHER_BELOW:
         _gather_part(graph, state, _new_cell(state))
+    elif choice < SPLIT_BELOW:
+        _drain(graph, state, home, _new_cell(state), 0.5)
     else:
-        target = _new_cell(state) if choice < 0.8 else near if choice < 0.9 else -1
-        _drain(graph, state, home, target, 0.5 if choice < 0.8 else 1.0)
+        _drain(graph, state, home, near if choice < MERGE_BELOW else RELATED_CELL, 1.0)
 
 
 @njit(cache=True, nogil=True)
@@ -119,29 +140,35 @@ def _scatter(graph: Graph, state: State) -> None:
 
 @njit(cache=True, nogil=True)
 def walk_on(graph: Graph, walk: Walk, seed: int, kicks: int) -> None:
+    """Take the walk so many kicks further."""
     np.random.seed(seed)
-    current, trial, control = walk.current, walk.trial, walk.control
+    current = walk.current
+    trial = walk.trial
+    control = walk.control
     patience = PATIENCE_PER_NODE * len(current.node_cell)
     for _ in range(kicks):
         restart = control[KICKS_LEFT] <= 0
         if restart:
             _scatter(graph, trial)
             walk.record[VIOLATION] = np.inf
-            # Up to about one element's worth, drawn anew because plants differ in what suits them.
-            control[TEMPERATURE] = 0.05 * 16 ** np.random.random() / len(graph.part_node)
+            # Drawn anew at each restart, because plants differ in what suits them.
+            visits_worth = LOWEST_TEMPERATURE * TEMPERATURE_RANGE ** np.random.random()
+            control[TEMPERATURE] = visits_worth / len(graph.part_node)
         else:
             copy_state(current, trial)
             _kick(graph, trial)
-            while np.random.random() < 0.4:
+            while np.random.random() < FURTHER_KICK_CHANCE:
                 _kick(graph, trial)
-        descend(graph, trial, restart or np.random.random() < 0.2)
-        violation, value = trial.score[VIOLATION], trial.score[VALUE]
+        descend(graph, trial, restart or np.random.random() < CLOSING_CHANCE)
+        violation = trial.score[VIOLATION]
+        value = trial.score[VALUE]
         allowance = -control[TEMPERATURE] * np.log(1.0 - np.random.random())
         if restart or beats(violation, value + allowance, current.score):
             copy_state(trial, current)
         control[KICKS_LEFT] -= 1
         if beats(violation, value, walk.record):
-            walk.record[VIOLATION], walk.record[VALUE] = violation, value
+            walk.record[VIOLATION] = violation
+            walk.record[VALUE] = value
             control[KICKS_LEFT] = patience
         if beats(violation, value, walk.best.score):
             copy_state(trial, walk.best)

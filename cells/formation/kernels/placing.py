@@ -5,7 +5,23 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from cells.formation.kernels.routing import Choices, Shop, route_parts
+from cells.formation.kernels.routing import route_parts
+from cells.formation.kernels.shop import BROKEN, VALUE, Choices, Shop
+
+# Mostly a proposal brings a machine to a part that could use it, looking at up to so many parts.
+WANTED_MACHINE_CHANCE = 0.8
+PARTS_TRIED = 8
+# A machine whose copies stay together is taken less readily than one that can send a copy.
+WHOLE_MACHINE_CHANCE = 0.3
+SOME_COPIES_CHANCE = 0.7
+LAST_PROPOSAL_CHANCE = 0.65
+# One draw from 0 to 1 picks what else a proposal does. Between these ranges it does nothing else.
+MOVE_PART_BELOW = 0.15
+SWAP_PARTS_BELOW = 0.2
+MERGE_BELOW = 0.28
+DISPLACE_ABOVE = 0.6
+# Below this a displaced machine takes the newcomer's old place; above, it goes anywhere.
+EXCHANGE_BELOW = 0.9
 
 
 class Bounds(NamedTuple):
@@ -19,6 +35,8 @@ class Bounds(NamedTuple):
 
 
 class Climb(NamedTuple):
+    """One core's annealing."""
+
     current: Shop
     trial: Shop
     best: Shop
@@ -30,12 +48,12 @@ def _copy(source: Shop, target: Shop, with_routes: bool) -> None:
         for cell in range(source.standing.shape[1]):
             target.standing[machine, cell] = source.standing[machine, cell]
     for part in range(len(source.part_cell)):
-        target.part_cell[part], target.part_plan[part] = (
-            source.part_cell[part],
-            source.part_plan[part],
-        )
-    for step in range(len(source.option) if with_routes else 0):
-        target.option[step], target.station[step] = source.option[step], source.station[step]
+        target.part_cell[part] = source.part_cell[part]
+        target.part_plan[part] = source.part_plan[part]
+    if with_routes:
+        for step in range(len(source.option)):
+            target.option[step] = source.option[step]
+            target.station[step] = source.station[step]
     for index in range(len(source.score)):
         target.score[index] = source.score[index]
 
@@ -52,7 +70,7 @@ def _a_cell_of(shop: Shop, machine: int) -> int:
 def _carry(bounds: Bounds, shop: Shop, machine: int, source: int, target: int) -> None:
     if bounds.free[machine]:
         copies = shop.standing[machine, source]
-        if bounds.splits[machine] and np.random.random() < 0.7:
+        if bounds.splits[machine] and np.random.random() < SOME_COPIES_CHANCE:
             copies = np.random.randint(1, max(copies, 2))
         shop.standing[machine, source] -= copies
         shop.standing[machine, target] += copies
@@ -71,40 +89,43 @@ def _merge(bounds: Bounds, shop: Shop, source: int, target: int) -> None:
 def _propose(choices: Choices, bounds: Bounds, shop: Shop) -> None:
     """Mostly: bring a machine that a part could use to that part's cell, perhaps in exchange."""
     part = np.random.randint(len(shop.part_cell))
-    machine, target = np.random.randint(choices.movable), shop.part_cell[part]
-    for _ in range(8 if np.random.random() < 0.8 else 0):
+    machine = np.random.randint(choices.movable)
+    target = shop.part_cell[part]
+    tries = PARTS_TRIED if np.random.random() < WANTED_MACHINE_CHANCE else 0
+    for _ in range(tries):
         part = np.random.randint(len(shop.part_cell))
         first = choices.step_options[choices.plan_steps[choices.part_plans[part]]]
         last = choices.step_options[choices.plan_steps[choices.part_plans[part + 1]]]
         wanted = choices.option_machine[np.random.randint(first, last)] if last > first else machine
         if wanted < choices.movable and not shop.standing[wanted, shop.part_cell[part]]:
-            machine, target = wanted, shop.part_cell[part]
-            if bounds.splits[machine] or np.random.random() < 0.3:
+            machine = wanted
+            target = shop.part_cell[part]
+            if bounds.splits[machine] or np.random.random() < WHOLE_MACHINE_CHANCE:
                 break
     choice = np.random.random()
-    if choice < 0.15:
-        target = shop.part_cell[part] = np.random.randint(shop.standing.shape[1])
-    elif choice < 0.2:
+    if choice < MOVE_PART_BELOW:
+        target = np.random.randint(shop.standing.shape[1])
+        shop.part_cell[part] = target
+    elif choice < SWAP_PARTS_BELOW:
         other = np.random.randint(len(shop.part_cell))
         shop.part_cell[part], shop.part_cell[other] = shop.part_cell[other], shop.part_cell[part]
     source = _a_cell_of(shop, machine)
-    if 0.2 < choice < 0.28:
+    if SWAP_PARTS_BELOW < choice < MERGE_BELOW:
         _merge(bounds, shop, source, target)
         return
-    if choice > 0.6:
+    if choice > DISPLACE_ABOVE:
         start = np.random.randint(choices.movable)
         for turn in range(choices.movable):
             other = (start + turn) % choices.movable
             if other != machine and shop.standing[other, target]:
-                _carry(
-                    bounds, shop, other, target, source if choice < 0.9 else _a_cell_of(shop, start)
-                )
+                refuge = source if choice < EXCHANGE_BELOW else _a_cell_of(shop, start)
+                _carry(bounds, shop, other, target, refuge)
                 break
     _carry(bounds, shop, machine, source, target)
 
 
 @njit(cache=True, nogil=True)
-def _within(bounds: Bounds, shop: Shop) -> bool:
+def _sizes_are_legal(bounds: Bounds, shop: Shop) -> bool:
     opened = 0
     for cell in range(shop.standing.shape[1]):
         size = 0
@@ -123,19 +144,21 @@ def climb_on(
     """The first trial of a climb routes the layout that it was given, unchanged."""
     np.random.seed(seed)
     current, trial, best = climb
-    sizes, tried = np.zeros((2, trial.standing.shape[1]), np.int64)
+    sizes = np.zeros(trial.standing.shape[1], np.int64)
+    tried = np.zeros(trial.standing.shape[1], np.int64)
     for _ in range(trials):
         _copy(current, trial, False)
-        while current.score[0] < np.inf:
+        while current.score[BROKEN] < np.inf:
             _propose(choices, bounds, trial)
-            if np.random.random() < 0.65:
+            if np.random.random() < LAST_PROPOSAL_CHANCE:
                 break
-        if not _within(bounds, trial):
+        if not _sizes_are_legal(bounds, trial):
             continue
         route_parts(choices, trial, sizes, tried)
-        broken, value = trial.score[0], trial.score[1]
+        broken = trial.score[BROKEN]
+        value = trial.score[VALUE]
         allowance = -temperature * np.log(1.0 - np.random.random())
-        if (-broken, value + allowance) >= (-current.score[0], current.score[1]):
+        if (-broken, value + allowance) >= (-current.score[BROKEN], current.score[VALUE]):
             _copy(trial, current, False)
-        if (-broken, value) > (-best.score[0], best.score[1]):
+        if (-broken, value) > (-best.score[BROKEN], best.score[VALUE]):
             _copy(trial, best, True)

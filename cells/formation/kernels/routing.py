@@ -9,41 +9,29 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-EFFICACY, FLOW, EXCEPTIONS, MOVES = range(4)
+from cells.formation.kernels.shop import (
+    BROKEN,
+    EFFICACY,
+    EXCEPTIONS,
+    FLOW,
+    RATIO,
+    VALUE,
+    Choices,
+    Shop,
+)
+
+# The places in a tally of a route.
 INSIDE, VISITS, FLOW_INSIDE, FLOW_ALL, CROSSINGS = range(5)
+TALLY_SIZE = 5
 TIE_BREAK = 1e-9
+# Hours by which a load may pass its limit, for rounding.
 SLACK = 1e-9
-
-
-class Choices(NamedTuple):
-    """Parts, their plans, the plans' steps and the steps' options, each as a range of the next.
-
-    Machines from `movable` on are shared. `hours` is for one copy, and infinite if unknown.
-    """
-
-    part_plans: np.ndarray
-    plan_steps: np.ndarray
-    step_options: np.ndarray
-    option_machine: np.ndarray
-    option_hours: np.ndarray
-    demand: np.ndarray
-    copies: np.ndarray
-    hours: np.ndarray
-    usual_load: np.ndarray
-    movable: int
-    objective: int
-    min_parts: int
-
-
-class Shop(NamedTuple):
-    """`standing` counts copies by machine and cell. `option` and `station` are by step."""
-
-    standing: np.ndarray
-    part_cell: np.ndarray
-    part_plan: np.ndarray
-    option: np.ndarray
-    station: np.ndarray
-    score: np.ndarray
+# An option's rank is the sum of what holds for it, so each counts for more than all below it.
+RANK_FITS = 4
+RANK_NEAR = 2
+RANK_STAYS = 1
+# Taken from the worth of a route that overloads a machine, so that any other beats it.
+OVERLOAD_PENALTY = 1e6
 
 
 class Loads(NamedTuple):
@@ -66,7 +54,12 @@ def _station_for(
         if shop.standing[machine, station]:
             capacity = shop.standing[machine, station] * choices.hours[machine]
             room = capacity - loads.station[machine, station] - hours + SLACK
-            rank = room if room < 0 else 2.0 if station == cell else 1.0 * (station == previous)
+            if room < 0:
+                rank = room
+            elif station == cell:
+                rank = RANK_NEAR
+            else:
+                rank = RANK_STAYS if station == previous else 0
             if rank > best:
                 chosen, best = station, rank
     return chosen
@@ -75,15 +68,16 @@ def _station_for(
 @njit(cache=True, nogil=True, inline="always")
 def _walk(choices: Choices, shop: Shop, loads: Loads, plan: int, cell: int) -> bool:
     """Pick each step's option and station. False if a machine's hours would not last."""
-    first, previous, lasts = choices.plan_steps[plan], -1, True
+    first = choices.plan_steps[plan]
+    previous = -1
+    lasts = True
     for step in range(first, choices.plan_steps[plan + 1]):
         best = -1
         for option in range(choices.step_options[step], choices.step_options[step + 1]):
-            machine, hours, station = (
-                choices.option_machine[option],
-                choices.option_hours[option],
-                -1,
-            )
+            machine = choices.option_machine[option]
+            hours = choices.option_hours[option]
+            station = -1
+            # A part that comes back to a machine comes back to the same station.
             for earlier in range(first, step):
                 if choices.option_machine[shop.option[earlier]] == machine:
                     hours += choices.option_hours[shop.option[earlier]]
@@ -96,33 +90,42 @@ def _walk(choices: Choices, shop: Shop, loads: Loads, plan: int, cell: int) -> b
             fits = loads.machine[machine] + hours <= limit + SLACK
             # A shared machine is as near as the part's own cell only if it is the usual choice.
             near = station == cell or (station < 0 and option == choices.step_options[step])
-            rank = 4 * fits + 2 * near + (station >= 0 and station == previous and not near)
+            stays = station >= 0 and station == previous and not near
+            rank = RANK_FITS * fits + RANK_NEAR * near + RANK_STAYS * stays
             if rank > best:
-                shop.option[step], shop.station[step], best = option, station, rank
-        lasts &= best >= 4
-        previous = shop.station[step] if shop.station[step] >= 0 else previous
+                best = rank
+                shop.option[step] = option
+                shop.station[step] = station
+        lasts &= best >= RANK_FITS
+        if shop.station[step] >= 0:
+            previous = shop.station[step]
     return lasts
 
 
 @njit(cache=True, nogil=True, inline="always")
 def _tally(choices: Choices, shop: Shop, plan: int, cell: int, tally: np.ndarray) -> None:
     """The walked route's visits, flow and crossings, for one piece."""
-    first, last, previous = choices.plan_steps[plan], choices.plan_steps[plan + 1], -1
+    first = choices.plan_steps[plan]
+    last = choices.plan_steps[plan + 1]
+    previous = -1
     for kind in range(len(tally)):
         tally[kind] = 0.0
     for step in range(first, last):
-        machine, station = choices.option_machine[shop.option[step]], shop.station[step]
+        machine = choices.option_machine[shop.option[step]]
+        station = shop.station[step]
         if station < 0:
             continue
-        new, alone = True, step == first
+        first_visit = True
+        never_travels = step == first
         for other in range(first, last):
             same = choices.option_machine[shop.option[other]] == machine
-            new, alone = new and not (same and other < step), alone and same
-        flow = 1.0 * alone
-        flow += step > first and choices.option_machine[shop.option[step - 1]] != machine
-        flow += step + 1 < last and choices.option_machine[shop.option[step + 1]] != machine
-        tally[VISITS] += new
-        tally[INSIDE] += new and station == cell
+            first_visit = first_visit and not (same and other < step)
+            never_travels = never_travels and same
+        arrives = step > first and choices.option_machine[shop.option[step - 1]] != machine
+        leaves = step + 1 < last and choices.option_machine[shop.option[step + 1]] != machine
+        flow = float(never_travels) + float(arrives) + float(leaves)
+        tally[VISITS] += first_visit
+        tally[INSIDE] += first_visit and station == cell
         tally[FLOW_ALL] += flow
         tally[FLOW_INSIDE] += flow * (station == cell)
         tally[CROSSINGS] += previous >= 0 and station != previous
@@ -131,15 +134,16 @@ def _tally(choices: Choices, shop: Shop, plan: int, cell: int, tally: np.ndarray
 
 @njit(cache=True, nogil=True, inline="always")
 def _worth(objective: int, tally: np.ndarray, size: int, ratio: float) -> float:
+    """What a tallied route is worth in a cell of this size. The small terms only break ties."""
     outside = tally[VISITS] - tally[INSIDE]
     if objective == EFFICACY:
         return tally[INSIDE] - ratio * (outside + size)
-    tidy = TIE_BREAK * (2 * tally[INSIDE] - size)
+    fit = TIE_BREAK * (2 * tally[INSIDE] - size)
     if objective == FLOW:
-        return tally[FLOW_INSIDE] - ratio * tally[FLOW_ALL] + tidy
+        return tally[FLOW_INSIDE] - ratio * tally[FLOW_ALL] + fit
     if objective == EXCEPTIONS:
-        return tidy - outside
-    return tidy + 1e-4 * (tally[FLOW_INSIDE] - tally[FLOW_ALL]) - tally[CROSSINGS]
+        return fit - outside
+    return fit + 1e-4 * (tally[FLOW_INSIDE] - tally[FLOW_ALL]) - tally[CROSSINGS]
 
 
 @njit(cache=True, nogil=True)
@@ -153,70 +157,91 @@ def _empty_loads(choices: Choices, shop: Shop, sizes: np.ndarray) -> Loads:
     return Loads(choices.usual_load.copy(), np.zeros(shop.standing.shape), home)
 
 
+@njit(cache=True, nogil=True, inline="always")
+def _queue_other_cells(
+    choices: Choices, shop: Shop, loads: Loads, part: int, queue: np.ndarray, tried: np.ndarray
+) -> int:
+    """After the first in `queue`, put each cell with a machine that the part could use. Count all."""
+    count = 1
+    first = choices.step_options[choices.plan_steps[choices.part_plans[part]]]
+    last = choices.step_options[choices.plan_steps[choices.part_plans[part + 1]]]
+    for option in range(first, last):
+        machine = choices.option_machine[option]
+        if machine >= choices.movable:
+            continue
+        home = loads.home[machine]
+        for cell in range(max(home, 0), home + 1 if home >= 0 else len(queue)):
+            if shop.standing[machine, cell] and tried[cell] != part:
+                tried[cell] = part
+                queue[count] = cell
+                count += 1
+    return count
+
+
 @njit(cache=True, nogil=True)
 def route_parts(choices: Choices, shop: Shop, sizes: np.ndarray, tried: np.ndarray) -> None:
-    """Route every part in turn, and set the score: [what is broken, value, the next ratio].
+    """Give every part in turn its best cell and route, and set the shop's score.
 
     `sizes` comes back as each cell's machines. `tried` is scratch space, one for each cell.
     """
-    sizes[:], tried[:] = 0, -1
-    loads, ratio = _empty_loads(choices, shop, sizes), shop.score[2]
-    members, smallest = np.zeros(len(sizes), np.int64), int(np.argmax(sizes))
+    sizes[:] = 0
+    tried[:] = -1
+    loads = _empty_loads(choices, shop, sizes)
+    ratio = shop.score[RATIO]
+    members = np.zeros(len(sizes), np.int64)
     for cell in shop.part_cell:
         members[cell] += 1
+    smallest = int(np.argmax(sizes))
     for cell in range(len(sizes)):
-        smallest = cell if 0 < sizes[cell] < sizes[smallest] else smallest
-    tally, totals, queue = np.zeros(5), np.zeros(5), np.empty(len(sizes), np.int64)
+        if 0 < sizes[cell] < sizes[smallest]:
+            smallest = cell
+    tally = np.zeros(TALLY_SIZE)
+    totals = np.zeros(TALLY_SIZE)
+    queue = np.empty(len(sizes), np.int64)
     for part in range(len(shop.part_cell)):
-        first, last, old = (
-            choices.part_plans[part],
-            choices.part_plans[part + 1],
-            shop.part_cell[part],
-        )
-        for step in range(choices.plan_steps[first], choices.plan_steps[first + 1]):
+        usual_plan = choices.part_plans[part]
+        old = shop.part_cell[part]
+        # Give back the hours that were reserved for the part's usual route.
+        for step in range(choices.plan_steps[usual_plan], choices.plan_steps[usual_plan + 1]):
             usual = choices.step_options[step]
             loads.machine[choices.option_machine[usual]] -= choices.option_hours[usual]
-        queue[0], count = old if sizes[old] else smallest, 1
+
+        # A part may leave a cell that has closed, or that has parts to spare.
+        queue[0] = old if sizes[old] else smallest
         tried[queue[0]] = part
+        count = 1
         if not sizes[old] or members[old] > choices.min_parts:
-            options = (
-                choices.step_options[choices.plan_steps[first]],
-                choices.step_options[choices.plan_steps[last]],
-            )
-            for option in range(options[0], options[1]):
-                machine = choices.option_machine[option]
-                home = loads.home[machine]
-                for cell in range(max(home, 0), home + 1 if home >= 0 else len(sizes)):
-                    if (
-                        machine < choices.movable
-                        and shop.standing[machine, cell]
-                        and tried[cell] != part
-                    ):
-                        queue[count], tried[cell] = cell, part
-                        count += 1
-        best, chosen_plan, chosen = -np.inf, first, queue[0]
-        for plan in range(first, last):
+            count = _queue_other_cells(choices, shop, loads, part, queue, tried)
+
+        best = -np.inf
+        chosen_plan = usual_plan
+        chosen = queue[0]
+        for plan in range(usual_plan, choices.part_plans[part + 1]):
             for cell in queue[:count]:
                 lasts = _walk(choices, shop, loads, plan, cell)
                 _tally(choices, shop, plan, cell, tally)
-                worth = _worth(choices.objective, tally, sizes[cell], ratio) - 1e6 * (not lasts)
+                worth = _worth(choices.objective, tally, sizes[cell], ratio)
+                if not lasts:
+                    worth -= OVERLOAD_PENALTY
                 if worth > best + 1e-12:
                     best, chosen_plan, chosen = worth, plan, cell
+
+        # Walk the best route again, and book its hours.
         _walk(choices, shop, loads, chosen_plan, chosen)
         _tally(choices, shop, chosen_plan, chosen, tally)
         for step in range(choices.plan_steps[chosen_plan], choices.plan_steps[chosen_plan + 1]):
-            machine, hours = (
-                choices.option_machine[shop.option[step]],
-                choices.option_hours[shop.option[step]],
-            )
+            machine = choices.option_machine[shop.option[step]]
+            hours = choices.option_hours[shop.option[step]]
             loads.machine[machine] += hours
             if shop.station[step] >= 0:
                 loads.station[machine, shop.station[step]] += hours
         for kind in range(len(tally)):
+            # Visits count once for a part; flow and crossings once for each piece.
             totals[kind] += tally[kind] * (1.0 if kind <= VISITS else choices.demand[part])
         members[old] -= 1
         members[chosen] += 1
-        shop.part_cell[part], shop.part_plan[part] = chosen, chosen_plan
+        shop.part_cell[part] = chosen
+        shop.part_plan[part] = chosen_plan
     _score(choices, shop, loads, sizes, members, totals)
 
 
@@ -229,7 +254,9 @@ def _score(
     members: np.ndarray,
     totals: np.ndarray,
 ) -> None:
-    broken, area = 0, 0
+    """Each objective is scaled to about 1, to suit one temperature. The small terms break ties."""
+    broken = 0
+    area = 0
     for cell in range(len(sizes)):
         area += sizes[cell] * members[cell]
         broken += max(0, choices.min_parts - members[cell]) * (sizes[cell] > 0)
@@ -255,5 +282,6 @@ def _score(
         value = (
             1 + 1e-8 * (flow + efficacy) - totals[CROSSINGS] / max(1.0, choices.demand.sum()) / 8
         )
-    shop.score[0], shop.score[1] = broken, value - 1e-12 * sizes.sum()
-    shop.score[2] = efficacy if choices.objective == EFFICACY else flow
+    shop.score[BROKEN] = broken
+    shop.score[VALUE] = value - 1e-12 * sizes.sum()
+    shop.score[RATIO] = efficacy if choices.objective == EFFICACY else flow

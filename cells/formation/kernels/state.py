@@ -1,0 +1,83 @@
+"""What the search on the usual routes works on: the plant as a graph, and a layout of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+# The places in a score: how far the limits are broken, and what the layout is worth.
+VIOLATION, VALUE = 0, 1
+TOLERANCE = 1e-13
+
+
+class Graph(NamedTuple):
+    """Parts and nodes as compressed rows, both ways. A node is machines that move as one."""
+
+    part_start: np.ndarray
+    part_node: np.ndarray
+    part_weight: np.ndarray
+    node_start: np.ndarray
+    node_part: np.ndarray
+    node_weight: np.ndarray
+    node_size: np.ndarray
+    # A node's cell, or -1 if it is free.
+    pinned: np.ndarray
+    # Nodes by nodes, or empty.
+    affinity: np.ndarray
+    # Pairs of nodes that may not share a cell.
+    apart: np.ndarray
+    total_weight: float
+    # Negative for efficacy, whose price follows the layout.
+    fixed_price: float
+    min_cells: int
+    min_machines: int
+    max_machines: int
+    min_parts: int
+
+
+class State(NamedTuple):
+    """`machines` and `parts` count each cell's members. A cell with no machine is closed."""
+
+    node_cell: np.ndarray
+    part_cell: np.ndarray
+    machines: np.ndarray
+    parts: np.ndarray
+    score: np.ndarray
+
+
+@njit(cache=True, nogil=True)
+def copy_state(source: State, target: State) -> None:
+    for node in range(len(source.node_cell)):
+        target.node_cell[node] = source.node_cell[node]
+    for part in range(len(source.part_cell)):
+        target.part_cell[part] = source.part_cell[part]
+    for cell in range(len(source.machines)):
+        target.machines[cell] = source.machines[cell]
+        target.parts[cell] = source.parts[cell]
+    target.score[VIOLATION] = source.score[VIOLATION]
+    target.score[VALUE] = source.score[VALUE]
+
+
+@njit(cache=True, nogil=True)
+def beats(violation: float, value: float, other: np.ndarray) -> bool:
+    if violation != other[VIOLATION]:
+        return violation < other[VIOLATION]
+    return value > other[VALUE] + TOLERANCE
+
+
+@njit(cache=True, nogil=True, inline="always")
+def move_node(graph: Graph, state: State, node: int, cell: int) -> None:
+    state.machines[state.node_cell[node]] -= graph.node_size[node]
+    state.machines[cell] += graph.node_size[node]
+    state.node_cell[node] = cell
+
+
+@njit(cache=True, nogil=True)
+def open_cells(machines: np.ndarray) -> np.ndarray:
+    cells = np.empty(len(machines), np.int64)
+    count = 0
+    for cell in range(len(machines)):
+        if machines[cell]:
+            cells[count] = cell
+            count += 1
+    return cells[:count]

@@ -23,14 +23,12 @@ def overview(names: list[str], sizes: list[int], centres: np.ndarray, columns: l
         "x": [label(columns[column]) for column in telling],
         "y": [label(f"{name} ({size:,})") for name, size in zip(names, sizes, strict=True)],
         "z": centres[:, telling].round(3).tolist(),
-        **{
-            "zmin": 0,
-            "zmax": 1,
-            "colorscale": shades(GOOD, 0.03),
-            "xgap": 2,
-            "ygap": 2,
-            "showscale": False,
-        },
+        "zmin": 0,
+        "zmax": 1,
+        "colorscale": shades(GOOD, 0.03),
+        "xgap": 2,
+        "ygap": 2,
+        "showscale": False,
         "hovertemplate": "%{y}<br>%{x}: %{z:.0%}<extra></extra>",
     }
     axis = {"type": "category", "showgrid": False, "ticks": ""}
@@ -68,12 +66,16 @@ def dendrogram(closure: Closure, parts: list[str]) -> Figure:
         "line": {"color": GOOD, "width": 1.3},
     }
     leaves = {
-        **{"type": "scatter", "mode": "markers", "x": list(range(len(runs))), "y": [1] * len(runs)},
+        "type": "scatter",
+        "mode": "markers",
+        "x": list(range(len(runs))),
+        "y": [1] * len(runs),
         "marker": {
             "color": GOOD,
             "size": [round(4 + 2 * float(np.log(len(run))), 1) for run in runs],
         },
-        **{"text": names, "hovertemplate": "%{text}<extra></extra>"},
+        "text": names,
+        "hovertemplate": "%{text}<extra></extra>",
     }
     cut = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 0.8, "y1": 0.8}
     return figure(

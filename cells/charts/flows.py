@@ -1,6 +1,6 @@
 """Where the volume goes: between cells, between machines, and by part."""
 
-from collections import Counter
+from collections import defaultdict
 
 import numpy as np
 
@@ -25,10 +25,14 @@ MOST_BARS = 600
 
 def cell_flows(layout: Layout, elements: Elements) -> Figure:
     """From each cell on the left to each cell on the right: the pieces that cross."""
-    crossing: Counter[tuple[int, int]] = Counter()
+    crossing: dict[tuple[int, int], float] = defaultdict(float)
     for (_, origin, _, destination), pieces in elements.trips.items():
-        crossing[origin, destination] += pieces if origin != destination else 0  # type: ignore[assignment]
-    links, count = (+crossing).most_common(MOST_LINKS), len(layout.cells)
+        crossing[origin, destination] += pieces
+    links = [
+        (cells, pieces) for cells, pieces in crossing.items() if pieces and len(set(cells)) == 2
+    ]
+    links = sorted(links, key=lambda link: -link[1])[:MOST_LINKS]
+    count = len(layout.cells)
     nodes = {
         "label": [label(cell.name) for cell in layout.cells] * 2,
         "color": [colour(number) for number in range(count)] * 2,
@@ -56,15 +60,16 @@ def from_to(layout: Layout, elements: Elements) -> Figure:
         grid[place[origin, from_cell], place[destination, to_cell]] = pieces
     names = station_labels(layout, stations)
     heatmap = {
-        **{
-            "type": "heatmap",
-            "x": names,
-            "y": names,
-            "z": with_gaps(grid),
-            "colorscale": shades(GOOD, 0.15),
-        },
-        **{"hoverongaps": False, "hovertemplate": "%{y} to %{x}: %{z:,} pieces<extra></extra>"},
-        **{"colorbar": {"title": {"text": "Pieces"}, "thickness": 12}, "xgap": 1, "ygap": 1},
+        "type": "heatmap",
+        "x": names,
+        "y": names,
+        "z": with_gaps(grid),
+        "colorscale": shades(GOOD, 0.15),
+        "hoverongaps": False,
+        "hovertemplate": "%{y} to %{x}: %{z:,} pieces<extra></extra>",
+        "colorbar": {"title": {"text": "Pieces"}, "thickness": 12},
+        "xgap": 1,
+        "ygap": 1,
     }
     axis = {"type": "category", "showgrid": False, "ticks": ""}
     return figure(
@@ -84,15 +89,23 @@ def product_quantity(layout: Layout, elements: Elements) -> Figure:
     cell_of = {part: number for number, cell in enumerate(layout.cells) for part in cell.parts}
     parts = [elements.parts[index] for index in order[ranks]]
     bars = {
-        **{"type": "bar", "name": "Demand", "x": (ranks + 1).tolist(), "showlegend": False},
+        "type": "bar",
+        "name": "Demand",
+        "x": (ranks + 1).tolist(),
+        "showlegend": False,
         "y": elements.demand[order[ranks]].tolist(),
         "marker": {"color": [colour(cell_of[part]) for part in parts], "line": {"width": 0}},
         "customdata": [label(f"{part}, {layout.cells[cell_of[part]].name}") for part in parts],
         "hovertemplate": "%{customdata}: %{y:,} pieces<extra></extra>",
     }
     line = {
-        **{"type": "scatter", "mode": "lines", "name": "Share of all pieces so far", "yaxis": "y2"},
-        **{"x": bars["x"], "y": share[ranks].round(4).tolist(), "line": {"color": NEUTRAL}},
+        "type": "scatter",
+        "mode": "lines",
+        "name": "Share of all pieces so far",
+        "yaxis": "y2",
+        "x": bars["x"],
+        "y": share[ranks].round(4).tolist(),
+        "line": {"color": NEUTRAL},
         "hovertemplate": "The top %{x} parts make %{y:.0%}<extra></extra>",
     }
     return figure(

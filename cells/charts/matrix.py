@@ -1,6 +1,7 @@
 """The block matrix: machines down the side, parts along the bottom, cells outlined."""
 
 from collections import Counter
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -88,11 +89,12 @@ def block_matrix(layout: Layout, elements: Elements, before: bool = False) -> Fi
     groups = (
         [sorted(elements.parts, key=natural_key)] if before else _alike_together(layout, elements)
     )
-    width = -(-len(elements.parts) * len(stations) // MOST_PLACES)
+    width = ceil(len(elements.parts) * len(stations) / MOST_PLACES)
     columns = [group[at : at + width] for group in groups for at in range(0, len(group), width)]
     y, x = _places(layout, elements, columns, stations)
     x_labels = [label(c[0] + (f" and {len(c) - 1} more" if len(c) > 1 else "")) for c in columns]
-    y_labels, separate = station_labels(layout, stations), len(columns) <= MOST_SEPARATE_COLUMNS
+    y_labels = station_labels(layout, stations)
+    separate = len(columns) <= MOST_SEPARATE_COLUMNS
     darkest = float(np.quantile(elements.flow, 0.9)) * width**0.5
 
     def heatmap(chosen: np.ndarray, colour: str, remark: str) -> dict[str, Any]:
@@ -100,23 +102,21 @@ def block_matrix(layout: Layout, elements: Elements, before: bool = False) -> Fi
         np.add.at(flows, (y[chosen], x[chosen]), elements.flow[chosen])
         seen[y[chosen], x[chosen]] = 1
         return {
-            **{
-                "type": "heatmap",
-                "x": x_labels,
-                "y": y_labels,
-                "z": with_gaps(np.where(seen, flows, np.nan)),
-            },
-            **{"colorscale": shades(colour, 0.4), "zmin": 0 if darkest else -1, "zmax": darkest},
-            **{
-                "showscale": False,
-                "xgap": int(separate),
-                "ygap": int(len(stations) < 120),
-                "hoverongaps": False,
-            },
+            "type": "heatmap",
+            "x": x_labels,
+            "y": y_labels,
+            "z": with_gaps(np.where(seen, flows, np.nan)),
+            "colorscale": shades(colour, 0.4),
+            "zmin": 0 if darkest else -1,
+            "zmax": darkest,
+            "showscale": False,
+            "xgap": int(separate),
+            "ygap": int(len(stations) < 120),
+            "hoverongaps": False,
             "hovertemplate": f"%{{x}} on %{{y}}<br>Flow: %{{z:,}}{remark}<extra></extra>",
         }
 
-    outside = ~elements.inside & (not before)
+    outside = np.zeros_like(elements.inside) if before else ~elements.inside
     data = [heatmap(~outside, GOOD, ""), heatmap(outside, ATTENTION, "<br>Outside the part's cell")]
     if separate and 0 < outside.sum() <= MOST_CROSSES:
         data.append(
@@ -129,7 +129,7 @@ def block_matrix(layout: Layout, elements: Elements, before: bool = False) -> Fi
         data,
         height=min(1100, 110 + len(stations) * (36 if len(stations) < 12 else 19)),
         showlegend=False,
-        shapes=[] if before else outlines(layout, [-(-len(group) // width) for group in groups]),
+        shapes=[] if before else outlines(layout, [ceil(len(group) / width) for group in groups]),
         xaxis={
             **axis,
             "showticklabels": len(columns) <= MOST_PART_LABELS,

@@ -54,11 +54,15 @@ def traits(space: Space, centre: np.ndarray, average: np.ndarray, most: int = 8)
             # That a family lacks one machine of many says little, so it counts half.
             lead = own - usual if own > usual else (usual - own) / 2
             if lead >= STANDS_OUT or (block.options and own > 0.8):
-                is_share = block.kind != FeatureKind.NUMBER
-                texts = _text(block, own), _text(block, usual)
-                found.append(
-                    (lead, Trait(_name(block, offset), float(own), float(usual), *texts, is_share))
+                trait = Trait(
+                    name=_name(block, offset),
+                    family=float(own),
+                    plant=float(usual),
+                    family_text=_text(block, own),
+                    plant_text=_text(block, usual),
+                    is_share=block.kind != FeatureKind.NUMBER,
                 )
+                found.append((lead, trait))
     return [trait for _, trait in sorted(found, key=lambda pair: -pair[0])[:most]]
 
 
@@ -68,7 +72,8 @@ def for_and_against(space: Space, part: Vector, centre: np.ndarray) -> tuple[lis
         if not part.weights[span].any():
             continue
         for offset, (own, usual) in enumerate(zip(part.values[span], centre[span], strict=True)):
-            name, share = _name(block, offset), f"{usual:.0%} of the family"
+            name = _name(block, offset)
+            share = f"{usual:.0%} of the family"
             agreement = 1 - 2 * abs(own - usual)
             if block.kind == FeatureKind.NUMBER:
                 agreement = min(1.0, 2 * (CLOSE_ON_SCALE * 1.5 - abs(own - usual)) / CLOSE_ON_SCALE)
@@ -76,7 +81,9 @@ def for_and_against(space: Space, part: Vector, centre: np.ndarray) -> tuple[lis
                     f"{name} is {block.in_own_units(own)}; typical is {block.in_own_units(usual)}"
                 )
             elif block.kind == ROUTING and own:
-                agreement, text = usual - 1 / 3, f"Visits {name}, like {share}"
+                # A visit speaks for the family if a third of its parts make it too.
+                agreement = usual - 1 / 3
+                text = f"Visits {name}, like {share}"
             elif block.kind == ROUTING and usual > 0.5:
                 text = f"Skips {name}, which {share} visits"
             elif own:

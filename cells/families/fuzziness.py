@@ -9,7 +9,8 @@ from plant.solving.budget import Budget
 
 CANDIDATES = (2.0, 1.7, 1.5, 1.4, 1.3, 1.2, 1.1, 1.05)
 # On the scale of `sharpness`: what we ask of an m that we choose, and of one that is given.
-CLEAR, FLAT = 0.75, 0.15
+CLEAR = 0.75
+FLAT = 0.15
 # Centres this much closer than they started have run into each other.
 COLLAPSED = 0.2
 
@@ -18,6 +19,15 @@ def sharpness(memberships: np.ndarray) -> float:
     """1 if every part is wholly in one family, 0 if every part is equally in all."""
     even = 1 / memberships.shape[1]
     return float((memberships.max(axis=1).mean() - even) / (1 - even)) if even < 1 else 1.0
+
+
+def _attempts(wanted: float | None) -> list[tuple[float, float]]:
+    """Each m to try, from the fuzziest, with the sharpness that it must reach."""
+    attempts = [(m, CLEAR) for m in CANDIDATES[:-1]]
+    attempts.append((CANDIDATES[-1], FLAT))
+    if not wanted:
+        return attempts
+    return [(wanted, FLAT), *((m, needed) for m, needed in attempts if m < wanted)]
 
 
 def refine(
@@ -29,19 +39,19 @@ def refine(
     budget: Budget,
 ) -> tuple[FuzzyPartition, float, str]:
     """The partition, the m that gave it, and a sentence on why."""
-    start = np.eye(labels.max() + 1)[labels]
+    count = labels.max() + 1
+    start = np.eye(count)[labels]
     crisp = FuzzyPartition(start, centres_from(rows, start, 1), converged=False)
     gaps = pdist(crisp.centres * np.sqrt(weights))
-    for fuzziness in ([wanted] if wanted else []) + [m for m in CANDIDATES if m < (wanted or 3)]:
-        needed = FLAT if fuzziness == wanted else CLEAR if fuzziness > CANDIDATES[-1] else FLAT
+    for fuzziness, needed in _attempts(wanted):
 
         def give_up(memberships: np.ndarray, m: float = fuzziness, least: float = needed) -> bool:
-            budget.report(f"Refining {len(start.T)} families with m = {m:g}")
+            budget.report(f"Refining {count} families with m = {m:g}")
             return not budget.left or sharpness(memberships) < least
 
         found = c_means(rows, weights, start, fuzziness, tolerance, give_up)
         apart = (pdist(found.centres * np.sqrt(weights)) >= COLLAPSED * gaps).all()
-        filled = len(np.unique(found.labels)) == len(start.T)
+        filled = len(np.unique(found.labels)) == count
         if apart and filled and sharpness(found.memberships) >= needed:
             return found, fuzziness, _reason(wanted, fuzziness, found)
     return (

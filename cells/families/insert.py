@@ -34,6 +34,13 @@ class Placement:
         return self.family is not None and self.family < len(self.similarities)
 
 
+def _nearest(similarities: np.ndarray) -> tuple[int, float]:
+    """The position and similarity of the nearest. With none, the similarity meets no threshold."""
+    if not len(similarities):
+        return 0, -np.inf
+    return int(similarities.argmax()), float(similarities.max())
+
+
 def place(
     space: Space, centres: Catalogue, threshold: float, profiles: Iterable[Profile]
 ) -> Iterator[Placement]:
@@ -42,17 +49,32 @@ def place(
     for profile in profiles:
         vector = space.vector(profile)
         if not vector.weights.any():
-            yield Placement(None, False, 0.0, np.zeros(len(centres)), vector)
+            nothing = np.zeros(len(centres))
+            yield Placement(
+                family=None,
+                opens_family=False,
+                own_similarity=0.0,
+                similarities=nothing,
+                vector=vector,
+            )
             continue
         similarities = centres.similarities(vector)
-        for first, scores in ((0, similarities), (len(centres), opened.similarities(vector))):
-            if scores.max(initial=-1) >= threshold:
-                family = first + int(scores.argmax())
-                yield Placement(family, False, float(scores.max()), similarities, vector)
-                break
-        else:
-            yield Placement(len(centres) + len(opened), True, 1.0, similarities, vector)
+        family, own_similarity = _nearest(similarities)
+        if own_similarity < threshold:
+            position, own_similarity = _nearest(opened.similarities(vector))
+            family = len(centres) + position
+        opens_family = own_similarity < threshold
+        if opens_family:
+            family = len(centres) + len(opened)
+            own_similarity = 1.0
             opened = opened.extended([vector])
+        yield Placement(
+            family=family,
+            opens_family=opens_family,
+            own_similarity=own_similarity,
+            similarities=similarities,
+            vector=vector,
+        )
 
 
 def verdicts(
@@ -63,23 +85,25 @@ def verdicts(
     parts: Mapping[str, Profile],
 ) -> list[dict[str, Any]]:
     """For each part its `family`, or else its `new_family`; neither if nothing is known of it."""
-    names, rows = list(names), []
-    for part, placement in zip(
-        parts, place(space, centres, threshold, parts.values()), strict=True
-    ):
+    names = list(names)
+    next_name = next_numbered("Family", names)
+    placements = place(space, centres, threshold, parts.values())
+    rows = []
+    for part, placement in zip(parts, placements, strict=True):
         if placement.opens_family:
-            names.append(
-                next_numbered("Family", names[-1:] if len(names) > len(centres) else names)
-            )
+            names.append(next_name)
+            next_name = next_numbered("Family", [next_name])
         name = None if placement.family is None else names[placement.family]
-        unknown = ["It has none of the data that the families rest on."] * (name is None)
+        notes = list(placement.vector.notes)
+        if name is None:
+            notes.append("It has none of the data that the families rest on.")
         rows.append(
             {
                 "part": part,
                 "family": name if placement.fits else None,
                 "similarity": placement.similarity,
                 "new_family": None if placement.fits else name,
-                "notes": placement.vector.notes + unknown,
+                "notes": notes,
             }
         )
     return rows

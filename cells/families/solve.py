@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from math import ceil
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -22,6 +23,8 @@ DEFAULT_SECONDS = 60
 MOST_FUZZY_FAMILIES = 400
 LEVELS_TRIED = 40
 CHAINED_SHARE = 0.8
+# Parts are compared with their centres so many at a time, to bound the memory.
+BATCH_SIZE = 2000
 
 
 @dataclass(frozen=True)
@@ -83,10 +86,12 @@ def group_parts(
     with_closure: bool = False,
 ) -> Families:
     """`with_closure` works out the closure, for a dendrogram, even where the method needs none."""
-    settings, everyone = settings or FamilySettings(), profiles_of(plant)
+    settings = settings or FamilySettings()
+    everyone = profiles_of(plant)
     space = space_of(plant, list(everyone.values()), settings.on)
     profiles = {code: profile for code, profile in everyone.items() if space.knows(profile)}
-    rows, weights = space.matrix(list(profiles.values())), space.weights
+    rows = space.matrix(list(profiles.values()))
+    weights = space.weights
     if (settings.families or 0) > len(profiles):
         parts = counted(len(profiles), "part")
         raise InputError(f"{parts} cannot make {settings.families} families.")
@@ -98,7 +103,8 @@ def group_parts(
     if needs_closure and not closure:
         raise InputError("It was stopped before every part had been compared.")
 
-    memberships, fuzziness = None, None
+    memberships = None
+    fuzziness = None
     if closure and settings.method == "closure":
         labels, reasons = _classes(closure, rows, weights, settings)
         centres = means_of(rows, labels)
@@ -107,14 +113,17 @@ def group_parts(
         fuzzy, fuzziness, why = refine(
             rows, weights, labels, settings.fuzziness, settings.tolerance, budget
         )
-        labels, centres, memberships = fuzzy.labels, fuzzy.centres, fuzzy.memberships
+        labels = fuzzy.labels
+        centres = fuzzy.centres
+        memberships = fuzzy.memberships
         reasons.append(why)
 
     _, first_member, sizes = np.unique(labels, return_index=True, return_counts=True)
     if len(sizes) != len(centres) or not np.isfinite(centres).all():
         raise CheckFailed("A family has no part or no centre.")
     order = np.lexsort((first_member, -sizes))
-    labels, catalogue = np.argsort(order)[labels], Catalogue(csr_array(centres[order].round(6)))
+    labels = np.argsort(order)[labels]
+    catalogue = Catalogue(csr_array(centres[order].round(6)))
     own = _own_similarities(rows, catalogue, labels, weights)
     threshold = settings.threshold
     if threshold is None:
@@ -145,7 +154,7 @@ def group_parts(
 def _own_similarities(
     rows: csr_array, centres: Catalogue, labels: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
-    batches = (slice(first, first + 2000) for first in range(0, len(labels), 2000))
+    batches = (slice(first, first + BATCH_SIZE) for first in range(0, len(labels), BATCH_SIZE))
     return np.concatenate([row_by_row(rows[b], centres.rows[labels[b]], weights) for b in batches])
 
 
@@ -156,7 +165,8 @@ def _crisp_start(
     settings: FamilySettings,
     budget: Budget,
 ) -> tuple[np.ndarray, list[str]]:
-    count, reasons = settings.families, []
+    count = settings.families
+    reasons = []
     if closure and settings.alpha is not None and not count:
         count = closure.count(settings.alpha)
         reasons.append(f"α = {settings.alpha:g} gives {_families(count)}, which c-means refined.")
@@ -173,26 +183,34 @@ def _crisp_start(
         reasons.append("The parts are all the same, so they are one family.")
     elif not count:
         score = start.silhouettes[found]
-        verdict = "clear" if score > 0.5 else "fairly clear" if score > 0.25 else "weak"
         reasons.append(
             f"Of 2 to {max(start.silhouettes)} families, {found} set the parts apart best. "
-            f"The separation is {verdict}: a silhouette of {score:.2f}, where 1 is perfect."
+            f"The separation is {_separation(score)}: a silhouette of {score:.2f}, where 1 is perfect."
         )
     return start.labels, reasons
+
+
+def _separation(score: float) -> str:
+    if score > 0.5:
+        return "clear"
+    return "fairly clear" if score > 0.25 else "weak"
 
 
 def _classes(
     closure: Closure, rows: csr_array, weights: np.ndarray, settings: FamilySettings
 ) -> tuple[np.ndarray, list[str]]:
-    levels, alpha, why = closure.levels(), settings.alpha, "as given"
+    levels = closure.levels()
+    alpha = settings.alpha
+    why = "as given"
     if alpha is None and (wanted := settings.families):
         alpha = min(levels, key=lambda level: abs(levels[level] - wanted))
         why = f"the closest that any α comes to {wanted}"
     elif alpha is None:
         usable = [a for a, count in levels.items() if 1 < count <= 4 * MOST_FAMILIES] or [0.0]
-        tried = usable[:: -(-len(usable) // LEVELS_TRIED)]
+        tried = usable[:: ceil(len(usable) / LEVELS_TRIED)]
         scores = [silhouette(rows, weights, closure.cut(a)) if a else 0 for a in tried]
-        alpha, why = tried[int(np.argmax(scores))], "which sets the parts apart best"
+        alpha = tried[int(np.argmax(scores))]
+        why = "which sets the parts apart best"
     labels = closure.cut(alpha)
     reasons = [f"α = {alpha:.4g} gives {_families(closure.count(alpha))}, {why}."]
     if labels.max() and (share := np.bincount(labels).max() / len(labels)) > CHAINED_SHARE:

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -27,6 +27,13 @@ class Profile:
 
     features: Mapping[str, FeatureValue]
     machines: Sequence[str]
+
+
+class Reading(NamedTuple):
+    """A part's values in one block, by column, and its machines or category that have no column."""
+
+    values: dict[int, float]
+    unmatched: list[str]
 
 
 @dataclass(frozen=True)
@@ -51,20 +58,24 @@ class Block:
     def width(self) -> int:
         return len(self.options) or 1
 
-    def read(self, profile: Profile) -> tuple[dict[int, float], list[str]] | None:
-        """The values by column and the names that have no column, or None if it is missing."""
-        value = profile.machines if self.kind == ROUTING else profile.features.get(self.name)
-        if self.kind in (ROUTING, FeatureKind.CATEGORY):
-            names = profile.machines if self.kind == ROUTING else [str(value)] * (value is not None)
-            offsets = {name: self.offsets.get(code_key(name)) for name in names}
-            found = {offset: 1.0 for offset in offsets.values() if offset is not None}
-            if not names or (self.partial and not found):
-                return None
-            return found, [name for name, offset in offsets.items() if offset is None]
+    def read(self, profile: Profile) -> Reading | None:
+        """None if the part's value is missing."""
+        if self.kind == ROUTING:
+            return self._read_names(profile.machines)
+        value = profile.features.get(self.name)
+        if self.kind == FeatureKind.CATEGORY:
+            return None if value is None else self._read_names([str(value)])
         if not isinstance(value, int | float):
             return None
         scaled = (value - self.low) / (self.high - self.low) if self.high > self.low else 1.0
-        return {0: min(1.0, max(0.0, scaled))}, []
+        return Reading({0: min(1.0, max(0.0, scaled))}, unmatched=[])
+
+    def _read_names(self, names: Sequence[str]) -> Reading | None:
+        offsets = {name: self.offsets.get(code_key(name)) for name in names}
+        found = {offset: 1.0 for offset in offsets.values() if offset is not None}
+        if not names or (self.partial and not found):
+            return None
+        return Reading(found, [name for name, offset in offsets.items() if offset is None])
 
     def is_out_of_range(self, profile: Profile) -> bool:
         value = profile.features.get(self.name) if self.kind == FeatureKind.NUMBER else None
@@ -88,6 +99,14 @@ class Vector:
     notes: list[str] = field(default_factory=list)
 
 
+def _mean_of(readings: list[Reading | None]) -> dict[int, float]:
+    known = [reading.values for reading in readings if reading is not None]
+    totals: Counter[int] = Counter()
+    for values in known:
+        totals.update(values)
+    return {offset: total / len(known) for offset, total in totals.items()}
+
+
 @dataclass(frozen=True)
 class Space:
     blocks: tuple[Block, ...]
@@ -102,8 +121,10 @@ class Space:
 
     @property
     def basis(self) -> str:
-        kinds = {block.kind == ROUTING for block in self.blocks}
-        return "both" if len(kinds) == 2 else ROUTING if True in kinds else "features"
+        kinds = {block.kind for block in self.blocks}
+        if ROUTING not in kinds:
+            return "features"
+        return ROUTING if kinds == {ROUTING} else "both"
 
     def spans(self) -> Iterable[tuple[Block, slice]]:
         return (
@@ -114,7 +135,8 @@ class Space:
         return any(block.read(profile) is not None for block in self.blocks)
 
     def vector(self, profile: Profile) -> Vector:
-        values, weights = np.zeros(self.starts[-1]), self.weights.copy()
+        values = np.zeros(self.starts[-1])
+        weights = self.weights.copy()
         unmatched: dict[str, float] = {}
         notes, missing = [], []
         for block, span in self.spans():
@@ -123,13 +145,13 @@ class Space:
                 weights[span] = 0
                 missing.append(block.name)
                 continue
-            values[[span.start + offset for offset in read[0]]] = list(read[0].values())
-            unmatched |= {f"{block.name}: {code_key(name)}": block.weight for name in read[1]}
-            notes += [
-                f"{name} is new since grouping, so it counts as a difference." for name in read[1]
-            ]
+            for offset, value in read.values.items():
+                values[span.start + offset] = value
+            for name in read.unmatched:
+                unmatched[f"{block.name}: {code_key(name)}"] = block.weight
+                notes.append(f"{name} is new since grouping, so it counts as a difference.")
             if block.is_out_of_range(profile):
-                edge = block.in_own_units(read[0][0])
+                edge = block.in_own_units(read.values[0])
                 notes.append(f"{block.name} is out of range, so it counts as {edge}.")
         if missing and weights.any():
             notes.append(f"Not given, so left out of the comparison: {listed(missing)}.")
@@ -140,16 +162,13 @@ class Space:
         rows, columns = [], []
         values: list[float] = []
         for block, span in self.spans():
-            reads = [block.read(profile) for profile in profiles]
-            known = [read[0] for read in reads if read]
-            totals: Counter[int] = Counter()
-            for read in known if len(known) < len(reads) else ():
-                totals.update(read)
-            mean = {offset: total / len(known) for offset, total in totals.items()}
-            for row, read in enumerate(r[0] if r else mean for r in reads):
-                rows += [row] * len(read)
-                columns += [span.start + offset for offset in read]
-                values += read.values()
+            readings = [block.read(profile) for profile in profiles]
+            stand_in = _mean_of(readings) if None in readings else {}
+            for row, reading in enumerate(readings):
+                own = stand_in if reading is None else reading.values
+                rows += [row] * len(own)
+                columns += [span.start + offset for offset in own]
+                values += own.values()
         shape = (len(profiles), self.starts[-1])
         matrix = csr_array((values, (np.array(rows, int), np.array(columns, int))), shape, float)
         matrix.eliminate_zeros()
@@ -202,12 +221,13 @@ def _feature_block(feature: Feature, values: list[Any]) -> Block:
 
 def space_of(plant: PlantData, profiles: Sequence[Profile], on: str | None = None) -> Space:
     """`on` is routing, features or both; None takes whatever the plant has."""
-    blocks = [
-        _feature_block(feature, values)
-        for feature in plant.features
-        if feature.weight > 0 and on != ROUTING
-        if (values := [p.features[feature.code] for p in profiles if feature.code in p.features])
-    ]
+    blocks = []
+    for feature in plant.features:
+        if on == ROUTING or feature.weight <= 0:
+            continue
+        values = [p.features[feature.code] for p in profiles if feature.code in p.features]
+        if values:
+            blocks.append(_feature_block(feature, values))
     visited = {machine for profile in profiles for machine in profile.machines}
     if on in ("features", "both") and not blocks:
         raise InputError("No part has a feature. Add features, or group on routing.")

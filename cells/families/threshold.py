@@ -1,5 +1,7 @@
 """The default for the paper's t: how similar a part must be to a family's centre to join it."""
 
+from math import ceil
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -36,8 +38,9 @@ def _as_newcomers(
     members = np.flatnonzero(sizes > 1)
     if not len(members):
         return np.ones(1)
-    members = members[:: -(-len(members) // MEMBERS)]
-    own, size = rows[members], sizes[members, None]
+    members = members[:: ceil(len(members) / MEMBERS)]
+    own = rows[members]
+    size = sizes[members, None]
     rest = (centres.rows[labels[members]].multiply(size) - own).multiply(1 / (size - 1))
     return row_by_row(own, csr_array(rest).maximum(0), weights)
 

@@ -34,16 +34,17 @@ def todays_layout(plant: PlantData, skip_unrouted: bool = False) -> Layout | Non
     given = [cell_of[machine] for machine in problem.machines]
     if not any(given):
         return None
-    names = {code_key(name): name or NO_CELL for name in reversed(given)}
+    # Of several spellings of one cell, the first names it.
+    names: dict[str, str] = {}
+    for name in given:
+        names.setdefault(code_key(name), name or NO_CELL)
     keys = sorted(names)
-    found = assign_parts(problem, np.array([keys.index(code_key(name)) for name in given]))
-    name_of = {
-        machine: names[code_key(name)]
-        for machine, name in zip(problem.machines, given, strict=True)
-    }
-    return Layout(
-        tuple(replace(cell, name=name_of[cell.machines[0]]) for cell in problem.layout(found).cells)
-    )
+    machine_cell = np.array([keys.index(code_key(name)) for name in given])
+    numbered = problem.layout(assign_parts(problem, machine_cell))
+    cells = [
+        replace(cell, name=names[code_key(cell_of[cell.machines[0]])]) for cell in numbered.cells
+    ]
+    return Layout(tuple(cells))
 
 
 def listed_partition(trace: dict[str, Any], number: int) -> Layout:
@@ -69,63 +70,99 @@ def listed_partition(trace: dict[str, Any], number: int) -> Layout:
     )
 
 
-def _moved(cells: list[Cell], move: Move) -> None:
-    side, key = f"{move.kind}s", code_key(move.code)
-    homes = [
-        (n, code)
-        for n, cell in enumerate(cells)
-        for code in getattr(cell, side)
-        if code_key(code) == key
-    ]
+def _members(cell: Cell, kind: str) -> tuple[str, ...]:
+    return cell.machines if kind == "machine" else cell.parts
+
+
+def _with_members(cell: Cell, kind: str, members: Iterable[str]) -> Cell:
+    if kind == "machine":
+        return replace(cell, machines=tuple(members))
+    return replace(cell, parts=tuple(members))
+
+
+def _find(cells: list[Cell], move: Move) -> tuple[int, str]:
+    """The position of the cell that the move starts from, and the layout's spelling of the code."""
+    key = code_key(move.code)
+    homes = {}
+    for position, cell in enumerate(cells):
+        for code in _members(cell, move.kind):
+            if code_key(code) == key:
+                homes[position] = code
     if not homes:
         raise InputError(f"No cell has the {move.kind} '{move.code}'.")
+    if move.from_cell is not None and move.from_cell in homes:
+        return move.from_cell, homes[move.from_cell]
+    return next(iter(homes.items()))
+
+
+def _make_move(cells: list[Cell], move: Move) -> None:
+    source, code = _find(cells, move)
     if not 0 <= move.to <= len(cells):
         raise InputError("There is no such cell.")
-    source, code = next((home for home in homes if home[0] == move.from_cell), homes[0])
     if move.to == len(cells):
-        cells.append(Cell(next_numbered("Cell", (cell.name for cell in cells)), (), ()))
+        name = next_numbered("Cell", (cell.name for cell in cells))
+        cells.append(Cell(name, machines=(), parts=()))
     if source == move.to:
         return
-    old, new = cells[source], cells[move.to]
-    left: dict[str, Any] = {side: tuple(other for other in getattr(old, side) if other != code)}
-    joined: dict[str, Any] = {side: tuple(dict.fromkeys([*getattr(new, side), code]))}
+    old = cells[source]
+    new = cells[move.to]
     if move.kind == "machine" and code in old.copies:
-        left["copies"] = {other: count for other, count in old.copies.items() if other != code}
-        joined["copies"] = {**new.copies, code: new.copies.get(code, 0) + old.copies[code]}
-    cells[source], cells[move.to] = replace(old, **left), replace(new, **joined)
+        staying = dict(old.copies)
+        arriving = staying.pop(code)
+        old = replace(old, copies=staying)
+        new = replace(new, copies={**new.copies, code: new.copies.get(code, 0) + arriving})
+    left_behind = [other for other in _members(old, move.kind) if other != code]
+    cells[source] = _with_members(old, move.kind, left_behind)
+    cells[move.to] = _with_members(new, move.kind, dict.fromkeys([*_members(new, move.kind), code]))
 
 
 def with_moves(layout: Layout, moves: Iterable[Move]) -> Layout:
     """Parts keep their plans and machines. A cell that is emptied stays, until `tidied`."""
-    cells, routes = list(layout.cells), dict(layout.routes)
+    cells = list(layout.cells)
+    moved_parts = set()
     for move in moves:
-        _moved(cells, move)
-        for part in [
-            part for part in routes if move.kind == "part" and code_key(part) == code_key(move.code)
-        ]:
-            routes[part] = replace(routes[part], stations={})
+        _make_move(cells, move)
+        if move.kind == "part":
+            moved_parts.add(code_key(move.code))
+    routes = dict(layout.routes)
+    for part, route in layout.routes.items():
+        if code_key(part) in moved_parts:
+            # The copies that it went to were chosen for its old cell.
+            routes[part] = replace(route, stations={})
     return Layout(tuple(cells), routes)
 
 
 def tidied(layout: Layout, names: list[str]) -> Layout:
     """The layout with these names for its cells, and without the cells that are empty."""
-    wanted = [name.strip() for name in names] + [""] * len(layout.cells)
-    cells = [
-        replace(cell, name=name or cell.name)
-        for cell, name in zip(layout.cells, wanted, strict=False)
-    ]
-    kept = [number for number, cell in enumerate(cells) if cell.machines or cell.parts]
-    for cell in (cells[number] for number in kept if not cells[number].machines):
-        raise InputError(f"{cell.name} has parts but no machine. Move them, or give it one.")
-    if len({code_key(cells[number].name) for number in kept}) < len(kept):
+    cells: list[Cell] = []
+    new_position = {}
+    for position, cell in enumerate(layout.cells):
+        typed = names[position].strip() if position < len(names) else ""
+        name = typed or cell.name
+        if cell.machines:
+            new_position[position] = len(cells)
+            cells.append(replace(cell, name=name))
+        elif cell.parts:
+            raise InputError(f"{name} has parts but no machine. Move them, or give it one.")
+    if len({code_key(cell.name) for cell in cells}) < len(cells):
         raise InputError("Two cells have the same name.")
-    routes = {
-        part: replace(
-            route, stations={m: kept.index(at) for m, at in route.stations.items() if at in kept}
-        )
-        for part, route in layout.routes.items()
-    }
-    return Layout(tuple(cells[number] for number in kept), routes)
+    routes = {}
+    for part, route in layout.routes.items():
+        stations = {
+            machine: new_position[at]
+            for machine, at in route.stations.items()
+            if at in new_position
+        }
+        routes[part] = replace(route, stations=stations)
+    return Layout(tuple(cells), routes)
+
+
+def _is_possible(plant: PlantData, part: str, route: Route) -> bool:
+    plan = plant.plans.get(part, {}).get(route.plan, [])
+    if len(plan) != len(route.machines):
+        return False
+    steps = zip(plan, route.machines, strict=True)
+    return all(machine in {row.machine for row in options} for options, machine in steps)
 
 
 def refitted(plant: PlantData, layout: Layout) -> Layout:
@@ -152,14 +189,9 @@ def refitted(plant: PlantData, layout: Layout) -> Layout:
             cell_of[part] = visits.most_common(1)[0][0] if visits else 0
         parts[cell_of[part]].append(part)
 
-    def still_possible(part: str, route: Route) -> bool:
-        plan = plant.plans.get(part, {}).get(route.plan, [])
-        options = [{row.machine for row in step} for step in plan]
-        return len(plan) == len(route.machines) and all(
-            map(set.__contains__, options, route.machines)
-        )
-
-    routes = {part: route for part, route in layout.routes.items() if still_possible(part, route)}
+    routes = {
+        part: route for part, route in layout.routes.items() if _is_possible(plant, part, route)
+    }
     refit = (
         replace(cell, machines=tuple(m for m in cell.machines if m in machines), parts=tuple(own))
         for cell, own in zip(cells, parts, strict=True)

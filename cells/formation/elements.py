@@ -87,26 +87,35 @@ def _cells_of(elements: Elements, layout: Layout) -> tuple[np.ndarray, np.ndarra
 
 
 def _trips(elements: Elements, at: np.ndarray, pieces: np.ndarray) -> dict[Trip, float]:
+    """The legs' pieces, summed for each pair of stations, in the order of first travel."""
     cell_count = int(at.max(initial=0)) + 1
-    origin, destination = (elements.machine * cell_count + at)[elements.legs]
-    keys = origin * len(elements.machines) * cell_count + destination
-    _, firsts, group = np.unique(keys, return_index=True, return_inverse=True)
-    order = np.argsort(firsts)
-    legs, sums = elements.legs[:, firsts[order]], np.bincount(group, pieces)[order].tolist()
-    (origins, destinations), (starts, ends) = elements.machine[legs].tolist(), at[legs].tolist()
-    codes = elements.machines
-    return {
-        (codes[a], start, codes[b], end): total
-        for a, start, b, end, total in zip(origins, starts, destinations, ends, sums, strict=True)
-    }
+    station = elements.machine * cell_count + at
+    station_count = len(elements.machines) * cell_count
+    from_entry, to_entry = elements.legs
+    pair = station[from_entry] * station_count + station[to_entry]
+    pairs, first_leg, pair_of_leg = np.unique(pair, return_index=True, return_inverse=True)
+    order = np.argsort(first_leg)
+    sums = np.bincount(pair_of_leg, pieces)[order].tolist()
+    trips = {}
+    for stations, total in zip(pairs[order].tolist(), sums, strict=True):
+        origin, destination = divmod(stations, station_count)
+        from_machine, from_cell = divmod(origin, cell_count)
+        to_machine, to_cell = divmod(destination, cell_count)
+        trips[
+            elements.machines[from_machine], from_cell, elements.machines[to_machine], to_cell
+        ] = total
+    return trips
 
 
 def rearranged(elements: Elements, layout: Layout) -> Elements:
     """For a layout of the same machines, parts and routes in other cells. It needs no plant."""
     home, at = _cells_of(elements, layout)
-    pieces, saved = elements.demand[elements.part[elements.legs[0]]], np.zeros(len(at))
+    pieces = elements.demand[elements.part[elements.legs[0]]]
+    saved = np.zeros(len(at))
     for own, other in (elements.legs, elements.legs[::-1]):
-        gain = (at[own] != at[other]).astype(float) - (home[own] != at[other])
+        crosses_now = at[own] != at[other]
+        crosses_with_copy = home[own] != at[other]
+        gain = crosses_now.astype(float) - crosses_with_copy
         saved += np.bincount(own, gain * pieces, len(at))
     trips = _trips(elements, at, pieces)
     return replace(elements, part_cell=home, machine_cell=at, moves_saved=saved, trips=trips)
@@ -122,7 +131,8 @@ def elements_of(plant: PlantData, layout: Layout) -> Elements:
     for number, part in enumerate(parts):
         steps = steps_taken(plant, layout, part.code)
         visits = [machine for machine, _ in groupby(step.machine for step in steps)]
-        flow, hours = dict.fromkeys(visits, 0.0), dict.fromkeys(visits, 0.0)
+        flow = dict.fromkeys(visits, 0.0)
+        hours = dict.fromkeys(visits, 0.0)
         for position, machine in enumerate(visits):
             flow[machine] += part.demand * (2 if 0 < position < len(visits) - 1 else 1)
         for step in steps:
@@ -131,18 +141,20 @@ def elements_of(plant: PlantData, layout: Layout) -> Elements:
         entry = {machine: n for n, machine in enumerate(dict.fromkeys(stops), len(rows))}
         rows += [(number, machine_number[m], flow[m], hours[m]) for m in entry]
         legs += [(entry[a], entry[b]) for a, b in pairwise(stops) if a != b]
-    table, nowhere = np.array(rows, float).reshape(-1, 4).T, np.zeros(len(rows), int)
+    part_numbers, machine_numbers, flows, work = np.array(rows, float).reshape(-1, 4).T
+    # The cells, and all that follows from them, are filled in by `rearranged`.
+    nowhere = np.zeros(len(rows), int)
     unplaced = Elements(
         parts=[part.code for part in parts],
         machines=machines,
         demand=np.array([part.demand for part in parts], float),
         trips={},
-        part=table[0].astype(int),
-        machine=table[1].astype(int),
+        part=part_numbers.astype(int),
+        machine=machine_numbers.astype(int),
         part_cell=nowhere,
         machine_cell=nowhere,
-        flow=table[2],
-        hours=table[3],
+        flow=flows,
+        hours=work,
         moves_saved=nowhere,
         legs=np.array(legs, int).reshape(-1, 2).T,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from math import ceil
 
 import networkx as nx
 
@@ -52,9 +53,11 @@ def rules_of(plant: PlantData, settings: CellSettings, machines: Sequence[str]) 
     code = ruled_machines(plant, settings)
     if code and not settings.optimises:
         raise InputError(f"The {settings.method} method knows no rules for machines. Use search.")
+    # For each pinned cell: its name as first spelled, and its machines.
     pins: dict[str, tuple[str, list[str]]] = {}
     for machine, cell in settings.pin:
-        pins.setdefault(code_key(cell), (cell.strip(), []))[1].append(code[machine])
+        _, pinned_machines = pins.setdefault(code_key(cell), (cell.strip(), []))
+        pinned_machines.append(code[machine])
     bonds = nx.empty_graph(machines)
     for group in [[code[name] for name in group] for group in settings.together]:
         nx.add_path(bonds, group)
@@ -85,16 +88,20 @@ def rules_of(plant: PlantData, settings: CellSettings, machines: Sequence[str]) 
             f"but a cell has at most {counted(settings.largest_cell or 0, 'machine')}."
         )
     pinned = {name: group_of[group[0]] for name, group in pins.values()}
-    return Rules(groups, apart, pinned, set(code.values()))
+    return Rules(groups=groups, apart=apart, pinned=pinned, named=set(code.values()))
 
 
 def limits_of(settings: CellSettings, rules: Rules, part_count: int) -> Limits:
+    """The limits with none left blank. Raises `InputError`, naming the two that clash."""
     machine_count = sum(map(len, rules.groups))
-    smallest, largest = settings.min_machines or 1, settings.largest_cell or machine_count
-    machines, parts = counted(machine_count, "machine"), counted(part_count, "part")
+    smallest = settings.min_machines or 1
+    largest = settings.largest_cell or machine_count
+    machines = counted(machine_count, "machine")
+    parts = counted(part_count, "part")
     if settings.max_machines and smallest > largest:
         raise InputError(f"A cell cannot have at least {smallest} machines and at most {largest}.")
-    at_least = [(-(-machine_count // largest), f"{machines}, at most {largest} to a cell, need")]
+    # Each is a number of cells, and the reason for it as the start of a sentence.
+    at_least = [(ceil(machine_count / largest), f"{machines}, at most {largest} to a cell, need")]
     at_most = [(machine_count // smallest, f"{machines}, at least {smallest} to a cell, fill")]
     if len(rules.groups) < machine_count:
         at_most.append((len(rules.groups), "the machines that are kept together leave"))
@@ -110,11 +117,18 @@ def limits_of(settings: CellSettings, rules: Rules, part_count: int) -> Limits:
         at_most.append((settings.cells, "the setting allows"))
     if settings.max_cells:
         at_most.append((settings.max_cells, "the limit on cells is"))
-    (fewest, needs), (most, allows) = max(at_least), min(at_most)
+    fewest, needs = max(at_least)
+    most, allows = min(at_most)
     if most == 0:
         raise InputError(f"These limits cannot hold: {allows} no cell.")
     if fewest > most:
         raise InputError(
             f"These limits cannot all hold: {needs} {counted(fewest, 'cell')}, but {allows} {most}."
         )
-    return Limits(fewest, most, smallest, min(largest, machine_count), settings.fewest_parts)
+    return Limits(
+        min_cells=fewest,
+        max_cells=most,
+        min_machines=smallest,
+        max_machines=min(largest, machine_count),
+        min_parts=settings.fewest_parts,
+    )

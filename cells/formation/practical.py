@@ -13,12 +13,21 @@ from cells.formation.layout import Layout
 from cells.formation.problem import Problem
 from plant.data import PlantData
 
-ENOUGH_MACHINES, ENOUGH_PARTS = 4, 10
+# A cell's least sizes grow with the plant: one for every so many in it, up to enough.
+ENOUGH_MACHINES = 4
+ENOUGH_PARTS = 10
+MACHINES_FOR_EACH = 6
+PARTS_FOR_EACH = 25
+# The least sizes leave room for at least this many cells.
+ROOM_FOR_CELLS = 3
+# A visit with no demand still counts; one by a part that is free to follow counts least of all.
+PULL_OF_A_VISIT = 1e-3
+PULL_OF_A_FOLLOWER = 1e-9
 
 
 def _fewest_parts(problem: Problem) -> int:
     count = len(problem.parts)
-    return max(1, min(ENOUGH_PARTS, count // 25, count // problem.limits.min_cells))
+    return max(1, min(ENOUGH_PARTS, count // PARTS_FOR_EACH, count // problem.limits.min_cells))
 
 
 def seldom_used(problem: Problem) -> list[str]:
@@ -39,14 +48,28 @@ def seldom_used(problem: Problem) -> list[str]:
     return seldom if enough_left and used - set(seldom) else []
 
 
+def _fewest_machines(problem: Problem, seldom: list[str]) -> int:
+    limits = problem.limits
+    count = len(problem.machines)
+    cells = max(ROOM_FOR_CELLS, limits.min_cells + len(problem.rules.apart))
+    busy_for_each_cell = (count - len(seldom)) // cells
+    return max(
+        1,
+        min(
+            ENOUGH_MACHINES,
+            count // MACHINES_FOR_EACH,
+            busy_for_each_cell,
+            limits.max_machines // 2,
+        ),
+    )
+
+
 def practical_problem(problem: Problem, seldom: list[str]) -> Problem:
     """The problem with blank least sizes filled in, and without the seldom used machines."""
-    settings, limits, count = problem.settings, problem.limits, len(problem.machines)
-    busy = count - len(seldom)
-    room = busy // max(3, limits.min_cells + len(problem.rules.apart)), limits.max_machines // 2
+    settings = problem.settings
     sized = replace(
         settings,
-        min_machines=settings.min_machines or max(1, min(ENOUGH_MACHINES, count // 6, *room)),
+        min_machines=settings.min_machines or _fewest_machines(problem, seldom),
         min_parts=_fewest_parts(problem) if settings.min_parts is None else settings.min_parts,
     )
     machines = tuple(
@@ -64,16 +87,20 @@ def with_seldom_used(plant: PlantData, layout: Layout, seldom: list[str], min_pa
         return layout
     demand = {part.code: part.demand for part in plant.parts}
     busy = {machine for cell in layout.cells for machine in cell.machines}
-    pieces, drifting = {machine: np.zeros(len(layout.cells)) for machine in seldom}, []
+    pieces = {machine: np.zeros(len(layout.cells)) for machine in seldom}
+    followers = []
     for number, cell in enumerate(layout.cells):
         for part in cell.parts:
             route = [step.machine for step in steps_taken(plant, layout, part)]
-            visited, anchored = [m for m in route if m in pieces], not busy.isdisjoint(route)
-            for machine in visited:
-                pieces[machine][number] += demand[part] + 1e-3 if anchored else 1e-9
-            drifting += [(part, number, visited[0])] if visited and not anchored else []
+            seldom_visits = [machine for machine in route if machine in pieces]
+            follows = busy.isdisjoint(route)
+            pull = PULL_OF_A_FOLLOWER if follows else demand[part] + PULL_OF_A_VISIT
+            for machine in seldom_visits:
+                pieces[machine][number] += pull
+            if follows and seldom_visits:
+                followers.append((part, number, seldom_visits[0]))
     parts = [list(cell.parts) for cell in layout.cells]
-    for part, home, machine in drifting:
+    for part, home, machine in followers:
         if len(parts[home]) > min_parts:
             parts[home].remove(part)
             parts[pieces[machine].argmax()].append(part)

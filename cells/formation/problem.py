@@ -43,10 +43,10 @@ class Problem:
     def __init__(self, plant: PlantData, settings: CellSettings) -> None:
         if not plant.routings:
             raise InputError("The plant has no routings. Import them first.")
-        self.plant, self.settings = plant, settings
-        named = {row.machine for row in plant.routings} | {
-            *ruled_machines(plant, settings).values()
-        }
+        self.plant = plant
+        self.settings = settings
+        named = {row.machine for row in plant.routings}
+        named.update(ruled_machines(plant, settings).values())
         own = (m.code for m in plant.machines if m.code in named and not m.shared)
         self.machines = sorted(own, key=natural_key)
         self.machine_number = {code: number for number, code in enumerate(self.machines)}
@@ -54,10 +54,10 @@ class Problem:
         self.parts = [p for p in plant.parts if routes[p.code] or not settings.skip_unrouted]
         self.steps = [row for part in self.parts for row in routes[part.code]]
         lengths = [len(routes[part.code]) for part in self.parts]
+        # For each step: its part, its place in the route from 0, its machine and its part's demand.
         self._part = np.repeat(np.arange(len(self.parts)), lengths)
-        self._position = np.arange(len(self.steps)) - np.repeat(
-            np.cumsum([0, *lengths[:-1]]), lengths
-        )
+        first_steps = np.cumsum([0, *lengths[:-1]])
+        self._position = np.arange(len(self.steps)) - first_steps[self._part]
         self._machine = np.array(
             [self.machine_number.get(row.machine, SHARED) for row in self.steps]
         )
@@ -71,7 +71,8 @@ class Problem:
 
     def _matrix(self, values: np.ndarray) -> csr_array:
         """Parts by machines: the sum of the steps' values, with an entry for every visit."""
-        own, shape = self._machine != SHARED, (len(self.parts), len(self.machines))
+        own = self._machine != SHARED
+        shape = (len(self.parts), len(self.machines))
         return coo_array((values[own], (self._part[own], self._machine[own])), shape, float).tocsr()
 
     @cached_property
@@ -87,7 +88,9 @@ class Problem:
         """Won and Won's: a visit counts the demand for coming from a machine, and for going on."""
         codes = np.unique([row.machine for row in self.steps], return_inverse=True)[1]
         travels = (codes[1:] != codes[:-1]) & (self._part[1:] == self._part[:-1])
-        arrives, leaves = np.append(False, travels), np.append(travels, False)
+        arrives = np.append(False, travels)
+        leaves = np.append(travels, False)
+        # A part that never leaves its one machine counts its demand once.
         stays_put = (self._position == 0) & (np.bincount(self._part, leaves)[self._part] == 0)
         return self._matrix(self._demand * (arrives.astype(int) + leaves + stays_put))
 
@@ -108,7 +111,9 @@ class Problem:
     def trips(self) -> np.ndarray:
         """Machines by machines: pieces that go from one to the other, either way round."""
         own = self._machine != SHARED
-        part, machine, demand = self._part[own], self._machine[own], self._demand[own]
+        part = self._part[own]
+        machine = self._machine[own]
+        demand = self._demand[own]
         travels = (part[1:] == part[:-1]) & (machine[1:] != machine[:-1])
         trips = np.zeros((len(self.machines), len(self.machines)))
         np.add.at(trips, (machine[:-1][travels], machine[1:][travels]), demand[1:][travels])

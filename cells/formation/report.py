@@ -1,7 +1,7 @@
 """What an engineer asks of a layout: loads, bottlenecks, and what would remove its exceptions."""
 
 from collections import defaultdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,11 +35,10 @@ def _loads(plant: PlantData, layout: Layout, elements: Elements) -> list[dict[st
     for number, cell in enumerate(layout.cells):
         rows: list[dict[str, Any]] = []
         for code in cell.machines:
-            copies, hours = cell.copies.get(code, machines[code].copies), machines[code].hours
-            load, available = (
-                _plain(work_of[code][number]),
-                None if hours is None else copies * hours,
-            )
+            machine = machines[code]
+            copies = cell.copies.get(code, machine.copies)
+            load = _plain(work_of[code][number])
+            available = None if machine.hours is None else copies * machine.hours
             over = available is not None and load > available
             rows.append(
                 {"machine": code, "copies": copies, "load": load, "hours": available, "over": over}
@@ -51,15 +50,26 @@ def _loads(plant: PlantData, layout: Layout, elements: Elements) -> list[dict[st
     return loads
 
 
+class _Stray(NamedTuple):
+    """A machine or part, by number, with at least as much flow in another cell as in its own."""
+
+    member: int
+    cell: int
+    other_cell: int
+    flow: float
+    other_flow: float
+
+
 def _better_elsewhere(
     member: np.ndarray, home: np.ndarray, there: np.ndarray, flow: np.ndarray
-) -> list[tuple[int, int, int, float, float]]:
-    """For each member with as much flow in another cell: it, its cell, that cell and both flows."""
+) -> list[_Stray]:
+    """The arrays run over the elements: whose each is, its cell, and the cell at its other end."""
     own: dict[tuple[int, int], float] = defaultdict(float)
     away: dict[tuple[int, int, int], float] = defaultdict(float)
     # Only one with as much flow in all other cells together can have as much in one of them.
     station = member * (home.max(initial=0) + 1) + home
-    outside, inside = (np.bincount(station, flow * side) for side in (home != there, home == there))
+    outside = np.bincount(station, flow * (home != there))
+    inside = np.bincount(station, flow * (home == there))
     strays = ((outside > 0) & (outside >= inside - 1e-3))[station]
     columns = (column[strays].tolist() for column in (member, home, there, flow))
     for who, cell, other, amount in zip(*columns, strict=True):
@@ -67,40 +77,45 @@ def _better_elsewhere(
             own[who, cell] += amount
         else:
             away[who, cell, other] += amount
-    found: dict[tuple[int, int], tuple[int, int, int, float, float]] = {}
+    found: dict[tuple[int, int], _Stray] = {}
     for (who, cell, other), amount in sorted(away.items(), key=lambda item: -item[1]):
         if amount > 0 and _plain(amount) >= _plain(own[who, cell]):
             found.setdefault(
-                (who, cell), (who, cell, other, _plain(own[who, cell]), _plain(amount))
+                (who, cell),
+                _Stray(who, cell, other, flow=_plain(own[who, cell]), other_flow=_plain(amount)),
             )
     return list(found.values())
 
 
-def _bottlenecks(layout: Layout, e: Elements) -> dict[str, list[dict[str, Any]]]:
+def _bottlenecks(layout: Layout, elements: Elements) -> dict[str, list[dict[str, Any]]]:
     """Won and Won's type I has more flow in another cell than in its own; type II has as much."""
-    sides = {
-        "machines": (e.machines, _better_elsewhere(e.machine, e.machine_cell, e.part_cell, e.flow)),
-        "parts": (e.parts, _better_elsewhere(e.part, e.part_cell, e.machine_cell, e.flow)),
-    }
+
+    def row(stray: _Stray, codes: list[str]) -> dict[str, Any]:
+        return {
+            "code": codes[stray.member],
+            "type": "I" if stray.other_flow > stray.flow else "II",
+            "cell": layout.cells[stray.cell].name,
+            "flow": stray.flow,
+            "other_cell": layout.cells[stray.other_cell].name,
+            "other_flow": stray.other_flow,
+        }
+
+    machines = _better_elsewhere(
+        elements.machine, elements.machine_cell, elements.part_cell, elements.flow
+    )
+    parts = _better_elsewhere(
+        elements.part, elements.part_cell, elements.machine_cell, elements.flow
+    )
     return {
-        side: [
-            {
-                "code": codes[who],
-                "type": "I" if away > own else "II",
-                "cell": layout.cells[cell].name,
-                "flow": own,
-                "other_cell": layout.cells[other].name,
-                "other_flow": away,
-            }
-            for who, cell, other, own, away in found
-        ]
-        for side, (codes, found) in sides.items()
+        "machines": [row(stray, elements.machines) for stray in machines],
+        "parts": [row(stray, elements.parts) for stray in parts],
     }
 
 
 def _remedies(layout: Layout, elements: Elements) -> list[dict[str, Any]]:
     """For a machine and a cell whose parts leave for it: what a copy there, or moving it, saves."""
-    outside, count = ~elements.inside, len(layout.cells)
+    outside = ~elements.inside
+    count = len(layout.cells)
     keys, group = np.unique(
         elements.machine[outside] * count + elements.part_cell[outside], return_inverse=True
     )
@@ -115,7 +130,8 @@ def _remedies(layout: Layout, elements: Elements) -> list[dict[str, Any]]:
         traffic[destination, from_cell] += pieces
     remedies = []
     for index in np.argsort(-flow, kind="stable")[:MOST_REMEDIES]:
-        machine, cell = elements.machines[keys[index] // count], int(keys[index] % count)
+        machine_number, cell = divmod(int(keys[index]), count)
+        machine = elements.machines[machine_number]
         homes = [number for number, other in enumerate(layout.cells) if machine in other.machines]
         moving = traffic[machine, cell] - traffic[machine, homes[0]] if len(homes) == 1 else None
         remedies.append(

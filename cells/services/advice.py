@@ -8,6 +8,7 @@ import numpy as np
 from cells.families.explain import for_and_against
 from cells.families.insert import place
 from cells.families.space import Profile, Vector
+from cells.formation.layout import Cell
 from cells.models import Grouping
 from cells.services.groupings import adopted_grouping
 from cells.services.index import centre_index, part_index, space_of
@@ -64,7 +65,8 @@ def advise(plant: Plant, profile: Profile, threshold: float | None = None) -> Ad
     if grouping is None:
         return advice
     advice.threshold = grouping.threshold if threshold is None else threshold
-    space, centres = space_of(grouping), centre_index(grouping)
+    space = space_of(grouping)
+    centres = centre_index(grouping)
     placement = next(place(space, centres.catalogue, advice.threshold, [profile]))
     if placement.family is None:
         return advice
@@ -74,7 +76,8 @@ def advise(plant: Plant, profile: Profile, threshold: float | None = None) -> Ad
     scores = placement.similarities[ranked].tolist()
     advice.best, *others = (Match(pk, names[pk], s) for pk, s in zip(ids, scores, strict=True))
     advice.runners_up = [match for match in others if match.similarity > 0]
-    advice.fits, advice.notes = placement.fits, placement.vector.notes
+    advice.fits = placement.fits
+    advice.notes = placement.vector.notes
     centre = centres.catalogue.rows[ranked[:1]].toarray()[0]
     advice.speaks_for, advice.speaks_against = for_and_against(space, placement.vector, centre)
     advice.similar_parts = _similar_parts(grouping, placement.vector)
@@ -99,12 +102,15 @@ def cell_for(plant: Plant, machines: Sequence[str], part: str = "") -> CellAdvic
     layout = current_layout(plant) if machines else None
     if layout is None:
         return None
-    cells = [(cell, {code_key(code) for code in cell.machines}) for cell in layout.data.cells]
     route = [code_key(machine) for machine in machines]
-    cell, own = max(
-        cells,
-        key=lambda pair: (part in pair[0].parts, sum(m in pair[1] for m in route), -len(pair[1])),
-    )
+
+    def suitability(cell: Cell) -> tuple[bool, int, int]:
+        keys = {code_key(code) for code in cell.machines}
+        steps_inside = sum(machine in keys for machine in route)
+        return part in cell.parts, steps_inside, -len(keys)
+
+    cell = max(layout.data.cells, key=suitability)
+    own = {code_key(code) for code in cell.machines}
     shared = set(plant.machines.filter(shared=True).values_list("key", flat=True))
     visited = [machine for machine in dict.fromkeys(machines) if code_key(machine) not in shared]
     inside = [machine for machine in visited if code_key(machine) in own]

@@ -41,7 +41,8 @@ def stored_closure(grouping: Grouping) -> tuple[Closure, list[str]] | None:
 def dense_centres(grouping: Grouping, families: Sequence[Family]) -> np.ndarray:
     centres = np.zeros((len(families), len(grouping.average)))
     for centre, family in zip(centres, families, strict=True):
-        centre[family.centre[0]] = family.centre[1]
+        columns, values = family.centre
+        centre[columns] = values
     return centres
 
 
@@ -59,8 +60,11 @@ def _names(found: Families, previous: Grouping | None) -> list[str]:
     latest = next_numbered("Family", previous.families.values_list("name", flat=True))
     names = []
     for label in range(len(found.centres)):
-        names.append(kept.get(label, latest))
-        latest = latest if label in kept else next_numbered("Family", [latest])
+        if label in kept:
+            names.append(kept[label])
+        else:
+            names.append(latest)
+            latest = next_numbered("Family", [latest])
     return names
 
 
@@ -83,7 +87,8 @@ def _members(found: Families, families: list[Family], ids: list[int | None]) -> 
 
 def _store_grouping(run: Run, snapshot: Snapshot, found: Families) -> Grouping:
     """A plant's first grouping is adopted at once."""
-    plant, rows = run.plant, found.rows
+    plant = run.plant
+    rows = found.rows
     previous = adopted_grouping(plant)
     part_ids = dict(plant.parts.values_list("code", "pk"))
     ids = [part_ids.get(code) for code in found.parts]

@@ -55,8 +55,9 @@ def centre_index(grouping: Grouping) -> Index:
 def _centres(key: Key, width: int, newest: int) -> Index:
     families = Family.objects.filter(grouping=key[0], pk__lte=newest)
     ids, centres, unmatched = zip(*families.values_list("pk", "centre", "unmatched"), strict=True)
-    columns, values = (np.concatenate([centre[side] for centre in centres]) for side in (0, 1))
-    starts = np.cumsum([0, *(len(centre[0]) for centre in centres)])
+    columns = np.concatenate([own for own, _ in centres])
+    values = np.concatenate([own for _, own in centres])
+    starts = np.cumsum([0, *(len(own) for own, _ in centres)])
     rows = csr_array((values, columns.astype(int), starts), (len(ids), width))
     return Index(np.array(ids), Catalogue(rows, {n: u for n, u in enumerate(unmatched) if u}))
 
@@ -79,7 +80,8 @@ _MOST_KEPT = 4
 
 def part_index(grouping: Grouping) -> Index:
     """The parts as they are now. Only those changed since the last call are read."""
-    key, now = (grouping.pk, grouping.created_at), grouping.plant.revision(Topic.PRODUCTION)
+    key = (grouping.pk, grouping.created_at)
+    now = grouping.plant.revision(Topic.PRODUCTION)
     seen, index = _latest.get(key) or (grouping.revision, grouped_index(grouping))
     if now < seen:
         # A backup has been restored.

@@ -36,9 +36,12 @@ def insert_parts(
         return []
     threshold = grouping.threshold if threshold is None else threshold
     parts = unplaced_parts(grouping).filter(pk__in=parts.values("pk"))
-    profiles, codes = profiles_of_stored(parts), dict(parts.values_list("pk", "code"))
-    centres, names = centre_index(grouping), dict(grouping.families.values_list("pk", "name"))
-    family_ids, name = centres.ids.tolist(), next_numbered("Family", names.values())
+    profiles = profiles_of_stored(parts)
+    codes = dict(parts.values_list("pk", "code"))
+    centres = centre_index(grouping)
+    names = dict(grouping.families.values_list("pk", "name"))
+    family_ids = centres.ids.tolist()
+    name = next_numbered("Family", names.values())
     placements = place(space_of(grouping), centres.catalogue, threshold, profiles.values())
     members, insertions = [], []
     for part_id, placement in zip(profiles, placements, strict=True):
@@ -50,10 +53,12 @@ def insert_parts(
             family.centre = stored_centre(vector.values)
             family.save()
             family_ids.append(family.pk)
-            names[family.pk], name = name, next_numbered("Family", [name])
+            names[family.pk] = name
+            name = next_numbered("Family", [name])
         family_id = family_ids[placement.family]
         member = Member(grouping=grouping, family_id=family_id, part_id=part_id)
-        member.origin, member.similarity = Member.Origin.INSERTED, placement.own_similarity
+        member.origin = Member.Origin.INSERTED
+        member.similarity = placement.own_similarity
         members.append(member)
         insertions.append(
             Insertion(
@@ -73,7 +78,8 @@ def insert_parts(
 def _save_part(part: Part, steps: list[RoutingStep]) -> None:
     save_record(part)
     for step in steps:
-        step.plant, step.part = part.plant, part
+        step.plant = part.plant
+        step.part = part
         save_record(step)
 
 

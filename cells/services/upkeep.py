@@ -14,7 +14,9 @@ from plant.errors import InputError
 from plant.models import Change, Part, Topic
 from plant.text import code_key, counted, listed
 
-DUE_SHARE, DUE_LEAST = 0.1, 3
+# Regrouping is due once this share of the parts has changed, and at least so many.
+DUE_SHARE = 0.1
+DUE_LEAST = 3
 BORDERLINE_LEAD = 0.25
 
 
@@ -75,7 +77,7 @@ def move_part(part: Part, family: Family) -> Member:
         part=part,
         family=family,
         origin=Member.Origin.MOVED,
-        similarity=similarity * vector.weights.any(),
+        similarity=similarity if vector.weights.any() else 0.0,
     )
 
 
@@ -105,19 +107,19 @@ def regrouping_due(grouping: Grouping) -> str | None:
 
 def changes_on_adopting(grouping: Grouping) -> Changes:
     current = adopted_grouping(grouping.plant) or grouping
-    old_names, new_names = (
-        list(g.families.values_list("name", flat=True)) for g in (current, grouping)
+    old_names = list(current.families.values_list("name", flat=True))
+    new_names = list(grouping.families.values_list("name", flat=True))
+    family_before = dict(current.members.values_list("part__code", "family__name"))
+    by_hand = set(
+        current.members.filter(origin=Member.Origin.MOVED).values_list("part__code", flat=True)
     )
-    before = {
-        code: rest
-        for code, *rest in current.members.values_list("part__code", "family__name", "origin")
-    }
     after = grouping.members.order_by("family", "part").values_list("part__code", "family__name")
     moved = [
-        MovedPart(part, old, name, origin == Member.Origin.MOVED)
+        MovedPart(
+            part, before=family_before.get(part), after=name, was_moved_by_hand=part in by_hand
+        )
         for part, name in after
-        for old, origin in [before.get(part, [None, None])]
-        if old != name
+        if family_before.get(part) != name
     ]
     old, new = set(old_names), set(new_names)
     return Changes(

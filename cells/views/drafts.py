@@ -17,6 +17,7 @@ from plant.data import LONGEST_CODE
 from plant.errors import InputError
 from plant.models import Plant, Role
 
+# 1 for a ratio, of which more is better; -1 for a count, of which less is.
 MEASURES = {"wgci": 1, "moves": -1, "exceptional_elements": -1, "voids": -1, "efficacy": 1}
 
 
@@ -53,12 +54,17 @@ def _changes(layout: Layout, draft: CellResult) -> dict[str, Any]:
 
 def _moves_asked(given: QueryDict) -> list[str]:
     """The moves so far, with the one that the boxes add or less the one that is undone."""
-    moves, target = given.getlist("move"), given.get("to")
+    moves = given.getlist("move")
     if "undo" in given:
         return moves[:-1]
+    target = given.get("to")
     source, _, machine = given.get("machine", "").partition(":")
-    moves += [f"machine:{source}:{target}:{machine}"] if machine else []
-    return moves + ([f"part::{target}:{part}"] if (part := given.get("part", "").strip()) else [])
+    if machine:
+        moves.append(f"machine:{source}:{target}:{machine}")
+    part = given.get("part", "").strip()
+    if part:
+        moves.append(f"part::{target}:{part}")
+    return moves
 
 
 def _typed(text: str) -> str:
@@ -69,7 +75,9 @@ def _typed(text: str) -> str:
 def draft_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
     layout = get_object_or_404(plant.layouts, pk=pk)
     given = request.POST or request.GET
-    moves, names, refusal = _moves_asked(given), list(map(_typed, given.getlist("cell_name"))), None
+    moves = _moves_asked(given)
+    names = [_typed(name) for name in given.getlist("cell_name")]
+    refusal = None
     try:
         draft = _draft(layout, _state(given, moves))
         if "save" in request.POST:
@@ -78,7 +86,8 @@ def draft_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
             messages.success(request, f"Saved as {saved}. {layout} is unchanged.")
             return redirect(saved)
     except InputError as error:
-        refusal, moves = error, given.getlist("move")
+        refusal = error
+        moves = given.getlist("move")
         draft = _sound_draft(layout, _state(given, moves))
     partition = int(given.get("partition") or 0)
     context = {

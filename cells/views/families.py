@@ -58,10 +58,8 @@ def rename(request: Request, plant: Plant, pk: int) -> HttpResponse:
 
 @needs(Role.ENGINEER)
 def move(request: Request, plant: Plant, pk: int) -> HttpResponse:
-    part, grouping = (
-        get_object_or_404(plant.parts, pk=pk),
-        get_object_or_404(groupings_of(plant), adopted=True),
-    )
+    part = get_object_or_404(plant.parts, pk=pk)
+    grouping = get_object_or_404(groupings_of(plant), adopted=True)
     now = grouping.members.filter(part=part).values_list("family", flat=True).first()
     form = MoveForm(grouping, posted(request), initial={"family": now})
     if form.is_valid():

@@ -35,8 +35,10 @@ CHARTS: dict[str, Callable[..., Figure]] = {
 
 def layout_context(request: Request, layout: Layout) -> dict[str, Any]:
     names = {"Cells": "layout", "Exceptions": "layout-exceptions", "Flow": "layout-flow"}
-    names |= {"Method": "layout-method"} if layout.settings else {}
-    names |= {"Change by hand": "layout-draft"} if request.user.can_edit else {}
+    if layout.settings:
+        names["Method"] = "layout-method"
+    if request.user.can_edit:
+        names["Change by hand"] = "layout-draft"
     tabs = [
         (title, reverse(name, args=[layout.plant_id, layout.pk])) for title, name in names.items()
     ]
@@ -72,16 +74,13 @@ def layout_list(request: Request, plant: Plant) -> HttpResponse:
 def form_cells(request: Request, plant: Plant) -> HttpResponse:
     """The rules of the last run are offered again: an oven that could not move still cannot."""
     kinds = ("cells", "every-method")
-    again, last = (
-        named_run(request, plant, "again", *kinds),
-        plant.runs.filter(kind__in=kinds).first(),
-    )
+    again = named_run(request, plant, "again", *kinds)
+    last = plant.runs.filter(kind__in=kinds).first()
     rules = {name: last.settings.get(name) for name in CellsForm.RULES} if last else {}
     form = CellsPageForm(posted(request), initial=again.settings if again else rules)
     if form.is_valid():
-        return redirect(
-            start_run(plant, kinds["every" in request.POST], form.chosen(), request.user)
-        )
+        kind = "every-method" if "every" in request.POST else "cells"
+        return redirect(start_run(plant, kind, form.chosen(), request.user))
     machines = plant.machines.filter(shared=False).order_by("sort_key")
     context = {"form": form, "machines": machines, "has_routings": plant.routingsteps.exists()}
     return render(request, "cells/form.html", context)

@@ -123,7 +123,7 @@ def _tally(choices: Choices, shop: Shop, plan: int, cell: int, tally: np.ndarray
             never_travels = never_travels and same
         arrives = step > first and choices.option_machine[shop.option[step - 1]] != machine
         leaves = step + 1 < last and choices.option_machine[shop.option[step + 1]] != machine
-        flow = float(never_travels) + float(arrives) + float(leaves)
+        flow = int(never_travels) + int(arrives) + int(leaves)
         tally[VISITS] += first_visit
         tally[INSIDE] += first_visit and station == cell
         tally[FLOW_ALL] += flow

@@ -45,14 +45,18 @@ def diameter(distances: np.ndarray, colours: np.ndarray) -> float:
 def dsatur(edges: np.ndarray, most: int) -> tuple[np.ndarray, list[int]] | None:
     """Brélaz's colouring and the order that it took, or None if it needs over `most` colours."""
     count = len(edges)
-    colours, order, barred = np.full(count, -1), [], np.zeros((most, count), bool)
+    colours = np.full(count, -1)
+    order = []
+    barred = np.zeros((most, count), bool)
+    # The whole part counts the neighbours' colours; the fraction breaks ties by degree.
     urgency = edges.sum(axis=1) / count
     for _ in range(count):
         part = int(urgency.argmax())
         colour = int(barred[:, part].argmin())
         if barred[colour, part]:
             return None
-        colours[part], urgency[part] = colour, -np.inf
+        colours[part] = colour
+        urgency[part] = -np.inf
         order.append(part)
         urgency += edges[part] & ~barred[colour]
         barred[colour] |= edges[part]
@@ -61,7 +65,9 @@ def dsatur(edges: np.ndarray, most: int) -> tuple[np.ndarray, list[int]] | None:
 
 def bisect(distances: np.ndarray, levels: np.ndarray, count: int) -> np.ndarray:
     """Stage 1: DSATUR's colouring at the lowest threshold that bisection finds it to work at."""
-    colours, low, high = np.zeros(len(distances), int), 0, len(levels) - 1
+    colours = np.zeros(len(distances), int)
+    low = 0
+    high = len(levels) - 1
     while low < high:
         middle = (low + high) // 2
         if found := dsatur(distances > levels[middle], count):
@@ -86,15 +92,22 @@ def colourings(
 
     A clique takes the first colours; the rest follow in order of saturation, in every possible way.
     """
-    edges, size = distances > threshold, len(distances)
-    order = (dsatur(edges, size) or (None, []))[1][:CLIQUE_CANDIDATES]
+    edges = distances > threshold
+    size = len(distances)
+    greedy = dsatur(edges, size)
+    assert greedy is not None, "A colour for each part is always enough."
+    _, order = greedy
+    order = order[:CLIQUE_CANDIDATES]
     clique = nx.max_weight_clique(threshold_graph(distances, threshold, order), weight=None)[0]
-    colours, neighbours = np.full(size, -1), np.zeros((count, size), np.int32)
+    colours = np.full(size, -1)
+    # Colours by parts: how many of the part's neighbours have the colour.
+    neighbours = np.zeros((count, size), np.int32)
     urgency = edges.sum(axis=1) / size
     if len(clique) > count:
         return
 
     def paint(part: int, colour: int, sign: int) -> None:
+        """With sign 1 give the part the colour; with -1 take it back."""
         barred = neighbours[colour] > 0
         neighbours[colour] += sign * edges[part]
         urgency[:] += sign * (barred ^ (neighbours[colour] > 0))
@@ -102,11 +115,12 @@ def colourings(
         colours[part] = colour if sign > 0 else -1
 
     def branch() -> tuple[int, list[int]]:
-        part, used = (
-            clique[len(stack)] if len(stack) < len(clique) else int(urgency.argmax()),
-            colours.max() + 1,
-        )
-        first = used if count - used == size - len(stack) else 0
+        """The next part to colour, and its possible colours, with the one to try first at the end."""
+        done = len(stack)
+        part = clique[done] if done < len(clique) else int(urgency.argmax())
+        used = colours.max() + 1
+        needs_new_colour = count - used == size - done
+        first = used if needs_new_colour else 0
         open_colours = [c for c in range(first, min(used + 1, count)) if not neighbours[c, part]]
         # The nearest family first, which makes the first partitions listed the most compact.
         nearest = {
@@ -137,16 +151,23 @@ def least_diameter(
     distances: np.ndarray, levels: np.ndarray, start: np.ndarray, most: int, budget: Budget
 ) -> tuple[list[np.ndarray], bool]:
     """Stage 3: add edges while a partition survives. Returns up to `most`, and whether it finished."""
-    best, count, proved = [start], int(start.max()) + 1, False
+    best = [start]
+    count = int(start.max()) + 1
+    proved = False
     try:
         while not proved:
             lower = levels[levels < diameter(distances, best[0])]
-            better = len(lower) and list(islice(colourings(distances, lower[-1], count, budget), 1))
-            best, proved = better or best, not better
+            better = (
+                next(colourings(distances, lower[-1], count, budget), None) if len(lower) else None
+            )
+            if better is None:
+                proved = True
+            else:
+                best = [better]
+        # Listed one at a time, so that those found are kept if time runs out.
         listed: list[np.ndarray] = []
-        for partition in islice(
-            colourings(distances, diameter(distances, best[0]), count, budget), most
-        ):
+        least = diameter(distances, best[0])
+        for partition in islice(colourings(distances, least, count, budget), most):
             listed.append(partition)
             best = listed
     except OutOfTime:
@@ -163,7 +184,8 @@ def with_machines(problem: Problem, families: np.ndarray) -> Assignment:
 
 
 def colour(problem: Problem, budget: Budget) -> Answer:
-    settings, size = problem.settings, len(problem.parts)
+    settings = problem.settings
+    size = len(problem.parts)
     if size > MOST_PARTS or size**2 * SECONDS_PER_PAIR > budget.seconds:
         needed = (
             f"at most {MOST_PARTS:,}"
@@ -176,14 +198,15 @@ def colour(problem: Problem, budget: Budget) -> Answer:
     if problem.limits.min_cells > size:
         raise InputError(f"Graph colouring needs a part for each cell, and there are only {size}.")
     distances = dissimilarities(problem.incidence, settings.a, settings.b, settings.c)
-    levels, tried = np.unique(distances), budget.share(0.4)
+    levels = np.unique(distances)
+    first_stage = budget.share(0.4)
     starts = []
     counts = sorted({min(count, size) for count in counts_to_try(problem, COUNTS_TRIED)})
     # Every fourth number first, so that a short budget still sees the whole range.
     for count in sorted(counts, key=lambda count: counts.index(count) % 4):
         budget.report(f"Colouring with {count} colours")
         starts.append(bisect(distances, levels, count))
-        if not tried.left:
+        if not first_stage.left:
             break
 
     def fitted(families: np.ndarray) -> Assignment:
@@ -192,7 +215,8 @@ def colour(problem: Problem, budget: Budget) -> Answer:
     start = max(starts, key=lambda families: problem.efficacy(fitted(families)))
     most = settings.max_partitions
     partitions, proved = least_diameter(distances, levels, start, most, budget.share(0.85))
-    first, least = diameter(distances, start), diameter(distances, partitions[0])
+    first = diameter(distances, start)
+    least = diameter(distances, partitions[0])
     partitions.sort(key=lambda families: -problem.efficacy(fitted(families)))
     notes = []
     if not proved:

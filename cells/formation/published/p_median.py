@@ -25,11 +25,10 @@ def similarities(flows: csr_array) -> np.ndarray:
     shared, common = np.zeros((2, flows.shape[1], flows.shape[1]))
     for machine in range(flows.shape[1]):
         span = slice(*columns.indptr[machine : machine + 2])
-        own, others = columns.data[span, None], flows[columns.indices[span]].toarray()
-        common[machine], shared[machine] = (
-            np.minimum(own, others).sum(axis=0),
-            (own * (others > 0)).sum(axis=0),
-        )
+        own = columns.data[span, None]
+        others = flows[columns.indices[span]].toarray()
+        common[machine] = np.minimum(own, others).sum(axis=0)
+        shared[machine] = (own * (others > 0)).sum(axis=0)
     alone = flows.sum(axis=0)[:, None] - shared
     similarity = 2 * common - alone - alone.T
     np.fill_diagonal(similarity, 0)
@@ -45,15 +44,18 @@ class Medians:
 
 def solve_medians(problem: Problem, budget: Budget) -> Medians:
     """Phase 1, formulas 2 to 6: x[j][k] puts machine j in the cell around machine k."""
-    limits, similarity = problem.limits, similarities(problem.flows)
-    size, smallest = len(similarity), limits.min_machines
+    limits = problem.limits
+    similarity = similarities(problem.flows)
+    size = len(similarity)
+    smallest = limits.min_machines
     if (
         not problem.settings.min_machines
         and limits.max_machines > 1
         and 2 * limits.min_cells <= size
     ):
         smallest = PAPERS_SMALLEST_CELL
-    machines, program = range(size), pulp.LpProblem("p_median", pulp.LpMaximize)
+    machines = range(size)
+    program = pulp.LpProblem("p_median", pulp.LpMaximize)
     x = [[program.add_variable(f"x_{j}_{k}", cat="Binary") for k in machines] for j in machines]
     program += pulp.LpAffineExpression(
         (x[j][k], similarity[j, k]) for j in machines for k in machines
@@ -66,6 +68,7 @@ def solve_medians(problem: Problem, budget: Budget) -> Medians:
     cells = pulp.lpSum(x[k][k] for k in machines)
     program += cells >= limits.min_cells
     program += cells <= limits.max_cells
+    # Start from runs of machines in the order of their codes, each around its first.
     median = np.concatenate(
         [[run[0]] * len(run) for run in np.array_split(machines, limits.min_cells)]
     )
@@ -82,7 +85,8 @@ class Reassignment:
     """Phase 2. A cell is proper if it has at least two machines and at least two parts."""
 
     def __init__(self, problem: Problem, start: Assignment) -> None:
-        self.problem, self.count = problem, int(start.machine_cell.max()) + 1
+        self.problem = problem
+        self.count = int(start.machine_cell.max()) + 1
         self.cell = {"machine": start.machine_cell.copy(), "part": start.part_cell.copy()}
         self.codes = {"machine": problem.machines, "part": [part.code for part in problem.parts]}
 
@@ -110,41 +114,45 @@ class Reassignment:
 
     def reassign(self, side: str) -> list[dict[str, Any]]:
         """Steps 2 and 3: move each improperly assigned one to its most associated proper cell."""
-        (flow, visits), cell, moves = self._tables(side), self.cell[side], []
-        sizes, others = self.sizes(side), self.sizes("part" if side == "machine" else "machine")
+        flow, visits = self._tables(side)
+        cell = self.cell[side]
+        sizes = self.sizes(side)
+        others = self.sizes("part" if side == "machine" else "machine")
+        moves = []
         for member, home in enumerate(cell.tolist()):
             proper = np.flatnonzero((sizes >= 2) & (others >= 2))
             if not len(proper):
                 break
-            size = sizes if side == "machine" else others
-            best = proper[
-                np.lexsort((size[proper], -visits[member, proper], -flow[member, proper]))[0]
-            ]
+            # The most flow; of equals the most visits, and then the fewest machines.
+            machines = sizes if side == "machine" else others
+            ranking = np.lexsort((machines[proper], -visits[member, proper], -flow[member, proper]))
+            best = proper[ranking[0]]
             if flow[member, best] > flow[member, home]:
                 reason = "type I bottleneck"
             elif home not in proper:
                 reason = "singleton or empty cell"
-            elif (flow[member, best], visits[member, best]) > (
-                flow[member, home],
-                visits[member, home],
+            elif (
+                flow[member, best] == flow[member, home]
+                and visits[member, best] > visits[member, home]
             ):
                 reason = "type II bottleneck"
             else:
                 continue
             full = side == "machine" and sizes[best] >= self.problem.limits.max_machines
-            ends = {"from": home + 1, "to": int(best) + 1}
             moves.append(
                 {
                     "kind": side,
                     "code": self.codes[side][member],
-                    **ends,
+                    "from": home + 1,
+                    "to": int(best) + 1,
                     "reason": reason,
                     "made": not full,
                 }
             )
             if not full:
                 cell[member] = best
-                sizes[[home, best]] += -1, 1
+                sizes[home] -= 1
+                sizes[best] += 1
         return moves
 
     def run(self, budget: Budget) -> tuple[list[list[dict[str, Any]]], str]:
@@ -179,12 +187,13 @@ def two_phase(problem: Problem, budget: Budget) -> Answer:
     phase_2 = Reassignment(problem, first)
     iterations, stopped = phase_2.run(budget)
     machines = np.array(problem.machines)
+    notes = []
+    if not medians.proved:
+        notes.append("Phase 1 ran out of time, so phase 2 began from its best answer.")
     return answer_within_limits(
         problem,
         Assignment(phase_2.cell["machine"], phase_2.cell["part"]),
-        []
-        if medians.proved
-        else ["Phase 1 ran out of time, so phase 2 began from its best answer."],
+        notes,
         objective=medians.objective,
         first_cells=[
             machines[first.machine_cell == cell].tolist() for cell in range(phase_2.count)

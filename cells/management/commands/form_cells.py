@@ -12,7 +12,8 @@ class Command(SolverCommand):
     settings_form = CellsForm
 
     def answer(self, options: dict[str, Any]) -> Answer:
-        settings, plant = CellSettings(**self.settings(options)), self.source(options)
+        settings = CellSettings(**self.settings(options))
+        plant = self.source(options)
         with self.progress() as on_progress:
             result = form_cells(plant, settings, on_progress)
         measures = result.measures

@@ -22,12 +22,13 @@ def _text_at(path: str) -> str:
 def _settings_in_file(path: str, chosen: dict[str, Any]) -> dict[str, Any]:
     """fuzzy_in.dat has one threshold, which serves as α and as t. Options override it."""
     given = fuzzy.read_fuzzy_input(_text_at(path))
-    count = {"families": given.families} if given.families else {"alpha": given.alpha}
-    return (
-        {"threshold": given.alpha}
-        | ({} if chosen.keys() & {"families", "alpha"} else count)
-        | chosen
-    )
+    settings: dict[str, Any] = {"threshold": given.alpha}
+    if "families" not in chosen and "alpha" not in chosen:
+        if given.families:
+            settings["families"] = given.families
+        else:
+            settings["alpha"] = given.alpha
+    return settings | chosen
 
 
 def _write_paper_files(folder: Path, found: Families, inserted: list[dict[str, Any]]) -> list[str]:
@@ -76,7 +77,9 @@ class Command(SolverCommand):
         return profiles_of(self.read(path, options, onto=known))
 
     def answer(self, options: dict[str, Any]) -> Answer:
-        chosen, plant, out = self.settings(options), self.source(options), options["out"]
+        chosen = self.settings(options)
+        plant = self.source(options)
+        out = options["out"]
         if fuzzy.is_fuzzy_input(options["source"]):
             chosen = _settings_in_file(options["source"], chosen)
             out = out or Path(options["source"]).parent
@@ -85,14 +88,18 @@ class Command(SolverCommand):
             found = group_parts(plant, FamilySettings(**chosen), on_progress)
         families = list(zip(found.names, found.members(), strict=True))
         inserted = verdicts(found.space, found.centres, found.names, found.threshold, newcomers)
-        for row in (row for row in inserted if not (row["family"] or row["new_family"])):
-            raise InputError(f"Part {row['part']} has none of the data that the families rest on.")
+        for row in inserted:
+            if not (row["family"] or row["new_family"]):
+                raise InputError(
+                    f"Part {row['part']} has none of the data that the families rest on."
+                )
         lines = [*found.reasons, f"A new part needs a similarity of {found.threshold:g}.", ""]
         lines += [f"{name}, {counted(len(p), 'part')}: {listed(p, 12)}" for name, p in families]
         for row in inserted:
             verdict = row["family"] or f"a new family, {row['new_family']}"
             lines.append(f"{row['part']}: {verdict} (similarity {row['similarity']:.2f})")
-        lines += _write_paper_files(Path(out), found, inserted) if out else []
+        if out:
+            lines += _write_paper_files(Path(out), found, inserted)
         answer = {
             "status": found.status,
             "families": [{"name": name, "parts": parts} for name, parts in families],

@@ -24,14 +24,15 @@ SECONDS = 1.0
 
 def integer_program(plant: PlantData, cells: int, size: int) -> float:
     """Boctor's (1991) linear formulation, under the same time limit."""
-    incidence, program = Problem(plant, CellSettings()).incidence, pulp.LpProblem("boctor")
-    part, machine = (
-        [
-            [program.add_variable(f"{side}{i}_{c}", cat="Binary") for c in range(cells)]
-            for i in range(count)
-        ]
-        for side, count in zip("pm", incidence.shape, strict=True)
-    )
+    incidence = Problem(plant, CellSettings()).incidence
+    program = pulp.LpProblem("boctor")
+
+    def homes_of(name: str) -> list[pulp.LpVariable]:
+        return [program.add_variable(f"{name}_{cell}", cat="Binary") for cell in range(cells)]
+
+    part_count, machine_count = incidence.shape
+    part = [homes_of(f"p{number}") for number in range(part_count)]
+    machine = [homes_of(f"m{number}") for number in range(machine_count)]
     for homes in part + machine:
         program += pulp.lpSum(homes) == 1
     outside = []
@@ -49,12 +50,14 @@ def main(folder: Path, seed: int) -> None:
     columns = "Problem", "Settings", "Optima reached", "Slowest to reach", "HiGHS", "Its mean time"
     header(f"Exceptional elements, {SECONDS:g} s each", *columns)
     for name, group in groupby(best_known(folder), key=lambda known: known["name"]):
-        plant, cases = read_plant(folder / f"{name}.txt"), list(group)
-        ours, peer, slowest, peer_time = 0, 0, 0.0, 0.0
+        plant = read_plant(folder / f"{name}.txt")
+        cases = list(group)
+        ours = peer = 0
+        slowest = peer_time = 0.0
         for case in cases:
-            cells, size, optimum = (
-                int(case[k]) for k in ("max_cells", "max_machines", "exceptional_elements")
-            )
+            cells = int(case["max_cells"])
+            size = int(case["max_machines"])
+            optimum = int(case["exceptional_elements"])
             seen: list[Progress] = []
             settings = CellSettings(
                 objective="exceptions",
@@ -64,15 +67,15 @@ def main(folder: Path, seed: int) -> None:
                 seconds=SECONDS,
                 seed=seed,
             )
-            ours += (
-                form_cells(plant, settings, seen.append).measures.exceptional_elements == optimum
-            )
-            slowest = max(
-                slowest,
-                next(p.elapsed for p in seen if (p.best or 0) > (seen[-1].best or 0) - 1e-4),
-            )
+            result = form_cells(plant, settings, seen.append)
+            if result.measures.exceptional_elements == optimum:
+                ours += 1
+            final = seen[-1].best or 0
+            reached_after = next(p.elapsed for p in seen if (p.best or 0) > final - 1e-4)
+            slowest = max(slowest, reached_after)
             started = time.perf_counter()
-            peer += integer_program(plant, cells, size) == optimum
+            if integer_program(plant, cells, size) == optimum:
+                peer += 1
             peer_time += time.perf_counter() - started
         row(name, len(cases), ours, f"{slowest:.2f} s", peer, f"{peer_time / len(cases):.2f} s")
 

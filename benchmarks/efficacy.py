@@ -39,7 +39,8 @@ def spectral(plant: PlantData, counts: Iterable[int] | None = None) -> tuple[flo
 
     # The peer divides by row sums, which a part with no operation would make zero.
     matrix = Problem(plant, CellSettings()).incidence.toarray()
-    best, started = 0.0, time.perf_counter()
+    best = 0.0
+    started = time.perf_counter()
     for count in counts or range(2, min(matrix.shape) + 1):
         with warnings.catch_warnings(action="ignore"):
             model = SpectralCoclustering(count, random_state=0).fit(matrix + 1e-9)
@@ -53,10 +54,13 @@ def published(folder: Path, routings: Path | None, seed: int) -> None:
     header("Efficacy", "Instance", "Best known", "Cellwright", "Reached in", "Spectral", "In")
     cases = [(folder / f"{k['name']}.txt", k["efficacy"], 1.0) for k in best_known(folder)]
     reached = 0
-    for path, known, seconds in cases + ([(routings, "", 5.0)] if routings else []):
+    extra = [(routings, "", 5.0)] if routings else []
+    for path, known, seconds in cases + extra:
         plant = read_plant(path)
-        (ours, after), (peer, spent) = timed_search(plant, seconds, seed), spectral(plant)
-        reached += bool(known) and round(ours, 4) >= float(known)
+        ours, after = timed_search(plant, seconds, seed)
+        peer, spent = spectral(plant)
+        if known and round(ours, 4) >= float(known):
+            reached += 1
         row(path.stem, known, f"{ours:.4f}", f"{after:.2f} s", f"{peer:.4f}", f"{spent:.2f} s")
     print(f"\nBest known reached on {reached} of {len(cases)}, with 1 s each.")
 
@@ -67,7 +71,8 @@ def large(seed: int) -> None:
     measured = []
     for count in (15, 30, 60):
         planted = planted_plant(20_000, 300, count, seed=seed)
-        plant, groups = planted.plant, np.array(planted.groups)
+        plant = planted.plant
+        groups = np.array(planted.groups)
         parts = np.array([part.code for part in plant.parts])
         pools = enumerate(planted.pools)
         layout = Layout(tuple(Cell("", tuple(p), tuple(parts[groups == g])) for g, p in pools))

@@ -67,11 +67,13 @@ def quality(seed: int) -> None:
         planted = planted_plant(2000, machines, count, STRAY_SHARE, seed, pool)
         started = time.perf_counter()
         found = group_parts(planted.plant)
-        spent, started = time.perf_counter() - started, time.perf_counter()
+        spent = time.perf_counter() - started
+        started = time.perf_counter()
         centres, memberships, *_ = skfuzzy.cmeans(
             found.rows.toarray().T, count, 2, 1e-3, 300, seed=0
         )
-        peer_spent, peer_labels = time.perf_counter() - started, memberships.argmax(axis=0)
+        peer_spent = time.perf_counter() - started
+        peer_labels = memberships.argmax(axis=0)
         strangers = place(found.space, found.centres, found.threshold, newcomers(planted, seed)[2])
         ours = found.labels, found.centres, found.threshold
         peer = peer_labels, Catalogue(csr_array(centres)), 0.0
@@ -109,4 +111,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     warm_up()
-    (large if arguments.large else quality)(arguments.seed)
+    if arguments.large:
+        large(arguments.seed)
+    else:
+        quality(arguments.seed)

@@ -102,7 +102,8 @@ class InsertionViewSet(mixins.ListModelMixin, PlantViewSet):
     def create(self, request: Request, **_: Any) -> Response:
         """Save a new part with its routing, and put it in its family or open a new one."""
         given = self.validated(NewPartSerializer)
-        rows, threshold = enumerate(given.pop("routing", []), 1), given.pop("threshold", None)
+        rows = enumerate(given.pop("routing", []), start=1)
+        threshold = given.pop("threshold", None)
         steps = [RoutingStep(**{"step": STEP_GAP * number, **row}) for number, row in rows]
         part = Part(plant=self.plant, **given)
         insertion = add_part(part, steps, self.user, threshold)

@@ -43,16 +43,15 @@ def overview(names: list[str], sizes: list[int], centres: np.ndarray, columns: l
 def dendrogram(closure: Closure, parts: list[str]) -> Figure:
     """Past `MOST_LEAVES`, a leaf stands for a run of parts that are more alike than the rest."""
     cuts = np.sort(np.argsort(closure.links, kind="stable")[: MOST_LEAVES - 1])
-    runs, links = np.split(closure.order, cuts + 1), closure.links[cuts]
+    runs = np.split(closure.order, cuts + 1)
+    links = closure.links[cuts]
     # Each cluster by its first and its last leaf: (first, last, x, height).
     clusters = {leaf: (leaf, leaf, float(leaf), 1.0) for leaf in range(len(runs))}
     xs: list[float | None] = []
     ys: list[float | None] = []
     for gap in np.argsort(-links, kind="stable").tolist():
-        (first, _, left, left_height), (_, last, right, right_height) = (
-            clusters[gap],
-            clusters[gap + 1],
-        )
+        first, _, left, left_height = clusters[gap]
+        _, last, right, right_height = clusters[gap + 1]
         level = float(links[gap])
         xs += [left, left, right, right, None]
         ys += [left_height, level, level, right_height, None]

@@ -7,13 +7,16 @@ from cells.formation.settings import METHOD_NAMES
 from plant.web.forms import SettingsForm, count_field
 from plant.web.group_fields import GroupColumn, GroupsField
 
+# In a cell's position, as an address gives it.
+MOST_DIGITS = 6
 QUESTIONS = {
     "efficacy": "Which cells fit the parts best, with few trips outside and few idle machines?",
     "flow": "Which cells keep the most volume inside?",
     "exceptions": "Which cells leave the fewest operations to be done elsewhere?",
     "moves": "Which cells need the fewest trips from one cell to another?",
 }
-_MACHINE, _OTHER = GroupColumn("Machine", "machines"), GroupColumn("Other machine", "machines")
+_MACHINE = GroupColumn("Machine", "machines")
+_OTHER = GroupColumn("Other machine", "machines")
 
 
 def _dissimilarity(name: str, who: str, default: str) -> forms.FloatField:
@@ -111,11 +114,22 @@ class MoveField(forms.Field):
     def to_python(self, value: Any) -> list[Move]:
         moves = []
         for text in value or []:
-            kind, source, target, code = [*text.split(":", 3), "", "", ""][:4]
-            if kind not in ("machine", "part") or not target.isdecimal() or len(target) > 6:
+            kind, _, rest = text.partition(":")
+            source, _, rest = rest.partition(":")
+            target, _, code = rest.partition(":")
+            if (
+                kind not in ("machine", "part")
+                or not target.isdecimal()
+                or len(target) > MOST_DIGITS
+            ):
                 raise forms.ValidationError("That move cannot be read.")
             moves.append(
-                Move(kind, code, int(target), int(source[:6]) if source.isdecimal() else None)
+                Move(
+                    kind,
+                    code,
+                    int(target),
+                    int(source[:MOST_DIGITS]) if source.isdecimal() else None,
+                )
             )
         return moves
 

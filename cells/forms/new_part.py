@@ -42,6 +42,8 @@ class ThresholdForm(forms.Form):
 
 
 class NewPart:
+    """The page's forms as one: the part, a form for each step, and the threshold."""
+
     def __init__(self, plant: Plant, user: User, data: QueryDict | None) -> None:
         self.machines = {m.key: m for m in plant.machines.order_by("sort_key")}
         self.form = record_form(KINDS["parts"], user, Part(plant=plant), data)
@@ -61,7 +63,8 @@ class NewPart:
 
     def rows(self) -> list[StepForm | None]:
         """The steps, and blank rows to go on in."""
-        return [*self.steps, *[None] * max(1, ROWS_AT_FIRST - len(self.steps))]
+        blanks = [None] * max(1, ROWS_AT_FIRST - len(self.steps))
+        return [*self.steps, *blanks]
 
     def is_valid(self) -> bool:
         # Every form is checked, so that all faults show at once.
@@ -70,11 +73,9 @@ class NewPart:
 
     @property
     def threshold(self) -> float | None:
-        return (
-            self.threshold_form.cleaned_data["threshold"]
-            if self.threshold_form.is_valid()
-            else None
-        )
+        if not self.threshold_form.is_valid():
+            return None
+        return self.threshold_form.cleaned_data["threshold"]
 
     def profile(self) -> Profile:
         """Whatever is sound so far. A half-typed machine is passed over."""

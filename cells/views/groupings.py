@@ -2,7 +2,7 @@ from typing import Any
 
 import numpy as np
 from django.contrib import messages
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.http import Http404, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -42,6 +42,11 @@ def family_tabs(plant: Plant, grouping: Grouping | None) -> list[tuple[str, str]
     return tabs + [(title, reverse(name, args=[plant.pk])) for title, name in records.items()]
 
 
+def _page_of_families(request: Request, grouping: Grouping) -> Page:
+    families = service.families_with_sizes(grouping)
+    return Paginator(families, PER_PAGE).get_page(request.GET.get("page"))
+
+
 @needs(Role.VIEWER)
 def overview(request: Request, plant: Plant, pk: int | None = None) -> HttpResponse:
     grouping = (
@@ -53,10 +58,9 @@ def overview(request: Request, plant: Plant, pk: int | None = None) -> HttpRespo
         return render(request, "families/none.html", {"has_others": plant.groupings.exists()})
     if pk and grouping.adopted:
         return redirect("families", plant.pk)
-    page = Paginator(service.families_with_sizes(grouping), PER_PAGE).get_page(
-        request.GET.get("page")
-    )
-    space, average = space_of(grouping), np.array(grouping.average)
+    page = _page_of_families(request, grouping)
+    space = space_of(grouping)
+    average = np.array(grouping.average)
     marks = (traits(space, centre, average, 5) for centre in service.dense_centres(grouping, page))
     context: dict[str, Any] = {
         "grouping": grouping,
@@ -100,16 +104,14 @@ def dendrogram_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
 def chart(request: Request, plant: Plant, pk: int, name: str) -> HttpResponse:
     grouping = get_object_or_404(service.groupings_of(plant), pk=pk)
     if name == "overview":
-        families = list(
-            Paginator(service.families_with_sizes(grouping), PER_PAGE).get_page(
-                request.GET.get("page")
-            )
+        families = list(_page_of_families(request, grouping))
+        figure = charts.overview(
+            names=[family.name for family in families],
+            sizes=[family.size for family in families],
+            centres=service.dense_centres(grouping, families),
+            columns=column_names(space_of(grouping)),
         )
-        names, sizes = [family.name for family in families], [family.size for family in families]
-        centres = service.dense_centres(grouping, families)
-        return JsonResponse(
-            charts.overview(names, sizes, centres, column_names(space_of(grouping)))
-        )
+        return JsonResponse(figure)
     if name == "dendrogram" and (stored := service.stored_closure(grouping)):
         return JsonResponse(charts.dendrogram(*stored))
     raise Http404

@@ -110,7 +110,10 @@ def test_the_bound_on_efficacy_holds_after_one_round(monkeypatch, poor_start):
     monkeypatch.setattr(exact, "solve_model", solve_and_stop)
     monkeypatch.setattr(exact, "simple_bound", lambda problem: np.inf)
     for seed in SEEDS:
-        proof = exact.prove(problem_of(small_plant(seed), "efficacy"), Budget(60, lambda _: True))
+        problem = problem_of(small_plant(seed), "efficacy")
+        proof = exact.prove(problem, Budget(60, lambda progress: progress.message == "Stop"))
+        # A round that finds a better layout proves nothing about that layout.
+        assert proof.proved == (problem.efficacy(POOR) == optimum(seed, "efficacy"))
         assert holds(proof.bound, seed, "efficacy")
 
 

@@ -118,3 +118,11 @@ def test_a_command_clears_the_cache_before_it_begins(tmp_path):
     assert failed.returncode == 1
     assert "compiled again" in failed.stderr
     assert not emptied.exists()
+
+
+def test_every_solver_runs_with_its_kernels_uncompiled(tmp_path):
+    solved = run_python(
+        "-m", "tests.plant.uncompiled_solvers", NUMBA_DISABLE_JIT="1", NUMBA_CACHE_DIR=str(tmp_path)
+    )
+    assert solved.stdout == "All solved.\n", solved.stderr
+    assert list(tmp_path.iterdir()) == []

@@ -38,8 +38,9 @@ def _report_errors(sheets: list[Understanding], report: Report) -> None:
     for found in sheets:
         if not found.error:
             continue
-        looks_like_one = named_table(found.sheet) or len(found.header.mapped) > 1
-        if understood and not (looks_like_one or isinstance(found.error, Ambiguous)):
+        looks_like_a_table = named_table(found.sheet) or len(found.header.mapped) > 1
+        is_question = isinstance(found.error, Ambiguous)
+        if understood and not looks_like_a_table and not is_question:
             report.warnings.append(f"{found.sheet.source} was left out. {found.error}")
         else:
             report.record(Place(found.sheet.source), found.error)
@@ -61,8 +62,6 @@ def _settings_in(table: Table, report: Report) -> dict[str, Any]:
         settings = {name: value for name, value in row.values.items() if value is not None}
         if row is not table.rows[0]:
             report.fault(Place(table.source, row.line), "Settings have only one row.")
-        if settings.get("setup_saving", 0) > 1:
-            report.fault(table.place(row.line, "setup_saving"), "It must be from 0 to 1.")
         if len(settings.get("currency", "")) > LONGEST_CURRENCY:
             message = f"It is longer than {LONGEST_CURRENCY} characters."
             report.fault(table.place(row.line, "currency"), message)

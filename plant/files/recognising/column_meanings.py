@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from plant.files.columns import PARTS, ROUTINGS, TABLES, Column, Kind, TableFormat, header_key
 from plant.files.decoding.sheets import Sheet
@@ -15,7 +16,14 @@ from plant.text import code_key
 ROWS_SAMPLED = 50
 # The meaning of a column of a parts file that is to be a feature, whatever it is called.
 A_FEATURE = "feature"
-_CHOSEN, _BY_DIALECT, _BY_UNIT = -2000, -1000, 1000
+# Doubts. An alias's doubt is its place in its column's list, so these lie well outside any list:
+# the user's choice beats a dialect, a dialect beats an alias, and an alias beats a bare unit.
+_CHOSEN = -2000
+_BY_DIALECT = -1000
+_BY_UNIT = 1000
+# Longer text is a title or a note, and is not searched for a unit.
+_LONGEST_TIME_HEADING = 100
+# Headings of a column of units that do not say whose units they are.
 _BARE_UNIT = ("unit", "units", "uom", "un", "unitofmeasure", "einheit")
 
 
@@ -48,13 +56,21 @@ class Heading:
 
     @property
     def meaning(self) -> str:
-        name = self.column.name if self.column else A_FEATURE * self.is_feature
-        return f"{name}:{self.unit.name}" if self.is_time and self.unit.name else name
+        """As `SheetMapping.columns` spells it."""
+        if not self.column:
+            return A_FEATURE if self.is_feature else ""
+        if self.is_time and self.unit.name:
+            return f"{self.column.name}:{self.unit.name}"
+        return self.column.name
 
 
 @dataclass(frozen=True)
 class Header:
-    """`row` and `first_row`, where the data begins, count the sheet's non-empty rows from 0."""
+    """A row of a sheet, read as the headings of one table.
+
+    `row` and `first_row`, where the data begins, count the sheet's non-empty rows from 0.
+    `repeated` is the complaint, if two headings give one column equally well.
+    """
 
     format: TableFormat
     row: int
@@ -69,7 +85,8 @@ class Header:
 
     @property
     def missing(self) -> list[str]:
-        return [c.name for c in self.format.columns if c.required and c.name not in self.mapped]
+        required = [column.name for column in self.format.columns if column.required]
+        return [name for name in required if name not in self.mapped]
 
     @property
     def is_as_exported(self) -> bool:
@@ -84,7 +101,8 @@ def labels_of(cells: list[Cell]) -> list[str]:
     for number, cell in enumerate(cells, start=1):
         text = as_text(cell) or f"Column {number}"
         seen[code_key(text)] += 1
-        labels.append(text if (count := seen[code_key(text)]) == 1 else f"{text} ({count})")
+        count = seen[code_key(text)]
+        labels.append(text if count == 1 else f"{text} ({count})")
     return labels
 
 
@@ -94,94 +112,160 @@ def sample_of(sheet: Sheet, first_row: int, index: int) -> list[Cell]:
     return [row[index] for _, row in rows if index < len(row) and row[index] != ""]
 
 
+class Guess(NamedTuple):
+    doubt: int
+    column: Column | None
+    unit: Unit
+
+
 @lru_cache(maxsize=4096)
-def guess(table_name: str, text: str) -> tuple[int, Column | None, Unit]:
-    """The doubt, the column and the unit that a heading suggests by itself."""
+def guess(table_name: str, text: str) -> Guess:
+    """What a heading suggests by itself."""
     table = TABLES[table_name]
     doubt, column = table.by_key.get(header_key(text), (0, None))
-    if table is not ROUTINGS or len(text) > 100:
-        return doubt, column, Unit()
+    if table is not ROUTINGS or len(text) > _LONGEST_TIME_HEADING:
+        return Guess(doubt, column, Unit())
     rest, unit = split_unit(text)
-    if not column and unit != Unit():
-        doubt, column = table.by_key.get(header_key(rest) or "run", (0, None))
-        if column and column.name == "machine":
-            column = table.by_name["run_minutes"]
-        if column and column.kind is not Kind.MINUTES:
-            column = None
-        doubt += 0 if header_key(rest) else _BY_UNIT
-    return doubt, column, unit
+    if column or unit == Unit():
+        return Guess(doubt, column, unit)
+
+    # With a unit it can only be a time. 'Minutes' alone and 'Machine (min)' are the run time.
+    key = header_key(rest)
+    doubt, column = table.by_key.get(key or "run", (0, None))
+    if column and column.name == "machine":
+        column = table.by_name["run_minutes"]
+    if column and column.kind is not Kind.MINUTES:
+        column = None
+    if not key:
+        doubt += _BY_UNIT
+    return Guess(doubt, column, unit)
 
 
 def _with_meaning(heading: Heading, table: TableFormat, meaning: str, doubt: int) -> Heading:
-    name, _, unit = meaning.partition(":")
-    unit_named = replace(heading.unit, name=unit or heading.unit.name)
-    return replace(heading, column=table.by_name.get(name), unit=unit_named, doubt=doubt)
+    name, _, unit_name = meaning.partition(":")
+    unit = replace(heading.unit, name=unit_name or heading.unit.name)
+    return replace(heading, column=table.by_name.get(name), unit=unit, doubt=doubt)
 
 
 def _guessed(
     table: TableFormat, index: int, text: str, label: str, dialect: Dialect | None
 ) -> Heading:
     doubt, column, unit = guess(table.name, without_child_table(text) if dialect else text)
-    heading = Heading(index, text, label, column, unit, doubt)
+    heading = Heading(index=index, text=text, label=label, column=column, unit=unit, doubt=doubt)
     if dialect and (known := dialect.meaning(text)):
-        return _with_meaning(heading, table, known[1], _BY_DIALECT + known[0])
+        doubt_in_dialect, meaning = known
+        return _with_meaning(heading, table, meaning, doubt=_BY_DIALECT + doubt_in_dialect)
     return heading
 
 
 def _mostly_numbers(cells: list[Cell]) -> bool:
-    return 2 * sum(map(is_number, cells)) > len(cells)
+    numbers = [cell for cell in cells if is_number(cell)]
+    return len(numbers) > len(cells) / 2
 
 
-def _by_content(headings: list[Heading], sheet: Sheet, first_row: int) -> list[Heading]:
+def _settle_by_content(headings: list[Heading], sheet: Sheet, first_row: int) -> None:
     """Settle the headings of routings that only their neighbours and values can explain."""
 
     def named(name: str) -> list[Heading]:
-        return [h for h in headings if h.column and h.column.name == name]
+        return [heading for heading in headings if heading.column and heading.column.name == name]
 
     def sample(heading: Heading) -> list[Cell]:
         return sample_of(sheet, first_row, heading.index)
 
+    def holds_units(heading: Heading) -> bool:
+        if heading.column or header_key(heading.text) not in _BARE_UNIT:
+            return False
+        return any(unit_in(cell) for cell in sample(heading))
+
     def give(heading: Heading, name: str) -> None:
         if not heading.is_chosen:
-            headings[heading.index] = _with_meaning(heading, ROUTINGS, name, 0)
+            headings[heading.index] = _with_meaning(heading, ROUTINGS, name, doubt=0)
 
-    units = [
-        h
-        for h in headings
-        if not h.column and header_key(h.text) in _BARE_UNIT and any(map(unit_in, sample(h)))
-    ]
-    # In SAP, Operation is the step's number, and Machine beside Work center is a time.
-    for heading in named("operation")[:1] if not named("step") else ():
-        if _mostly_numbers(sample(heading)):
-            give(heading, "step")
-    for heading in named("machine") if len(named("machine")) > 1 else ():
-        timed = named("base_quantity") or heading.index + 1 in (unit.index for unit in units)
-        if timed and header_key(heading.text) in ("machine", "maschine"):
-            give(heading, "run_minutes" if _mostly_numbers(sample(heading)) else "machine")
+    units = [heading for heading in headings if holds_units(heading)]
+
+    # In SAP, Operation is the step's number.
+    operations = named("operation")
+    if operations and not named("step") and _mostly_numbers(sample(operations[0])):
+        give(operations[0], "step")
+
+    # In SAP, Machine beside Work center is a time.
+    machines = named("machine")
+    if len(machines) > 1:
+        for heading in machines:
+            is_before_units = any(unit.index == heading.index + 1 for unit in units)
+            may_be_time = is_before_units or named("base_quantity")
+            if may_be_time and header_key(heading.text) in ("machine", "maschine"):
+                give(heading, "run_minutes" if _mostly_numbers(sample(heading)) else "machine")
+
+    # One column of units is for both times. Of several, each is for the time before it.
     for heading in units:
-        before = headings[heading.index - 1]
         if len(units) == 1:
             give(heading, "time_unit")
-        elif heading.index and before.is_time and before.column:
-            give(heading, before.column.name.replace("minutes", "unit"))
-    return headings
+        elif heading.index > 0:
+            before = headings[heading.index - 1]
+            if before.column and before.is_time:
+                give(heading, before.column.name.replace("minutes", "unit"))
 
 
-def _units_around(headings: list[Heading], sheet: Sheet, row: int) -> tuple[list[Heading], int]:
-    """Units from a row of them under the header, or from a heading that spans the times above it."""
-    below = sheet.rows[row + 1][1] if row + 1 < len(sheet.rows) else []
-    above = sheet.rows[row - 1][1] if row else []
+def _cells_at(sheet: Sheet, row: int) -> list[Cell]:
+    """No cells at all for a row outside the sheet."""
+    if not 0 <= row < len(sheet.rows):
+        return []
+    _, cells = sheet.rows[row]
+    return cells
+
+
+def _add_units_around(headings: list[Heading], sheet: Sheet, row: int) -> int:
+    """Give times their units from a row under the header, or from a heading that spans them above.
+
+    Returns the row where the data begins.
+    """
+    below = _cells_at(sheet, row + 1)
+    above = _cells_at(sheet, row - 1)
     times = [heading for heading in headings if heading.is_time]
-    units = {h.index: unit_in(below[h.index]) for h in times if h.index < len(below)}
-    has_units_row = any(units.values()) and not any(map(is_number, below))
+    units_below = {
+        heading.index: unit_in(below[heading.index])
+        for heading in times
+        if heading.index < len(below)
+    }
+    has_units_row = any(units_below.values()) and not any(is_number(cell) for cell in below)
     spanning = Unit()
     for heading in times:
         if heading.index < len(above) and above[heading.index] != "":
-            spanning = split_unit(as_text(above[heading.index]))[1]
-        unit = (has_units_row and units.get(heading.index)) or spanning
+            _, spanning = split_unit(as_text(above[heading.index]))
+        unit_below = units_below.get(heading.index) if has_units_row else None
+        unit = unit_below or spanning
         if unit.name and not heading.unit.name:
             headings[heading.index] = replace(heading, unit=unit)
-    return headings, row + 1 + has_units_row
+    return row + 2 if has_units_row else row + 1
+
+
+def _keep_surest(headings: list[Heading]) -> str:
+    """Leave each column to its surest heading. Returns the complaint, if that is not clear."""
+    surest_for: dict[Column, Heading] = {}
+    complaint = ""
+    for heading in sorted(headings, key=lambda heading: heading.doubt):
+        if not heading.column:
+            continue
+        surest = surest_for.setdefault(heading.column, heading)
+        if surest is heading:
+            continue
+        if heading.is_chosen or (heading.doubt == surest.doubt and not surest.is_chosen):
+            complaint = (
+                f"'{surest.label}' and '{heading.label}' both give the {heading.column.name}."
+            )
+        headings[heading.index] = replace(heading, column=None, doubt=0)
+    return complaint
+
+
+def _is_step_number(heading: Heading) -> bool:
+    return bool(heading.column and heading.column.kind is Kind.STEP and is_number(heading.text))
+
+
+def _applies_to(table: TableFormat, meaning: str) -> bool:
+    """A meaning that only another table has says nothing here. A blank one leaves the column out."""
+    name, _, _ = meaning.partition(":")
+    return name == "" or name in table.by_name
 
 
 def header_at(
@@ -192,8 +276,9 @@ def header_at(
     features: Collection[str] = (),
 ) -> Header:
     """`chosen` has the meanings that the user gave, and `features` the keys of the plant's features."""
-    cells, first_row = sheet.rows[row][1], row + 1
-    texts, meanings = list(map(as_text, cells)), {code_key(k): v for k, v in chosen.items()}
+    _, cells = sheet.rows[row]
+    texts = [as_text(cell) for cell in cells]
+    meanings = {code_key(label): meaning for label, meaning in chosen.items()}
     dialect = dialect_of(texts) if table is ROUTINGS else None
     headings = []
     for index, (text, label) in enumerate(zip(texts, labels_of(cells), strict=True)):
@@ -201,25 +286,25 @@ def header_at(
         meaning = meanings.get(code_key(label))
         if table is PARTS and meaning == A_FEATURE:
             heading = replace(heading, column=None, doubt=_CHOSEN, is_feature=True)
-        # A meaning that only another table has says nothing here.
-        elif meaning is not None and meaning.partition(":")[0] in ("", *table.by_name):
-            heading = _with_meaning(heading, table, meaning, _CHOSEN)
+        elif meaning is not None and _applies_to(table, meaning):
+            heading = _with_meaning(heading, table, meaning, doubt=_CHOSEN)
         elif table is PARTS and code_key(text) in features:
             heading = replace(heading, column=None)
         headings.append(heading)
-    if table is ROUTINGS:
-        headings, first_row = _units_around(_by_content(headings, sheet, first_row), sheet, row)
 
-    taken: dict[Column, Heading] = {}
-    repeated = ""
-    for heading in sorted(headings, key=lambda heading: heading.doubt):
-        if heading.column and (first := taken.setdefault(heading.column, heading)) is not heading:
-            if heading.is_chosen or (heading.doubt == first.doubt and not first.is_chosen):
-                repeated = (
-                    f"'{first.label}' and '{heading.label}' both give the {heading.column.name}."
-                )
-            headings[heading.index] = replace(heading, column=None, doubt=0)
-    if any(c.kind is Kind.STEP and is_number(heading.text) for c, heading in taken.items()):
-        first_row = row  # The user has mapped a table that has no header.
-    in_order = bool(dialect and dialect.rows_are_in_order)
-    return Header(table, row, first_row, tuple(headings), in_order, repeated)
+    first_row = row + 1
+    if table is ROUTINGS:
+        _settle_by_content(headings, sheet, first_row)
+        first_row = _add_units_around(headings, sheet, row)
+    repeated = _keep_surest(headings)
+    if any(_is_step_number(heading) for heading in headings):
+        # The user has mapped a table that has no header.
+        first_row = row
+    return Header(
+        format=table,
+        row=row,
+        first_row=first_row,
+        headings=tuple(headings),
+        rows_are_in_order=bool(dialect and dialect.rows_are_in_order),
+        repeated=repeated,
+    )

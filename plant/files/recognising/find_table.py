@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from typing import NamedTuple
 
 from plant.errors import InputError
 from plant.files.columns import PARTS, ROUTINGS, TABLES, TableFormat
@@ -12,15 +13,36 @@ from plant.files.recognising.column_meanings import Header, header_at, labels_of
 from plant.files.report import Ambiguous
 from plant.text import code_key, listed
 
+# Titles and notes above a header rarely take more rows than this.
 _ROWS_SEARCHED = 30
 # A wider sheet is a matrix, or a list of parts with very many features.
 _WIDEST_SEARCHED = 300
+# Any further column of a parts file is a feature, whatever it is called. So a sheet that is named
+# for parts counts as having this many more familiar headings.
+_NAMED_PARTS_BONUS = 2
+# A message quotes this many characters of a heading.
+_LONGEST_QUOTED = 30
+
+
+class _Fit(NamedTuple):
+    """How well a row fits as a table's header. Each field only breaks the ties of those before."""
+
+    is_named_export: bool
+    score: int
+    is_named: bool
+    is_complete: bool
+    is_routings: bool
 
 
 def named_table(sheet: Sheet) -> TableFormat | None:
+    """The one table that the sheet's name mentions, in the plural or the singular."""
     words = re.findall(r"[a-z]+", sheet.name.casefold())
-    named = [table for name, table in TABLES.items() if name in words or name[:-1] in words]
-    return named[0] if len(named) == 1 and "matrix" not in words else None
+    if "matrix" in words:
+        return None
+    named = [
+        table for name, table in TABLES.items() if name in words or name.removesuffix("s") in words
+    ]
+    return named[0] if len(named) == 1 else None
 
 
 def check_choices(options: ReadOptions) -> None:
@@ -32,57 +54,69 @@ def check_choices(options: ReadOptions) -> None:
                 f"There is no column '{name}'. Routings have: {', '.join(ROUTINGS.by_name)}."
             )
         if unit and unit not in UNITS:
-            raise InputError(f"There is no unit '{unit}'. Choose {listed(UNITS, 10, 'or')}.")
+            units = listed(UNITS, most=10, last="or")
+            raise InputError(f"There is no unit '{unit}'. Choose {units}.")
 
 
 def mapping_for(sheet: Sheet, options: ReadOptions) -> SheetMapping | None:
+    """The first saved mapping whose headings are those of one of the sheet's first rows."""
     if sheet.derived or not options.mappings:
         return None
     rows = [set(map(code_key, labels_of(cells))) for _, cells in sheet.rows[:_ROWS_SEARCHED]]
-    return next((m for m in options.mappings if set(map(code_key, m.headings)) in rows), None)
+    for mapping in options.mappings:
+        if set(map(code_key, mapping.headings)) in rows:
+            return mapping
+    return None
 
 
 def _first_full_row(sheet: Sheet) -> int:
-    """Passes over titles. A matrix's header may lack its corner."""
+    """The first row below any titles."""
     counts = [len(cells) - cells.count("") for _, cells in sheet.rows[:_ROWS_SEARCHED]]
-    least = max(max(counts) - 1, min(max(counts), 2))
-    return next(row for row, count in enumerate(counts) if count >= least)
+    fullest = max(counts)
+    # A matrix's header may lack its corner, but a single cell above wider rows is a title.
+    enough = fullest - 1 if fullest > 2 else fullest
+    return next(row for row, count in enumerate(counts) if count >= enough)
+
+
+def _fit_of(header: Header, named: TableFormat | None, full_row: int) -> _Fit:
+    is_named = header.format is named
+    is_complete = not header.missing
+    score = sum(name in header.format.stored for name in header.mapped)
+    if score == 1 and header.row != full_row:
+        # One familiar word is more likely a title, or a code among the data, than a header.
+        score = 0
+    elif is_named and is_complete and header.format is PARTS:
+        score += _NAMED_PARTS_BONUS
+    return _Fit(
+        is_named_export=is_named and header.is_as_exported,
+        score=score,
+        is_named=is_named,
+        is_complete=is_complete,
+        is_routings=header.format is ROUTINGS,
+    )
 
 
 def find_header(sheet: Sheet, options: ReadOptions, features: Collection[str] = ()) -> Header:
     """The row and table that fit best. The sheet's name breaks ties and directs the complaint."""
     if sheet.derived:
-        return header_at(sheet, 0, TABLES[sheet.name], {})
-    named, full = TABLES.get(options.table) or named_table(sheet), _first_full_row(sheet)
+        return header_at(sheet, row=0, table=TABLES[sheet.name], chosen={})
+    named = TABLES.get(options.table) or named_table(sheet)
     tables = [TABLES[options.table]] if options.table else TABLES.values()
-    searched = min(len(sheet.rows), _ROWS_SEARCHED)
-    if len(sheet.rows[full][1]) > _WIDEST_SEARCHED:
-        searched = full + 1
+    full_row = _first_full_row(sheet)
+    _, full_cells = sheet.rows[full_row]
+    if len(full_cells) > _WIDEST_SEARCHED:
+        rows_searched = full_row + 1
+    else:
+        rows_searched = min(len(sheet.rows), _ROWS_SEARCHED)
     candidates = [
         header_at(sheet, row, table, options.columns, features)
-        for row in range(searched)
+        for row in range(rows_searched)
         for table in tables
     ]
-
-    def fit(header: Header) -> tuple[bool, int, bool, bool, bool]:
-        known = sum(name in header.format.stored for name in header.mapped)
-        # Any further column of a parts file is a feature, whatever it is called.
-        bonus = 2 if header.format is named is PARTS and not header.missing else 0
-        # One familiar word is more likely a title, or a code among the data, than a header.
-        score = 0 if known == 1 and header.row != full else known + bonus
-        is_named = header.format is named
-        return (
-            is_named and header.is_as_exported,
-            score,
-            is_named,
-            not header.missing,
-            header.format is ROUTINGS,
-        )
-
-    best = max(candidates, key=fit)
-    if fit(best)[1] or best.is_as_exported:
+    best = max(candidates, key=lambda header: _fit_of(header, named, full_row))
+    if _fit_of(best, named, full_row).score > 0 or best.is_as_exported:
         return best
-    return header_at(sheet, full, named or ROUTINGS, options.columns, features)
+    return header_at(sheet, full_row, named or ROUTINGS, options.columns, features)
 
 
 def check_header(sheet: Sheet, header: Header, options: ReadOptions) -> None:
@@ -93,8 +127,10 @@ def check_header(sheet: Sheet, header: Header, options: ReadOptions) -> None:
             question = "No column is headed step. Are each part's rows in the order of its steps?"
             raise Ambiguous("steps", question)
     elif header.missing:
-        found = listed([f"'{h.text[:30]}'" for h in header.headings if h.text], most=10)
+        line, _ = sheet.rows[header.row]
+        texts = [heading.text[:_LONGEST_QUOTED] for heading in header.headings if heading.text]
+        found = listed([f"'{text}'" for text in texts], most=10)
         raise InputError(
             f"A table of {header.format.name} needs a column headed {listed(header.missing)}. "
-            f"Line {sheet.rows[header.row][0]} has {found}."
+            f"Line {line} has {found}."
         )

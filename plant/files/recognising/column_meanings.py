@@ -11,6 +11,7 @@ from plant.files.decoding.sheets import Sheet
 from plant.files.parsing.unit_names import Unit, split_unit, unit_in
 from plant.files.parsing.values import Cell, as_text, is_number
 from plant.files.recognising.dialects import Dialect, dialect_of, without_child_table
+from plant.files.recognising.exports import is_export_of
 from plant.text import code_key
 
 ROWS_SAMPLED = 50
@@ -90,8 +91,7 @@ class Header:
 
     @property
     def is_as_exported(self) -> bool:
-        stored = self.format.stored
-        return tuple(heading.text for heading in self.headings[: len(stored)]) == stored
+        return is_export_of(self.format, [heading.text for heading in self.headings])
 
 
 def labels_of(cells: list[Cell]) -> list[str]:

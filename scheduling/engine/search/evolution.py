@@ -19,15 +19,37 @@ from scheduling.engine.search.state import SearchState
 # The graph knows only durations, releases and precedence.
 SUPPORTS: frozenset[Requirement] = frozenset()
 
+# A tabu search lasts longer in a larger shop, and a tiny shop still gets a fair try.
 ITERATIONS_PER_OPERATION = 30
+BASE_ITERATIONS = 200
+# A move stays forbidden for longer where there are more jobs to a machine.
+BASE_TENURE = 5
+MOST_EXTRA_TENURE = 10
 # Operations times iterations that fit in a moment, and that a core gets through in a second.
 WORK_PER_SPELL = 6e6
 WORK_PER_SECOND = 6e7
+# A search of more spells than this reports as it goes, so that progress shows.
+MOST_SILENT_SPELLS = 5
+# The population is as large as leaves each member this many children. A child needs two parents.
 CHILDREN_PER_MEMBER = 12
+SMALLEST_POPULATION = 2
 LARGEST_POPULATION = 30
 # Schedules that differ in less than this share of their operations count as the same, at first.
 ALIKE = 0.2
+# That share shrinks a little faster than the budget, down to a floor that keeps copies out.
+ALIKE_DECAY = 1.1
+LEAST_ALIKE_FACTOR = 0.01
+# Balancing only gives starts and a bound, so it gets little of the time.
 BALANCING_SHARE = 0.07
+# For variety, founders are dispatched with noise, every third ignores the balanced loads,
+# and all but the first few try another plan for one order.
+DISPATCH_NOISE = 0.3
+UNBALANCED_EVERY = 3
+UNMUTATED_FOUNDERS = 4
+# A child lies well away from both parents, or tabu search would lead it back to one.
+PARENT_SHARE_RANGE = (0.3, 0.7)
+# Far less than a tick: it keeps a parent's order among operations with equal times.
+TIE_BREAK = 1e-6
 # A power of two, as the hash needs.
 TABU_ARC_SLOTS = 2**14
 # The chances that a child tries another plan for one order, and keeps its parent's weight.
@@ -52,7 +74,8 @@ class Member:
 
 
 def _has_free_order(plan: list[Step]) -> bool:
-    return any(at - 1 not in step.waits_for for at, step in enumerate(plan) if at)
+    """True if some step need not wait for the one listed before it."""
+    return any(position - 1 not in plan[position].waits_for for position in range(1, len(plan)))
 
 
 class Evolution:
@@ -66,104 +89,112 @@ class Evolution:
         count = state.problem.count
         durations = shop.options[:, k.RUN] + shop.options[:, k.SETUP]
         # The graph needs durations above 0, so with any that are not, a sliver is added to all.
-        self.stretch = 1 if durations.all() else count + 1
-        self.durations = durations * self.stretch + (self.stretch > 1)
+        if durations.all():
+            self.stretch = 1
+            self.durations = durations
+        else:
+            self.stretch = count + 1
+            self.durations = durations * self.stretch + 1
         self.job_of = shop.operations[:count, k.JOB]
         self.free_order = np.array(
             [any(map(_has_free_order, job.plans)) for job in state.problem.jobs]
         )
         self.size = len(listed_operations(state.best))
-        self.iterations = int(ITERATIONS_PER_OPERATION * self.size) + 200
-        budget = state.iteration_limit or state.budget.seconds * WORK_PER_SECOND / self.size
-        self.population = int(
-            np.clip(
-                state.threads * budget / self.iterations / CHILDREN_PER_MEMBER,
-                2,
-                LARGEST_POPULATION,
-            )
-        )
+        self.iterations = ITERATIONS_PER_OPERATION * self.size + BASE_ITERATIONS
+        self.population_size = self._affordable_population()
         self.members: list[Member] = []
         self.balances: list[Balance] = []
         self.born = 0
 
-    def _improved(self, start: Sequence, workload_weight: float, seed: int) -> Member:
+    def _affordable_population(self) -> int:
         state = self.state
+        iterations = state.iteration_limit or state.budget.seconds * WORK_PER_SECOND / self.size
+        searches = state.threads * iterations / self.iterations
+        return int(np.clip(searches / CHILDREN_PER_MEMBER, SMALLEST_POPULATION, LARGEST_POPULATION))
+
+    def _unlinked_graph(self, start: Sequence) -> Graph:
         shop = self.problem.shop
         count = self.problem.count
-        order = listed_operations(start).copy()
-        random = np.random.default_rng(seed)
-        duration, end, tail, position, spare, path = np.zeros((6, count + 1), np.int64)
-        option = start.placed[:count, k.OPTION].copy()
-        graph = Graph(
-            before=np.zeros((2, count + 1), np.int64),
-            after=np.zeros((2, count + 1), np.int64),
+        # The last entry stands for "no operation".
+        entries = count + 1
+        return Graph(
+            before=np.zeros((2, entries), np.int64),
+            after=np.zeros((2, entries), np.int64),
             first=np.zeros(len(shop.resources), np.int64),
-            option=option,
-            duration=duration,
+            option=start.placed[:count, k.OPTION].copy(),
+            duration=np.zeros(entries, np.int64),
             release=shop.jobs[self.job_of, k.RELEASE] * self.stretch,
-            end=end,
-            tail=tail,
-            order=order,
-            position=position,
-            marked=np.zeros(count + 1, bool),
-            spare=spare,
+            end=np.zeros(entries, np.int64),
+            tail=np.zeros(entries, np.int64),
+            order=listed_operations(start).copy(),
+            position=np.zeros(entries, np.int64),
+            marked=np.zeros(entries, bool),
+            spare=np.zeros(entries, np.int64),
         )
-        makespan = link_up(shop, graph, self.durations, start.last.copy())
-        load = int(duration.sum())
-        counters = np.array([0, makespan, load, makespan, load], np.int64)
-        tenure = 5 + min(len(shop.jobs) // len(shop.resources), 10)
-        best = order.copy(), option.copy()
-        search = tabu.Search(
+
+    def _new_search(self, graph: Graph, makespan: int, workload_weight: float) -> tabu.Search:
+        shop = self.problem.shop
+        load = int(graph.duration.sum())
+        jobs_per_machine = len(shop.jobs) // len(shop.resources)
+        return tabu.Search(
             durations=self.durations,
             free_order=self.free_order,
             arcs=np.zeros(TABU_ARC_SLOTS, np.int64),
             options=np.zeros(len(shop.options), np.int64),
-            path=path,
+            path=np.zeros(self.problem.count + 1, np.int64),
             move=np.zeros(tabu.MOVE_ENTRIES),
-            counters=counters,
-            best_order=best[0],
-            best_option=best[1],
-            tenure=tenure,
+            # The iteration, the present makespan and load, and the best of each.
+            counters=np.array([0, makespan, load, makespan, load], np.int64),
+            best_order=graph.order.copy(),
+            best_option=graph.option.copy(),
+            tenure=BASE_TENURE + min(jobs_per_machine, MOST_EXTRA_TENURE),
             workload_weight=workload_weight,
         )
+
+    def _improved(self, start: Sequence, workload_weight: float, seed: int) -> Member:
+        """Tabu search from `start`, in short spells so that it can stop in time."""
+        state = self.state
+        shop = self.problem.shop
+        random = np.random.default_rng(seed)
+        graph = self._unlinked_graph(start)
+        makespan = link_up(shop, graph, self.durations, start.last.copy())
+        search = self._new_search(graph, makespan, workload_weight)
+        # The longest stretched makespan that still meets the bound.
         enough = (state.makespan_bound + 1) * self.stretch - 1
         spell = int(WORK_PER_SPELL / self.size) + 1
         for done in range(0, self.iterations, spell):
-            tabu.search_on(
-                shop,
-                graph,
-                search,
-                enough,
-                int(random.integers(2**31)),
-                min(spell, self.iterations - done),
-            )
-            if not state.budget.left or counters[tabu.BEST_MAKESPAN] <= enough:
+            spell_seed = int(random.integers(2**31))
+            iterations = min(spell, self.iterations - done)
+            tabu.search_on(shop, graph, search, enough, spell_seed, iterations)
+            if not state.budget.left or search.counters[tabu.BEST_MAKESPAN] <= enough:
                 break
-            if self.iterations > 5 * spell and not state.iteration_limit:
-                state.offer(self.problem.sequence(*best))
+            if self.iterations > MOST_SILENT_SPELLS * spell and not state.iteration_limit:
+                state.offer(self.problem.sequence(search.best_order, search.best_option))
                 state.report("Tabu search")
                 if state.is_over:
                     break
-        return Member(self.problem.sequence(*best), int(counters[tabu.BEST_LOAD]), workload_weight)
+        return Member(
+            sequence=self.problem.sequence(search.best_order, search.best_option),
+            load=int(search.counters[tabu.BEST_LOAD]),
+            workload_weight=workload_weight,
+        )
 
-    def _newcomer(self, number: int) -> Sequence:
+    def _founder(self, number: int) -> Sequence:
+        """A start that has no parents."""
         state = self.state
         if number == 0:
             return state.best
         plans = shortest_plans(self.problem, state.estimates)
         choice = None
-        if self.balances and number % 3:
+        if self.balances and number % UNBALANCED_EVERY != 0:
             balance = self.balances[number % len(self.balances)]
             plans = balance.plans
             choice = balance.choice
-        noise = np.exp(self.random.normal(0, 0.3, len(plans)))[self.job_of]
+        noise = np.exp(self.random.normal(0, DISPATCH_NOISE, len(plans)))[self.job_of]
+        if number >= UNMUTATED_FOUNDERS:
+            plans = self._mutated(plans)
         return dispatched(
-            self.problem,
-            state.estimates,
-            rules.MOST_WORK,
-            self._mutated(plans) if number > 3 else plans,
-            choice,
-            noise,
+            self.problem, state.estimates, rules.MOST_WORK, plans=plans, choice=choice, noise=noise
         )
 
     def _mutated(self, plans: np.ndarray) -> np.ndarray:
@@ -178,32 +209,29 @@ class Evolution:
         problem = self.problem
         random = self.random
         count = self.problem.count
-        share = random.uniform(0.3, 0.7)
+        share = random.uniform(*PARENT_SHARE_RANGE)
         plans = np.where(random.random(len(one.plan)) < share, one.plan, other.plan)
-        plans = self._mutated(plans) if random.random() < MUTATION_CHANCE else plans
-        keys = np.zeros(count)
-        pull = np.zeros(count)
+        if random.random() < MUTATION_CHANCE:
+            plans = self._mutated(plans)
+        # Operations are sorted by start plus end, as a weighted mean over the parents.
+        weighted_times = np.zeros(count)
+        weights = np.zeros(count)
         choice = np.full(count, -1)
         for parent, weight, chance in ((other, 1 - share, 1.0), (one, share, share)):
             own = listed_operations(parent)
-            keys[own] += weight * (
-                parent.placed[own, k.START] + parent.placed[own, k.END] + 1e-6 * np.arange(len(own))
-            )
-            pull[own] += weight
+            times = parent.placed[own, k.START] + parent.placed[own, k.END]
+            weighted_times[own] += weight * (times + TIE_BREAK * np.arange(len(own)))
+            weights[own] += weight
             taken = own[(choice[own] < 0) | (random.random(len(own)) < chance)]
             choice[taken] = parent.placed[taken, k.OPTION]
         operations = problem.operations_of(plans)
         # The steps of a plan that neither parent follows are spread evenly over the schedule.
         first = problem.shop.plan_operations[plans[self.job_of[operations]]]
-        evenly = (
-            2
-            * one.score[k.MAKESPAN]
-            * (operations - first + 0.5)
-            / problem.shop.operations[operations, k.PLAN_SIZE]
-        )
-        keys = np.where(
-            pull[operations] > 0, keys[operations] / np.maximum(pull[operations], 1e-9), evenly
-        )
+        plan_size = problem.shop.operations[operations, k.PLAN_SIZE]
+        keys = 2 * one.score[k.MAKESPAN] * (operations - first + 0.5) / plan_size
+        is_inherited = weights[operations] > 0
+        inherited = operations[is_inherited]
+        keys[is_inherited] = weighted_times[inherited] / weights[inherited]
         return problem.sequence(operations[np.argsort(keys, kind="stable")], choice)
 
     def _distance(self, one: Sequence, other: Sequence) -> float:
@@ -214,54 +242,58 @@ class Evolution:
 
     def _admit(self, child: Member) -> None:
         """A child takes the place of one that is too like it, and likeness matters less towards the end."""
-        members = self.members
-        close = ALIKE * max(0.01, 1 - self.state.spent * 1.1)
-        twins = [m for m in members if self._distance(child.sequence, m.sequence) < close]
-        if all(child.rank <= twin.rank for twin in twins):
-            kept = [m for m in members if not any(m is twin for twin in twins)]
-            self.members = sorted([child, *kept], key=lambda member: member.rank)[: self.population]
+        least_distance = ALIKE * max(LEAST_ALIKE_FACTOR, 1 - self.state.spent * ALIKE_DECAY)
+        alike = []
+        distinct = []
+        for member in self.members:
+            if self._distance(child.sequence, member.sequence) < least_distance:
+                alike.append(member)
+            else:
+                distinct.append(member)
+        if all(child.rank <= member.rank for member in alike):
+            ranked = sorted([child, *distinct], key=lambda member: member.rank)
+            self.members = ranked[: self.population_size]
 
     def _balance(self) -> None:
+        """Balance the loads twice: for the greatest load alone, and for the mean as well."""
         state = self.state
         budget = state.budget.share(1 if state.iteration_limit else BALANCING_SHARE)
-        self.balances = list(
-            filter(
-                None,
-                state.in_parallel(
-                    lambda workload_weight: balanced(state, budget, workload_weight), (0, 1)
-                ),
-            )
-        )
-        state.makespan_bound = max(
-            [state.makespan_bound, *(balance.bound for balance in self.balances)]
-        )
+        results = state.in_parallel(lambda weight: balanced(state, budget, weight), (0, 1))
+        self.balances = [balance for balance in results if balance is not None]
+        for balance in self.balances:
+            state.makespan_bound = max(state.makespan_bound, balance.bound)
+
+    def _next_start(self, number: int) -> tuple[Sequence, float]:
+        """A schedule to improve and its workload weight: founders first, then children."""
+        is_founding = number < self.population_size + self.state.threads
+        if is_founding or len(self.members) < SMALLEST_POPULATION:
+            return self._founder(number), WORKLOAD_WEIGHTS[number % len(WORKLOAD_WEIGHTS)]
+        first, second = self.random.choice(len(self.members), size=2, replace=False)
+        one = self.members[first]
+        other = self.members[second]
+        if self.random.random() < INHERITANCE_CHANCE:
+            workload_weight = one.workload_weight
+        else:
+            workload_weight = float(self.random.choice(WORKLOAD_WEIGHTS))
+        return self._child(one.sequence, other.sequence), workload_weight
 
     def run(self, until: float = 1.0) -> None:
+        """Breed until this share of the budget is spent."""
         state = self.state
         while state.spent < until and not state.is_over:
+            # The first round may meet the bound, so balancing waits for the second.
             if self.born == state.threads and can_balance(state):
                 self._balance()
             starts = []
+            workload_weights = []
             for number in range(self.born, self.born + state.threads):
-                if number < self.population + state.threads or len(self.members) < 2:
-                    starts.append(
-                        (self._newcomer(number), WORKLOAD_WEIGHTS[number % len(WORKLOAD_WEIGHTS)])
-                    )
-                    continue
-                one, other = (
-                    self.members[i] for i in self.random.choice(len(self.members), 2, False)
-                )
-                workload_weight = (
-                    one.workload_weight
-                    if self.random.random() < INHERITANCE_CHANCE
-                    else float(self.random.choice(WORKLOAD_WEIGHTS))
-                )
-                starts.append((self._child(one.sequence, other.sequence), workload_weight))
-            for child in state.in_parallel(
-                self._improved, *zip(*starts, strict=True), [state.seed() for _ in starts]
-            ):
+                start, workload_weight = self._next_start(number)
+                starts.append(start)
+                workload_weights.append(workload_weight)
+            seeds = [state.seed() for _ in starts]
+            for child in state.in_parallel(self._improved, starts, workload_weights, seeds):
                 state.offer(child.sequence)
                 self._admit(child)
-            self.born = self.born + state.threads
-            state.iterations = state.iterations + self.iterations
+            self.born += state.threads
+            state.iterations += self.iterations
             state.report("Tabu search")

@@ -15,6 +15,7 @@ from plant.errors import CheckFailed
 from plant.solving.budget import Budget
 from plant.solving.cp_sat import solve_model
 from scheduling.engine.kernels import shop as k
+from scheduling.engine.kernels.shop import Sequence
 from scheduling.engine.model.arrays import awaited_by, operations_of_plan, options_of, plans_of_job
 from scheduling.engine.model.bounds import least_durations
 from scheduling.engine.model.problem import listed_operations
@@ -37,38 +38,50 @@ PROVES = frozenset({Requirement.LATENESS})
 
 # Priorities are taken to this many parts in one, rounded down so that the bound holds.
 WEIGHT_STEPS = 1000
+# Floating-point error must not push a whole number over to its neighbour when it is rounded.
+WEIGHT_TOLERANCE = 1e-9
+BOUND_TOLERANCE = 1e-6
+# A run that must repeat is limited by CP-SAT's own count of work, not by the clock.
+REPEATABLE_WORK = 0.3
 
 
 class _Model:
+    """Each job follows one plan, and each operation of that plan takes one option."""
+
     def __init__(self, state: SearchState) -> None:
         self.state = state
         self.shop = state.problem.shop
         self.model = cp_model.CpModel()
         self.durations = least_durations(state.problem).tolist()
-        shop = state.problem.shop
-        self.horizon = int(state.best.score[k.MAKESPAN])
-        if state.problem.by_tardiness or state.best.score[k.VIOLATION]:
-            self.horizon += int(
-                np.maximum.reduceat(
-                    self.durations, shop.operations[: state.problem.count, k.FIRST_OPTION]
-                ).sum()
-            )
+        self.horizon = self._horizon()
         self.starts: dict[int, Any] = {}
         self.takes: dict[int, Any] = {}
         self.follows = [self.model.new_bool_var("") for _ in state.estimates.plan_work]
         self.on_resource: dict[int, list[Any]] = defaultdict(list)
-        self.ends = [self._job(job) for job in range(len(shop.jobs))]
+        self.ends = [self._add_job(job) for job in range(len(self.shop.jobs))]
         for intervals in self.on_resource.values():
             self.model.add_no_overlap(intervals)
-        self._objective()
+        self._set_objective()
 
-    def _job(self, job: int) -> Any:
+    def _horizon(self) -> int:
+        """A time by which some best schedule ends."""
+        state = self.state
+        horizon = int(state.best.score[k.MAKESPAN])
+        if state.problem.by_tardiness or state.best.score[k.VIOLATION]:
+            # A better schedule may then be longer than the one in hand.
+            first_options = self.shop.operations[: state.problem.count, k.FIRST_OPTION]
+            longest_durations = np.maximum.reduceat(self.durations, first_options)
+            horizon += int(longest_durations.sum())
+        return horizon
+
+    def _add_job(self, job: int) -> Any:
+        """Returns the variable for the job's end."""
         model = self.model
         shop = self.shop
         end = model.new_int_var(0, self.horizon, "")
         model.add_exactly_one(self.follows[plan] for plan in plans_of_job(shop, job))
         for plan in plans_of_job(shop, job):
-            steps = {op: self._operation(op, plan) for op in operations_of_plan(shop, plan)}
+            steps = {op: self._add_operation(op, plan) for op in operations_of_plan(shop, plan)}
             model.add_no_overlap(list(steps.values()))
             for op, interval in steps.items():
                 model.add(end >= interval.end_expr()).only_enforce_if(self.follows[plan])
@@ -78,18 +91,17 @@ class _Model:
                     )
         return end
 
-    def _operation(self, op: int, plan: int) -> Any:
+    def _add_operation(self, op: int, plan: int) -> Any:
+        """Returns its interval, which is present only if the plan is followed."""
         model = self.model
         shop = self.shop
-        row = self.shop.operations[op]
-        options = range(row[k.FIRST_OPTION], row[k.LAST_OPTION])
-        pinned = int(row[k.PINNED_START])
-        start = self.starts[op] = model.new_int_var(
-            min(self.horizon, int(self.state.estimates.heads[op])), self.horizon, ""
-        )
-        duration = model.new_int_var_from_domain(
-            cp_model.Domain.from_values([self.durations[o] for o in options]), ""
-        )
+        options = options_of(shop, op)
+        earliest = min(self.horizon, int(self.state.estimates.heads[op]))
+        start = model.new_int_var(earliest, self.horizon, "")
+        self.starts[op] = start
+        durations = cp_model.Domain.from_values([self.durations[option] for option in options])
+        duration = model.new_int_var_from_domain(durations, "")
+        pinned = int(shop.operations[op, k.PINNED_START])
         if pinned >= 0:
             model.add(start == pinned)
         for option in options:
@@ -105,7 +117,7 @@ class _Model:
         end = model.new_int_var(0, self.horizon, "")
         return model.new_optional_interval_var(start, duration, end, self.follows[plan], "")
 
-    def _objective(self) -> None:
+    def _set_objective(self) -> None:
         model = self.model
         shop = self.shop
         state = self.state
@@ -121,7 +133,7 @@ class _Model:
             if due < self.horizon:
                 late = model.new_int_var(0, self.horizon - due, "")
                 model.add(late >= end - due)
-                terms.append(math.floor(weight * WEIGHT_STEPS + 1e-9) * late)
+                terms.append(math.floor(weight * WEIGHT_STEPS + WEIGHT_TOLERANCE) * late)
         model.minimize(sum(terms))
 
     def hint(self) -> None:
@@ -132,34 +144,37 @@ class _Model:
         for op in listed_operations(best).tolist():
             self.model.add_hint(self.starts[op], int(best.placed[op, k.START]))
 
+    def solution(self, solver: cp_model.CpSolver) -> Sequence:
+        """The solver's order and machines, timed again by the real rules."""
+        problem = self.state.problem
+        choice = np.full(problem.count, -1)
+        timed = []
+        for op, start in self.starts.items():
+            for option in options_of(self.shop, op):
+                if solver.value(self.takes[option]):
+                    choice[op] = option
+                    timed.append((solver.value(start), self.durations[option], op))
+        order = np.array([op for _start, _duration, op in sorted(timed)])
+        return problem.sequence(order, choice)
+
 
 def prove(state: SearchState, budget: Budget) -> None:
+    """Raise the state's bound as far as CP-SAT can, and offer the schedule that it finds."""
     problem = state.problem
     built = _Model(state)
     built.hint()
-    repeatable: dict[str, Any] = (
-        {"num_workers": 1, "max_deterministic_time": 0.3} if state.iteration_limit else {}
-    )
-    solver, status = solve_model(
-        built.model, budget, "Trying for a proof", random_seed=problem.settings.seed, **repeatable
-    )
+    parameters: dict[str, Any] = {"random_seed": problem.settings.seed}
+    if state.iteration_limit:
+        parameters["num_workers"] = 1
+        parameters["max_deterministic_time"] = REPEATABLE_WORK
+    solver, status = solve_model(built.model, budget, "Trying for a proof", **parameters)
     if status == cp_model.INFEASIBLE and not state.best.score[k.VIOLATION]:
         raise CheckFailed("The exact model rules out a schedule that has been found.")
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return
+    bound = solver.best_objective_bound
     if problem.by_tardiness:
-        state.tardiness_bound = max(
-            state.tardiness_bound, solver.best_objective_bound / WEIGHT_STEPS
-        )
+        state.tardiness_bound = max(state.tardiness_bound, bound / WEIGHT_STEPS)
     else:
-        state.makespan_bound = max(
-            state.makespan_bound, math.ceil(solver.best_objective_bound - 1e-6)
-        )
-    choice = np.full(problem.count, -1)
-    timed = []
-    for op, start in built.starts.items():
-        for option in options_of(problem.shop, op):
-            if solver.value(built.takes[option]):
-                choice[op] = option
-                timed.append((solver.value(start), built.durations[option], op))
-    state.offer(problem.sequence(np.array([op for *_, op in sorted(timed)]), choice))
+        state.makespan_bound = max(state.makespan_bound, math.ceil(bound - BOUND_TOLERANCE))
+    state.offer(built.solution(solver))

@@ -23,6 +23,10 @@ from scheduling.engine.settings import ScheduleSettings, Situation
 from scheduling.engine.solve import schedule, warm_up
 
 RULES = (dispatch.EARLIEST_DUE, dispatch.SHORTEST_TIME, dispatch.APPARENT_COST)
+# The best look-ahead differs from plant to plant, so the rule is given its best of a wide range.
+LOOK_AHEADS = (1, 3, 10, 30)
+# Orders and machines.
+GENERATED_SIZES = ((60, 15), (200, 40), (500, 100))
 
 
 def tightened(plant: PlantData, factor: float = 1.5) -> PlantData:
@@ -33,9 +37,8 @@ def tightened(plant: PlantData, factor: float = 1.5) -> PlantData:
         work = sum(
             (step.run_minutes or 0) * order.quantity + (step.setup_minutes or 0) for step in steps
         )
-        orders.append(
-            replace(order, due=order.release and order.release + timedelta(minutes=factor * work))
-        )
+        due = order.release + timedelta(minutes=factor * work) if order.release else None
+        orders.append(replace(order, due=due))
     return replace(plant, orders=tuple(orders))
 
 
@@ -45,40 +48,46 @@ def by_rules(plant: PlantData, settings: ScheduleSettings) -> list[float]:
 
     def lateness(rule: int, look_ahead: float) -> float:
         sequence = dispatched(problem, estimates(problem), rule, look_ahead=look_ahead)
-        return measures(plant, problem.operations(sequence), problem.clock)[1]
+        _makespan, tardiness = measures(plant, problem.operations(sequence), problem.clock)
+        return tardiness
 
-    return [min(lateness(rule, look_ahead) for look_ahead in (1, 3, 10, 30)) for rule in RULES]
+    return [min(lateness(rule, look_ahead) for look_ahead in LOOK_AHEADS) for rule in RULES]
+
+
+def _ratio(ours: float, theirs: float) -> str:
+    return f"{ours / theirs:.2f}" if theirs else "–"
 
 
 def measure(name: str, plant: PlantData, start: datetime, seconds: float, seed: int) -> None:
     settings = ScheduleSettings(objective="tardiness", start=start, seconds=seconds, seed=seed)
-    rules, began = by_rules(plant, settings), time.perf_counter()
-    first: list[float] = []
+    earliest_due, shortest_time, apparent_cost = by_rules(plant, settings)
+    began = time.perf_counter()
+    report_times: list[float] = []
 
     def watch(progress: Progress) -> None:
-        first.append(time.perf_counter() - began)
+        report_times.append(time.perf_counter() - began)
 
     found = schedule(plant, settings, watch)
-    ratios = (
-        f"{found.tardiness / lateness:.2f}" if lateness else "–"
-        for lateness in (rules[0], min(rules))
-    )
     row(
         name,
-        *(f"{value:,.0f}" for value in (*rules, found.tardiness)),
-        *ratios,
-        f"{first[0]:.2f} s",
+        f"{earliest_due:,.0f}",
+        f"{shortest_time:,.0f}",
+        f"{apparent_cost:,.0f}",
+        f"{found.tardiness:,.0f}",
+        _ratio(found.tardiness, earliest_due),
+        _ratio(found.tardiness, min(earliest_due, shortest_time, apparent_cost)),
+        f"{report_times[0]:.2f} s",
     )
 
 
 def main(folder: Path | None, start: datetime, seconds: float, seed: int) -> None:
     warm_up()
-    rules = "Earliest due date", "Shortest time", "Apparent tardiness cost"
-    title = f"Weighted minutes late after {seconds:g} s"
     header(
-        title,
+        f"Weighted minutes late after {seconds:g} s",
         "Plant",
-        *rules,
+        "Earliest due date",
+        "Shortest time",
+        "Apparent tardiness cost",
         "Cellwright",
         "Of earliest due date",
         "Of the best rule",
@@ -88,7 +97,7 @@ def main(folder: Path | None, start: datetime, seconds: float, seed: int) -> Non
         plant = read_plant(folder)
         measure(folder.name, plant, start, seconds, seed)
         measure(f"{folder.name}, due at 1.5 × its work", tightened(plant), start, seconds, seed)
-    for orders, machines in ((60, 15), (200, 40), (500, 100)):
+    for orders, machines in GENERATED_SIZES:
         plant = weeks_plant(orders, machines, seed)
         measure(f"{orders} orders, {machines} machines, shifts", plant, MONDAY, seconds, seed)
 

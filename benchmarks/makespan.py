@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.report import best_known, header, mean, peak_megabytes, row
-from plant.data import PlantData
+from plant.data import Order, PlantData
 from plant.examples import FOLDER as EXAMPLES
 from plant.files.read import read_plant
 from plant.solving.budget import core_count
@@ -26,6 +26,8 @@ from scheduling.engine.solve import schedule, warm_up
 
 @dataclass(frozen=True)
 class Group:
+    """The instances in a folder whose names begin with one of `prefixes`."""
+
     title: str
     folder: str
     prefixes: tuple[str, ...]
@@ -34,25 +36,65 @@ class Group:
 
 
 GROUPS = (
-    Group("la01–40, bottleneck alone", "job-shop", ("la",), 1, "bottleneck"),
-    Group("Brandimarte mk01–15", "flexible-job-shop", ("mk",), 10),
-    Group("Dauzère-Pérès and Behnke", "flexible-job-shop", ("0", "1", "behnke"), 10),
-    Group("Kim, to the lower bound", "process-plans", ("kim",), 10),
-    Group("ta71, 2,000 operations", "job-shop", ("ta71",), 10),
-    Group("tai_1000_10_1, 10,000 operations", "job-shop", ("tai_",), 30),
+    Group("la01–40, bottleneck alone", "job-shop", ("la",), seconds=1, method="bottleneck"),
+    Group("Brandimarte mk01–15", "flexible-job-shop", ("mk",), seconds=10),
+    Group("Dauzère-Pérès and Behnke", "flexible-job-shop", ("0", "1", "behnke"), seconds=10),
+    Group("Kim, to the lower bound", "process-plans", ("kim",), seconds=10),
+    Group("ta71, 2,000 operations", "job-shop", ("ta71",), seconds=10),
+    Group("tai_1000_10_1, 10,000 operations", "job-shop", ("tai_",), seconds=30),
 )
 
 
 def ours(path: Path, method: str, seconds: float, seed: int) -> dict[str, Any]:
     """The checked schedule, with the seconds to the first schedule and to the end."""
-    plant, reports = read_plant(path), []
+    plant = read_plant(path)
+    report_times = []
     warm_up()
     began = time.perf_counter()
-    settings = ScheduleSettings(method, seconds=seconds, seed=seed)
-    found = schedule(plant, settings, lambda _: reports.append(time.perf_counter() - began))
+    settings = ScheduleSettings(method=method, seconds=seconds, seed=seed)
+    found = schedule(plant, settings, lambda _: report_times.append(time.perf_counter() - began))
     took = time.perf_counter() - began
-    timing = {"first": min(reports, default=took), "took": took, "megabytes": peak_megabytes()}
+    timing = {
+        "first": min(report_times, default=took),
+        "took": took,
+        "megabytes": peak_megabytes(),
+    }
     return found.as_json() | timing
+
+
+def _awaited_steps(after: str, previous_step: float | None) -> list[float]:
+    """The steps that the `after` column names. If it is empty, the step listed before."""
+    if after:
+        return [float(step) for step in after.replace("none", "").split()]
+    return [] if previous_step is None else [previous_step]
+
+
+def _add_peer_order(model: Any, machines: dict[str, Any], plant: PlantData, order: Order) -> None:
+    job = model.add_job()
+    plans = plant.plans[order.part]
+    has_other_plans = len(plans) > 1
+    # Steps in free order still take their turns, as if the order were a machine.
+    order_as_machine = []
+    if any(routing.after for routing in plant.rows_by_part[order.part]):
+        order_as_machine.append(model.add_machine())
+    first_tasks = []
+    for plan in plans.values():
+        tasks = {choices[0].step: model.add_task(job, optional=has_other_plans) for choices in plan}
+        previous_step = None
+        for choices in plan:
+            step = choices[0].step
+            for choice in choices:
+                minutes = round((choice.run_minutes or 0) * order.quantity)
+                model.add_mode(tasks[step], [machines[choice.machine], *order_as_machine], minutes)
+            for awaited in _awaited_steps(choices[0].after, previous_step):
+                model.add_end_before_start(tasks[awaited], tasks[step])
+            previous_step = step
+        plan_tasks = list(tasks.values())
+        first_tasks.append(plan_tasks[0])
+        if has_other_plans:
+            model.add_select_all_or_none(plan_tasks)
+    if has_other_plans:
+        model.add_select_exactly_one(first_tasks)
 
 
 def _peer_model(plant: PlantData) -> Any:
@@ -61,25 +103,7 @@ def _peer_model(plant: PlantData) -> Any:
     model = Model()
     machines = {machine.code: model.add_machine() for machine in plant.machines}
     for order in plant.orders:
-        job, plans, firsts = model.add_job(), plant.plans[order.part], []
-        # Steps in free order still take their turns, as if the order were a machine.
-        free = any(row.after for row in plant.rows_by_part[order.part])
-        own = [model.add_machine()] if free else []
-        for plan in plans.values():
-            tasks = {step[0].step: model.add_task(job, optional=len(plans) > 1) for step in plan}
-            for index, step in enumerate(plan):
-                task, after = tasks[step[0].step], step[0].after
-                for choice in step:
-                    minutes = round((choice.run_minutes or 0) * order.quantity)
-                    model.add_mode(task, [machines[choice.machine], *own], minutes)
-                previous = [plan[index - 1][0].step] if index and not after else []
-                for awaited in [*previous, *map(float, after.replace("none", "").split())]:
-                    model.add_end_before_start(tasks[awaited], task)
-            firsts.append(next(iter(tasks.values())))
-            if len(plans) > 1:
-                model.add_select_all_or_none(list(tasks.values()))
-        if len(plans) > 1:
-            model.add_select_exactly_one(firsts)
+        _add_peer_order(model, machines, plant, order)
     return model
 
 
@@ -95,8 +119,12 @@ def _gap(makespan: float, target: float) -> float:
 
 def _mean_gap(gaps: list[float]) -> str:
     solved = [gap for gap in gaps if math.isfinite(gap)]
-    missing = f"no schedule for {len(gaps) - len(solved)}" if len(solved) < len(gaps) else ""
-    return ", ".join(filter(None, [f"{mean(solved):.2f}%" if solved else "", missing]))
+    phrases = []
+    if solved:
+        phrases.append(f"{mean(solved):.2f}%")
+    if len(solved) < len(gaps):
+        phrases.append(f"no schedule for {len(gaps) - len(solved)}")
+    return ", ".join(phrases)
 
 
 def _keep(folder: Path, name: str, found: dict[str, Any], **run: Any) -> None:
@@ -109,32 +137,45 @@ def _keep(folder: Path, name: str, found: dict[str, Any], **run: Any) -> None:
 
 
 def measure(group: Group, root: Path, seed: int, keep: Path | None) -> list[str]:
-    folder, our_gaps, peer_gaps = root / group.folder, [], []
+    folder = root / group.folder
+    our_gaps = []
+    peer_gaps = []
     # Each side gets a fresh process, so that the memory shown is Cellwright's own.
-    our_side, peer_side = (ProcessPoolExecutor(1, get_context("spawn")) for _ in range(2))
+    our_side = ProcessPoolExecutor(max_workers=1, mp_context=get_context("spawn"))
+    peer_side = ProcessPoolExecutor(max_workers=1, mp_context=get_context("spawn"))
     with our_side, peer_side:
         for known in best_known(folder):
-            if not (name := known["name"]).startswith(group.prefixes):
+            name = known["name"]
+            if not name.startswith(group.prefixes):
                 continue
-            path = next(p for p in folder.iterdir() if p.stem == name)
+            path = next(file for file in folder.iterdir() if file.stem == name)
             target = float(known.get("makespan") or known["lower_bound"])
             found = our_side.submit(ours, path, group.method, group.seconds, seed).result()
             theirs = peer_side.submit(peer, path, group.seconds).result()
             our_gaps.append(_gap(found["makespan"], target))
             peer_gaps.append(_gap(theirs, target))
-            makespans = (f"{value:.0f}" for value in (target, found["makespan"], theirs))
-            timing = f"{found['first']:.2f} s", f"{found['took']:.1f} s"
-            row(name, *makespans, found["status"], *timing, f"{found['megabytes']:.0f} MB")
+            row(
+                name,
+                f"{target:.0f}",
+                f"{found['makespan']:.0f}",
+                f"{theirs:.0f}",
+                found["status"],
+                f"{found['first']:.2f} s",
+                f"{found['took']:.1f} s",
+                f"{found['megabytes']:.0f} MB",
+            )
             if keep and found["makespan"] < target:
                 _keep(keep, name, found, best_known=target, seed=seed, seconds=group.seconds)
     return [group.title, f"{group.seconds:g} s", _mean_gap(our_gaps), _mean_gap(peer_gaps)]
 
 
 def papers_example(seed: int) -> list[str]:
-    path, methods = EXAMPLES / "plans-3x3", ("bottleneck", "kangaroo", "auto")
-    found = {method: ours(path, method, 1, seed) for method in methods}
-    results = (f"{method} {f['makespan']:g} ({f['status']})" for method, f in found.items())
-    return ["plans-3x3, makespan", "1 s", ", ".join(results), f"{peer(path, 1):g}"]
+    path = EXAMPLES / "plans-3x3"
+    results = []
+    for method in ("bottleneck", "kangaroo", "auto"):
+        found = ours(path, method, seconds=1, seed=seed)
+        results.append(f"{method} {found['makespan']:g} ({found['status']})")
+    return ["plans-3x3, makespan", "1 s", ", ".join(results), f"{peer(path, seconds=1):g}"]
 
 
 def main(folder: Path, only: list[str], seed: int, keep: Path | None) -> None:

@@ -20,8 +20,8 @@ from scheduling.engine.operations import DONE, PLANNED, STARTED
 from scheduling.forms import ScheduleForm
 from scheduling.models import Mark, Pin, Schedule
 from scheduling.services import floor
+from scheduling.services.actions import SCHEDULE_ACTIONS
 from scheduling.services.schedules import differences, quote_for, schedules_of
-from scheduling.views.schedules import ACTIONS
 
 
 class ScheduleSummarySerializer(ResultSerializer):
@@ -57,7 +57,7 @@ class ScheduleSerializer(ScheduleSummarySerializer):
 class ScheduleViewSet(ResultViewSet):
     """Adopting a schedule publishes it. The setting `replan` starts from the published one."""
 
-    pages = ACTIONS
+    pages = SCHEDULE_ACTIONS
     run_kind = "schedule"
     settings_form = ScheduleForm
     summary_serializer = ScheduleSummarySerializer
@@ -111,17 +111,18 @@ class MarkViewSet(mixins.ListModelMixin, PlantViewSet):
     def create(self, request: Request, **_: Any) -> Response:
         """Mark a step of the published schedule as started or done, or as planned again."""
         given = self.validated(NewMarkSerializer)
-        floor.mark_step(given["order"], given["step"], given["state"], given.get("at"), self.user)
-        return Response(
-            MarkSerializer(self.get_queryset().filter(order=given["order"]), many=True).data
-        )
+        order = given["order"]
+        floor.mark_step(order, given["step"], given["state"], given.get("at"), self.user)
+        marks = self.get_queryset().filter(order=order)
+        return Response(MarkSerializer(marks, many=True).data)
 
     @extend_schema(request=UntilSerializer, responses=OpenApiTypes.OBJECT)
     @action(["post"], detail=False, url_path="as-planned")
     def as_planned(self, request: Request, **_: Any) -> Response:
         """Take it that the published schedule was followed until a time."""
         until = self.validated(UntilSerializer)["until"]
-        return Response({"marked": floor.mark_as_planned_until(self.plant, until, self.user)})
+        marked = floor.mark_as_planned_until(self.plant, until, self.user)
+        return Response({"marked": marked})
 
 
 class NewPinSerializer(StepSerializer):
@@ -152,7 +153,7 @@ class PinViewSet(mixins.ListModelMixin, mixins.DestroyModelMixin, PlantViewSet):
         pin = floor.pin_step(
             given["order"], given["step"], given["machine"], given.get("start"), self.user
         )
-        return Response(PinSerializer(pin).data, status.HTTP_201_CREATED)
+        return Response(PinSerializer(pin).data, status=status.HTTP_201_CREATED)
 
     def perform_destroy(self, instance: Pin) -> None:
         floor.unpin(instance)
@@ -169,11 +170,12 @@ class QuoteViewSet(PlantViewSet):
     @extend_schema(request=QuoteSerializer, responses={200: OpenApiTypes.OBJECT})
     def create(self, request: Request, **_: Any) -> Response:
         """When could this many of a part ship? Nothing is stored, and the published schedule stays."""
-        return Response(quote_for(**self.validated(QuoteSerializer)))
+        given = self.validated(QuoteSerializer)
+        return Response(quote_for(given["part"], given["quantity"]))
 
 
 router = SimpleRouter(use_regex_path=False)
-router.register("schedules", ScheduleViewSet, "schedule")
-router.register("marks", MarkViewSet, "mark")
-router.register("pins", PinViewSet, "pin")
-router.register("quote", QuoteViewSet, "quote")
+router.register("schedules", ScheduleViewSet, basename="schedule")
+router.register("marks", MarkViewSet, basename="mark")
+router.register("pins", PinViewSet, basename="pin")
+router.register("quote", QuoteViewSet, basename="quote")

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from scheduling.services.actions import SCHEDULE_ACTIONS
 from scheduling.views import floor, schedules
 
 urlpatterns = [
@@ -22,5 +23,5 @@ urlpatterns = [
     ),
     path("schedules/<int:pk>/dispatch/", schedules.dispatch, name="dispatch"),
     path("schedules/<int:pk>/charts/<slug:name>/", schedules.chart, name="schedule-chart"),
-    *schedules.ACTIONS.urls("schedules/<int:pk>"),
+    *SCHEDULE_ACTIONS.urls("schedules/<int:pk>"),
 ]

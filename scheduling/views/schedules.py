@@ -1,3 +1,4 @@
+from itertools import pairwise
 from typing import Any
 
 from django.contrib import messages
@@ -14,20 +15,19 @@ from plant.storage.snapshots import snapshot_data
 from plant.storage.store import load_records
 from plant.text import natural_key
 from plant.web.forms import posted, refusals_shown_in
-from plant.web.views.results import ResultPages, chosen_pair
+from plant.web.views.results import chosen_pair
 from plant.web.views.runs import earlier_settings
 from scheduling.charts import Gantt
-from scheduling.engine.operations import grouped
-from scheduling.exports import schedule_tables
+from scheduling.engine.operations import Operation, grouped
 from scheduling.forms import QuoteForm, ScheduleForm
 from scheduling.models import Schedule
 from scheduling.services.floor import as_they_stand
 from scheduling.services.schedules import differences, quote_for, schedules_of
 from scheduling.services.situations import start_for
 
-PER_PAGE = 100
+SCHEDULES_PER_PAGE = 30
+ORDERS_PER_PAGE = 100
 STEPS_PER_PAGE = 400
-ACTIONS = ResultPages("schedule", "schedules", "schedules", "{} is published.", schedule_tables)
 TABS = {
     "Gantt": "schedule",
     "Orders": "schedule-orders",
@@ -36,7 +36,7 @@ TABS = {
 }
 
 
-def _context(schedule: Schedule) -> dict[str, Any]:
+def _tab_context(schedule: Schedule) -> dict[str, Any]:
     tabs = [
         (title, reverse(name, args=[schedule.plant_id, schedule.pk]))
         for title, name in TABS.items()
@@ -51,9 +51,8 @@ def schedule_list(request: Request, plant: Plant) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_in(form):
             answer = quote_for(form.cleaned_data["part"], form.cleaned_data["quantity"])
-    page = Paginator(schedules_of(plant).order_by("-adopted", "-pk"), 30).get_page(
-        request.GET.get("page")
-    )
+    schedules = schedules_of(plant).order_by("-adopted", "-pk")
+    page = Paginator(schedules, SCHEDULES_PER_PAGE).get_page(request.GET.get("page"))
     context = {
         "page": page,
         "form": form,
@@ -72,7 +71,9 @@ def new_schedule(request: Request, plant: Plant, replan: bool = False) -> HttpRe
     start = start_for(plant, PlantData(orders=orders))
     form = ScheduleForm(posted(request), initial={"objective": objective, "start": start} | earlier)
     if form.is_valid():
-        chosen = {"objective": objective} | form.chosen() | ({"replan": True} if replan else {})
+        chosen = {"objective": objective} | form.chosen()
+        if replan:
+            chosen["replan"] = True
         return redirect(start_run(plant, "schedule", chosen, request.user))
     context = {
         "form": form,
@@ -86,13 +87,14 @@ def new_schedule(request: Request, plant: Plant, replan: bool = False) -> HttpRe
 
 @needs(Role.VIEWER)
 def schedule_page(request: Request, plant: Plant, pk: int, tab: str) -> HttpResponse:
-    context = _context(get_object_or_404(plant.schedules.defer("rows"), pk=pk))
-    values = [stage["value"] for stage in context["stages"]]
-    for stage, before in zip(context["stages"][1:], values, strict=False):
-        stage["gain"] = 1 - stage["value"] / before if before else 0
+    context = _tab_context(get_object_or_404(plant.schedules.defer("rows"), pk=pk))
+    for previous, stage in pairwise(context["stages"]):
+        stage["gain"] = 1 - stage["value"] / previous["value"] if previous["value"] else 0
     context["setup_hours"] = context["setup_saved"] / 60
     context["late"] = [row for row in context["orders"] if row["late_by"]]
-    context["page"] = Paginator(context["orders"], PER_PAGE).get_page(request.GET.get("page"))
+    context["page"] = Paginator(context["orders"], ORDERS_PER_PAGE).get_page(
+        request.GET.get("page")
+    )
     return render(request, f"schedules/{tab}.html", context)
 
 
@@ -104,46 +106,54 @@ def chart(request: Request, plant: Plant, pk: int, name: str) -> HttpResponse:
     asked = request.GET
     calendars = snapshot_data(schedule.snapshot_id, "shifts", "closures")
     gantt = Gantt(
-        schedule, calendars, asked.get("rows") == "order", asked.get("colour") == "family"
+        schedule,
+        calendars,
+        by_order=asked.get("rows") == "order",
+        by_family=asked.get("colour") == "family",
     )
-    return JsonResponse(gantt.figure("critical" in asked))
+    return JsonResponse(gantt.figure(with_critical_path="critical" in asked))
+
+
+def _sheets(by_machine: dict[tuple, list[Operation]], only_machine: str) -> list[list[tuple]]:
+    """Each page's machines and copies. It takes whole lists until it has `STEPS_PER_PAGE` steps."""
+    sheets: list[list[tuple]] = []
+    steps_on_sheet = 0
+    for machine, copy in sorted(by_machine, key=lambda key: (natural_key(key[0]), key[1])):
+        if only_machine and machine != only_machine:
+            continue
+        if not sheets or steps_on_sheet >= STEPS_PER_PAGE:
+            sheets.append([])
+            steps_on_sheet = 0
+        sheets[-1].append((machine, copy))
+        steps_on_sheet += len(by_machine[machine, copy])
+    return sheets
 
 
 @needs(Role.VIEWER)
 def dispatch(request: Request, plant: Plant, pk: int) -> HttpResponse:
-    """A page holds whole machines, until it has about `STEPS_PER_PAGE` steps."""
     schedule = get_object_or_404(plant.schedules, pk=pk)
     orders = {row["order"]: row for row in schedule.summary["orders"]}
-    by_machine = grouped(
-        as_they_stand(schedule) if schedule.adopted else schedule.operations, "machine", "copy"
-    )
-    chosen = [key for key in by_machine if request.GET.get("machine", key[0]) in (key[0], "")]
-    sheets: list[list[tuple]] = []
-    for key in sorted(chosen, key=lambda key: (natural_key(key[0]), key[1])):
-        if not sheets or sum(len(by_machine[other]) for other in sheets[-1]) >= STEPS_PER_PAGE:
-            sheets.append([])
-        sheets[-1].append(key)
-    page = Paginator(sheets, 1).get_page(request.GET.get("page"))
-    ids = (
-        dict(plant.orders.values_list("code", "pk"))
-        if schedule.adopted and request.user.can_edit
-        else {}
-    )
-    lists = [
-        (
-            machine,
-            copy,
-            [(op, orders[op.order], ids.get(op.order)) for op in by_machine[machine, copy]],
-        )
-        for sheet in page
-        for machine, copy in sheet
-    ]
+    operations = as_they_stand(schedule) if schedule.adopted else schedule.operations
+    by_machine = grouped(operations, "machine", "copy")
+    sheets = _sheets(by_machine, only_machine=request.GET.get("machine", ""))
+    page = Paginator(sheets, per_page=1).get_page(request.GET.get("page"))
+    # With its order's id, a step links to the page where it is marked or pinned.
+    order_ids = {}
+    if schedule.adopted and request.user.can_edit:
+        order_ids = dict(plant.orders.values_list("code", "pk"))
+    lists = []
+    for sheet in page:
+        for machine, copy in sheet:
+            steps = [
+                (op, orders[op.order], order_ids.get(op.order)) for op in by_machine[machine, copy]
+            ]
+            lists.append((machine, copy, steps))
     context = {
         "lists": lists,
         "page": page,
         "codes": sorted({machine for machine, _ in by_machine}, key=natural_key),
     }
-    return render(request, "schedules/dispatch.html", _context(schedule) | context)
+    return render(request, "schedules/dispatch.html", _tab_context(schedule) | context)
 
 
 @needs(Role.VIEWER)

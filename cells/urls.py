@@ -2,6 +2,7 @@ from django.urls import path
 
 from cells.actions.groupings import GROUPING_ACTIONS
 from cells.actions.layouts import LAYOUT_ACTIONS
+from cells.actions.staffing import STAFFING_ACTIONS
 from cells.views import drafts, families, groupings, layouts, new_part, staffing
 
 urlpatterns = [
@@ -50,7 +51,7 @@ urlpatterns = [
     path("staffing/<int:pk>/people/", staffing.plan_page, {"tab": "people"}, "staffing-people"),
     path("staffing/<int:pk>/skills/", staffing.skills_page, name="staffing-skills"),
     path("staffing/<int:pk>/charts/<slug:name>/", staffing.chart, name="staffing-chart"),
-    *staffing.ACTIONS.urls("staffing/<int:pk>"),
+    *STAFFING_ACTIONS.urls("staffing/<int:pk>"),
     path("parts/add/", new_part.add_part, name="add-part"),
     path("parts/advice/", new_part.live_advice, name="part-advice"),
     path("parts/advice/from/<int:source>/", new_part.live_advice, name="part-advice"),

@@ -96,7 +96,8 @@ class LayoutViewSet(ResultViewSet):
     @action(["post"], detail=True)
     def draft(self, request: Request, **_: Any) -> Response:
         """Measure this layout after moves by hand. With `save_as`, store that as a new layout."""
-        layout, given = self.get_object(), self.validated(DraftSerializer)
+        layout = self.get_object()
+        given = self.validated(DraftSerializer)
         draft = draft_of(layout, [Move(**move) for move in given["moves"]], given.get("partition"))
         if "save_as" not in given:
             return Response(draft.as_json())

@@ -9,9 +9,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from cells.actions.staffing import STAFFING_ACTIONS, roster_download
 from cells.forms.staffing import StaffingForm
 from cells.models import StaffingPlan
-from cells.views.staffing import ACTIONS, roster_download
 from plant.api.base import PlantViewSet
 from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
 from plant.api.runs import describes_start, started
@@ -43,7 +43,7 @@ class StaffingPlanSerializer(StaffingPlanSummarySerializer):
 class StaffingPlanViewSet(ResultViewSet):
     read_role = Role.MANAGER
     write_role = Role.MANAGER
-    pages = ACTIONS
+    pages = STAFFING_ACTIONS
     run_kind = "staffing"
     settings_form = StaffingForm
     summary_serializer = StaffingPlanSummarySerializer

@@ -34,12 +34,16 @@ def station_labels(layout: Layout, stations: list[Station]) -> list[str]:
 
 
 def outlines(layout: Layout, widths: list[int]) -> list[dict[str, Any]]:
-    boxes, left, top = [], -0.5, -0.5
+    boxes = []
+    left = -0.5
+    top = -0.5
     for cell, width in zip(layout.cells, widths, strict=True):
-        right, bottom = left + width, top + len(cell.machines)
+        right = left + width
+        bottom = top + len(cell.machines)
         box = {"type": "rect", "x0": left, "x1": right, "y0": top, "y1": bottom}
         boxes.append({**box, "line": {"color": NEUTRAL, "width": 2}})
-        left, top = right, bottom
+        left = right
+        top = bottom
     return boxes
 
 

@@ -16,7 +16,8 @@ def survivors(before: Mapping[Key, Old], after: Mapping[Key, New]) -> dict[New, 
     of one of the two. Each survives at most once.
     """
     pairs = Counter((before[part], after[part]) for part in after if part in before)
-    old_sizes, new_sizes = Counter(before.values()), Counter(after.values())
+    old_sizes = Counter(before.values())
+    new_sizes = Counter(after.values())
     carried: dict[New, Old] = {}
     used: set[Old] = set()
     for (old, new), shared in pairs.most_common():

@@ -42,7 +42,8 @@ class Catalogue:
         return Catalogue(vstack([self.rows, added], "csr"), self.unmatched | unmatched)
 
     def similarities(self, vector: Vector) -> np.ndarray:
-        rows, weights = self.rows, vector.weights
+        rows = self.rows
+        weights = vector.weights
         shared = np.minimum(rows.data, vector.values[rows.indices])
         common = csr_array((shared, rows.indices, rows.indptr), rows.shape) @ weights
         sizes = rows @ weights + vector.values @ weights + sum(vector.unmatched.values())

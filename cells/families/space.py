@@ -138,7 +138,8 @@ class Space:
         values = np.zeros(self.starts[-1])
         weights = self.weights.copy()
         unmatched: dict[str, float] = {}
-        notes, missing = [], []
+        notes = []
+        missing = []
         for block, span in self.spans():
             read = block.read(profile)
             if read is None:
@@ -159,7 +160,8 @@ class Space:
 
     def matrix(self, profiles: Sequence[Profile]) -> csr_array:
         """A row for each part. A missing value is the mean of the parts that have one."""
-        rows, columns = [], []
+        rows = []
+        columns = []
         values: list[float] = []
         for block, span in self.spans():
             readings = [block.read(profile) for profile in profiles]
@@ -210,9 +212,11 @@ def _feature_block(feature: Feature, values: list[Any]) -> Block:
         common = Counter(map(code_key, values)).most_common(MOST_CATEGORIES)
         options = tuple(spellings[key] for key, _ in common)
         return replace(block, options=options, partial=len(spellings) > MOST_CATEGORIES)
-    low, high = float(min(values)), float(max(values))
+    low = float(min(values))
+    high = float(max(values))
     if low >= 0 and high <= 1:
-        low, high = 0.0, 1.0
+        low = 0.0
+        high = 1.0
     low = low if feature.minimum is None else feature.minimum
     return replace(
         block, low=low, high=max(low, high if feature.maximum is None else feature.maximum)

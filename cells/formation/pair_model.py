@@ -72,7 +72,8 @@ class PairModel:
         self.model.add_linear_constraint(sum(firsts), limits.min_cells, limits.max_cells)
 
     def _rules(self) -> None:
-        rules, number = self.problem.rules, self.problem.machine_number
+        rules = self.problem.rules
+        number = self.problem.machine_number
         groups = [[number[machine] for machine in group] for group in rules.groups]
         for group in groups:
             for pair in combinations(group, 2):

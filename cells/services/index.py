@@ -85,7 +85,8 @@ def part_index(grouping: Grouping) -> Index:
     seen, index = _latest.get(key) or (grouping.revision, grouped_index(grouping))
     if now < seen:
         # A backup has been restored.
-        seen, index = grouping.revision, grouped_index(grouping)
+        seen = grouping.revision
+        index = grouped_index(grouping)
         _latest.pop(key, None)
     if now > seen:
         space = space_of(grouping)

@@ -43,7 +43,8 @@ def insert_parts(
     family_ids = centres.ids.tolist()
     name = next_numbered("Family", names.values())
     placements = place(space_of(grouping), centres.catalogue, threshold, profiles.values())
-    members, insertions = [], []
+    members = []
+    insertions = []
     for part_id, placement in zip(profiles, placements, strict=True):
         if placement.family is None:
             continue

@@ -67,7 +67,8 @@ def move_part(part: Part, family: Family) -> Member:
     grouping = family.grouping
     grouping.plant.lock()
     profile = profiles_of_stored(Part.objects.filter(pk=part.pk))[part.pk]
-    centres, vector = centre_index(grouping), space_of(grouping).vector(profile)
+    centres = centre_index(grouping)
+    vector = space_of(grouping).vector(profile)
     similarity = centres.catalogue.similarities(vector)[centres.ids == family.pk][0]
     before = grouping.members.filter(part=part)
     moved = [before.values_list("family__name", flat=True).first(), family.name]
@@ -121,7 +122,8 @@ def changes_on_adopting(grouping: Grouping) -> Changes:
         for part, name in after
         if family_before.get(part) != name
     ]
-    old, new = set(old_names), set(new_names)
+    old = set(old_names)
+    new = set(new_names)
     return Changes(
         kept=[name for name in new_names if name in old],
         new=[name for name in new_names if name not in old],

@@ -61,7 +61,8 @@ def upload_parts(request: Request, plant: Plant) -> HttpResponse:
 def classify_file(request: Request, plant: Plant, upload_id: int) -> HttpResponse:
     stored = get_object_or_404(request.user.uploads, plant=plant, pk=upload_id)
     confirmed = is_confirmed(request, stored)
-    files, options = stored.contents(), stored.read_options()
+    files = stored.contents()
+    options = stored.read_options()
     try:
         preview, verdicts = inserting.classify_files(plant, files, options)
         if confirmed and preview.report.ok:

@@ -8,32 +8,20 @@ from django.http import Http404, HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
+from cells.actions.staffing import roster_download
 from cells.charts import staffing as charts
-from cells.exports import roster_table, staffing_tables
 from cells.forms.staffing import StaffingPageForm
 from cells.models import StaffingPlan
 from cells.services.layouts import current_layout
-from cells.services.staffing import adopt_plan
 from cells.staffing.compare import differences, skills_matrix
 from plant.accounts.access import Request, needs
 from plant.models import Plant, Role, Run
 from plant.runs.control import start_run
 from plant.storage.snapshots import snapshot_data
-from plant.web.downloads import download
 from plant.web.forms import posted
-from plant.web.views.results import ResultPages, chosen_pair
+from plant.web.views.results import chosen_pair
 from plant.web.views.runs import named_run
 
-ACTIONS = ResultPages(
-    noun="plan",
-    related_name="staffingplans",
-    list_url="staffing",
-    adopted_message="{} is adopted. Engineers now see who works where.",
-    tables=staffing_tables,
-    adopt=adopt_plan,
-    write_role=Role.MANAGER,
-    read_role=Role.MANAGER,
-)
 PLANS_PER_PAGE = 30
 CHARTS = {"costs": charts.costs_by_cell, "loads": charts.loads}
 TABS = {"Cost": "staffing-plan", "People": "staffing-people", "Skills": "staffing-skills"}
@@ -47,11 +35,6 @@ def overview(request: Request, plant: Plant) -> HttpResponse:
         plans = plant.staffingplans.defer("details").order_by("-adopted", "-pk")
         context["page"] = Paginator(plans, PLANS_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "staffing/overview.html", context)
-
-
-def roster_download(plant: Plant, suffix: str) -> HttpResponseBase:
-    adopted = get_object_or_404(plant.staffingplans, adopted=True)
-    return download([roster_table(adopted)], f"{plant} - who works where", suffix)
 
 
 @needs(Role.VIEWER)

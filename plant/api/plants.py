@@ -8,7 +8,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from plant.api.records import VersionField
+from plant.api.records import MoneyHidingSerializer, VersionField
 from plant.api.schema import describes_download
 from plant.data import LONGEST_CODE
 from plant.examples.catalogue import EXAMPLES, add_example
@@ -19,7 +19,7 @@ from plant.storage.copies import copy_plant
 from plant.web.downloads import download
 
 
-class PlantSerializer(serializers.ModelSerializer):
+class PlantSerializer(MoneyHidingSerializer):
     version = VersionField()
 
     class Meta:

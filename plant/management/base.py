@@ -15,7 +15,7 @@ from django import forms
 from django.core.management import BaseCommand, CommandError
 
 from plant.data import PlantData
-from plant.errors import InputError
+from plant.errors import CheckFailed, InputError
 from plant.files.columns import TABLES
 from plant.files.decoding.sources import files_at
 from plant.files.options import CHOICES, ReadOptions, parse_columns
@@ -62,6 +62,10 @@ class AnswerCommand(BaseCommand):
             answer = self.answer(options)
         except InputError as error:
             raise CommandError(str(error)) from None
+        except CheckFailed as error:
+            raise CommandError(
+                f"The answer failed its check, which is a fault in Cellwright: {error}"
+            ) from None
         if options["json"]:
             self.stdout.write(json.dumps(answer.json))
         else:

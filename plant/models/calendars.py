@@ -65,7 +65,9 @@ class Closure(PlantRecord):
         return f"of {self.machine or 'the plant'} from {self.start:%Y-%m-%d %H:%M}"
 
     def clean(self) -> None:
-        if self.start and self.end and self.end <= self.start:
+        if not (self.start and self.end):
+            return
+        if self.end <= self.start:
             raise ValidationError({"end": "The end must be after the start."})
         if self.has_twin(machine=self.machine_id, start=self.start, end=self.end):
             raise ValidationError({"start": "That closure is there already."})

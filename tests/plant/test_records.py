@@ -140,3 +140,8 @@ def test_the_home_page_names_the_next_useful_step(engineer, shop, solve):
     assert next_step(shop) == "Group parts"
     solve(shop, "families")
     assert next_step(shop) == "Add part"
+
+
+def test_a_closure_without_dates_is_refused_by_field(shop, engineer):
+    page = engineer.post(f"/plants/{shop.pk}/closures/add/", {"start": "", "end": ""})
+    assert set(page.context["form"].errors) == {"start", "end"}

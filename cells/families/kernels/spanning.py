@@ -37,7 +37,8 @@ def _in_common(parts: Parts, part: int, common: np.ndarray) -> None:
             for other in range(len(common)):
                 common[other] += own if own < values[other] else values[other]
     for entry in range(parts.row_start[part], parts.row_start[part + 1]):
-        column, own = parts.row_column[entry], parts.row_value[entry]
+        column = parts.row_column[entry]
+        own = parts.row_value[entry]
         for at in range(parts.column_start[column], parts.column_start[column + 1]):
             common[parts.column_row[at]] += min(own, parts.column_value[at])
 
@@ -50,7 +51,8 @@ def grow(parts: Parts, tree: Tree, first: int, last: int) -> None:
         newest = tree.order[position - 1]
         tree.joined[newest] = True
         _in_common(parts, newest, common)
-        chosen, strongest = -1, -1.0
+        chosen = -1
+        strongest = -1.0
         for other in range(len(common)):
             if tree.joined[other]:
                 continue
@@ -59,5 +61,6 @@ def grow(parts: Parts, tree: Tree, first: int, last: int) -> None:
             if similarity > tree.strength[other]:
                 tree.strength[other] = similarity
             if tree.strength[other] > strongest:
-                chosen, strongest = other, tree.strength[other]
+                chosen = other
+                strongest = tree.strength[other]
         tree.order[position] = chosen

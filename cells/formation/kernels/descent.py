@@ -75,13 +75,15 @@ def _fill_cell(graph: Graph, state: State, cell: int, price: float, inside: np.n
     while state.parts[cell] < graph.min_parts:
         # Now and then it robs a cell with none to spare, which finds chains of moves.
         reserve = graph.min_parts - (np.random.random() < ROBBING_CHANCE)
-        chosen, best = -1, -np.inf
+        chosen = -1
+        best = -np.inf
         for part in range(len(inside)):
             home = state.part_cell[part]
             if home != cell and state.parts[home] > reserve:
                 gain = offered[part] - inside[part] + price * state.machines[home]
                 if gain > best:
-                    chosen, best = part, gain
+                    chosen = part
+                    best = gain
         state.parts[state.part_cell[chosen]] -= 1
         state.parts[cell] += 1
         state.part_cell[chosen] = cell
@@ -100,15 +102,18 @@ def place_parts(graph: Graph, state: State, price: float) -> None:
     weight = np.zeros(len(state.machines))
     inside = np.empty(len(state.part_cell))
     for part in range(len(inside)):
-        first, last = graph.part_start[part], graph.part_start[part + 1]
+        first = graph.part_start[part]
+        last = graph.part_start[part + 1]
         for entry in range(first, last):
             weight[state.node_cell[graph.part_node[entry]]] += graph.part_weight[entry]
-        chosen, best = smallest, weight[smallest] - price * state.machines[smallest]
+        chosen = smallest
+        best = weight[smallest] - price * state.machines[smallest]
         for entry in range(first, last):
             cell = state.node_cell[graph.part_node[entry]]
             gain = weight[cell] - price * state.machines[cell]
             if gain > best or (gain == best and cell == state.part_cell[part]):
-                chosen, best = cell, gain
+                chosen = cell
+                best = gain
         state.part_cell[part] = chosen
         inside[part] = weight[chosen]
         state.parts[chosen] += 1
@@ -175,7 +180,9 @@ def _swap_into(graph: Graph, state: State, worth: np.ndarray, node: int) -> bool
             harm -= _clashes(apart, node_cell, node, home, -1)
             harm -= _clashes(apart, node_cell, other, cell, -1)
         if harm < least_harm or (harm == least_harm and gain > best_gain):
-            partner, least_harm, best_gain = other, harm, gain
+            partner = other
+            least_harm = harm
+            best_gain = gain
     if partner >= 0:
         _shift(graph, state, worth, node, node_cell[partner])
         _shift(graph, state, worth, partner, home)
@@ -228,7 +235,9 @@ def _place_nodes(graph: Graph, state: State, price: float, may_close: bool) -> b
             if harm > 0 or (harm == 0 and (opens or (closes and not may_close))):
                 blocked |= not opens and worth[node, cell] > staying
             elif harm < least_harm or (harm == least_harm and worth[node, cell] > best_worth):
-                chosen, least_harm, best_worth = cell, harm, worth[node, cell]
+                chosen = cell
+                least_harm = harm
+                best_worth = worth[node, cell]
         if chosen != home:
             opened += int(machines[chosen] == 0) - int(closes)
             _shift(graph, state, worth, node, chosen)

@@ -72,7 +72,8 @@ def _new_cell(state: State) -> int:
 @njit(cache=True, nogil=True)
 def _related_node(graph: Graph, node: int) -> int:
     """A node that shares a part with this one."""
-    first, last = graph.node_start[node], graph.node_start[node + 1]
+    first = graph.node_start[node]
+    last = graph.node_start[node + 1]
     if first == last or np.random.random() < UNRELATED_NODE_CHANCE:
         return np.random.randint(len(graph.node_size))
     part = graph.node_part[np.random.randint(first, last)]

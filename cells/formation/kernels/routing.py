@@ -49,7 +49,8 @@ def _station_for(
     """The part's own cell if there is room, else where it already is, else the most room."""
     if loads.home[machine] >= 0:
         return loads.home[machine]
-    chosen, best = -1, -np.inf
+    chosen = -1
+    best = -np.inf
     for station in range(shop.standing.shape[1]):
         if shop.standing[machine, station]:
             capacity = shop.standing[machine, station] * choices.hours[machine]
@@ -61,7 +62,8 @@ def _station_for(
             else:
                 rank = RANK_STAYS if station == previous else 0
             if rank > best:
-                chosen, best = station, rank
+                chosen = station
+                best = rank
     return chosen
 
 
@@ -224,7 +226,9 @@ def route_parts(choices: Choices, shop: Shop, sizes: np.ndarray, tried: np.ndarr
                 if not lasts:
                     worth -= OVERLOAD_PENALTY
                 if worth > best + 1e-12:
-                    best, chosen_plan, chosen = worth, plan, cell
+                    best = worth
+                    chosen_plan = plan
+                    chosen = cell
 
         # Walk the best route again, and book its hours.
         _walk(choices, shop, loads, chosen_plan, chosen)

@@ -71,7 +71,8 @@ def bisect(distances: np.ndarray, levels: np.ndarray, count: int) -> np.ndarray:
     while low < high:
         middle = (low + high) // 2
         if found := dsatur(distances > levels[middle], count):
-            colours, high = found[0], middle
+            colours = found[0]
+            high = middle
         else:
             low = middle + 1
     while colours.max() + 1 < count:

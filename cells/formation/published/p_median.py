@@ -104,7 +104,8 @@ class Reassignment:
 
     def is_proper(self) -> bool:
         """Stopping condition 1."""
-        machines, parts = self.sizes("machine"), self.sizes("part")
+        machines = self.sizes("machine")
+        parts = self.sizes("part")
         if ((machines + parts > 0) & ((machines < 2) | (parts < 2))).any():
             return False
         flows = ((self._tables(side)[0], cell) for side, cell in self.cell.items())

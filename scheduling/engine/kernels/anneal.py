@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scheduling.engine.kernels.compiling import kernel
+from scheduling.engine.kernels.compiling import borrowed, kernel
 from scheduling.engine.kernels.moves import (
     Editor,
     change_plan,
@@ -141,6 +141,8 @@ def anneal(
     trials: int,
 ) -> None:
     """`by_tardiness` ranks schedules; `late` says that moves should aim at late orders."""
+    shop = borrowed(shop)
+    editor = borrowed(editor)
     np.random.seed(seed)
     current = editor.current
     trial = editor.trial

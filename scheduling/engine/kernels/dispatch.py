@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scheduling.engine.kernels.compiling import inlined, kernel
+from scheduling.engine.kernels.compiling import borrowed, kernel
 from scheduling.engine.kernels.placing import best_option, place_range, rewind, settle_score
 from scheduling.engine.kernels.shop import (
     DUE,
@@ -22,7 +22,7 @@ OFFER_COLUMNS = 3
 NEXT_OPERATION, OFFERED_OPTION, OFFERED_START = range(OFFER_COLUMNS)
 
 
-@inlined
+@kernel
 def _urgency(
     shop: Shop, rule: int, job: int, now: int, work: int, left: float, patience: float
 ) -> float:
@@ -51,6 +51,8 @@ def dispatch(
     offers: np.ndarray,
 ) -> None:
     """Follows the sequence's plans and choices. `offers` is scratch space."""
+    shop = borrowed(shop)
+    sequence = borrowed(sequence)
     rewind(shop, sequence, 0)
     for job in range(len(offers)):
         offers[job, NEXT_OPERATION] = shop.plan_operations[sequence.plan[job]]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.engine.kernels.compiling import inlined, kernel
+from scheduling.engine.kernels.compiling import kernel
 from scheduling.engine.kernels.shop import JOB, RESOURCE, Shop
 
 # An operation is in two chains: its job's and its machine's. These index the rows of the links.
@@ -32,7 +32,7 @@ class Graph(NamedTuple):
     spare: np.ndarray
 
 
-@inlined
+@kernel
 def ready(graph: Graph, chain: int, op: int) -> int:
     """When the operation could start, going by this chain alone."""
     return max(graph.release[op], graph.end[graph.before[chain, op]])

@@ -5,7 +5,7 @@ Both use the paper's three exchanges on the critical path: of operations, of a m
 
 import numpy as np
 
-from scheduling.engine.kernels.compiling import inlined, kernel
+from scheduling.engine.kernels.compiling import borrowed, kernel
 from scheduling.engine.kernels.moves import (
     Editor,
     change_plan,
@@ -44,7 +44,7 @@ def _exchange(shop: Shop, editor: Editor, kind: int, op: int, other: int) -> int
     return first
 
 
-@inlined
+@kernel
 def _partners(shop: Shop, editor: Editor, kind: int, at: int, count: int) -> tuple[int, int, int]:
     """The range of `other` for the chain's operation at `at`, and the one that would change nothing."""
     op = editor.chain[at]
@@ -65,7 +65,7 @@ def _partners(shop: Shop, editor: Editor, kind: int, at: int, count: int) -> tup
     return before, before + 1 if can_swap else before, -1
 
 
-@inlined
+@kernel
 def _slot(tabu: np.ndarray, kind: int, one: int, other: int) -> int:
     return ((one * 40503 + other) * KINDS + kind) % len(tabu)
 
@@ -92,6 +92,8 @@ def tabu_search(
     iterations: int,
 ) -> None:
     """Take the best exchange that does not undo a recent one, unless that beats the best so far."""
+    shop = borrowed(shop)
+    editor = borrowed(editor)
     np.random.seed(seed)
     current = editor.current
     trial = editor.trial
@@ -158,6 +160,8 @@ def kangaroo(
     trials: int,
 ) -> None:
     """Descend by local mutations. After `patience` (the paper's A) failures, jump by global ones."""
+    shop = borrowed(shop)
+    editor = borrowed(editor)
     np.random.seed(seed)
     current = editor.current
     trial = editor.trial

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scheduling.engine.kernels.compiling import inlined, kernel
+from scheduling.engine.kernels.compiling import borrowed, kernel
 from scheduling.engine.kernels.shop import (
     BEFORE_IN_JOB,
     BEFORE_ON_MACHINE,
@@ -46,7 +46,7 @@ MISSED_PIN_WEIGHT = 1e4
 TARDINESS_ROUNDING = 1e-6
 
 
-@inlined
+@kernel
 def work_through(spans: np.ndarray, span: int, ready: int, work: int) -> tuple[int, int, int]:
     """The start and end of work that pauses over closed time, and the span that it ends in."""
     while spans[span, 1] <= ready:
@@ -59,7 +59,7 @@ def work_through(spans: np.ndarray, span: int, ready: int, work: int) -> tuple[i
     return start, at + work, span
 
 
-@inlined
+@kernel
 def arrival(shop: Shop, placed: np.ndarray, op: int, in_job: int, cell: int) -> int:
     """When the lot can be in `cell` for `op`, which follows `in_job`. Entering another takes a transfer."""
     ready = placed[in_job, END]
@@ -72,7 +72,7 @@ def arrival(shop: Shop, placed: np.ndarray, op: int, in_job: int, cell: int) -> 
     return ready
 
 
-@inlined
+@kernel
 def land(
     shop: Shop, placed: np.ndarray, op: int, option: int, in_job: int, on_machine: int
 ) -> tuple[int, int, int]:
@@ -99,7 +99,7 @@ def land(
         at += 1
 
 
-@inlined
+@kernel
 def best_option(shop: Shop, sequence: Sequence, op: int) -> tuple[int, int, int, int]:
     """(option, start, end, span). Of options that end together, the one that idles its machine least."""
     first = shop.operations[op, FIRST_OPTION]
@@ -128,7 +128,7 @@ def best_option(shop: Shop, sequence: Sequence, op: int) -> tuple[int, int, int,
     return chosen, best_start, best_end, best_span
 
 
-@inlined
+@kernel
 def place(shop: Shop, sequence: Sequence, position: int) -> None:
     op = sequence.order[position]
     placed = sequence.placed
@@ -180,7 +180,7 @@ def place_range(shop: Shop, sequence: Sequence, first: int, last: int) -> None:
         place(shop, sequence, position)
 
 
-@inlined
+@kernel
 def running_cost(sequence: Sequence, position: int) -> float:
     """A missed pin outweighs any lateness."""
     return (
@@ -202,6 +202,8 @@ def settle_score(shop: Shop, sequence: Sequence) -> None:
 @kernel
 def decode(shop: Shop, sequence: Sequence, first: int) -> None:
     """Time the list from position `first` on."""
+    shop = borrowed(shop)
+    sequence = borrowed(sequence)
     rewind(shop, sequence, first)
     place_range(shop, sequence, first, sequence.length[0])
     settle_score(shop, sequence)
@@ -225,7 +227,7 @@ def copy_from(source: Sequence, target: Sequence, first: int, last: int) -> None
     target.length[0] = source.length[0]
 
 
-@inlined
+@kernel
 def waits_for(shop: Shop, op: int, other: int) -> bool:
     found = False
     for index in range(shop.awaited_start[op], shop.awaited_start[op + 1]):
@@ -233,7 +235,7 @@ def waits_for(shop: Shop, op: int, other: int) -> bool:
     return found
 
 
-@inlined
+@kernel
 def is_better(score: np.ndarray, other: np.ndarray, by_tardiness: bool) -> bool:
     if score[VIOLATION] != other[VIOLATION]:
         return score[VIOLATION] < other[VIOLATION]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.engine.kernels.compiling import inlined, kernel
+from scheduling.engine.kernels.compiling import borrowed, kernel
 from scheduling.engine.kernels.graph import IN_JOB, ON_MACHINE, Graph, ready, relink
 from scheduling.engine.kernels.placing import waits_for
 from scheduling.engine.kernels.shop import FIRST_OPTION, JOB, LAST_OPTION, RESOURCE, Shop
@@ -45,13 +45,13 @@ class Search(NamedTuple):
     workload_weight: float
 
 
-@inlined
+@kernel
 def _arc(search: Search, first: int, second: int) -> int:
     """The slot in the hash table for one operation going before another."""
     return (first * 2654435761 + second * 40503) >> 3 & (len(search.arcs) - 1)
 
 
-@inlined
+@kernel
 def _is_taken(move: np.ndarray, score: float) -> bool:
     """Of equal scores, each is as likely to be the one that stays."""
     if score > move[SCORE]:
@@ -94,7 +94,7 @@ def _critical_path(graph: Graph, path: np.ndarray, makespan: int) -> int:
         op = in_job if by_job else on_machine
 
 
-@inlined
+@kernel
 def _try_shift(
     shop: Shop, graph: Graph, search: Search, chain: int, source: int, target: int
 ) -> None:
@@ -243,6 +243,9 @@ def search_on(
     shop: Shop, graph: Graph, search: Search, enough: int, seed: int, iterations: int
 ) -> None:
     """Ends early at a makespan of `enough`, or if no move is left."""
+    shop = borrowed(shop)
+    graph = borrowed(graph)
+    search = borrowed(search)
     np.random.seed(seed)
     counters = search.counters
     for done in range(iterations + 1):

@@ -16,11 +16,11 @@ from plant.api.records import CodeField, WallClockApiField
 from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
 from plant.models import Role
 from plant.models.fields import NOT_NEGATIVE, POSITIVE
+from scheduling.actions import SCHEDULE_ACTIONS
 from scheduling.engine.operations import DONE, PLANNED, STARTED
 from scheduling.forms import ScheduleForm
 from scheduling.models import Mark, Pin, Schedule
 from scheduling.services import floor
-from scheduling.services.actions import SCHEDULE_ACTIONS
 from scheduling.services.schedules import differences, quote_for, schedules_of
 
 

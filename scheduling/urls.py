@@ -1,6 +1,6 @@
 from django.urls import path
 
-from scheduling.services.actions import SCHEDULE_ACTIONS
+from scheduling.actions import SCHEDULE_ACTIONS
 from scheduling.views import floor, schedules
 
 urlpatterns = [

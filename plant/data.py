@@ -67,6 +67,7 @@ class Machine:
     hours: Annotated[float | None, Holds(Kind.NUMBER)] = None
     min_operators: Annotated[int | None, Holds(Kind.WHOLE)] = None
     max_operators: Annotated[int | None, Holds(Kind.WHOLE, not_below="min_operators")] = None
+    machine_type: Annotated[str, Holds(Kind.CODE)] = ""
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from cells.formation.layout import Layout
+from cells.formation.swaps import with_swaps
 from plant.data import PlantData, RoutingStep
 from plant.errors import CheckFailed
 from plant.storage.packing import pack, unpack
@@ -122,6 +123,7 @@ def rearranged(elements: Elements, layout: Layout) -> Elements:
 
 
 def elements_of(plant: PlantData, layout: Layout) -> Elements:
+    plant = with_swaps(plant, layout.swaps)
     placed = {code for cell in layout.cells for code in cell.parts}
     machines = list(dict.fromkeys(code for cell in layout.cells for code in cell.machines))
     machine_number = {code: number for number, code in enumerate(machines)}

@@ -29,16 +29,51 @@ class Route:
 
 
 @dataclass(frozen=True)
+class Swap:
+    """A step's row moves to another machine of the same type, and keeps its times."""
+
+    part: str
+    step: float
+    from_machine: str
+    to_machine: str
+    plan: str = ""
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "part": self.part,
+            "plan": self.plan,
+            "step": self.step,
+            "from": self.from_machine,
+            "to": self.to_machine,
+        }
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Swap":
+        return cls(
+            part=stored["part"],
+            step=stored["step"],
+            from_machine=stored["from"],
+            to_machine=stored["to"],
+            plan=stored["plan"],
+        )
+
+
+@dataclass(frozen=True)
 class Layout:
-    """`routes` holds only the parts that do not go their usual way."""
+    """`routes` holds only the parts that do not go their usual way.
+
+    `swaps` change the routings first, so a route names the machine that a step was swapped to.
+    """
 
     cells: tuple[Cell, ...]
     routes: Mapping[str, Route] = field(default_factory=dict)
+    swaps: tuple[Swap, ...] = ()
 
     def as_json(self) -> dict[str, Any]:
         return {
             "cells": [vars(cell) for cell in self.cells],
             "routes": {part: vars(route) for part, route in self.routes.items()},
+            "swaps": [swap.as_json() for swap in self.swaps],
         }
 
     @classmethod
@@ -51,4 +86,5 @@ class Layout:
             part: Route(route["plan"], tuple(route["machines"]), route["stations"])
             for part, route in stored["routes"].items()
         }
-        return cls(tuple(cells), routes)
+        swaps = tuple(Swap.from_json(swap) for swap in stored.get("swaps", []))
+        return cls(tuple(cells), routes, swaps)

@@ -47,6 +47,10 @@ class CellSettings:
     max_partitions: int = 50
     seconds: float | None = None
     seed: int = 0
+    max_share: float | None = None
+    min_share: float | None = None
+    swap_within_type: bool = False
+    recommend: bool = False
 
     @property
     def optimises(self) -> bool:

@@ -78,7 +78,7 @@ class Part(CodedRecord):
 
 class Machine(CodedRecord):
     TOPIC = Topic.PRODUCTION
-    SEARCHED = ("code", "name", "cell")
+    SEARCHED = ("code", "name", "cell", "machine_type")
     WHEN_EMPTY = "Importing routings creates them."
 
     name = models.CharField(max_length=LONGEST_TEXT, blank=True)
@@ -96,6 +96,13 @@ class Machine(CodedRecord):
     )
     min_operators = models.IntegerField("fewest operators", **OPTIONAL_COUNT)
     max_operators = models.IntegerField("most operators", **OPTIONAL_COUNT)
+    machine_type = models.CharField(
+        "type",
+        max_length=LONGEST_CODE,
+        blank=True,
+        default="",
+        help_text="Machines of one type can do each other's work, in the same time.",
+    )
 
     def clean(self) -> None:
         super().clean()

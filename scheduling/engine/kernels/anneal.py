@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scheduling.engine.kernels.compiling import borrowed, kernel
+from plant.solving.compiling import borrowed, kernel
 from scheduling.engine.kernels.moves import (
     Editor,
     change_plan,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scheduling.engine.kernels.compiling import borrowed, kernel
+from plant.solving.compiling import borrowed, kernel
 from scheduling.engine.kernels.placing import best_option, place_range, rewind, settle_score
 from scheduling.engine.kernels.shop import (
     DUE,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.engine.kernels.compiling import kernel
+from plant.solving.compiling import kernel
 from scheduling.engine.kernels.shop import JOB, RESOURCE, Shop
 
 # An operation is in two chains: its job's and its machine's. These index the rows of the links.

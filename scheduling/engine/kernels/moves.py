@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.engine.kernels.compiling import kernel
+from plant.solving.compiling import kernel
 from scheduling.engine.kernels.placing import waits_for
 from scheduling.engine.kernels.shop import (
     BEFORE_IN_JOB,

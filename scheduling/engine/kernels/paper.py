@@ -5,7 +5,7 @@ Both use the paper's three exchanges on the critical path: of operations, of a m
 
 import numpy as np
 
-from scheduling.engine.kernels.compiling import borrowed, kernel
+from plant.solving.compiling import borrowed, kernel
 from scheduling.engine.kernels.moves import (
     Editor,
     change_plan,

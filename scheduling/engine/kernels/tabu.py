@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.engine.kernels.compiling import borrowed, kernel
+from plant.solving.compiling import borrowed, kernel
 from scheduling.engine.kernels.graph import IN_JOB, ON_MACHINE, Graph, ready, relink
 from scheduling.engine.kernels.placing import waits_for
 from scheduling.engine.kernels.shop import FIRST_OPTION, JOB, LAST_OPTION, RESOURCE, Shop

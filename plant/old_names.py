@@ -29,6 +29,11 @@ MOVED_MODULES = {
 
 # Names that left a module. Where that module moved too, it goes by its new name here.
 MOVED_NAMES = {
+    "cells.forms.layouts.DraftForm": "cells.forms.drafts.DraftForm",
+    "cells.forms.layouts.MOST_DIGITS": "cells.forms.drafts.MOST_DIGITS",
+    "cells.forms.layouts.MoveField": "cells.forms.drafts.MoveField",
+    "cells.services.layouts.draft_of": "cells.services.drafts.draft_of",
+    "cells.services.layouts.save_draft": "cells.services.drafts.save_draft",
     "plant.solving.Budget": "plant.solving.budget.Budget",
     "plant.solving.Progress": "plant.solving.budget.Progress",
     "plant.solving.ProgressCallback": "plant.solving.budget.ProgressCallback",

@@ -14,7 +14,8 @@ from cells.formation.elements import Elements
 from cells.formation.report import ranked_exceptions
 from cells.forms.layouts import CellsForm
 from cells.models import Layout
-from cells.services.layouts import draft_of, layouts_of, save_draft
+from cells.services.drafts import draft_of, save_draft
+from cells.services.layouts import layouts_of
 from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
 from plant.api.runs import describes_start, started
 from plant.data import LONGEST_CODE

@@ -2,13 +2,10 @@ from typing import Any
 
 from django import forms
 
-from cells.formation.by_hand import Move
 from cells.formation.settings import METHOD_NAMES
 from plant.web.forms import SettingsForm, count_field
 from plant.web.group_fields import GroupColumn, GroupsField
 
-# In a cell's position, as an address gives it.
-MOST_DIGITS = 6
 QUESTIONS = {
     "efficacy": "Which cells fit the parts best, with few trips outside and few idle machines?",
     "flow": "Which cells keep the most volume inside?",
@@ -104,38 +101,3 @@ class CellsPageForm(CellsForm):
 
     def chosen(self) -> dict[str, Any]:
         return super().chosen() | {"practical": True}
-
-
-class MoveField(forms.Field):
-    """A list of moves, each written kind:source:target:code."""
-
-    widget = forms.MultipleHiddenInput
-
-    def to_python(self, value: Any) -> list[Move]:
-        moves = []
-        for text in value or []:
-            kind, _, rest = text.partition(":")
-            source, _, rest = rest.partition(":")
-            target, _, code = rest.partition(":")
-            if (
-                kind not in ("machine", "part")
-                or not target.isdecimal()
-                or len(target) > MOST_DIGITS
-            ):
-                raise forms.ValidationError("That move cannot be read.")
-            moves.append(
-                Move(
-                    kind,
-                    code,
-                    int(target),
-                    int(source[:MOST_DIGITS]) if source.isdecimal() else None,
-                )
-            )
-        return moves
-
-
-class DraftForm(forms.Form):
-    """A layout being changed by hand. It lives in the address until it is saved."""
-
-    partition = forms.IntegerField(required=False, min_value=1)
-    move = MoveField(required=False)

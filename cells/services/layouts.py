@@ -1,25 +1,22 @@
 """Form, change, store and find a plant's layouts."""
 
-from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from cells.formation.by_hand import Move, listed_partition, tidied, todays_layout, with_moves
-from cells.formation.check import limit_faults
-from cells.formation.elements import Elements
+from cells.formation.by_hand import todays_layout
 from cells.formation.layout import Layout as LayoutData
 from cells.formation.settings import METHOD_NAMES, METHODS, OBJECTIVES, CellSettings
 from cells.formation.solve import CellResult, assess, form_cells, warm_up
 from cells.models import Layout
 from plant.data import PlantData
 from plant.errors import InputError
-from plant.models import Plant, Run, Snapshot, Topic, User
+from plant.models import Plant, Run, Snapshot, Topic
 from plant.runs.kinds import Outcome, RunKind
 from plant.solving.budget import Progress, ProgressCallback
-from plant.storage.snapshots import snapshot_data, take_snapshot
+from plant.storage.snapshots import take_snapshot
 
 SECONDS_FOR_EACH_METHOD = 5
 TODAYS_NAME = "Today's layout"
@@ -164,36 +161,6 @@ def _try_every_method(run: Run, on_progress: ProgressCallback) -> Outcome:
         raise InputError(next(iter(refusals.values())))
     address = reverse("layouts", args=[run.plant_id])
     return Outcome({"layouts": layouts, "refusals": refusals}, f"{address}?run={run.pk}")
-
-
-def draft_of(base: Layout, moves: Sequence[Move], partition: int | None = None) -> CellResult:
-    """A stored layout after moves by hand. Its notes name the limits and rules that these break."""
-    if partition:
-        start = listed_partition(base.details["trace"], partition)
-        result = assess(snapshot_data(base.snapshot_id), with_moves(start, moves))
-    else:
-        machines = snapshot_data(base.snapshot_id, "machines")
-        result = assess(machines, with_moves(base.data, moves), Elements.unpacked(base.elements))
-    occupied = tuple(cell for cell in result.layout.cells if cell.machines or cell.parts)
-    broken = limit_faults(replace(result.layout, cells=occupied), CellSettings(**base.settings))
-    return replace(
-        result, notes=[f"Outside the limits that it was formed with: {fault}" for fault in broken]
-    )
-
-
-def save_draft(
-    base: Layout, draft: CellResult, name: str, cell_names: list[str], user: User
-) -> Layout:
-    result = assess(snapshot_data(base.snapshot_id), tidied(draft.layout, cell_names))
-    return store_layout(
-        base.plant,
-        base.snapshot_id,
-        result,
-        origin="By hand",
-        source=Layout.BY_HAND,
-        name=name,
-        created_by=user,
-    )
 
 
 FORM_CELLS = RunKind("Forming cells", _form_cells, "form-cells", warm_up)

@@ -8,9 +8,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from cells.charts.matrix import block_matrix
 from cells.formation.solve import CellResult
-from cells.forms.layouts import DraftForm
+from cells.forms.drafts import DraftForm
 from cells.models import Layout
-from cells.services.layouts import draft_of, save_draft
+from cells.services.drafts import draft_of, save_draft
 from cells.views.layouts import layout_context
 from plant.accounts.access import Request, needs, require_role
 from plant.data import LONGEST_CODE

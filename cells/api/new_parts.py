@@ -77,10 +77,22 @@ class NewPartSerializer(serializers.ModelSerializer):
     features = FeaturesField(required=False)
     routing = NewStepSerializer(many=True, required=False)
     threshold = threshold_field()
+    family = serializers.IntegerField(
+        required=False, help_text="A family's id, to settle a close call. Otherwise the nearest."
+    )
 
     class Meta:
         model = Part
-        fields = ["code", "name", "demand", "lot_size", "features", "routing", "threshold"]
+        fields = [
+            "code",
+            "name",
+            "demand",
+            "lot_size",
+            "features",
+            "routing",
+            "threshold",
+            "family",
+        ]
 
 
 class InsertionSerializer(serializers.ModelSerializer):
@@ -104,9 +116,10 @@ class InsertionViewSet(mixins.ListModelMixin, PlantViewSet):
         given = self.validated(NewPartSerializer)
         rows = enumerate(given.pop("routing", []), start=1)
         threshold = given.pop("threshold", None)
+        chosen_family = given.pop("family", None)
         steps = [RoutingStep(**{"step": STEP_GAP * number, **row}) for number, row in rows]
         part = Part(plant=self.plant, **given)
-        insertion = add_part(part, steps, self.user, threshold)
+        insertion = add_part(part, steps, self.user, threshold, chosen_family)
         answer = InsertionSerializer(insertion).data if insertion else {"family": None}
         return Response({**answer, "part": part.code, "part_id": part.pk}, status.HTTP_201_CREATED)
 

@@ -1,7 +1,7 @@
 """Tell a new part its family: the paper's Task 2."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,9 @@ import numpy as np
 from cells.families.similarity import Catalogue
 from cells.families.space import Profile, Space, Vector
 from plant.text import next_numbered
+
+# One step more or less changes a similarity by more than this, so a smaller lead decides nothing.
+CLOSE_CALL = 0.05
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,19 @@ class Placement:
     def fits(self) -> bool:
         """True if it joins one of the families given."""
         return self.family is not None and self.family < len(self.similarities)
+
+    @property
+    def close_second(self) -> int | None:
+        """The position of the family that it fits nearly as well, if there is one."""
+        if not self.fits or len(self.similarities) < 2:
+            return None
+        second = int(np.argsort(-self.similarities, kind="stable")[1])
+        similarity = self.similarities[second]
+        return second if similarity > 0 and self.similarity - similarity < CLOSE_CALL else None
+
+    def moved_to(self, family: int) -> "Placement":
+        similarity = float(self.similarities[family])
+        return replace(self, family=family, opens_family=False, own_similarity=similarity)
 
 
 def _nearest(similarities: np.ndarray) -> tuple[int, float]:
@@ -97,12 +113,16 @@ def verdicts(
         notes = list(placement.vector.notes)
         if name is None:
             notes.append("It has none of the data that the families rest on.")
+        second = placement.close_second
+        if second is not None:
+            notes.append(f"It is a close call with {names[second]}.")
         rows.append(
             {
                 "part": part,
                 "family": name if placement.fits else None,
                 "similarity": placement.similarity,
                 "new_family": None if placement.fits else name,
+                "close_second": None if second is None else names[second],
                 "notes": notes,
             }
         )

@@ -41,6 +41,10 @@ class ThresholdForm(forms.Form):
     threshold = threshold_field("For this part only, from 0 to 1. Blank: the plant's own.")
 
 
+class ChoiceOfFamilyForm(forms.Form):
+    family = forms.IntegerField(required=False)
+
+
 class NewPart:
     """The page's forms as one: the part, a form for each step, and the threshold."""
 
@@ -48,6 +52,7 @@ class NewPart:
         self.machines = {m.key: m for m in plant.machines.order_by("sort_key")}
         self.form = record_form(KINDS["parts"], user, Part(plant=plant), data)
         self.threshold_form = ThresholdForm(data)
+        self.choice_form = ChoiceOfFamilyForm(data)
         columns = [data.getlist(name) if data else [] for name in STEP_COLUMNS]
         self.set_rows([row for row in zip_longest(*columns, fillvalue="") if "".join(row).strip()])
 
@@ -76,6 +81,13 @@ class NewPart:
         if not self.threshold_form.is_valid():
             return None
         return self.threshold_form.cleaned_data["threshold"]
+
+    @property
+    def chosen_family(self) -> int | None:
+        """The id on the button that settled a close call."""
+        if not self.choice_form.is_valid():
+            return None
+        return self.choice_form.cleaned_data["family"]
 
     def profile(self) -> Profile:
         """Whatever is sound so far. A half-typed machine is passed over."""

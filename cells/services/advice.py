@@ -1,5 +1,6 @@
 """What can be said of a part before it is saved: its family, its likes, and its cell."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -38,15 +39,36 @@ class SimilarPart:
 
 @dataclass(frozen=True)
 class CellAdvice:
+    """`by_family` says that the part has no routing yet, so this is where most of its family is made.
+
+    `stand_ins` maps a machine outside the cell to one of the same type inside it.
+    """
+
     name: str
     layout: int
     inside: list[str]
     outside: list[str]
+    stand_ins: dict[str, str] = field(default_factory=dict)
+    by_family: bool = False
+
+
+@dataclass(frozen=True)
+class Contender:
+    """One of the two families of a close call."""
+
+    id: int
+    name: str
+    similarity: float
+    speaks_for: list[str]
+    speaks_against: list[str]
 
 
 @dataclass
 class Advice:
-    """`best` is the nearest family, which the part joins only if `fits`."""
+    """`best` is the nearest family, which the part joins only if `fits`.
+
+    `close_call` holds it and the second, where the engineer had better choose between them.
+    """
 
     threshold: float | None = None
     best: Match | None = None
@@ -57,6 +79,7 @@ class Advice:
     notes: list[str] = field(default_factory=list)
     similar_parts: list[SimilarPart] = field(default_factory=list)
     cell: CellAdvice | None = None
+    close_call: list[Contender] = field(default_factory=list)
 
 
 def advise(plant: Plant, profile: Profile, threshold: float | None = None) -> Advice:
@@ -78,8 +101,19 @@ def advise(plant: Plant, profile: Profile, threshold: float | None = None) -> Ad
     advice.runners_up = [match for match in others if match.similarity > 0]
     advice.fits = placement.fits
     advice.notes = placement.vector.notes
-    centre = centres.catalogue.rows[ranked[:1]].toarray()[0]
-    advice.speaks_for, advice.speaks_against = for_and_against(space, placement.vector, centre)
+
+    def contender(match: Match, position: int) -> Contender:
+        centre = centres.catalogue.rows[[position]].toarray()[0]
+        speaks_for, speaks_against = for_and_against(space, placement.vector, centre)
+        return Contender(match.id, match.name, match.similarity, speaks_for, speaks_against)
+
+    first = contender(advice.best, ranked[0])
+    advice.speaks_for = first.speaks_for
+    advice.speaks_against = first.speaks_against
+    if placement.close_second is not None:
+        advice.close_call = [first, contender(others[0], placement.close_second)]
+    if advice.fits and not profile.machines:
+        advice.cell = _cell_of_family(grouping, advice.best.id)
     advice.similar_parts = _similar_parts(grouping, placement.vector)
     return advice
 
@@ -115,4 +149,32 @@ def cell_for(plant: Plant, machines: Sequence[str], part: str = "") -> CellAdvic
     visited = [machine for machine in dict.fromkeys(machines) if code_key(machine) not in shared]
     inside = [machine for machine in visited if code_key(machine) in own]
     outside = [machine for machine in visited if machine not in inside]
-    return CellAdvice(cell.name, layout.pk, inside, outside) if inside else None
+    if not inside:
+        return None
+    return CellAdvice(cell.name, layout.pk, inside, outside, _stand_ins(plant, cell, outside))
+
+
+def _stand_ins(plant: Plant, cell: Cell, outside: list[str]) -> dict[str, str]:
+    typed = plant.machines.exclude(machine_type="").values_list("key", "machine_type")
+    type_of = {key: code_key(machine_type) for key, machine_type in typed}
+    stand_ins = {}
+    for machine in outside:
+        wanted = type_of.get(code_key(machine))
+        alike = [own for own in cell.machines if wanted and type_of.get(code_key(own)) == wanted]
+        if alike:
+            stand_ins[machine] = alike[0]
+    return stand_ins
+
+
+def _cell_of_family(grouping: Grouping, family_id: int) -> CellAdvice | None:
+    layout = current_layout(grouping.plant)
+    if layout is None:
+        return None
+    members = set(grouping.members.filter(family=family_id).values_list("part__code", flat=True))
+    made = Counter(
+        cell.name for cell in layout.data.cells for part in cell.parts if part in members
+    )
+    if not made:
+        return None
+    name, _ = made.most_common(1)[0]
+    return CellAdvice(name, layout.pk, inside=[], outside=[], by_family=True)

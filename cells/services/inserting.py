@@ -26,9 +26,16 @@ def unplaced_parts(grouping: Grouping) -> QuerySet[Part]:
 
 @transaction.atomic
 def insert_parts(
-    plant: Plant, parts: QuerySet[Part], user: User | None, threshold: float | None = None
+    plant: Plant,
+    parts: QuerySet[Part],
+    user: User | None,
+    threshold: float | None = None,
+    chosen_family: int | None = None,
 ) -> list[Insertion]:
-    """Parts that have a family already, or of which nothing is known, are passed over."""
+    """Parts that have a family already, or of which nothing is known, are passed over.
+
+    With `chosen_family`, a family's id, the parts join that one whichever is nearest.
+    """
     # With the lock, a second engineer sees the family that the first has just opened.
     plant.lock()
     grouping = adopted_grouping(plant)
@@ -43,6 +50,11 @@ def insert_parts(
     family_ids = centres.ids.tolist()
     name = next_numbered("Family", names.values())
     placements = place(space_of(grouping), centres.catalogue, threshold, profiles.values())
+    if chosen_family is not None:
+        if chosen_family not in family_ids:
+            raise InputError("That is not one of the plant's families any more. Choose again.")
+        position = family_ids.index(chosen_family)
+        placements = (placement.moved_to(position) for placement in placements)
     members = []
     insertions = []
     for part_id, placement in zip(profiles, placements, strict=True):
@@ -94,11 +106,16 @@ def add_part_and_regroup(part: Part, steps: list[RoutingStep], user: User) -> Ru
 
 @transaction.atomic
 def add_part(
-    part: Part, steps: list[RoutingStep], user: User | None, threshold: float | None = None
+    part: Part,
+    steps: list[RoutingStep],
+    user: User | None,
+    threshold: float | None = None,
+    chosen_family: int | None = None,
 ) -> Insertion | None:
     """Save a part with its routing and insert it. None if there is no family to insert it in."""
     _save_part(part, steps)
-    inserted = insert_parts(part.plant, Part.objects.filter(pk=part.pk), user, threshold)
+    alone = Part.objects.filter(pk=part.pk)
+    inserted = insert_parts(part.plant, alone, user, threshold, chosen_family)
     return inserted[0] if inserted else None
 
 

@@ -32,7 +32,9 @@ def add_part(request: Request, plant: Plant) -> HttpResponse:
             part = new.form.instance
             if "regroup" in request.POST:
                 return redirect(inserting.add_part_and_regroup(part, new.routing(), request.user))
-            insertion = inserting.add_part(part, new.routing(), request.user, new.threshold)
+            insertion = inserting.add_part(
+                part, new.routing(), request.user, new.threshold, new.chosen_family
+            )
             messages.success(request, _outcome(part, insertion))
             return redirect(part)
     context = {"new": new, "advice": advise(plant, new.profile(), new.threshold)}

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from threading import Barrier, Thread
 
 import pytest
@@ -5,7 +6,10 @@ from django.db import connection
 
 from cells.models import Member
 from cells.services.inserting import add_part
+from plant.data import Feature
+from plant.exchange.importing import create_plant
 from plant.models import Part, Plant, RoutingStep
+from tests.helpers import TWO_LINES, plant_of
 
 pytestmark = pytest.mark.django_db
 
@@ -114,3 +118,67 @@ def test_engineers_inserting_at_once_open_one_family(grouped):
     for thread in engineers:
         thread.join()
     assert [families(grouped)[code] for code in "ABCD"] == ["Family 3"] * 4
+
+
+BETWEEN = "Saw Lathe Grinder Laser Mill Drill"
+
+
+@pytest.fixture
+def twins(db, solve):
+    """Two families of like size, so that a part that takes both routes is as near to each."""
+    routes = {f"Shaft {n}": "Saw Lathe Grinder" for n in "123"}
+    routes |= {f"Plate {n}": "Laser Mill Drill" for n in "123"}
+    plant = create_plant("Twins", plant_of(routes))
+    solve(plant, "cells")
+    solve(plant, "families")
+    return plant
+
+
+def test_a_close_call_shows_both_families_and_the_engineer_chooses(twins, engineer):
+    address = f"/plants/{twins.pk}/parts"
+    page = engineer.post(f"{address}/advice/", typed(BETWEEN, threshold=0.1))
+    first, second = page.context["advice"].close_call
+    assert {first.name, second.name} == set(families(twins).values())
+    assert "close call" in page.text
+    assert "It belongs to" not in page.text
+    engineer.post(f"{address}/add/", typed(BETWEEN, threshold=0.1, family=second.id))
+    assert families(twins)["New"] == second.name
+    assert twins.insertions.get().similarity == pytest.approx(second.similarity)
+
+    clear = engineer.post(f"{address}/advice/", typed("Saw Lathe Grinder", code="Other"))
+    assert clear.context["advice"].close_call == []
+    assert "It belongs to" in clear.text
+
+
+def test_the_api_tells_a_close_call_and_refuses_a_family_that_is_gone(twins, api):
+    base = f"/api/v1/plants/{twins.pk}"
+    told = api.post(f"{base}/classify/", {"routing": BETWEEN.split(), "threshold": 0.1}).json()
+    second = told["close_call"][1]
+    part = {"code": "New", "routing": [{"machine": machine} for machine in BETWEEN.split()]}
+    refused = api.post(f"{base}/insertions/", part | {"family": 10**6})
+    assert (refused.status_code, twins.parts.filter(code="New").exists()) == (400, False)
+    saved = api.post(f"{base}/insertions/", part | {"family": second["id"]})
+    assert saved.json()["family"] == second["name"]
+
+
+def test_the_cell_follows_the_parts_own_routing_and_not_its_familys(twins, api):
+    twins.machines.filter(code__in=["Saw", "Laser"]).update(machine_type="Cutting")
+    route = ["Saw", "Mill", "Drill"]
+    cell = api.post(f"/api/v1/plants/{twins.pk}/classify/", {"routing": route}).json()["cell"]
+    assert (cell["inside"], cell["outside"]) == (["Mill", "Drill"], ["Saw"])
+    assert (cell["stand_ins"], cell["by_family"]) == ({"Saw": "Laser"}, False)
+
+
+def test_a_part_with_no_routing_is_told_its_familys_cell(db, solve, api):
+    data = plant_of(TWO_LINES)
+    parts = tuple(
+        replace(part, features={"Round": part.code.startswith("Shaft")}) for part in data.parts
+    )
+    plant = create_plant(
+        "Round", replace(data, parts=parts, features=(Feature("Round", "yes/no"),))
+    )
+    solve(plant, "cells")
+    solve(plant, "families", on="features", families=2)
+    answer = api.post(f"/api/v1/plants/{plant.pk}/classify/", {"features": {"Round": False}}).json()
+    (plates,) = (cell for cell in plant.layouts.get().data.cells if "Plate 1" in cell.parts)
+    assert (answer["cell"]["name"], answer["cell"]["by_family"]) == (plates.name, True)

@@ -3,7 +3,7 @@ from django.urls import path
 from cells.actions.groupings import GROUPING_ACTIONS
 from cells.actions.layouts import LAYOUT_ACTIONS
 from cells.actions.staffing import STAFFING_ACTIONS
-from cells.views import drafts, families, groupings, layouts, new_part, staffing
+from cells.views import drafts, families, groupings, layouts, new_part, staffing, swaps
 
 urlpatterns = [
     path("cells/", layouts.layout_list, name="layouts"),
@@ -23,6 +23,9 @@ urlpatterns = [
     path("cells/<int:pk>/charts/<slug:name>/", layouts.chart, name="layout-chart"),
     path("cells/<int:pk>/draft/", drafts.draft_page, name="layout-draft"),
     path("cells/<int:pk>/draft/matrix/", drafts.draft_matrix, name="layout-draft-matrix"),
+    path("cells/<int:pk>/swaps/", swaps.swaps_page, name="layout-swaps"),
+    path("cells/<int:pk>/swaps/apply/", swaps.apply, name="apply-swaps"),
+    path("cells/<int:pk>/swaps/export.<slug:suffix>", swaps.export, name="export-swaps"),
     *LAYOUT_ACTIONS.urls("cells/<int:pk>"),
     path("families/", groupings.overview, name="families"),
     path("families/group/", groupings.group_parts, name="group-parts"),

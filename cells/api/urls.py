@@ -4,9 +4,11 @@ from cells.api.families import FamilyViewSet, GroupingViewSet
 from cells.api.layouts import LayoutViewSet
 from cells.api.new_parts import ClassifyViewSet, InsertionViewSet
 from cells.api.staffing import RosterViewSet, StaffingPlanViewSet
+from cells.api.swaps import SwapViewSet
 
 router = SimpleRouter(use_regex_path=False)
 router.register("layouts", LayoutViewSet, "layout")
+router.register("layouts", SwapViewSet, "layout-swap")
 router.register("groupings", GroupingViewSet, "grouping")
 router.register("families", FamilyViewSet, "family")
 router.register("staffing-plans", StaffingPlanViewSet, "staffing-plan")

@@ -4,7 +4,7 @@ from django.db import models
 from django.urls import reverse
 
 from cells.formation import layout
-from plant.models import Result
+from plant.models import Result, Topic
 from plant.models.fields import OrderedJSONField
 
 
@@ -27,6 +27,19 @@ class Layout(Result):
 
     def get_absolute_url(self) -> str:
         return reverse("layout", args=[self.plant_id, self.pk])
+
+    @property
+    def out_of_date(self) -> bool:
+        """Applying its own swaps changes the plant, but only into what the layout assumed."""
+        if not super().out_of_date:
+            return False
+        stored = Layout.objects.filter(pk=self.pk).values_list("details__applied_in", flat=True)
+        return stored.first() != self.plant.revision(Topic.PRODUCTION)
+
+    def stay_up_to_date(self) -> None:
+        """Note that the plant's present revision did no more than apply this layout's swaps."""
+        self.details["applied_in"] = self.plant.revision(Topic.PRODUCTION)
+        self.save(update_fields=["details"])
 
     @cached_property
     def data(self) -> layout.Layout:

@@ -40,7 +40,7 @@ def load_plant(plant: Plant, topics: Iterable[Topic] = Topic) -> PlantData:
         return PlantData(**{name: load_records(name, plant=plant) for name in tables})
 
 
-def _batches(items: list[Any]) -> Iterable[list[Any]]:
+def batches(items: list[Any]) -> Iterable[list[Any]]:
     return (items[start : start + _BATCH] for start in range(0, len(items), _BATCH))
 
 
@@ -93,7 +93,7 @@ class _Writer:
         insert_rows(model, columns, map(attrgetter(*columns), self.instances(table, records)))
 
     def _delete(self, table: str, records: list[Any], ids: dict[tuple, int]) -> None:
-        for batch in _batches([ids[identity(table, record)] for record in records]):
+        for batch in batches([ids[identity(table, record)] for record in records]):
             MODELS[table]._default_manager.filter(pk__in=batch).delete()
 
     def _update(self, table: str, records: list[Any], ids: dict[tuple, int]) -> None:
@@ -119,7 +119,7 @@ class _Writer:
         columns = ["plant", "part", "machine", "position", *plain]
         # Rows with the same position keep the order in which they are inserted.
         position = 0
-        for number, batch in enumerate(_batches(parts)):
+        for number, batch in enumerate(batches(parts)):
             if watcher:
                 watcher(f"Storing routings: part {number * _BATCH + 1:,} of {len(parts):,}")
             models.RoutingStep.objects.filter(part__in=[part_ids[part] for part in batch]).delete()
@@ -134,7 +134,7 @@ class _Writer:
         """Note that these parts, or their routings, changed in the present revision."""
         ids = self.ids("parts")
         revision = self.plant.revision(Topic.PRODUCTION)
-        for batch in _batches([ids[part] for part in parts]):
+        for batch in batches([ids[part] for part in parts]):
             models.Part.objects.filter(pk__in=batch).update(revision=revision)
 
 

@@ -41,6 +41,8 @@ PLANT_PAGES = {
         /cells/ /cells/compare/ /cells/*/ /cells/*/exceptions/ /cells/*/flow/ /cells/*/method/
         /cells/*/charts/*/ /cells/*/draft/ /cells/*/draft/matrix/ /cells/*/export.*
 
+        /cells/*/swaps/ /cells/*/swaps/export.*
+
         /families/ /families/*/ /families/history/
         /families/insertions/ /families/insertions/export.*
         /families/groupings/*/ /families/groupings/*/dendrogram/ /families/groupings/*/charts/*/
@@ -58,6 +60,8 @@ PLANT_PAGES = {
         /parts/advice/ /parts/advice/from/*/ /parts/*/family/
 
         /cells/form/ /cells/*/adopt/ /cells/*/rename/ /cells/*/delete/
+
+        /cells/*/swaps/apply/
 
         /families/group/ /families/*/rename/ /families/insert-unplaced/
         /families/classify/ /families/classify/*/
@@ -93,6 +97,8 @@ PLANT_API = {
 
         /layouts/ /layouts/try-every-method/ /layouts/*/ /layouts/*/adopt/ /layouts/*/draft/
         /layouts/*/exceptions/ /layouts/*/export/*/
+
+        /layouts/*/swaps/ /layouts/*/swaps/apply/ /layouts/*/swaps/export/*/
 
         /groupings/ /groupings/*/ /groupings/*/adopt/ /groupings/*/changes/
         /groupings/*/export/*/ /groupings/*/levels/

@@ -14,6 +14,7 @@ import numpy as np
 from cells.formation.elements import Elements, steps_taken
 from cells.formation.layout import Layout
 from cells.formation.settings import MAXIMISED, CellSettings
+from cells.formation.swaps import with_swaps
 from plant.data import PlantData, RoutingStep
 from plant.text import code_key, counted, listed, tidy
 
@@ -27,6 +28,7 @@ MEASURE_OF_OBJECTIVE = {
 RELATIVE_ROUNDING = 1e-9
 ROUNDING_OF_HOURS = 1e-5
 ROUNDING_OF_MEASURES = 1e-6
+ROUNDING_OF_SHARES = 1e-6
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,12 @@ def measure(layout: Layout, elements: Elements) -> Measures:
     )
 
 
+def shares_of(layout: Layout, elements: Elements) -> list[float]:
+    """Each cell's part of the work on all machines that stand in cells, from 0 to 1."""
+    work = np.bincount(elements.machine_cell, elements.work, len(layout.cells))
+    return (work / (work.sum() or 1)).tolist()
+
+
 def gap_to_bound(objective: str, value: float, bound: float) -> float:
     """How much better than `value` the bound lets a layout be. Below 0, the bound is false."""
     return bound - value if objective in MAXIMISED else value - bound
@@ -92,20 +100,30 @@ def faults_in(
     plant: PlantData, layout: Layout, elements: Elements, settings: CellSettings
 ) -> list[str]:
     """Every way in which a layout fails to cover the plant or to keep its limits, rules and hours."""
+    swapped = with_swaps(plant, layout.swaps)
     return [
         *_part_faults(plant, layout, settings),
-        *_machine_faults(plant, layout),
-        *limit_faults(layout, settings),
-        *_freedom_faults(plant, layout, settings),
-        *_hours_faults(plant, layout, elements),
+        *_machine_faults(swapped, layout),
+        *limit_faults(layout, settings, elements),
+        *_freedom_faults(swapped, layout, settings),
+        *_swap_faults(plant, layout, settings),
+        *_rerouted_hours_faults(plant, swapped, layout),
+        *_spread_hours_faults(plant, layout, elements),
     ]
 
 
-def limit_faults(layout: Layout, settings: CellSettings) -> Iterator[str]:
-    """The faults that show without the plant: in the cells' number and sizes, and in the rules."""
+def limit_faults(
+    layout: Layout, settings: CellSettings, elements: Elements | None = None
+) -> Iterator[str]:
+    """The faults that show without the plant: in the cells' number and sizes, and in the rules.
+
+    Given the layout's elements, it checks the shares too.
+    """
     yield from _count_faults(layout, settings)
     yield from _size_faults(layout, settings)
     yield from _rule_faults(layout, settings)
+    if elements is not None:
+        yield from _share_faults(layout, elements, settings)
 
 
 def _part_faults(plant: PlantData, layout: Layout, settings: CellSettings) -> Iterator[str]:
@@ -157,6 +175,14 @@ def _size_faults(layout: Layout, settings: CellSettings) -> Iterator[str]:
             yield f"{cell.name} has {counted(len(cell.parts), 'part')}."
 
 
+def _share_faults(layout: Layout, elements: Elements, settings: CellSettings) -> Iterator[str]:
+    least = settings.min_share or 0.0
+    most = 1.0 if settings.max_share is None else settings.max_share
+    for cell, share in zip(layout.cells, shares_of(layout, elements), strict=True):
+        if not least - ROUNDING_OF_SHARES <= share <= most + ROUNDING_OF_SHARES:
+            yield f"{cell.name} has {share:.1%} of the work."
+
+
 def _rule_faults(layout: Layout, settings: CellSettings) -> Iterator[str]:
     positions: dict[str, set[int]] = defaultdict(set)
     for position, cell in enumerate(layout.cells):
@@ -193,6 +219,30 @@ def _freedom_faults(plant: PlantData, layout: Layout, settings: CellSettings) ->
                 yield f"The copies of {machine} are in {count} cells."
 
 
+def _swap_faults(plant: PlantData, layout: Layout, settings: CellSettings) -> Iterator[str]:
+    """Each swap moves a row of the routings, once, to a machine of its type that is new to the step."""
+    if not layout.swaps:
+        return
+    if not settings.swap_within_type:
+        yield "Steps are swapped to other machines, which the settings do not allow."
+    type_of = {machine.code: code_key(machine.machine_type) for machine in plant.machines}
+    unmoved = {(row.part, row.plan, row.step, row.machine) for row in plant.routings}
+    taken = set(unmoved)
+    for swap in layout.swaps:
+        step = f"Step {swap.step:g} of {swap.part}"
+        source = (swap.part, swap.plan, swap.step, swap.from_machine)
+        target = (swap.part, swap.plan, swap.step, swap.to_machine)
+        machine_type = type_of.get(swap.from_machine)
+        if source not in unmoved:
+            yield f"{step} is not on {swap.from_machine}."
+        elif not machine_type or type_of.get(swap.to_machine) != machine_type:
+            yield f"{step} goes to {swap.to_machine}, which is not of {swap.from_machine}'s type."
+        elif target in taken:
+            yield f"{step} has {swap.to_machine} already."
+        unmoved.discard(source)
+        taken.add(target)
+
+
 def _hours_by_machine(plant: PlantData, steps: Iterable[RoutingStep]) -> dict[str, float]:
     parts = {part.code: part for part in plant.parts}
     hours: dict[str, float] = defaultdict(float)
@@ -205,16 +255,12 @@ def _exceeds(load: float, limit: float) -> bool:
     return load > limit * (1 + RELATIVE_ROUNDING) + ROUNDING_OF_HOURS
 
 
-def _hours_faults(plant: PlantData, layout: Layout, elements: Elements) -> Iterator[str]:
-    if layout.routes:
-        yield from _rerouted_hours_faults(plant, layout)
-    yield from _spread_hours_faults(plant, layout, elements)
-
-
-def _rerouted_hours_faults(plant: PlantData, layout: Layout) -> Iterator[str]:
+def _rerouted_hours_faults(plant: PlantData, swapped: PlantData, layout: Layout) -> Iterator[str]:
     """An overload that the usual routes cause anyway is the plant's, not the layout's."""
+    if not layout.routes and not layout.swaps:
+        return
     usual_steps = (step for route in plant.usual_routes.values() for step in route)
-    taken_steps = (step for part in plant.parts for step in steps_taken(plant, layout, part.code))
+    taken_steps = (step for part in plant.parts for step in steps_taken(swapped, layout, part.code))
     usual_load = _hours_by_machine(plant, usual_steps)
     load = _hours_by_machine(plant, taken_steps)
     for machine in plant.machines:

@@ -3,6 +3,7 @@
 It is worked out from the plant and the layout alone, with none of the solvers' code.
 """
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
@@ -24,7 +25,8 @@ class Elements:
     `flow` is Won and Won's: a route's first and last visits count the demand, the others twice.
     `moves_saved` is what a copy of the machine in the part's own cell would save on that part.
     `trips` maps (from machine, its cell, to machine, its cell) to pieces. `demand` is by part.
-    Each column of `legs` is a part's way from one entry to the next.
+    Each column of `legs` is a part's way from one entry to the next. `steps` counts the part's
+    steps on the machine; layouts stored by 0.1.0 lack it.
     """
 
     parts: list[str]
@@ -39,10 +41,25 @@ class Elements:
     hours: np.ndarray
     moves_saved: np.ndarray
     legs: np.ndarray
+    steps: np.ndarray | None = None
 
     @property
     def inside(self) -> np.ndarray:
         return self.part_cell == self.machine_cell
+
+    @property
+    def work(self) -> np.ndarray:
+        """Hours. With no times each step counts its part's demand, and with no demand, 1."""
+        if self.hours.any():
+            return self.hours
+        steps = self._visits() if self.steps is None else self.steps
+        pieces = steps * self.demand[self.part]
+        return pieces if pieces.any() else steps
+
+    def _visits(self) -> np.ndarray:
+        """How often the part comes to the machine: from another, or to start its route."""
+        starts = np.diff(self.part, prepend=-1) > 0
+        return np.bincount(self.legs[1], minlength=len(self.part)) + starts
 
     def packed(self) -> bytes:
         trips = [[*ends, pieces] for ends, pieces in self.trips.items()]
@@ -55,7 +72,10 @@ class Elements:
 
 
 def steps_taken(plant: PlantData, layout: Layout, part: str) -> list[RoutingStep]:
-    """The routing's rows that the part follows. Raises `CheckFailed` if it has no such way."""
+    """The routing's rows that the part follows. Raises `CheckFailed` if it has no such way.
+
+    The layout's swaps are not made here: give the plant `with_swaps`.
+    """
     route = layout.routes.get(part)
     if route is None:
         return plant.usual_routes[part]
@@ -130,6 +150,7 @@ def elements_of(plant: PlantData, layout: Layout) -> Elements:
     parts = [part for part in plant.parts if part.code in placed]
     rows: list[tuple[int, int, float, float]] = []
     legs = []
+    step_counts = []
     for number, part in enumerate(parts):
         steps = steps_taken(plant, layout, part.code)
         visits = [machine for machine, _ in groupby(step.machine for step in steps)]
@@ -142,6 +163,8 @@ def elements_of(plant: PlantData, layout: Layout) -> Elements:
         stops = [machine for machine in visits if machine in machine_number]
         entry = {machine: n for n, machine in enumerate(dict.fromkeys(stops), len(rows))}
         rows += [(number, machine_number[m], flow[m], hours[m]) for m in entry]
+        steps_on = Counter(step.machine for step in steps)
+        step_counts += [steps_on[machine] for machine in entry]
         legs += [(entry[a], entry[b]) for a, b in pairwise(stops) if a != b]
     part_numbers, machine_numbers, flows, work = np.array(rows, float).reshape(-1, 4).T
     # The cells, and all that follows from them, are filled in by `rearranged`.
@@ -159,5 +182,6 @@ def elements_of(plant: PlantData, layout: Layout) -> Elements:
         hours=work,
         moves_saved=nowhere,
         legs=np.array(legs, int).reshape(-1, 2).T,
+        steps=np.array(step_counts, int),
     )
     return rearranged(unplaced, layout)

@@ -26,16 +26,18 @@ def practical_notes(limits: Limits, seldom: list[str]) -> list[str]:
 
 def plant_notes(problem: Problem, layout: Layout) -> list[str]:
     """The machines and parts that the measures say nothing of."""
-    return [*_machine_notes(problem), *_part_notes(problem, layout)]
+    return [*_machine_notes(problem, layout), *_part_notes(problem, layout)]
 
 
-def _machine_notes(problem: Problem) -> list[str]:
+def _machine_notes(problem: Problem, layout: Layout) -> list[str]:
+    placed = {machine for cell in layout.cells for machine in cell.machines}
+    routed = {row.machine for row in problem.plant.routings}
     shared = []
     unused = []
     for machine in problem.plant.machines:
         if machine.shared:
             shared.append(machine.code)
-        elif machine.code not in problem.machine_number:
+        elif machine.code not in placed and machine.code not in routed:
             unused.append(machine.code)
     notes = []
     if shared:

@@ -11,6 +11,7 @@ import numpy as np
 from cells.formation.elements import steps_taken
 from cells.formation.layout import Layout
 from cells.formation.problem import Problem
+from cells.formation.swaps import with_swaps
 from plant.data import PlantData
 
 # A cell's least sizes grow with the plant: one for every so many in it, up to enough.
@@ -85,6 +86,7 @@ def with_seldom_used(plant: PlantData, layout: Layout, seldom: list[str], min_pa
     """
     if not seldom:
         return layout
+    plant = with_swaps(plant, layout.swaps)
     demand = {part.code: part.demand for part in plant.parts}
     busy = {machine for cell in layout.cells for machine in cell.machines}
     pieces = {machine: np.zeros(len(layout.cells)) for machine in seldom}

@@ -100,6 +100,17 @@ class Problem:
         return self._matrix(self._demand * [row.run_minutes or 0 for row in self.steps])
 
     @cached_property
+    def work(self) -> np.ndarray:
+        """Each machine's hours. With no times a step counts its demand, and with no demand, 1."""
+        own = self._machine != SHARED
+        hours = np.array(
+            [row.hours(self.parts[part]) for row, part in zip(self.steps, self._part, strict=True)]
+        )
+        measures = (hours[own], self._demand[own], np.ones(own.sum()))
+        of_steps = next(measure for measure in measures if measure.any())
+        return np.bincount(self._machine[own], of_steps, len(self.machines))
+
+    @cached_property
     def operation_numbers(self) -> csr_array:
         """Bashiri and Bagheri's: the place in the route of the part's first step on the machine."""
         places = self._part * (len(self.machines) + 1) + self._machine + 1

@@ -63,8 +63,13 @@ class CellSettings:
 
     @property
     def largest_cell(self) -> int | None:
-        """Every aim but efficacy is best met by one cell for everything, so they need a cap."""
+        """Every aim but efficacy is best met by one cell for everything, so they need a cap.
+
+        A limit on the cells' shares does that job instead, where there is one.
+        """
         if self.max_machines:
             return self.max_machines
+        if self.optimises and self.max_share is not None and self.max_share < 1:
+            return None
         needs_cap = self.method == "p-median" or (self.optimises and self.objective != "efficacy")
         return max(DEFAULT_CELL_SIZE, self.min_machines or 0) if needs_cap else None

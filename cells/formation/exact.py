@@ -12,9 +12,9 @@ from ortools.sat.python import cp_model
 from cells.formation.bounds import simple_bound
 from cells.formation.pair_model import PairModel
 from cells.formation.problem import Assignment, Problem
-from cells.formation.search import search
+from cells.formation.search import NoLayoutFound, limits_in_words, search
 from cells.formation.settings import MAXIMISED
-from plant.errors import CheckFailed
+from plant.errors import CheckFailed, InputError
 from plant.solving.budget import Budget
 from plant.solving.cp_sat import solve_model
 
@@ -81,13 +81,28 @@ def _can_be_modelled(problem: Problem, budget: Budget) -> bool:
     return triples <= min(MOST_TRIPLES, max(FEW_TRIPLES, TRIPLES_PER_SECOND * budget.seconds))
 
 
+def _first_layout(problem: Problem, model: PairModel, budget: Budget) -> Assignment:
+    """The search's. If it finds none, the model finds one or proves that there is none."""
+    try:
+        return search(problem, budget.share(min(START_SHARE, START_SECONDS / budget.seconds)))
+    except NoLayoutFound:
+        if not problem.limits.on_shares:
+            raise
+        solver, status = solve_model(model.model, budget, "Looking for cells within the limits")
+        if status == cp_model.INFEASIBLE:
+            raise InputError(f"No layout keeps {limits_in_words(problem)}") from None
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            raise
+        return model.assignment(solver)
+
+
 def prove(problem: Problem, budget: Budget) -> Proof:
     objective = problem.settings.objective
     bound = simple_bound(problem)
     if not _can_be_modelled(problem, budget):
         return Proof(search(problem, budget), bound, proved=False, modelled=False)
-    best = search(problem, budget.share(min(START_SHARE, START_SECONDS / budget.seconds)))
     model = PairModel(problem)
+    best = _first_layout(problem, model, budget)
     tighter = min if objective in MAXIMISED else max
     proved = False
     while budget.left and not proved:

@@ -6,8 +6,15 @@ from itertools import combinations
 from math import ceil
 
 import networkx as nx
+import numpy as np
 
 from cells.formation.settings import CellSettings
+from cells.formation.share_limits import (
+    counts_for_any_work,
+    counts_for_this_work,
+    refuse_too_busy,
+    share_window,
+)
 from plant.data import PlantData
 from plant.errors import InputError
 from plant.text import code_key, counted, listed
@@ -20,6 +27,12 @@ class Limits:
     min_machines: int
     max_machines: int
     min_parts: int
+    min_share: float = 0.0
+    max_share: float = 1.0
+
+    @property
+    def on_shares(self) -> bool:
+        return self.min_share > 0 or self.max_share < 1
 
 
 @dataclass(frozen=True)
@@ -91,8 +104,14 @@ def rules_of(plant: PlantData, settings: CellSettings, machines: Sequence[str]) 
     return Rules(groups=groups, apart=apart, pinned=pinned, named=set(code.values()))
 
 
-def limits_of(settings: CellSettings, rules: Rules, part_count: int) -> Limits:
-    """The limits with none left blank. Raises `InputError`, naming the two that clash."""
+def limits_of(
+    settings: CellSettings, rules: Rules, part_count: int, group_shares: np.ndarray | None = None
+) -> Limits:
+    """The limits with none left blank. Raises `InputError`, naming the two that clash.
+
+    `group_shares` are the shares of the work of the rules' groups, if those are fixed.
+    """
+    window = share_window(settings)
     machine_count = sum(map(len, rules.groups))
     smallest = settings.min_machines or 1
     largest = settings.largest_cell or machine_count
@@ -112,6 +131,13 @@ def limits_of(settings: CellSettings, rules: Rules, part_count: int) -> Limits:
     if settings.fewest_parts:
         reason = f"{parts}, at least {settings.fewest_parts} to a cell, fill"
         at_most.append((part_count // settings.fewest_parts, reason))
+    for_shares = [counts_for_any_work(*window)]
+    if group_shares is not None:
+        refuse_too_busy(rules.groups, group_shares, most=window[1])
+        for_shares.append(counts_for_this_work(rules.groups, group_shares, *window))
+    for needed, allowed in for_shares:
+        at_least += needed
+        at_most += allowed
     if settings.cells:
         at_least.append((settings.cells, "the setting asks for"))
         at_most.append((settings.cells, "the setting allows"))
@@ -131,4 +157,6 @@ def limits_of(settings: CellSettings, rules: Rules, part_count: int) -> Limits:
         min_machines=smallest,
         max_machines=min(largest, machine_count),
         min_parts=settings.fewest_parts,
+        min_share=window[0],
+        max_share=window[1],
     )

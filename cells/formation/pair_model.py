@@ -13,6 +13,9 @@ from ortools.sat.python import cp_model
 from cells.formation.problem import Assignment, Problem, assign_parts
 from cells.formation.repair import with_enough_parts
 
+# CP-SAT's constraints take whole numbers, so all the work is so many units.
+UNITS_OF_WORK = 10**9
+
 
 class PairModel:
     """`together[i, k]`: machines i and k share a cell. `member[p][i]`: part p is in i's cell.
@@ -32,6 +35,8 @@ class PairModel:
         self.member = [[self.model.new_bool_var("") for _ in self.machines] for _ in self.parts]
         self._sharing_is_transitive()
         self._sizes()
+        if problem.limits.on_shares:
+            self._shares()
         self._number_of_cells()
         self._rules()
 
@@ -60,6 +65,18 @@ class PairModel:
                 self.model.add(sum(member[i] for member in self.member) >= limits.min_parts)
         for member in self.member:
             self.model.add_linear_constraint(sum(member), limits.min_machines, limits.max_machines)
+
+    def _shares(self) -> None:
+        """The limits are widened by all that rounding can add, so no layout is lost to a bound."""
+        limits = self.problem.limits
+        work = self.problem.work
+        units = np.rint(work / work.sum() * UNITS_OF_WORK).astype(int).tolist()
+        rounding = len(units) + 1
+        least = int(limits.min_share * UNITS_OF_WORK) - rounding
+        most = int(limits.max_share * UNITS_OF_WORK) + rounding
+        for i in self.machines:
+            others = sum(units[k] * self.together[i, k] for k in self.machines if k != i)
+            self.model.add_linear_constraint(units[i] + others, least, most)
 
     def _number_of_cells(self) -> None:
         """A cell is counted at its first machine."""

@@ -32,10 +32,17 @@ def _fewest_parts(problem: Problem) -> int:
 
 
 def seldom_used(problem: Problem) -> list[str]:
-    """Machines with fewer parts than a cell should have, and under half the average machine's."""
+    """Machines with fewer parts than a cell should have, and under half the average machine's.
+
+    Where shares are limited there are none: they would bring their work to cells already full.
+    """
     settings = problem.settings
     sized = settings.min_machines or settings.max_machines
-    if sized or (settings.method, settings.objective) != ("search", "efficacy"):
+    if (
+        sized
+        or problem.limits.on_shares
+        or (settings.method, settings.objective) != ("search", "efficacy")
+    ):
         return []
     visits = Counter(
         machine for _, machine in {(row.part, row.machine) for row in problem.plant.routings}
@@ -47,6 +54,17 @@ def seldom_used(problem: Problem) -> list[str]:
     enough_left = len(problem.rules.groups) - len(seldom) >= 2 * problem.limits.min_cells
     used = {step.machine for step in problem.steps} & set(problem.machines)
     return seldom if enough_left and used - set(seldom) else []
+
+
+def _room_beside_the_busiest(problem: Problem) -> int:
+    """A size that the busiest machines' cells can all reach within the largest share."""
+    limits = problem.limits
+    if limits.max_share == 1:
+        return len(problem.machines)
+    *others, busiest = np.sort(problem.group_shares)
+    # The other cells need their part of the idlest machines too.
+    companions = others[limits.min_cells - 1 :: limits.min_cells]
+    return 1 + int((busiest + np.cumsum(companions) <= limits.max_share).sum())
 
 
 def _fewest_machines(problem: Problem, seldom: list[str]) -> int:
@@ -61,6 +79,7 @@ def _fewest_machines(problem: Problem, seldom: list[str]) -> int:
             count // MACHINES_FOR_EACH,
             busy_for_each_cell,
             limits.max_machines // 2,
+            _room_beside_the_busiest(problem),
         ),
     )
 

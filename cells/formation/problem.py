@@ -67,7 +67,8 @@ class Problem:
                 "Every machine that the parts visit is shared: none is left for cells."
             )
         self.rules = rules_of(plant, settings, self.machines)
-        self.limits = limits_of(settings, self.rules, len(self.parts))
+        shares = self.group_shares if settings.min_share or settings.max_share else None
+        self.limits = limits_of(settings, self.rules, len(self.parts), shares)
 
     def _matrix(self, values: np.ndarray) -> csr_array:
         """Parts by machines: the sum of the steps' values, with an entry for every visit."""
@@ -109,6 +110,12 @@ class Problem:
         measures = (hours[own], self._demand[own], np.ones(own.sum()))
         of_steps = next(measure for measure in measures if measure.any())
         return np.bincount(self._machine[own], of_steps, len(self.machines))
+
+    @cached_property
+    def group_shares(self) -> np.ndarray:
+        """The share of the work of each group of machines that move as one."""
+        numbers = ([self.machine_number[m] for m in group] for group in self.rules.groups)
+        return np.array([self.work[group].sum() for group in numbers]) / self.work.sum()
 
     @cached_property
     def operation_numbers(self) -> csr_array:

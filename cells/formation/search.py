@@ -8,7 +8,9 @@ from scipy.sparse import csr_array
 
 from cells.formation.kernels.kicks import Walk, walk_on
 from cells.formation.kernels.state import VALUE, VIOLATION, Graph, State
-from cells.formation.problem import Assignment, Problem
+from cells.formation.problem import Assignment, Problem, assign_parts
+from cells.formation.repair import with_enough_parts
+from cells.formation.share_limits import SHARE_ROUNDING, percent
 from plant.errors import InputError
 from plant.solving.budget import LARGEST_SEED, Budget, core_count
 from plant.solving.parallel import run_in_spells
@@ -21,6 +23,10 @@ LEAST_SECONDS = 0.5
 # Tells the kernel that the price of a place follows the layout's efficacy.
 PRICE_FOLLOWS_LAYOUT = -1.0
 KEPT_INSIDE = {"flow": "the flow", "exceptions": "the visits", "moves": "the moves"}
+
+
+class NoLayoutFound(InputError):
+    """The search found none within the limits, which does not prove that there is none."""
 
 
 def _finest(values: np.ndarray) -> float:
@@ -59,6 +65,14 @@ def graph_of(problem: Problem) -> Graph:
     if problem.settings.objective == "moves":
         affinity = np.ascontiguousarray(members.T @ problem.trips @ members)
         np.fill_diagonal(affinity, 0)
+    total_weight = float(affinity.sum() / 2 or by_part.sum())
+    node_size = np.bincount(nodes).astype(np.int64)
+    machines_only = limits.on_shares and bool(affinity.any())
+    if machines_only:
+        # Of layouts with as many moves, the one with smaller cells wins.
+        price_of_a_pair = TIE_BREAK * _finest(affinity) / len(nodes) ** 2
+        affinity -= price_of_a_pair * np.outer(node_size, node_size)
+        np.fill_diagonal(affinity, 0)
     pinned = np.full(nodes.max() + 1, -1, np.int64)
     pinned[list(problem.rules.pinned.values())] = np.arange(len(problem.rules.pinned))
     return Graph(
@@ -68,16 +82,20 @@ def graph_of(problem: Problem) -> Graph:
         node_start=by_node.indptr.astype(np.int64),
         node_part=by_node.indices.astype(np.int64),
         node_weight=by_node.data,
-        node_size=np.bincount(nodes).astype(np.int64),
+        node_size=node_size,
         pinned=pinned,
         affinity=affinity,
         apart=np.array(problem.rules.apart, np.int64).reshape(-1, 2),
-        total_weight=float(affinity.sum() / 2 or by_part.sum()),
+        total_weight=total_weight,
         fixed_price=price,
         min_cells=limits.min_cells,
         min_machines=limits.min_machines,
         max_machines=limits.max_machines,
         min_parts=limits.min_parts,
+        node_share=problem.group_shares if limits.on_shares else np.zeros(0),
+        min_share=limits.min_share - SHARE_ROUNDING,
+        max_share=limits.max_share + SHARE_ROUNDING,
+        machines_only=machines_only,
     )
 
 
@@ -92,10 +110,10 @@ def _new_walk(graph: Graph, slots: int) -> Walk:
         )
 
     def worst_score() -> np.ndarray:
-        return np.array([np.inf, 0.0])
+        return np.array([np.inf, 0.0, 0.0])
 
     return Walk(
-        current=state(), trial=state(), best=state(), record=worst_score(), control=np.zeros(2)
+        current=state(), trial=state(), best=state(), record=worst_score(), control=np.zeros(3)
     )
 
 
@@ -116,8 +134,25 @@ def seeded_workers(seed: int, work: Callable[[int, int, int], None]) -> list[Cal
     return [partial(worker, core, stream) for core, stream in enumerate(streams)]
 
 
+def limits_in_words(problem: Problem) -> str:
+    """What a layout has to keep, and what to do if none does, to follow "No layout keeps"."""
+    limits = problem.limits
+    cells = counted(limits.max_cells, "cell")
+    sizes = f"at most {cells} of {limits.min_machines} to {limits.max_machines} machines"
+    kept = []
+    if problem.rules.named or not limits.on_shares:
+        kept.append(f"all of the rules for {', '.join(sorted(problem.rules.named))}")
+    if limits.on_shares:
+        kept.append(
+            f"each cell's share of the work from {percent(limits.min_share)} "
+            f"to {percent(limits.max_share)}"
+        )
+    remedy = "Drop a rule, or widen" if problem.rules.named else "Widen"
+    return f"{' and '.join(kept)} in {sizes}. {remedy} those limits."
+
+
 def search(problem: Problem, budget: Budget) -> Assignment:
-    """The best cells found in the time. Raises `InputError` if none keep the limits and rules."""
+    """The best cells found in the time. Raises `NoLayoutFound` if none keep the limits and rules."""
     graph = graph_of(problem)
     objective = problem.settings.objective
     walks = [_new_walk(graph, problem.limits.max_cells) for _ in range(core_count())]
@@ -143,10 +178,8 @@ def search(problem: Problem, budget: Budget) -> Assignment:
     if best().score[VIOLATION]:
         run_in_spells(workers, Budget(LEAST_SECONDS), lambda: not best().score[VIOLATION])
     if best().score[VIOLATION]:
-        limits = problem.limits
-        raise InputError(
-            f"No layout was found that keeps all of the rules for {', '.join(sorted(problem.rules.named))} "
-            f"in at most {counted(limits.max_cells, 'cell')} of {limits.min_machines} to "
-            f"{limits.max_machines} machines. Drop a rule, or widen those limits."
-        )
-    return Assignment(best().node_cell[node_of_machines(problem)], best().part_cell)
+        raise NoLayoutFound(f"No layout was found that keeps {limits_in_words(problem)}")
+    machine_cell = best().node_cell[node_of_machines(problem)]
+    if graph.machines_only:
+        return with_enough_parts(problem, assign_parts(problem, machine_cell))
+    return Assignment(machine_cell, best().part_cell)

@@ -2,13 +2,16 @@
 
 A layout is worth the weight inside its cells, plus the affinity of machines that share a cell,
 less a price for each place in a cell's block. For efficacy e the price is e / (1 + e): whatever
-gains at that price raises e (Dinkelbach, 1967). Broken limits count before any worth.
+gains at that price raises e (Dinkelbach, 1967). Broken limits count before any worth, but for
+those on shares, which cost a `penalty`.
 """
 
 import numpy as np
 from numba import njit
 
+from cells.formation.kernels.balance import added_excess, cell_shares, excess, imbalance_of
 from cells.formation.kernels.state import (
+    IMBALANCE,
     TOLERANCE,
     VALUE,
     VIOLATION,
@@ -42,22 +45,30 @@ def _clashes(apart: np.ndarray, node_cell: np.ndarray, node: int, cell: int, lea
 
 
 @njit(cache=True, nogil=True)
-def _score(graph: Graph, state: State, inside: float) -> None:
-    """Set the state's score. `inside` is the weight of the visits inside their parts' cells."""
-    area = 0
+def _violation(graph: Graph, state: State) -> int:
     violation = 0
     opened = 0
     for cell in range(len(state.machines)):
-        area += state.machines[cell] * state.parts[cell]
         violation += _misfit(state.machines[cell], graph.min_machines, graph.max_machines)
         opened += state.machines[cell] > 0
     for pair in range(len(graph.apart)):
         violation += state.node_cell[graph.apart[pair, 0]] == state.node_cell[graph.apart[pair, 1]]
+    return violation + max(0, graph.min_cells - opened)
+
+
+@njit(cache=True, nogil=True)
+def _score(graph: Graph, state: State, inside: float) -> None:
+    """Set the state's score. `inside` is the weight of the visits inside their parts' cells."""
+    area = 0
+    for cell in range(len(state.machines)):
+        area += state.machines[cell] * state.parts[cell]
     for node in range(len(graph.affinity)):
         for other in range(node):
             if state.node_cell[node] == state.node_cell[other]:
                 inside += graph.affinity[node, other]
-    state.score[VIOLATION] = violation + max(0, graph.min_cells - opened)
+    state.score[VIOLATION] = _violation(graph, state)
+    if len(graph.node_share):
+        state.score[IMBALANCE] = imbalance_of(graph, state)
     if graph.fixed_price < 0:
         state.score[VALUE] = inside / (graph.total_weight + area - inside)
     else:
@@ -139,16 +150,22 @@ def _node_worths(graph: Graph, state: State, price: float) -> np.ndarray:
     for node in range(len(worth)):
         for cell in range(len(state.machines)):
             worth[node, cell] = -price * graph.node_size[node] * state.parts[cell]
-        for entry in range(graph.node_start[node], graph.node_start[node + 1]):
-            worth[node, state.part_cell[graph.node_part[entry]]] += graph.node_weight[entry]
+        if not graph.machines_only:
+            for entry in range(graph.node_start[node], graph.node_start[node + 1]):
+                worth[node, state.part_cell[graph.node_part[entry]]] += graph.node_weight[entry]
         for other in range(len(graph.affinity)):
             worth[node, state.node_cell[other]] += graph.affinity[node, other]
     return worth
 
 
 @njit(cache=True, nogil=True)
-def _shift(graph: Graph, state: State, worth: np.ndarray, node: int, cell: int) -> None:
-    """Move a node, and keep `worth` true."""
+def _shift(
+    graph: Graph, state: State, worth: np.ndarray, shares: np.ndarray, node: int, cell: int
+) -> None:
+    """Move a node, and keep `worth` and the cells' `shares` true."""
+    if len(shares):
+        shares[state.node_cell[node]] -= graph.node_share[node]
+        shares[cell] += graph.node_share[node]
     for other in range(len(graph.affinity)):
         worth[other, state.node_cell[node]] -= graph.affinity[node, other]
         worth[other, cell] += graph.affinity[node, other]
@@ -156,11 +173,14 @@ def _shift(graph: Graph, state: State, worth: np.ndarray, node: int, cell: int) 
 
 
 @njit(cache=True, nogil=True)
-def _swap_into(graph: Graph, state: State, worth: np.ndarray, node: int) -> bool:
+def _swap_into(
+    graph: Graph, state: State, worth: np.ndarray, shares: np.ndarray, node: int, fine: float
+) -> bool:
     """Exchange a node with the best partner of its size, for when limits forbid a plain move."""
     apart = graph.apart
     node_cell = state.node_cell
     home = node_cell[node]
+    window = (graph.min_share, graph.max_share)
     partner = -1
     least_harm = 0
     best_gain = TOLERANCE * graph.total_weight
@@ -173,6 +193,10 @@ def _swap_into(graph: Graph, state: State, worth: np.ndarray, node: int) -> bool
         gain = worth[node, cell] - worth[node, home] + worth[other, home] - worth[other, cell]
         if len(graph.affinity):
             gain -= 2 * graph.affinity[node, other]
+        if len(shares):
+            sent = graph.node_share[node] - graph.node_share[other]
+            gain -= fine * added_excess(shares[home], 1, -sent, 0, window)
+            gain -= fine * added_excess(shares[cell], 1, sent, 0, window)
         harm = 0
         if len(apart):
             harm += _clashes(apart, node_cell, node, cell, other)
@@ -184,18 +208,23 @@ def _swap_into(graph: Graph, state: State, worth: np.ndarray, node: int) -> bool
             least_harm = harm
             best_gain = gain
     if partner >= 0:
-        _shift(graph, state, worth, node, node_cell[partner])
-        _shift(graph, state, worth, partner, home)
+        _shift(graph, state, worth, shares, node, node_cell[partner])
+        _shift(graph, state, worth, shares, partner, home)
     return partner >= 0
 
 
 @njit(cache=True, nogil=True)
-def _place_nodes(graph: Graph, state: State, price: float, may_close: bool) -> bool:
+def _place_nodes(
+    graph: Graph, state: State, worth: np.ndarray, penalty: float, may_close: bool
+) -> bool:
     """Move each node to its best cell, and say if any moved. Only mending a limit opens a cell.
 
     A move's `harm` is what it adds to the violation: below 0 it mends a limit.
     """
-    worth = _node_worths(graph, state, price)
+    balanced = len(graph.node_share) > 0
+    shares = cell_shares(graph, state) if balanced else graph.node_share
+    window = (graph.min_share, graph.max_share)
+    fine = penalty * graph.total_weight
     machines = state.machines
     fewest = graph.min_machines
     most = graph.max_machines
@@ -217,11 +246,26 @@ def _place_nodes(graph: Graph, state: State, price: float, may_close: bool) -> b
         # True if the node has a reason to move but may not, so that a swap is worth trying.
         blocked = harm_of_leaving < 0
         staying = worth[node, home] + TOLERANCE * graph.total_weight
+        share = 0.0
+        excess_of_leaving = 0.0
+        if balanced:
+            share = graph.node_share[node]
+            excess_of_leaving = added_excess(shares[home], machines[home], -share, -size, window)
+            blocked |= excess(shares[home], machines[home], window) > 0
         chosen = home
         least_harm = 0
         best_worth = staying
         for cell in range(len(machines)):
-            if cell == home or (state.score[VIOLATION] == 0 and worth[node, cell] <= staying):
+            if cell == home:
+                continue
+            offer = worth[node, cell]
+            added = 0.0
+            if balanced:
+                blocked |= machines[cell] > 0 and offer > staying
+                added = added_excess(shares[cell], machines[cell], share, size, window)
+                added += excess_of_leaving
+                offer -= fine * added
+            if state.score[VIOLATION] == 0 and offer <= staying:
                 continue
             opens = machines[cell] == 0
             opened_after = opened + int(opens) - int(closes)
@@ -232,36 +276,54 @@ def _place_nodes(graph: Graph, state: State, price: float, may_close: bool) -> b
             harm += max(0, graph.min_cells - opened_after) - max(0, graph.min_cells - opened)
             if len(apart):
                 harm += _clashes(apart, state.node_cell, node, cell, -1)
-            if harm > 0 or (harm == 0 and (opens or (closes and not may_close))):
-                blocked |= not opens and worth[node, cell] > staying
-            elif harm < least_harm or (harm == least_harm and worth[node, cell] > best_worth):
+            mends = harm < 0 or added < 0
+            if harm > 0 or (not mends and (opens or (closes and not may_close))):
+                blocked |= not opens and offer > staying
+            elif harm < least_harm or (harm == least_harm and offer > best_worth):
                 chosen = cell
                 least_harm = harm
-                best_worth = worth[node, cell]
+                best_worth = offer
         if chosen != home:
             opened += int(machines[chosen] == 0) - int(closes)
-            _shift(graph, state, worth, node, chosen)
+            _shift(graph, state, worth, shares, node, chosen)
             moved = True
         elif blocked:
-            moved |= _swap_into(graph, state, worth, node)
+            moved |= _swap_into(graph, state, worth, shares, node, fine)
     return moved
 
 
 @njit(cache=True, nogil=True)
-def descend(graph: Graph, state: State, may_close: bool) -> None:
+def _descend_without_parts(graph: Graph, state: State, penalty: float, may_close: bool) -> None:
+    """With no parts to reply, the nodes' worths stay true from round to round."""
+    worth = _node_worths(graph, state, 0.0)
+    for _ in range(MOST_ROUNDS):
+        state.score[VIOLATION] = _violation(graph, state)
+        if not _place_nodes(graph, state, worth, penalty, may_close):
+            break
+    _score(graph, state, 0.0)
+
+
+@njit(cache=True, nogil=True)
+def descend(graph: Graph, state: State, penalty: float, may_close: bool) -> None:
     """Improve the state until it is a local optimum.
 
     On entry only the nodes' cells need be sound, and the score sets the first price.
     """
+    if graph.machines_only:
+        _descend_without_parts(graph, state, penalty, may_close)
+        return
     before = np.array([np.inf, 0.0])
     for round_ in range(MOST_ROUNDS):
         value = max(state.score[VALUE], 0.0)
         price = value / (1 + value) if graph.fixed_price < 0 else graph.fixed_price
-        moved = round_ > 0 and _place_nodes(graph, state, price, may_close)
-        if round_ > 0 and not moved and graph.fixed_price >= 0:
-            return
+        if round_ > 0:
+            worth = _node_worths(graph, state, price)
+            moved = _place_nodes(graph, state, worth, penalty, may_close)
+            if not moved and graph.fixed_price >= 0:
+                return
         place_parts(graph, state, price)
-        if not beats(state.score[VIOLATION], state.score[VALUE], before):
+        net_value = state.score[VALUE] - penalty * state.score[IMBALANCE]
+        if not beats(state.score[VIOLATION], net_value, before):
             return
         before[VIOLATION] = state.score[VIOLATION]
-        before[VALUE] = state.score[VALUE]
+        before[VALUE] = net_value

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from cells.formation.kernels.balance import FIRST_PENALTY, next_penalty
 from cells.formation.kernels.descent import descend
 from cells.formation.kernels.state import (
+    IMBALANCE,
     VALUE,
     VIOLATION,
     Graph,
@@ -18,7 +20,7 @@ from cells.formation.kernels.state import (
 )
 
 # The places in a walk's `control`.
-KICKS_LEFT, TEMPERATURE = 0, 1
+KICKS_LEFT, TEMPERATURE, PENALTY = 0, 1, 2
 # A walk restarts after so many kicks for each node without a new record.
 PATIENCE_PER_NODE = 25
 # One draw from 0 to 1 picks the first kind of kick that it is below; else the cell is dissolved.
@@ -39,7 +41,10 @@ RELATED_CELL = -1
 
 
 class Walk(NamedTuple):
-    """One core's search. `record` is the best score since the last restart, `best` of all."""
+    """One core's search. `record` is the best score since the last restart, `best` of all.
+
+    In those two the violation includes the imbalance.
+    """
 
     current: State
     trial: State
@@ -155,21 +160,28 @@ def walk_on(graph: Graph, walk: Walk, seed: int, kicks: int) -> None:
             # Drawn anew at each restart, because plants differ in what suits them.
             visits_worth = LOWEST_TEMPERATURE * TEMPERATURE_RANGE ** np.random.random()
             control[TEMPERATURE] = visits_worth / len(graph.part_node)
+            control[PENALTY] = FIRST_PENALTY
         else:
             copy_state(current, trial)
             _kick(graph, trial)
             while np.random.random() < FURTHER_KICK_CHANCE:
                 _kick(graph, trial)
-        descend(graph, trial, restart or np.random.random() < CLOSING_CHANCE)
+        penalty = control[PENALTY]
+        descend(graph, trial, penalty, restart or np.random.random() < CLOSING_CHANCE)
         violation = trial.score[VIOLATION]
         value = trial.score[VALUE]
+        imbalance = trial.score[IMBALANCE]
         allowance = -control[TEMPERATURE] * np.log(1.0 - np.random.random())
+        allowance -= penalty * (imbalance - current.score[IMBALANCE])
         if restart or beats(violation, value + allowance, current.score):
             copy_state(trial, current)
         control[KICKS_LEFT] -= 1
+        control[PENALTY] = next_penalty(penalty, imbalance)
+        violation += imbalance
         if beats(violation, value, walk.record):
             walk.record[VIOLATION] = violation
             walk.record[VALUE] = value
             control[KICKS_LEFT] = patience
         if beats(violation, value, walk.best.score):
             copy_state(trial, walk.best)
+            walk.best.score[VIOLATION] = violation

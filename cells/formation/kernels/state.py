@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-# The places in a score: how far the limits are broken, and what the layout is worth.
-VIOLATION, VALUE = 0, 1
+# The places in a score: how far the limits are broken, what the layout is worth, and how far the
+# cells' shares of the work are outside their limits.
+VIOLATION, VALUE, IMBALANCE = 0, 1, 2
 TOLERANCE = 1e-13
 
 
@@ -33,6 +34,12 @@ class Graph(NamedTuple):
     min_machines: int
     max_machines: int
     min_parts: int
+    # Each node's share of the work, or empty if the cells' shares are free.
+    node_share: np.ndarray
+    min_share: float
+    max_share: float
+    # True if the affinity is all that counts, and the parts are placed after the search.
+    machines_only: bool
 
 
 class State(NamedTuple):
@@ -56,6 +63,7 @@ def copy_state(source: State, target: State) -> None:
         target.parts[cell] = source.parts[cell]
     target.score[VIOLATION] = source.score[VIOLATION]
     target.score[VALUE] = source.score[VALUE]
+    target.score[IMBALANCE] = source.score[IMBALANCE]
 
 
 @njit(cache=True, nogil=True)

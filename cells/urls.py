@@ -3,7 +3,7 @@ from django.urls import path
 from cells.actions.groupings import GROUPING_ACTIONS
 from cells.actions.layouts import LAYOUT_ACTIONS
 from cells.actions.staffing import STAFFING_ACTIONS
-from cells.views import drafts, families, groupings, layouts, new_part, staffing, swaps
+from cells.views import drafts, families, groupings, layouts, new_part, options, staffing, swaps
 
 urlpatterns = [
     path("cells/", layouts.layout_list, name="layouts"),
@@ -26,6 +26,10 @@ urlpatterns = [
     path("cells/<int:pk>/swaps/", swaps.swaps_page, name="layout-swaps"),
     path("cells/<int:pk>/swaps/apply/", swaps.apply, name="apply-swaps"),
     path("cells/<int:pk>/swaps/export.<slug:suffix>", swaps.export, name="export-swaps"),
+    path("cells/<int:pk>/options/", options.option_page, name="layout-option"),
+    path("cells/<int:pk>/options/chart/", options.options_chart, name="layout-options-chart"),
+    path("cells/<int:pk>/options/matrix/", options.option_matrix, name="layout-option-matrix"),
+    path("cells/<int:pk>/options/keep/", options.keep, name="keep-layout-option"),
     *LAYOUT_ACTIONS.urls("cells/<int:pk>"),
     path("families/", groupings.overview, name="families"),
     path("families/group/", groupings.group_parts, name="group-parts"),

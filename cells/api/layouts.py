@@ -12,10 +12,12 @@ from cells.actions.layouts import LAYOUT_ACTIONS
 from cells.formation.by_hand import Move
 from cells.formation.elements import Elements
 from cells.formation.report import ranked_exceptions
+from cells.formation.result import design_with_shares
 from cells.forms.layouts import CellsForm
 from cells.models import Layout
 from cells.services.drafts import draft_of, save_draft
 from cells.services.layouts import layouts_of
+from cells.services.options import keep_option
 from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
 from plant.api.runs import describes_start, started
 from plant.data import LONGEST_CODE
@@ -37,7 +39,8 @@ class LayoutSerializer(ResultSerializer):
         fields = [*LayoutSummarySerializer.Meta.fields, "out_of_date"]
 
     def to_representation(self, instance: Layout) -> dict[str, Any]:
-        return super().to_representation(instance) | instance.design | instance.details
+        design = design_with_shares(instance.data, Elements.unpacked(instance.elements))
+        return super().to_representation(instance) | design | {"options": []} | instance.details
 
 
 class ExceptionSerializer(serializers.Serializer):
@@ -65,6 +68,10 @@ class DraftSerializer(serializers.Serializer):
     cell_names = serializers.ListField(
         child=serializers.CharField(allow_blank=True, max_length=LONGEST_CODE), default=list
     )
+
+
+class OptionSerializer(serializers.Serializer):
+    option = serializers.IntegerField(min_value=1, help_text="Its place in `options`, from 1.")
 
 
 class LayoutViewSet(ResultViewSet):
@@ -104,3 +111,11 @@ class LayoutViewSet(ResultViewSet):
             return Response(draft.as_json())
         saved = save_draft(layout, draft, given["save_as"], given["cell_names"], self.user)
         return Response(LayoutSerializer(saved).data, status.HTTP_201_CREATED)
+
+    @extend_schema(request=OptionSerializer, responses=LayoutSerializer)
+    @action(["post"], detail=True, url_path="keep-option")
+    def keep_option(self, request: Request, **_: Any) -> Response:
+        """Store one of a recommendation's options as a layout, unless it is one already."""
+        number = self.validated(OptionSerializer)["option"]
+        kept = keep_option(self.get_object(), number, self.user)
+        return Response(LayoutSerializer(kept).data)

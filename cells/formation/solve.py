@@ -1,11 +1,9 @@
 """Form cells by any method, and check the answer before anyone sees it."""
 
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import replace
 from functools import cache
-from typing import Any
 
 from cells.formation.check import (
-    Measures,
     bound_faults,
     faults_in,
     gap_to_bound,
@@ -19,7 +17,9 @@ from cells.formation.methods import SOLVERS
 from cells.formation.notes import plant_notes, practical_notes
 from cells.formation.practical import practical_problem, seldom_used, with_seldom_used
 from cells.formation.problem import Answer, Problem
+from cells.formation.recommend import recommend
 from cells.formation.report import report_on
+from cells.formation.result import CellResult
 from cells.formation.settings import MAXIMISED, OBJECTIVES, CellSettings
 from plant.data import Machine, Part, PlantData, RoutingStep
 from plant.errors import CheckFailed, InputError
@@ -30,37 +30,11 @@ DEFAULT_SECONDS = {"exact": 30.0, "colouring": 6.0, "p-median": 30.0, "k-means":
 # The search's default grows with the plant, from the first of these to the second.
 SHORTEST_SEARCH_SECONDS = 1.0
 LONGEST_SEARCH_SECONDS = 15.0
+# A recommendation runs many searches, in this many times the time of one, but no more than this.
+SEARCHES_IN_A_RECOMMENDATION = 3
+LONGEST_RECOMMENDATION_SECONDS = 20.0
 # Without a solver's proof, a layout is optimal only this close to its bound.
 NO_GAP = 1e-12
-
-
-@dataclass(frozen=True)
-class CellResult:
-    """A checked layout, with its measures and its report.
-
-    `bound` is on the objective's measure. `trace` is the method's own account, as JSON.
-    """
-
-    status: Status
-    layout: Layout
-    elements: Elements
-    measures: Measures
-    report: dict[str, Any]
-    bound: float | None = None
-    notes: list[str] = field(default_factory=list)
-    trace: dict[str, Any] = field(default_factory=dict)
-
-    def details(self) -> dict[str, Any]:
-        return {"bound": self.bound, "notes": self.notes, **self.report, "trace": self.trace}
-
-    def as_json(self) -> dict[str, Any]:
-        measures = asdict(self.measures)
-        return {
-            "status": self.status,
-            **self.layout.as_json(),
-            "measures": measures,
-            **self.details(),
-        }
 
 
 def assess(plant: PlantData, layout: Layout, before: Elements | None = None) -> CellResult:
@@ -104,6 +78,8 @@ def form_cells(
     settings = settings or CellSettings()
     if settings.method not in SOLVERS or settings.objective not in OBJECTIVES:
         raise InputError(f"The methods are {listed(SOLVERS)}; the objectives {listed(OBJECTIVES)}.")
+    if settings.recommend:
+        return _recommended(plant, settings, on_progress)
     as_given = Problem(plant, settings)
     problem = as_given
     seldom = []
@@ -129,6 +105,28 @@ def form_cells(
         notes=answer.notes + notes + plant_notes(as_given, layout),
         trace=answer.trace,
     )
+
+
+def _recommended(
+    plant: PlantData, settings: CellSettings, on_progress: ProgressCallback | None
+) -> CellResult:
+    if settings.method != "search":
+        raise InputError(
+            f"A recommendation comes from the search, not from the {settings.method} method. "
+            "Ask for one or the other."
+        )
+    # Efficacy puts no cap of its own on a cell's size, so these limits are the user's alone.
+    problem = Problem(plant, replace(settings, recommend=False, objective="efficacy"))
+    warm_up(has_freedom(problem))
+    seconds = settings.seconds or min(
+        LONGEST_RECOMMENDATION_SECONDS,
+        SEARCHES_IN_A_RECOMMENDATION * _seconds_for(plant, settings),
+    )
+    result = recommend(problem, Budget(seconds, on_progress), form_cells)
+    if settings.objective in ("flow", "exceptions"):
+        note = f"A recommendation seeks the fewest moves, not the objective '{settings.objective}'."
+        return replace(result, notes=[note, *result.notes])
+    return result
 
 
 def _seconds_for(plant: PlantData, settings: CellSettings) -> float:

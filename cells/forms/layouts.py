@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from cells.formation.settings import METHOD_NAMES
+from plant.text import tidy
 from plant.web.forms import SettingsForm, count_field
 from plant.web.group_fields import GroupColumn, GroupsField
 
@@ -12,6 +13,7 @@ QUESTIONS = {
     "exceptions": "Which cells leave the fewest operations to be done elsewhere?",
     "moves": "Which cells need the fewest trips from one cell to another?",
 }
+RECOMMEND = "recommend"
 _MACHINE = GroupColumn("Machine", "machines")
 _OTHER = GroupColumn("Other machine", "machines")
 
@@ -23,10 +25,20 @@ def _dissimilarity(name: str, who: str, default: str) -> forms.FloatField:
     )
 
 
+def _share(label: str, help_text: str) -> forms.FloatField:
+    return forms.FloatField(label=label, help_text=help_text, min_value=0, max_value=1)
+
+
+def _percentage(label: str, help_text: str, least: float) -> forms.FloatField:
+    return forms.FloatField(
+        label=label, help_text=help_text, min_value=least, max_value=100, required=False
+    )
+
+
 class CellsForm(SettingsForm):
-    PROMINENT = ("objective", "cells", "min_machines", "max_machines")
+    PROMINENT: tuple[str, ...] = ("objective", "cells", "min_machines", "max_machines")
     RULES = ("together", "apart", "pin")
-    SET_ELSEWHERE = (*RULES, "practical")
+    SET_ELSEWHERE: tuple[str, ...] = (*RULES, "practical")
 
     objective = forms.ChoiceField(
         label="What do you want to know?",
@@ -39,7 +51,8 @@ class CellsForm(SettingsForm):
         "Fewest machines in a cell", "Blank: 1, or up to 4 with practical sizes."
     )
     max_machines = count_field(
-        "Most machines in a cell", "Blank: 8, but no limit for the best fit."
+        "Most machines in a cell",
+        "Blank: 8, but none for the best fit, a largest share or a recommendation.",
     )
     together = GroupsField(
         "Keep together", "Machines that must share a cell.", _MACHINE, _OTHER, open_ended=True
@@ -83,6 +96,16 @@ class CellsForm(SettingsForm):
     max_partitions = forms.IntegerField(
         label="Colouring: partitions to list", help_text="Blank: 50.", min_value=1, max_value=500
     )
+    max_share = _share("Largest share of the work in a cell", "From 0 to 1. Blank: no limit.")
+    min_share = _share("Smallest share of the work in a cell", "From 0 to 1. Blank: no limit.")
+    swap_within_type = forms.BooleanField(
+        label="Let steps move to another machine of the same type",
+        help_text="This often saves many moves. The routing changes are listed, not made.",
+    )
+    recommend = forms.BooleanField(
+        label="Recommend a layout",
+        help_text="Tries several numbers of cells and balances for fewest moves, and picks one.",
+    )
 
     def rules(self) -> list[forms.BoundField]:
         return [self[name] for name in self.RULES]
@@ -92,12 +115,47 @@ class CellsForm(SettingsForm):
 
 
 class CellsPageForm(CellsForm):
-    """The page always asks for practical sizes."""
+    """The page recommends unless it is asked something else, and then asks for practical sizes.
+
+    It takes shares as percentages.
+    """
+
+    PROMINENT = ("objective", "cells", "max_share", "min_share", "min_machines", "max_machines")
+    SET_ELSEWHERE = (*CellsForm.SET_ELSEWHERE, "recommend", "swap_within_type")
+    SHARES = ("max_share", "min_share")
+
+    objective = forms.ChoiceField(
+        label="What do you want to know?",
+        choices={RECOMMEND: "Which cells do you recommend, for few moves and even work?"}
+        | QUESTIONS,
+        initial="efficacy",
+        widget=forms.RadioSelect,
+    )
+    max_share = _percentage("Most work in one cell, in %", "Blank: Cellwright picks it.", least=1)
+    min_share = _percentage("Least work in one cell, in %", "Blank: Cellwright picks it.", least=0)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["min_machines"].help_text = "Blank: up to 4, by the size of the plant."
+        self.fields["min_machines"].help_text = "Blank: Cellwright picks it."
+        self.fields["max_machines"].help_text = "Blank: Cellwright picks it."
         self.fields["min_parts"].help_text = "Blank: up to 10, by the size of the plant."
+        # The initial values are an earlier run's settings.
+        self.initial = dict(self.initial)
+        if self.initial.get("recommend"):
+            self.initial["objective"] = RECOMMEND
+        for name in self.SHARES:
+            if self.initial.get(name) is not None:
+                self.initial[name] = tidy(round(100 * self.initial[name], 6))
 
     def chosen(self) -> dict[str, Any]:
-        return super().chosen() | {"practical": True}
+        chosen = super().chosen()
+        for name in self.SHARES:
+            if name in chosen:
+                chosen[name] /= 100
+        if chosen.get("objective") != RECOMMEND:
+            return chosen | {"practical": True}
+        chosen.pop("objective", None)
+        # Only the search recommends, so another method is a question of its own.
+        if chosen.get("method", "search") != "search" or "every" in self.data:
+            return chosen | {"practical": True}
+        return chosen | {"recommend": True}

@@ -24,6 +24,8 @@ class Layout(Result):
     details = OrderedJSONField(default=dict)
     # The packed `Elements`, so that charts need not thaw the plant.
     elements = models.BinaryField()
+    # For a recommendation: the design of each of details["options"].
+    option_designs = OrderedJSONField(default=list)
 
     def get_absolute_url(self) -> str:
         return reverse("layout", args=[self.plant_id, self.pk])

@@ -29,7 +29,7 @@ AIMS = {
 
 
 def layouts_of(plant: Plant) -> QuerySet[Layout]:
-    return plant.layouts.defer("design", "details", "elements")
+    return plant.layouts.defer("design", "details", "elements", "option_designs")
 
 
 def current_layout(plant: Plant) -> Layout | None:
@@ -71,10 +71,13 @@ def store_layout(
         measures=asdict(result.measures),
         details=result.details(),
         elements=result.elements.packed(),
+        option_designs=[option.layout.as_json() for option in result.options],
     )
 
 
 def _origin(settings: CellSettings) -> str:
+    if settings.recommend:
+        return "Recommended"
     method = METHOD_NAMES[settings.method]
     return f"{method} for {AIMS[settings.objective]}" if settings.optimises else method
 
@@ -91,6 +94,9 @@ def _solve(
     on_progress: ProgressCallback,
 ) -> Layout:
     settings = CellSettings(**chosen)
+    if settings.recommend:
+        # It follows no objective, and a change by hand must not be held to one's cap on sizes.
+        chosen = {name: value for name, value in chosen.items() if name != "objective"}
     result = form_cells(data, settings, on_progress)
     # Measuring a large plant takes a while, and others cannot write while a run stores.
     today = None if _has_today(run.plant, snapshot) else todays_layout(data)
@@ -148,6 +154,7 @@ def _try_every_method(run: Run, on_progress: ProgressCallback) -> Outcome:
     refusals = {}
     for done, trial in enumerate(trials):
         chosen = {**run.settings, **trial, "seconds": each}
+        chosen.pop("recommend", None)
         origin = _origin(CellSettings(**chosen))
         report = _as_one_of_many(on_progress, origin, done * each, len(trials) * each)
         stop_asked = report(Progress("Starting", 0, each))

@@ -40,6 +40,7 @@ PLANT_PAGES = {
 
         /cells/ /cells/compare/ /cells/*/ /cells/*/exceptions/ /cells/*/flow/ /cells/*/method/
         /cells/*/charts/*/ /cells/*/draft/ /cells/*/draft/matrix/ /cells/*/export.*
+        /cells/*/options/ /cells/*/options/chart/ /cells/*/options/matrix/
 
         /cells/*/swaps/ /cells/*/swaps/export.*
 
@@ -60,6 +61,7 @@ PLANT_PAGES = {
         /parts/advice/ /parts/advice/from/*/ /parts/*/family/
 
         /cells/form/ /cells/*/adopt/ /cells/*/rename/ /cells/*/delete/
+        /cells/*/options/keep/
 
         /cells/*/swaps/apply/
 
@@ -97,6 +99,7 @@ PLANT_API = {
 
         /layouts/ /layouts/try-every-method/ /layouts/*/ /layouts/*/adopt/ /layouts/*/draft/
         /layouts/*/exceptions/ /layouts/*/export/*/
+        /layouts/*/keep-option/
 
         /layouts/*/swaps/ /layouts/*/swaps/apply/ /layouts/*/swaps/export/*/
 

@@ -1,10 +1,20 @@
 from typing import Any
 
+from cells.formation.result import CellResult
 from cells.formation.settings import CellSettings
 from cells.formation.solve import form_cells
 from cells.forms.layouts import CellsForm
 from plant.management.base import Answer, SolverCommand
 from plant.text import amount, counted, listed
+
+
+def _option_lines(result: CellResult) -> list[str]:
+    lines = [f"{'Cells':>7}{'Moves':>14}{'Largest share':>16}"]
+    for option in result.details()["options"]:
+        moves = amount(option["moves"], 0)
+        mark = "  recommended" if option["recommended"] else ""
+        lines.append(f"{option['cells']:>7}{moves:>14}{option['largest_share']:>16.1%}{mark}")
+    return lines
 
 
 class Command(SolverCommand):
@@ -27,7 +37,13 @@ class Command(SolverCommand):
             lines.append(
                 f"No layout can do better than {amount(result.bound, 4)} on {settings.objective}."
             )
-        for cell in result.layout.cells:
+        if result.options:
+            lines += ["", result.recommendation, *_option_lines(result)]
+        for cell, share in zip(result.layout.cells, result.shares, strict=True):
             lines.append(f"\n{cell.name}: {', '.join(cell.machines)}")
+            lines.append(f"  {share:.1%} of the work")
             lines.append(f"  {counted(len(cell.parts), 'part')}: {listed(cell.parts, 12)}")
+        if result.layout.swaps:
+            steps = counted(len(result.layout.swaps), "step")
+            lines.append(f"\n{steps} to move to another machine of the same type: see --json.")
         return Answer(result.as_json(), [*lines, "", *result.notes])

@@ -2,28 +2,73 @@
 
 from cells.exports.records import table_of_records
 from cells.formation.elements import Elements
+from cells.formation.relocation import Site
 from cells.formation.report import ranked_exceptions
 from cells.models import Layout
+from cells.services.standing import Standing, against_today, sites_of
 from plant.files.write import OutTable
 from plant.text import tidy
 
 
 def layout_tables(layout: Layout) -> list[OutTable]:
     elements = Elements.unpacked(layout.elements)
-    return [
-        _measures(layout),
+    standing, present = against_today(layout)
+    sites = sites_of(layout)
+    tables = [
+        _measures(standing, present),
         _machines(layout),
         _parts(layout, elements),
         _exceptions(layout, elements),
         _remedies(layout),
         _bottlenecks(layout),
         _trips(layout, elements),
+        _cells(standing, sites),
     ]
+    if sites:
+        tables.append(_machine_moves(sites))
+    if layout.data.swaps:
+        swaps = (swap.as_json() for swap in layout.data.swaps)
+        tables.append(table_of_records("swaps", ["part", "plan", "step", "from", "to"], swaps))
+    return tables
 
 
-def _measures(layout: Layout) -> OutTable:
-    rows = [("cells", len(layout.data.cells)), *layout.measures.items()]
+def _measures(standing: Standing, present: Standing | None) -> OutTable:
+    layout = standing.layout
+    rows = [("cells", layout.cell_count), *layout.measures.items()]
+    rows.append(("largest_share", standing.largest_share))
+    if present:
+        rows.append(("today_moves", present.moves))
+        rows.append(("today_largest_share", present.largest_share))
     return OutTable("measures", ["measure", "value"], rows)
+
+
+def _cells(standing: Standing, sites: list[Site]) -> OutTable:
+    layout = standing.layout
+    place_of = {site.cell: site.place for site in sites}
+    rows = [
+        [
+            cell.name,
+            share,
+            load["load"],
+            len(cell.machines),
+            len(cell.parts),
+            place_of.get(cell.name),
+        ]
+        for cell, share, load in zip(
+            layout.data.cells, standing.shares, layout.details["loads"], strict=True
+        )
+    ]
+    return OutTable("cells", ["cell", "share", "load", "machines", "parts", "in_place_of"], rows)
+
+
+def _machine_moves(sites: list[Site]) -> OutTable:
+    rows = [
+        [arrival.machine, arrival.copies, arrival.origin, site.cell, site.place]
+        for site in sites
+        for arrival in site.arrivals
+    ]
+    header = ["machine", "copies", "cell_today", "to_cell", "in_place_of"]
+    return OutTable("machine-moves", header, rows)
 
 
 def _machines(layout: Layout) -> OutTable:

@@ -19,7 +19,10 @@ NO_CELL = "No cell"
 
 @dataclass(frozen=True)
 class Move:
-    """Cells go by position; one past the last opens a new cell. `from_cell` is for split machines."""
+    """Cells go by position; one past the last opens a new cell. `from_cell` is for split machines.
+
+    `kind` is "machine", "part", or "parts" for all those of `from_cell` whose code holds `code`.
+    """
 
     kind: str
     code: str
@@ -80,56 +83,78 @@ def _with_members(cell: Cell, kind: str, members: Iterable[str]) -> Cell:
     return replace(cell, parts=tuple(members))
 
 
-def _find(cells: list[Cell], move: Move) -> tuple[int, str]:
-    """The position of the cell that the move starts from, and the layout's spelling of the code."""
-    key = code_key(move.code)
-    homes = {}
-    for position, cell in enumerate(cells):
-        for code in _members(cell, move.kind):
-            if code_key(code) == key:
-                homes[position] = code
+def matching(codes: Iterable[str], text: str) -> list[str]:
+    """The codes that hold the text, in any case."""
+    key = code_key(text)
+    if not key:
+        return list(codes)
+    return [code for code in codes if key in code_key(code)]
+
+
+def _homes(cells: list[Cell], kind: str, code: str) -> list[int]:
+    return [position for position, cell in enumerate(cells) if code in _members(cell, kind)]
+
+
+def _find(cells: list[Cell], move: Move) -> tuple[int, list[str]]:
+    """The position of the cell that the move starts from, and the codes that leave it."""
+    if move.kind == "parts":
+        if move.from_cell is None or not 0 <= move.from_cell < len(cells):
+            raise InputError("There is no such cell.")
+        return move.from_cell, matching(cells[move.from_cell].parts, move.code)
+    code = move.code
+    homes = _homes(cells, move.kind, code)
+    # Comparing keys is slow among thousands of parts, and only a typed code needs it.
+    if not homes:
+        key = code_key(code)
+        members = (other for cell in cells for other in _members(cell, move.kind))
+        code = next((other for other in members if code_key(other) == key), code)
+        homes = _homes(cells, move.kind, code)
     if not homes:
         raise InputError(f"No cell has the {move.kind} '{move.code}'.")
     if move.from_cell is not None and move.from_cell in homes:
-        return move.from_cell, homes[move.from_cell]
-    return next(iter(homes.items()))
+        return move.from_cell, [code]
+    return homes[0], [code]
 
 
-def _make_move(cells: list[Cell], move: Move) -> None:
-    source, code = _find(cells, move)
+def _make_move(cells: list[Cell], move: Move) -> list[str]:
+    """Returns the codes that were moved."""
+    source, codes = _find(cells, move)
     if not 0 <= move.to <= len(cells):
         raise InputError("There is no such cell.")
     if move.to == len(cells):
         name = next_numbered("Cell", (cell.name for cell in cells))
         cells.append(Cell(name, machines=(), parts=()))
     if source == move.to:
-        return
+        return codes
     old = cells[source]
     new = cells[move.to]
-    if move.kind == "machine" and code in old.copies:
+    if move.kind == "machine" and (code := codes[0]) in old.copies:
         staying = dict(old.copies)
         arriving = staying.pop(code)
         old = replace(old, copies=staying)
         new = replace(new, copies={**new.copies, code: new.copies.get(code, 0) + arriving})
-    left_behind = [other for other in _members(old, move.kind) if other != code]
+    leaving = set(codes)
+    left_behind = [other for other in _members(old, move.kind) if other not in leaving]
+    joined = dict.fromkeys([*_members(new, move.kind), *codes])
     cells[source] = _with_members(old, move.kind, left_behind)
-    cells[move.to] = _with_members(new, move.kind, dict.fromkeys([*_members(new, move.kind), code]))
+    cells[move.to] = _with_members(new, move.kind, joined)
+    return codes
 
 
 def with_moves(layout: Layout, moves: Iterable[Move]) -> Layout:
-    """Parts keep their plans and machines. A cell that is emptied stays, until `tidied`."""
+    """Parts keep their plans, machines and swaps. A cell that is emptied stays, until `tidied`."""
     cells = list(layout.cells)
     moved_parts = set()
     for move in moves:
-        _make_move(cells, move)
-        if move.kind == "part":
-            moved_parts.add(code_key(move.code))
+        moved = _make_move(cells, move)
+        if move.kind != "machine":
+            moved_parts.update(moved)
     routes = dict(layout.routes)
     for part, route in layout.routes.items():
-        if code_key(part) in moved_parts:
+        if part in moved_parts:
             # The copies that it went to were chosen for its old cell.
             routes[part] = replace(route, stations={})
-    return Layout(tuple(cells), routes)
+    return Layout(tuple(cells), routes, layout.swaps)
 
 
 def tidied(layout: Layout, names: list[str]) -> Layout:
@@ -154,7 +179,7 @@ def tidied(layout: Layout, names: list[str]) -> Layout:
             if at in new_position
         }
         routes[part] = replace(route, stations=stations)
-    return Layout(tuple(cells), routes)
+    return Layout(tuple(cells), routes, layout.swaps)
 
 
 def _is_possible(plant: PlantData, part: str, route: Route) -> bool:

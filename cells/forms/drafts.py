@@ -22,7 +22,7 @@ class MoveField(forms.Field):
             source, _, rest = rest.partition(":")
             target, _, code = rest.partition(":")
             if (
-                kind not in ("machine", "part")
+                kind not in ("machine", "part", "parts")
                 or not target.isdecimal()
                 or len(target) > MOST_DIGITS
             ):

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
+
+import numpy as np
 
 from cells.formation.by_hand import Move, listed_partition, tidied, with_moves
 from cells.formation.check import limit_faults
@@ -12,6 +15,9 @@ from cells.models import Layout
 from cells.services.layouts import store_layout
 from plant.models import User
 from plant.storage.snapshots import snapshot_data
+from plant.text import amount, counted
+
+OUTSIDE_LIMITS = "Outside the limits that it was formed with: "
 
 
 def draft_of(base: Layout, moves: Sequence[Move], partition: int | None = None) -> CellResult:
@@ -22,11 +28,43 @@ def draft_of(base: Layout, moves: Sequence[Move], partition: int | None = None) 
     else:
         machines = snapshot_data(base.snapshot_id, "machines")
         result = assess(machines, with_moves(base.data, moves), Elements.unpacked(base.elements))
-    occupied = tuple(cell for cell in result.layout.cells if cell.machines or cell.parts)
-    broken = limit_faults(replace(result.layout, cells=occupied), CellSettings(**base.settings))
-    return replace(
-        result, notes=[f"Outside the limits that it was formed with: {fault}" for fault in broken]
+    broken = _broken_limits(result, CellSettings(**base.settings))
+    return replace(result, notes=[OUTSIDE_LIMITS + fault for fault in broken])
+
+
+def _broken_limits(draft: CellResult, settings: CellSettings) -> list[str]:
+    """A cell that has been emptied is dropped on saving, so it breaks nothing."""
+    cells = draft.layout.cells
+    is_occupied = [bool(cell.machines or cell.parts) for cell in cells]
+    layout = replace(draft.layout, cells=tuple(compress(cells, is_occupied)))
+    new_position = np.cumsum(is_occupied) - 1
+    elements = replace(
+        draft.elements,
+        part_cell=new_position[draft.elements.part_cell],
+        machine_cell=new_position[draft.elements.machine_cell],
     )
+    return list(limit_faults(layout, settings, elements))
+
+
+def limits_in_words(base: Layout) -> list[str]:
+    """The limits on number, size and share that the layout was formed with."""
+    settings = CellSettings(**base.settings)
+    limits = []
+    if settings.cells:
+        limits.append(counted(settings.cells, "cell"))
+    elif settings.max_cells:
+        limits.append(f"at most {counted(settings.max_cells, 'cell')}")
+    if settings.min_machines:
+        limits.append(f"at least {counted(settings.min_machines, 'machine')} each")
+    if settings.largest_cell:
+        limits.append(f"at most {counted(settings.largest_cell, 'machine')} each")
+    if settings.fewest_parts:
+        limits.append(f"at least {counted(settings.fewest_parts, 'part')} each")
+    if settings.min_share:
+        limits.append(f"at least {amount(100 * settings.min_share, 1)}% of the work each")
+    if settings.max_share:
+        limits.append(f"at most {amount(100 * settings.max_share, 1)}% of the work each")
+    return limits
 
 
 def save_draft(

@@ -1,5 +1,6 @@
 """Change a layout by hand. The moves so far are in the address, and nothing is stored until it is saved."""
 
+from itertools import zip_longest
 from typing import Any
 
 from django.contrib import messages
@@ -8,17 +9,17 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from cells.charts.matrix import block_matrix
 from cells.formation.solve import CellResult
-from cells.forms.drafts import DraftForm
+from cells.forms.drafts import DraftForm, MoveField
 from cells.models import Layout
-from cells.services.drafts import draft_of, save_draft
+from cells.services.board import board_of
+from cells.services.drafts import OUTSIDE_LIMITS, draft_of, limits_in_words, save_draft
+from cells.services.standing import Standing, change_in_moves, change_in_ratio, standing_of
 from cells.views.layouts import layout_context
 from plant.accounts.access import Request, needs, require_role
 from plant.data import LONGEST_CODE
 from plant.errors import InputError
 from plant.models import Plant, Role
-
-# 1 for a ratio, of which more is better; -1 for a count, of which less is.
-MEASURES = {"wgci": 1, "moves": -1, "exceptional_elements": -1, "voids": -1, "efficacy": 1}
+from plant.web.charts import colour
 
 
 def _draft(layout: Layout, query: QueryDict) -> CellResult:
@@ -42,21 +43,25 @@ def _state(query: QueryDict, moves: list[str]) -> QueryDict:
     return state
 
 
-def _changes(layout: Layout, draft: CellResult) -> dict[str, Any]:
-    changes = {}
-    for name, direction in MEASURES.items():
-        difference = getattr(draft.measures, name) - layout.measures[name]
-        text = f"{100 * difference:+.1f} points" if direction > 0 else f"{difference:+,.0f}"
-        if abs(difference) > 1e-9:
-            changes[name] = {"text": text, "better": difference * direction > 0}
-    return changes
+def _changes(start: Standing, draft: CellResult, largest_share: float) -> dict[str, Any]:
+    return {
+        "moves": change_in_moves(start.moves, draft.measures.moves),
+        "share": change_in_ratio(start.largest_share, largest_share, more_is_better=False),
+        "wgci": change_in_ratio(
+            start.layout.measures["wgci"], draft.measures.wgci, more_is_better=True
+        ),
+    }
 
 
 def _moves_asked(given: QueryDict) -> list[str]:
-    """The moves so far, with the one that the boxes add or less the one that is undone."""
+    """The moves so far, with the one that a drop or the boxes add, or less the one that is undone."""
     moves = given.getlist("move")
     if "undo" in given:
         return moves[:-1]
+    if "searching" in given:
+        return moves
+    if dropped := given.get("dropped"):
+        return [*moves, dropped]
     target = given.get("to")
     source, _, machine = given.get("machine", "").partition(":")
     if machine:
@@ -90,10 +95,26 @@ def draft_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
         moves = given.getlist("move")
         draft = _sound_draft(layout, _state(given, moves))
     partition = int(given.get("partition") or 0)
+    search = _typed(given.get("search", ""))
+    made = MoveField().to_python(moves)
+    board = board_of(draft, made, search)
+    start = standing_of(layout)
+    largest_share = max(cell.share for cell in board)
+    # A partition's cells are not the layout's, so they have no starting shares.
+    start_shares = [] if partition else start.shares
     context = {
         "draft": draft,
-        "cells": zip(draft.layout.cells, names + [""] * len(draft.layout.cells), strict=False),
-        "changes": _changes(layout, draft),
+        "cells": [
+            {"cell": cell, "typed": typed, "start_share": share, "colour": colour(position)}
+            for position, (cell, typed, share) in enumerate(zip_longest(board, names, start_shares))
+            if cell
+        ],
+        "start": start,
+        "largest_share": largest_share,
+        "changes": _changes(start, draft, largest_share),
+        "other_faults": [note.removeprefix(OUTSIDE_LIMITS) for note in draft.notes[1:]],
+        "limits": limits_in_words(layout),
+        "search": search,
         "moves": moves,
         "state": _state(given, moves).urlencode(),
         "partition": partition,

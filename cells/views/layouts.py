@@ -15,6 +15,14 @@ from cells.formation.report import ranked_exceptions
 from cells.forms.layouts import CellsForm, CellsPageForm
 from cells.models import Layout
 from cells.services.layouts import layouts_of, today_beside
+from cells.services.standing import (
+    Standing,
+    against_today,
+    change_in_moves,
+    change_in_ratio,
+    sites_of,
+    standings_of,
+)
 from plant.accounts.access import Request, needs
 from plant.models import Plant, Role
 from plant.runs.control import start_run
@@ -35,6 +43,8 @@ CHARTS: dict[str, Callable[..., Figure]] = {
 
 def layout_context(request: Request, layout: Layout) -> dict[str, Any]:
     names = {"Cells": "layout", "Exceptions": "layout-exceptions", "Flow": "layout-flow"}
+    if layout.data.swaps:
+        names["Routing changes"] = "layout-swaps"
     if layout.settings:
         names["Method"] = "layout-method"
     if request.user.can_edit:
@@ -43,6 +53,15 @@ def layout_context(request: Request, layout: Layout) -> dict[str, Any]:
         (title, reverse(name, args=[layout.plant_id, layout.pk])) for title, name in names.items()
     ]
     return {"layout": layout, "tabs": tabs, "today": today_beside(layout)}
+
+
+def _changes_from(present: Standing, proposed: Standing) -> dict[str, Any]:
+    return {
+        "moves": change_in_moves(present.moves, proposed.moves),
+        "share": change_in_ratio(
+            present.largest_share, proposed.largest_share, more_is_better=False
+        ),
+    }
 
 
 def _layout(plant: Plant, pk: int) -> Layout:
@@ -55,14 +74,16 @@ def layout_list(request: Request, plant: Plant) -> HttpResponse:
         request.GET.get("page")
     )
     newest = max((layout.snapshot_id for layout in page), default=None)
-    current = [layout.measures for layout in page if layout.snapshot_id == newest]
-    pick = {"efficacy": max, "wgci": max, "exceptional_elements": min, "voids": min, "moves": min}
-    best = {
-        name: choose(m[name] for m in current) for name, choose in pick.items() if len(current) > 1
-    }
+    standings = standings_of(page)
+    current = [standing for standing in standings if standing.layout.snapshot_id == newest]
+    best = {}
+    if len(current) > 1:
+        best["moves"] = min(standing.moves for standing in current)
+        best["largest_share"] = min(standing.largest_share for standing in current)
     run = named_run(request, plant, "run", "every-method")
     context = {
         "page": page,
+        "standings": standings,
         "best": best,
         "newest": newest,
         "refusals": run and run.result.get("refusals"),
@@ -89,13 +110,27 @@ def form_cells(request: Request, plant: Plant) -> HttpResponse:
 @needs(Role.VIEWER)
 def layout_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
     layout = _layout(plant, pk)
+    standing, present = against_today(layout)
+    sites = sites_of(layout)
     cells = [
-        {**load, "cell": cell, "colour": colour(number)}
-        for number, (cell, load) in enumerate(
-            zip(layout.data.cells, layout.details["loads"], strict=True)
+        {**load, "cell": cell, "share": share, "colour": colour(number)}
+        for number, (cell, load, share) in enumerate(
+            zip(layout.data.cells, layout.details["loads"], standing.shares, strict=True)
         )
     ]
-    return render(request, "cells/layout.html", layout_context(request, layout) | {"cells": cells})
+    arrivals = [arrival for site in sites for arrival in site.arrivals]
+    context = {
+        "standing": standing,
+        "present": present,
+        "changes": _changes_from(present, standing) if present else {},
+        "cells": cells,
+        "sites": sites,
+        "moving": sum(arrival.copies for arrival in arrivals),
+        "machine_count": sum(row["copies"] for cell in cells for row in cell["machines"]),
+        "some_have_no_cell": any(not arrival.origin for arrival in arrivals),
+        "swapped_parts": len({swap.part for swap in layout.data.swaps}),
+    }
+    return render(request, "cells/layout.html", layout_context(request, layout) | context)
 
 
 @needs(Role.VIEWER)
@@ -136,4 +171,11 @@ def compare(request: Request, plant: Plant) -> HttpResponse:
     if not layouts:
         messages.info(request, "Tick two layouts to compare them.")
         return redirect("layouts", plant.pk)
-    return render(request, "cells/compare.html", {"layouts": layouts})
+    sides = [
+        {
+            "standing": standing,
+            "cells": zip(standing.layout.data.cells, standing.shares, strict=True),
+        }
+        for standing in standings_of(layouts)
+    ]
+    return render(request, "cells/compare.html", {"layouts": layouts, "sides": sides})

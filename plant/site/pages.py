@@ -11,7 +11,8 @@ from cells.models import Grouping, Layout
 from cells.services.advice import cell_for
 from cells.services.groupings import adopted_grouping
 from cells.services.index import profiles_of_stored
-from cells.services.layouts import current_layout, today_beside
+from cells.services.layouts import current_layout
+from cells.services.standing import against_today
 from cells.services.upkeep import regrouping_due
 from plant.accounts.access import Request, needs
 from plant.models import Plant, Role, RunState
@@ -53,13 +54,15 @@ def plant_home(request: Request, plant: Plant) -> HttpResponse:
         if slug not in ("shifts", "closures")
     }
     layout = current_layout(plant)
+    standing, present = against_today(layout) if layout else (None, None)
     grouping = adopted_grouping(plant)
     step = next_step(counts, layout, grouping)
     active = visible_runs(plant, request.user).filter(state__in=[RunState.QUEUED, RunState.RUNNING])
     context = {
         "counts": counts,
         "layout": layout,
-        "today": today_beside(layout) if layout else None,
+        "standing": standing,
+        "present": present,
         "grouping": grouping,
         "staffed": plant.staffingplans.defer("details").filter(adopted=True).first(),
         "schedule": schedules_of(plant).order_by("-adopted", "-pk").first(),

@@ -18,7 +18,7 @@ COOLING_CYCLES = 3
 HEATS = (1, 5, 2.5)
 
 
-def _may_split(problem: Problem, machine: Machine) -> bool:
+def may_split(problem: Problem, machine: Machine) -> bool:
     held = problem.settings.copies_together or machine.code in problem.rules.named
     return machine.copies > 1 and machine.code in problem.machine_number and not held
 
@@ -26,10 +26,10 @@ def _may_split(problem: Problem, machine: Machine) -> bool:
 def has_freedom(problem: Problem) -> bool:
     plant = problem.plant
     alternatives = len(plant.routings) > len(problem.steps) and not problem.settings.usual_routes
-    return alternatives or any(_may_split(problem, machine) for machine in plant.machines)
+    return alternatives or any(may_split(problem, machine) for machine in plant.machines)
 
 
-class _Numbering:
+class Numbering:
     """The plant's machines, plans and options by number: to the kernels' arrays and back."""
 
     def __init__(self, problem: Problem) -> None:
@@ -96,7 +96,8 @@ class _Numbering:
 
     def layout(self, shop: Shop) -> Layout:
         opened = tuple(np.flatnonzero(shop.standing.any(axis=0)).tolist())
-        homes = shop.standing.argmax(axis=1).tolist()
+        # A spare machine that was given no work stands nowhere.
+        homes = np.maximum(shop.standing.argmax(axis=1), opened[0]).tolist()
         names = self.problem.cell_names(shop.part_cell, lambda machine: homes[machine], opened)
         is_spread = np.count_nonzero(shop.standing, axis=1) > 1
         cells = tuple(self._cell(shop, cell, name, is_spread) for cell, name in names.items())
@@ -140,12 +141,12 @@ class _Numbering:
 
 def use_freedom(problem: Problem, starts: list[Assignment], budget: Budget) -> Layout | None:
     """Cores take the starts in turn. None if no layout within the machines' hours was found."""
-    numbering = _Numbering(problem)
+    numbering = Numbering(problem)
     limits = problem.limits
     movable = numbering.machines[: len(problem.machines)]
     bounds = Bounds(
         free=np.array([machine.code not in problem.rules.named for machine in movable]),
-        splits=np.array([_may_split(problem, machine) for machine in movable]),
+        splits=np.array([may_split(problem, machine) for machine in movable]),
         min_cells=limits.min_cells,
         min_machines=limits.min_machines,
         max_machines=limits.max_machines,

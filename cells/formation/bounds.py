@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from cells.formation.problem import Problem
+from cells.formation.share_limits import SHARE_ROUNDING
 
 # A part is paired with only so many of the parts before it, which keeps the count quick.
 NEIGHBOURS_TRIED = 12
@@ -68,6 +69,23 @@ def _forced_moves(trips: np.ndarray, size: int) -> float:
     return float(np.sort(trips, axis=1)[:, :beyond_partners].sum() / 2)
 
 
+def _moves_forced_by_shares(problem: Problem) -> float:
+    """A machine's partners fill the rest of its cell's share, at best those with most trips for it.
+
+    The last partner may fit in part, which can only lower the bound.
+    """
+    shares = problem.work / problem.work.sum()
+    # An idle machine takes next to no room.
+    weights = np.maximum(shares, SHARE_ROUNDING / len(shares))
+    forced = 0.0
+    for machine, trips in enumerate(problem.trips):
+        room = problem.limits.max_share + 2 * SHARE_ROUNDING - shares[machine]
+        order = np.argsort(-trips / weights)
+        beyond_room = (np.cumsum(weights[order]) - room) / weights[order]
+        forced += float(trips[order] @ np.clip(beyond_room, 0, 1))
+    return forced / 2
+
+
 def simple_bound(problem: Problem) -> float:
     """No layout does better. Efficacy and flow are ratios; exceptions and moves are counts."""
     objective = problem.settings.objective
@@ -76,7 +94,8 @@ def simple_bound(problem: Problem) -> float:
         visits = problem.incidence.nnz
         return visits / (visits + _forced_errors(problem))
     if objective == "moves":
-        return _forced_moves(problem.trips, size)
+        by_shares = _moves_forced_by_shares(problem) if problem.limits.max_share < 1 else 0.0
+        return max(_forced_moves(problem.trips, size), by_shares)
     if objective == "exceptions":
         return _forced_outside(problem.incidence, size)
     flow = float(problem.flows.sum())

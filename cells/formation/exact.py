@@ -110,13 +110,21 @@ def prove(problem: Problem, budget: Budget) -> Proof:
         model.maximise(worth)
         model.start_from(best)
         solver, status = solve_model(
-            model.model, budget, "Proving that no layout is better", linear=True
+            model.model,
+            budget,
+            "Proving that no layout is better",
+            linear=True,
+            absolute_gap_limit=0,
         )
         if status == cp_model.INFEASIBLE:
             raise CheckFailed("The exact model allows no layout, but the search found one.")
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             break
-        bound = tighter(bound, _bound_from(problem, best, solver.best_objective_bound))
+        most = solver.best_objective_bound
+        if status == cp_model.OPTIMAL:
+            # With fractional worths and pairs fixed by rules, CP-SAT's own bound stays too high.
+            most = min(most, solver.objective_value)
+        bound = tighter(bound, _bound_from(problem, best, most))
         improved = solver.objective_value > reached + max(LEAST_GAIN, LEAST_RELATIVE_GAIN * reached)
         if improved:
             best = model.assignment(solver)

@@ -64,8 +64,9 @@ def _score(graph: Graph, state: State, inside: float) -> None:
         area += state.machines[cell] * state.parts[cell]
     for node in range(len(graph.affinity)):
         for other in range(node):
-            if state.node_cell[node] == state.node_cell[other]:
-                inside += graph.affinity[node, other]
+            # A product, since the processor cannot foresee which way a branch here would go.
+            together = state.node_cell[node] == state.node_cell[other]
+            inside += together * graph.affinity[node, other]
     state.score[VIOLATION] = _violation(graph, state)
     if len(graph.node_share):
         state.score[IMBALANCE] = imbalance_of(graph, state)

@@ -1,15 +1,19 @@
 """Plan a plant's staff, and store and adopt the plans."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from django.db import transaction
 from django.urls import reverse
 
 from cells.formation.by_hand import refitted
-from cells.formation.layout import Cell, Layout
+from cells.formation.layout import Cell, Layout, Swap
 from cells.formation.solve import assess
+from cells.formation.swaps import with_swaps
 from cells.models import StaffingPlan
 from cells.services.layouts import store_layout, working_layout
+from cells.services.swaps import adopted_swaps
 from cells.staffing.result import StaffResult
 from cells.staffing.settings import StaffSettings
 from cells.staffing.solve import plan_staff, sweep
@@ -19,6 +23,7 @@ from plant.models import Plant, Role, Run, Snapshot, Topic
 from plant.runs.kinds import Outcome, RunKind
 from plant.solving.budget import ProgressCallback
 from plant.storage.snapshots import take_snapshot
+from plant.text import counted
 
 TOPICS = [Topic.PRODUCTION, Topic.PEOPLE]
 
@@ -32,14 +37,28 @@ def staffing_for(
 ) -> tuple[StaffResult, str]:
     """The plan, and the name of the layout that it staffs, which is blank for a redesign."""
     if not chosen.get("keep_layout"):
-        return plan_staff(data, _settings(chosen), on_progress), ""
+        swaps = adopted_swaps(plant)
+        result = plan_staff(with_swaps(data, swaps), _settings(chosen), on_progress)
+        return _noting_swaps(result, data, swaps), ""
     working = working_layout(plant, data)
     if not working:
         raise InputError(
             "There is no layout to staff. Form cells first, or let the plan redesign them."
         )
     name, layout = working
-    return plan_staff(data, _settings(chosen), on_progress, layout), name
+    result = plan_staff(data, _settings(chosen), on_progress, layout)
+    return _noting_swaps(result, data, layout.swaps), name
+
+
+def _noting_swaps(result: StaffResult, data: PlantData, swaps: Sequence[Swap]) -> StaffResult:
+    """Where the plan's hours differ from those of the stored routings, it says so."""
+    rows = zip(data.routings, with_swaps(data, swaps).routings, strict=True)
+    moved = sum(before.machine != after.machine for before, after in rows)
+    if not moved:
+        return result
+    note = f"The hours follow the layout's {counted(moved, 'routing change')}, not yet applied."
+    added = {"notes": [*result.details["notes"], note], "swaps": [swap.as_json() for swap in swaps]}
+    return replace(result, details=result.details | added)
 
 
 def _store(
@@ -70,7 +89,9 @@ def _sweep(run: Run, on_progress: ProgressCallback) -> Outcome:
     snapshot, data = take_snapshot(run.plant, TOPICS)
     plan_ids: dict[tuple[float, float], int] = {}
     points = []
-    for result in sweep(data, _settings(run.settings), on_progress):
+    swaps = adopted_swaps(run.plant)
+    for found in sweep(with_swaps(data, swaps), _settings(run.settings), on_progress):
+        result = _noting_swaps(found, data, swaps)
         point = {name: result.details[name] for name in ("weights", "total_cost", "cell_term")}
         figures = (point["total_cost"], point["cell_term"])
         if figures not in plan_ids:
@@ -97,8 +118,12 @@ def _adopt_cells_of(plan: StaffingPlan) -> None:
         for cell in plan.details["cells"]
         if not cell["shared"]
     )
+    # The cells were designed for these routing changes, so they keep them.
+    swaps = tuple(Swap.from_json(swap) for swap in plan.details.get("swaps", []))
     # Refitting gives each part its cell.
-    result = assess(data, refitted(data, Layout(cells)))
+    swapped = with_swaps(data, swaps)
+    result = assess(swapped, refitted(swapped, Layout(cells)))
+    result = replace(result, layout=replace(result.layout, swaps=swaps))
     layout = store_layout(
         plan.plant, snapshot.pk, result, "With staffing", created_by=plan.created_by
     )

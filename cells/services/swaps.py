@@ -12,10 +12,10 @@ from cells.formation.swaps import with_swaps
 from cells.models import Layout
 from plant.data import PlantData
 from plant.errors import Conflict
-from plant.models import Change, Plant, RoutingStep, Topic
+from plant.models import Change, Part, Plant, RoutingStep, Topic
 from plant.models.history import acting_user
 from plant.records.history import MOST_RECORDS_NOTED
-from plant.storage.store import batches
+from plant.storage.store import batches, load_records
 from plant.text import code_key, counted, listed, tidy
 
 PENDING = "pending"
@@ -53,6 +53,16 @@ def adopted_swaps(plant: Plant | None) -> tuple[Swap, ...]:
 def as_adopted(plant: Plant | None, data: PlantData) -> PlantData:
     """The data with the adopted layout's swaps made, whether or not they have been applied."""
     return with_swaps(data, adopted_swaps(plant))
+
+
+def routing_as_adopted(part: Part) -> PlantData:
+    """Likewise for one part, with the plant's machines."""
+    data = PlantData(
+        parts=load_records("parts", pk=part.pk),
+        machines=load_records("machines", plant=part.plant),
+        routings=load_records("routings", part=part),
+    )
+    return as_adopted(part.plant, data)
 
 
 def routing_changes(layout: Layout) -> list[RoutingChange]:

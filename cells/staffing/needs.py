@@ -6,11 +6,15 @@ and the two share no code on purpose: a mistake in either then fails the check.
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, replace
 
 from cells.formation.layout import Layout
 from cells.staffing.plan import SHARED_POOL
 from plant.data import Machine, PlantData, RoutingStep
+
+# The machine that a row moves to, by its part, plan, step and machine.
+Swaps = dict[tuple[str, str, float, str], str]
 
 
 @dataclass(frozen=True)
@@ -77,9 +81,10 @@ def _hours_by_machine_and_cell(
     """Only machines that some part visits are there. The cell of a pooled machine is None."""
     cell_of_part = {part: number for number, cell in enumerate(layout.cells) for part in cell.parts}
     hours: dict[str, dict[int | None, float]] = defaultdict(lambda: defaultdict(float))
+    swaps = {(s.part, s.plan, s.step, s.from_machine): s.to_machine for s in layout.swaps}
     for part in plant.parts:
         route = layout.routes.get(part.code)
-        for step in _steps_of(plant, layout, part.code):
+        for step in _steps_of(plant, layout, part.code, swaps, cells_of_machine):
             cell = _cell_used(
                 cells_of_machine[step.machine],
                 sent_to=route.stations.get(step.machine) if route else None,
@@ -98,11 +103,30 @@ def _cell_used(cells_with_machine: list[int], sent_to: int | None, own: int | No
     return cells_with_machine[0] if cells_with_machine else None
 
 
-def _steps_of(plant: PlantData, layout: Layout, part: str) -> list[RoutingStep]:
+def _steps_of(
+    plant: PlantData, layout: Layout, part: str, swaps: Swaps, machines: Container[str]
+) -> list[RoutingStep]:
     route = layout.routes.get(part)
+    plans = plant.plans[part]
+    plan = plans[route.plan] if route else next(iter(plans.values()), [])
+    swapped = [_after_swaps(alternatives, swaps, machines) for alternatives in plan]
     if route is None:
-        return plant.usual_routes[part]
+        return [alternatives[0] for alternatives in swapped]
     steps: list[RoutingStep] = []
-    for alternatives, machine in zip(plant.plans[part][route.plan], route.machines, strict=True):
+    for alternatives, machine in zip(swapped, route.machines, strict=True):
         steps.extend(step for step in alternatives if step.machine == machine)
     return steps
+
+
+def _after_swaps(
+    alternatives: list[RoutingStep], swaps: Swaps, machines: Container[str]
+) -> list[RoutingStep]:
+    """A swap holds if its machine is still there, and the step does not have that one already."""
+    rows = []
+    for row in alternatives:
+        target = swaps.get((row.part, row.plan, row.step, row.machine))
+        if target and target in machines and all(target != other.machine for other in alternatives):
+            rows.append(replace(row, machine=target))
+        else:
+            rows.append(row)
+    return rows

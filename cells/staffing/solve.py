@@ -7,6 +7,7 @@ import numpy as np
 from cells.formation.by_hand import refitted
 from cells.formation.layout import Layout
 from cells.formation.problem import Problem
+from cells.formation.swaps import with_swaps
 from cells.staffing.arrays import Solution, StaffProblem
 from cells.staffing.cells_first import formation_of, with_cell_term
 from cells.staffing.diagnose import least_shortfall, plain_obstacles
@@ -53,22 +54,29 @@ def plan_staff(
     on_progress: ProgressCallback | None = None,
     layout: Layout | None = None,
 ) -> StaffResult:
-    """Staff `layout`, or without one decide the cells too. Raises `NoPlan` with the reasons."""
+    """Staff `layout`, with its swaps made, or without one decide the cells too.
+
+    Raises `NoPlan` with the reasons.
+    """
     settings = settings or StaffSettings()
     if layout:
-        return _staff_layout(plant, settings, on_progress, refitted(plant, layout))
+        return _staff_layout(plant, settings, on_progress, layout)
     return _redesign(plant, settings, on_progress)
 
 
 def _staff_layout(
     plant: PlantData, settings: StaffSettings, on_progress: ProgressCallback | None, layout: Layout
 ) -> StaffResult:
-    problem, cell = problem_for(plant, settings, layout)
+    swapped = with_swaps(plant, layout.swaps)
+    fitted = refitted(swapped, replace(layout, swaps=()))
+    problem, cell = problem_for(swapped, settings, fitted)
     _refuse_plain_obstacles(problem, cell)
     load_kernel_if_needed(problem)
     budget = Budget(settings.seconds or SECONDS_FOR_STAFF, on_progress)
     found = staff_cells(problem, cell, budget.share(SHARE_FOR_GIVEN_CELLS))
-    checked = checked_plan(plant, problem, _solution_or_refusal(found, problem, cell), layout)
+    solution = _solution_or_refusal(found, problem, cell)
+    # The checker makes the swaps for itself.
+    checked = checked_plan(plant, problem, solution, replace(fitted, swaps=layout.swaps))
     return result_of(plant, settings, checked, found, budget)
 
 

@@ -10,9 +10,9 @@ from django.urls import reverse
 from cells.models import Grouping, Layout
 from cells.services.advice import cell_for
 from cells.services.groupings import adopted_grouping
-from cells.services.index import profiles_of_stored
 from cells.services.layouts import current_layout
 from cells.services.standing import against_today
+from cells.services.swaps import routing_as_adopted
 from cells.services.upkeep import regrouping_due
 from plant.accounts.access import Request, needs
 from plant.models import Plant, Role, RunState
@@ -81,7 +81,7 @@ def part_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
         for feature in plant.features.order_by("pk")
     ]
     member = part.memberships.filter(grouping__adopted=True).select_related("family").first()
-    route = profiles_of_stored(plant.parts.filter(pk=pk))[pk].machines
+    route = [step.machine for step in routing_as_adopted(part).usual_routes[part.code]]
     context: dict[str, Any] = {
         "features": features,
         "member": member,

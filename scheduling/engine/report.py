@@ -10,6 +10,7 @@ from plant.calendars import Calendars, Clock
 from plant.data import Order, PlantData
 from plant.text import tidy
 from scheduling.engine.model.cells import needs_transfer
+from scheduling.engine.model.jobs import row_for
 from scheduling.engine.operations import PLANNED, Operation, grouped
 from scheduling.engine.settings import ScheduleSettings, Situation
 
@@ -81,11 +82,9 @@ class Report:
     def _setup_saved(self) -> float:
         saved = 0.0
         for order in self.plant.orders:
-            rows = self.plant.rows_by_part[order.part]
-            setups = {(row.plan, row.step, row.machine): row.setup_minutes or 0 for row in rows}
             for op in self.by_order[order.code,]:
-                if op.state == PLANNED:
-                    saved += setups[op.plan, op.step, op.machine] - op.setup
+                if op.state == PLANNED and (row := row_for(self.plant, order.part, op)):
+                    saved += (row.setup_minutes or 0) - op.setup
         return saved
 
     def _cause(self, order: Order, due: float) -> dict[str, Any]:

@@ -6,11 +6,14 @@ from datetime import datetime
 from django.db import transaction
 from django.utils import timezone
 
+from cells.services.swaps import routing_as_adopted
 from plant.calendars import WEEK, Clock
 from plant.errors import InputError
 from plant.models import Change, Machine, Order, Plant, Topic, User
 from plant.text import tidy
+from scheduling.engine.model.jobs import row_for
 from scheduling.engine.operations import DONE, PLANNED, STARTED, Operation
+from scheduling.engine.operations import Pin as PinData
 from scheduling.models import Mark, Pin, Schedule
 from scheduling.services.situations import marked_operations, published_schedule
 
@@ -121,8 +124,17 @@ def mark_as_planned_until(plant: Plant, until: datetime, user: User | None) -> i
 
 
 def machines_for(order: Order, plan: str, step: float) -> list[str]:
-    rows = order.part.routing.filter(plan=plan, step=step).order_by("position", "pk")
-    return list(rows.values_list("machine__code", flat=True))
+    """Those that the step may be pinned to.
+
+    They include the one that it is pinned to now, if the routing has since moved to its like.
+    """
+    data = routing_as_adopted(order.part)
+    machines = [row.machine for row in data.routings if (row.plan, row.step) == (plan, step)]
+    for code in order.pins.filter(step=step).values_list("machine__code", flat=True):
+        pin = PinData(order.code, plan, step, code, None)
+        if code not in machines and row_for(data, order.part.code, pin):
+            machines.append(code)
+    return machines
 
 
 @transaction.atomic

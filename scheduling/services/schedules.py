@@ -6,6 +6,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from cells.services.swaps import as_adopted
 from plant.calendars import Clock
 from plant.data import PlantData
 from plant.errors import InputError
@@ -44,6 +45,7 @@ def schedule_for(
         raise InputError("There is no published schedule to replan from. Publish one first.")
     if base:
         chosen = {"objective": base.objective} | chosen
+    data = as_adopted(plant, data)
     settings = settings_for(plant, data, chosen)
     found = solve.schedule(data, settings, on_progress, situation_for(plant, data, settings, base))
     if base is None:
@@ -96,6 +98,7 @@ def quote_for(part: Part, quantity: float) -> dict[str, Any]:
         routings=load_records("routings", part=part),
         **whole,
     )
+    data = as_adopted(plant, data)
     settings = settings_for(plant, data, {})
     found = quote(data, part.code, quantity, settings, situation_for(plant, data, settings, base))
     assert settings.start is not None

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from plant.calendars import Clock
 from plant.data import Order, Plan, PlantData, RoutingStep
-from plant.text import tidy
+from plant.text import code_key, tidy
 from scheduling.engine.checking.timetable import Timetable
 from scheduling.engine.operations import DONE, PLANNED, Operation, grouped
 from scheduling.engine.settings import ScheduleSettings, Situation
@@ -61,14 +61,23 @@ class Checker:
         self.clock = Clock(settings.start, settings.time_zone)
         self.orders = {order.code: order for order in plant.orders}
         self.copies = {machine.code: machine.copies for machine in plant.machines}
+        self.types = {machine.code: code_key(machine.machine_type) for machine in plant.machines}
+        self.pinned = {(pin.order, pin.step, pin.machine) for pin in situation.pins}
         self.by_step = {(op.order, op.step): op for op in operations}
         self.timetable = Timetable(plant, self.clock, max([0, *(op.end for op in operations)]))
         self.timed_pins = {(pin.order, pin.step) for pin in situation.pins if pin.start is not None}
 
     def row(self, op: Operation) -> RoutingStep | None:
-        for row in self.plant.rows_by_part[self.orders[op.order].part]:
+        """Only a pin lets a step run on another machine of its type."""
+        rows = self.plant.rows_by_part[self.orders[op.order].part]
+        for row in rows:
             if (row.plan, row.step, row.machine) == (op.plan, op.step, op.machine):
                 return row
+        own_type = self.types.get(op.machine)
+        if own_type and (op.order, op.step, op.machine) in self.pinned:
+            for row in rows:
+                if (row.plan, row.step, self.types[row.machine]) == (op.plan, op.step, own_type):
+                    return row
         return None
 
     def family(self, op: Operation) -> object:

@@ -1,14 +1,14 @@
 """Each order's remaining work, with every reason for which it cannot be scheduled refused by name."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import networkx as nx
 
 from plant.data import Order, PlantData, RoutingStep
 from plant.errors import InputError
-from plant.text import listed, tidy
+from plant.text import code_key, listed, tidy
 from scheduling.engine.operations import PLANNED, Operation, Pin
 from scheduling.engine.settings import Situation
 
@@ -40,6 +40,24 @@ def work_minutes(row: RoutingStep, order: Order, saving: float) -> tuple[float, 
     return (row.run_minutes or 0.0) * order.quantity, setup, setup * (1 - saving)
 
 
+def row_for(plant: PlantData, part: str, placed: Operation | Pin) -> RoutingStep | None:
+    """The routing row for a step on its machine, or else for one of that machine's type.
+
+    So work that is pinned or under way stays where it is when its step moves to a like machine.
+    """
+    step = (placed.plan, placed.step)
+    rows = [row for row in plant.rows_by_part[part] if (row.plan, row.step) == step]
+    for row in rows:
+        if row.machine == placed.machine:
+            return row
+    types = {machine.code: code_key(machine.machine_type) for machine in plant.machines}
+    wanted = types.get(placed.machine)
+    for row in rows:
+        if wanted and types[row.machine] == wanted:
+            return replace(row, machine=placed.machine)
+    return None
+
+
 def _precedences(part: str, plan: list[list[RoutingStep]]) -> dict[float, list[float]]:
     """What each step waits for, with the steps in an order that honours that."""
     waits: dict[float, list[float]] = {}
@@ -69,6 +87,7 @@ def _precedences(part: str, plan: list[list[RoutingStep]]) -> dict[float, list[f
 
 
 def _remaining(
+    plant: PlantData,
     order: Order,
     plan: list[list[RoutingStep]],
     waits: dict[float, list[float]],
@@ -80,18 +99,17 @@ def _remaining(
     to_start = [step for step in waits if step not in begun]
     position = {step: index for index, step in enumerate(to_start)}
     for pin in pins:
-        if pin.machine not in [row.machine for row in rows.get(pin.step, [])]:
+        pinned_row = row_for(plant, order.part, pin)
+        if pinned_row is None:
             raise InputError(
                 f"Step {tidy(pin.step)} of order {order.code} is pinned to {pin.machine}, "
                 "which its routing does not allow. Remove the pin."
             )
+        rows[pin.step] = [pinned_row]
     steps = []
     for step in to_start:
-        options = rows[step]
-        if step in pinned:
-            options = [row for row in options if row.machine == pinned[step].machine]
         waits_for = [position[earlier] for earlier in waits[step] if earlier in position]
-        steps.append(Step(options, waits_for, pinned.get(step)))
+        steps.append(Step(rows[step], waits_for, pinned.get(step)))
     return steps
 
 
@@ -144,7 +162,7 @@ def jobs_of(plant: PlantData, situation: Situation) -> list[Job]:
             )
         steps = {operation.step for operation in done}
         remaining = [
-            _remaining(order, plans[name], waits(order.part, name), steps, own_pins)
+            _remaining(plant, order, plans[name], waits(order.part, name), steps, own_pins)
             for name in held or plans
         ]
         jobs.append(Job(order, remaining, done))

@@ -11,7 +11,7 @@ from plant.errors import InputError
 from plant.text import tidy
 from scheduling.engine.kernels.placing import work_through
 from scheduling.engine.kernels.shop import NEVER
-from scheduling.engine.model.jobs import Job, Step, jobs_of, work_minutes
+from scheduling.engine.model.jobs import Job, Step, jobs_of, row_for, work_minutes
 from scheduling.engine.operations import STARTED, Operation
 from scheduling.engine.settings import ScheduleSettings, Situation
 
@@ -184,14 +184,8 @@ class Workload:
         if operation.state != STARTED or operation.machine not in self.first_span:
             return operation
         run = 0.0
-        for row in self.plant.rows_by_part[job.order.part]:
-            if (row.plan, row.step, row.machine) == (
-                operation.plan,
-                operation.step,
-                operation.machine,
-            ):
-                run, _, _ = work_minutes(row, job.order, 0)
-                break
+        if row := row_for(self.plant, job.order.part, operation):
+            run, _, _ = work_minutes(row, job.order, 0)
         left = operation.setup + run - self._minutes_worked(operation)
         end = self.ticks(max(operation.start, 0))
         if left > 0:

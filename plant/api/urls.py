@@ -1,6 +1,7 @@
 from rest_framework.routers import SimpleRouter
 
 from plant.api.accounts import TokenViewSet, UserViewSet
+from plant.api.checkup import CheckupViewSet
 from plant.api.history import HistoryViewSet
 from plant.api.imports import ImportViewSet
 from plant.api.plants import PlantsViewSet
@@ -15,6 +16,7 @@ root_router.register("tokens", TokenViewSet, "token")
 
 plant_router = SimpleRouter(use_regex_path=False)
 plant_router.register("import", ImportViewSet, "import")
+plant_router.register("check", CheckupViewSet, "check")
 plant_router.register("history", HistoryViewSet, "history")
 plant_router.register("runs", RunViewSet, "run")
 for kind in KINDS.values():

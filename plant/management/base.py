@@ -125,7 +125,20 @@ class ReadingCommand(AnswerCommand):
         return reading.plant
 
 
-class SolverCommand(ReadingCommand):
+class SourceCommand(ReadingCommand):
+    """A command whose `source` is a stored plant's name, or a file or folder."""
+
+    def stored_source(self, options: dict[str, Any]) -> Plant | None:
+        return Plant.objects.filter(name=options["source"]).first()
+
+    def source(self, options: dict[str, Any]) -> PlantData:
+        name = options["source"]
+        if Path(name).exists() and not self.stored_source(options):
+            return self.read(name, options)
+        return load_plant(stored_plant(name, "There is no file, folder or plant"))
+
+
+class SolverCommand(SourceCommand):
     """Its options are the fields of `settings_form`, which the page and the API use too."""
 
     settings_form: type[SettingsForm]
@@ -150,15 +163,6 @@ class SolverCommand(ReadingCommand):
             )
             raise InputError("\n".join(faults))
         return form.chosen()
-
-    def stored_source(self, options: dict[str, Any]) -> Plant | None:
-        return Plant.objects.filter(name=options["source"]).first()
-
-    def source(self, options: dict[str, Any]) -> PlantData:
-        name = options["source"]
-        if Path(name).exists() and not self.stored_source(options):
-            return self.read(name, options)
-        return load_plant(stored_plant(name, "There is no file, folder or plant"))
 
     @contextmanager
     def progress(self) -> Iterator[ProgressCallback]:

@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path, re_path
 
 from plant.records.kinds import KINDS
 from plant.web.views import (
+    checkup,
     exports,
     health,
     history,
@@ -32,6 +33,8 @@ in_plant: list[URLPattern | URLResolver] = [
     path("settings/", plants.edit_plant, name="edit-plant"),
     path("delete/", plants.confirm_delete, name="delete-plant"),
     path("import/", imports.upload, name="import"),
+    path("check/", checkup.checkup_page, name="check-data"),
+    path("check/remedy/", checkup.remedy, name="remedy"),
     path("copy/", plants.copy, name="copy-plant"),
     path("history/", history.history, name="history"),
     path("history/export.<slug:suffix>", history.export),

@@ -37,6 +37,7 @@ PLANT_PAGES = {
         / /export.* /history/ /history/export.* /runs/*/
         /LIST/ /LIST/export.* /LIST/suggest/
         /parts/*/ /parts/*/routing/ /features/*/suggest/ /skills/matrix/
+        /check/
 
         /cells/ /cells/compare/ /cells/*/ /cells/*/exceptions/ /cells/*/flow/ /cells/*/method/
         /cells/*/charts/*/ /cells/*/draft/ /cells/*/draft/matrix/ /cells/*/export.*
@@ -59,6 +60,7 @@ PLANT_PAGES = {
         /LIST/add/ /LIST/*/edit/ /LIST/*/delete/ /skills/matrix/set/
         /parts/*/routing/add/ /parts/*/routing/*/ /parts/*/routing/*/delete/ /parts/*/routing/*/use/
         /parts/advice/ /parts/advice/from/*/ /parts/*/family/
+        /check/remedy/
 
         /cells/form/ /cells/*/adopt/ /cells/*/rename/ /cells/*/delete/
         /cells/*/options/keep/
@@ -96,6 +98,7 @@ PLANT_API = {
     Rule(read=VIEWER, write=ENGINEER): """
         /import/ /history/ /history/export/*/ /runs/ /runs/*/ /runs/*/stop/
         /LIST/ /LIST/*/ /LIST/export/*/ /routings/*/make-usual/
+        /check/ /check/remedy/
 
         /layouts/ /layouts/try-every-method/ /layouts/*/ /layouts/*/adopt/ /layouts/*/draft/
         /layouts/*/exceptions/ /layouts/*/export/*/

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterable
 
 from plant.data import REFERENCES, PlantData
 from plant.files.report import Report
@@ -21,6 +22,14 @@ def _skeleton(code: str) -> str:
     return "".join(f"<{word.lstrip('0')}>" if word.isdigit() else word for word in words) or code
 
 
+def alike_codes(codes: Iterable[str]) -> list[list[str]]:
+    """The groups of two or more that are probably one."""
+    by_skeleton = defaultdict(list)
+    for code in codes:
+        by_skeleton[_skeleton(code)].append(code)
+    return [alike for alike in by_skeleton.values() if len(alike) > 1]
+
+
 def warn_of_near_duplicates(old: PlantData, new: PlantData, report: Report) -> None:
     for table in REFERENCES.values():
         known = {record.code for record in getattr(old, table)}
@@ -36,12 +45,7 @@ def _warn_of_odd_codes(table: str, codes: list[str], known: set[str], report: Re
 
 
 def _warn_of_alike_codes(table: str, codes: list[str], known: set[str], report: Report) -> None:
-    by_skeleton = defaultdict(list)
-    for code in codes:
-        by_skeleton[_skeleton(code)].append(code)
-    groups = [
-        alike for alike in by_skeleton.values() if len(alike) > 1 and not known.issuperset(alike)
-    ]
+    groups = [alike for alike in alike_codes(codes) if not known.issuperset(alike)]
     for alike in groups[:_MOST_WARNINGS]:
         report.warnings.append(
             f"The {table} {listed(map(repr, alike))} look alike, and are kept apart. "

@@ -9,7 +9,9 @@ from django.core.cache import cache
 from django.db import transaction
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import format_html
 
 from plant.accounts.access import Request, needs
 from plant.errors import InputError
@@ -70,6 +72,13 @@ def is_confirmed(request: Request, stored: Upload) -> bool:
     return "commit" in request.POST and not corrected
 
 
+def _done_message(plant: Plant) -> str:
+    return format_html(
+        'The import is done. <a href="{}">Check my data</a> lists what would distort the results.',
+        reverse("check-data", args=[plant.pk]),
+    )
+
+
 def _progress_key(request: Request) -> str:
     return f"import-{request.user.pk}"
 
@@ -109,7 +118,7 @@ def preview(request: Request, upload_id: int) -> HttpResponse:
             messages.error(request, str(error))
         else:
             stored.delete()
-            messages.success(request, "The import is done.")
+            messages.success(request, _done_message(plant))
             return redirect(plant)
     if request.method == "POST":
         return redirect(request.path)

@@ -5,7 +5,7 @@ Each trial is an ordinary checked run, with the user's limits and rules and a ca
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from math import ceil
+from math import ceil, inf
 from typing import Any
 
 from cells.formation.check import ROUNDING_OF_SHARES
@@ -14,6 +14,7 @@ from cells.formation.recommend_rule import (
     LARGEST_SHARE,
     best_of,
     cell_count,
+    is_lopsided_by_nature,
     reason_for,
     smallest_share,
     unbeaten,
@@ -36,7 +37,8 @@ POLISH_TIME = 0.6
 SHORTEST_TRIAL_SECONDS = 0.02
 # Caps on the largest share, in even shares. The first pass over the counts uses the usual one.
 USUAL_CAP = 1.35
-OTHER_CAPS = (1.8, 1.2, 1.05)
+# The first of the others stands for the loosest, `LARGEST_SHARE`.
+OTHER_CAPS = (inf, 1.8, 1.2, 1.05)
 # The first pass takes every small count, and then counts that grow by this factor.
 COUNT_GROWTH = 1.2
 # More cells than would have this many machines each are not worth trying.
@@ -157,8 +159,19 @@ def _spread_over(counts: range) -> list[int]:
     return spread
 
 
+def _loosen(trials: _Trials, best_fit: CellResult, budget: Budget) -> None:
+    """Where one clean cell is most of the plant, the usual caps would all cut through it."""
+    cells = cell_count(best_fit)
+    halfway_to_all = (max(best_fit.shares) + 1) / 2
+    largest = min(halfway_to_all, trials.problem.settings.max_share or 1.0)
+    smallest = min(smallest_share(cells), *best_fit.shares)
+    trials.fewest_moves(cells, largest, smallest, budget, budget.left * BEST_FIT_TIME)
+
+
 def _explore(trials: _Trials, budget: Budget) -> None:
     """Many counts at one balance, and then every balance at the counts around the favourite."""
+    if trials.found and is_lopsided_by_nature(trials.found[0]) and not budget.stopped:
+        _loosen(trials, trials.found[0], budget)
     counts = sensible_counts(trials.problem)
     trials.sweep([(cells, USUAL_CAP) for cells in _spread_over(counts)], budget.share(COUNTS_TIME))
     if not trials.found:

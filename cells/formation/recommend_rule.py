@@ -1,17 +1,21 @@
 """Which of many layouts to show, which one to recommend, and why.
 
-Fewer and larger cells always need fewer moves, so moves alone cannot choose. A layout is judged by
-its margin: how much more of the flow it keeps inside than cells of the same sizes would by chance.
-That is Newman and Girvan's (2004) modularity, with the cells' shares of the work as their sizes.
-Joining two cells that have little to do with each other lowers it, and so does cutting one whose
-parts need both halves.
+Fewer and larger cells always need fewer moves, so moves alone cannot choose. Each layout is set
+against chance: cells with the same shares of the work, on which the steps fall at random.
+
+1. It must be clean. Its saving of moves against chance is nearly the best of any option's.
+   That saving stays level while cells part along the plant's own seams, and drops once they cut.
+2. Of the clean ones, it has the widest margin of flow kept inside over chance. That is Newman and
+   Girvan's (2004) modularity, with shares of the work as sizes. It favours more and evener cells,
+   until a further one would take away machines that a cell's parts need.
 """
 
 from collections.abc import Iterable, Sequence
+from math import log2
 
 from cells.formation.check import ROUNDING_OF_SHARES
 from cells.formation.result import CellResult
-from plant.text import amount, counted
+from plant.text import counted
 
 # A cell with less of the work than this would not keep a team busy.
 SMALLEST_SHARE = 0.05
@@ -21,6 +25,13 @@ SMALLEST_PART_OF_EVEN = 0.4
 LARGEST_SHARE = 0.6
 # Unless the plant does divide that way: so little of the flow then leaves its cell.
 CLEAN_DIVISION = 0.9
+# A saving this close to the best is as good: the gap is what a few stray routings make.
+NEARLY_AS_CLEAN = 0.05
+# Peeling a few machines off a sound cell widens the margin a little, and is not worth a new cell.
+# So fewer cells get a start of this part of an even share.
+START_FOR_FEWER_CELLS = 0.3
+# The reason names an evener option only if its largest cell is at most this part of the chosen one.
+MUCH_EVENER = 0.8
 
 
 def cell_count(result: CellResult) -> int:
@@ -36,8 +47,15 @@ def kept_by_chance(result: CellResult) -> float:
     return sum(share**2 for share in result.shares)
 
 
+def saving(result: CellResult) -> float:
+    """The part of the moves that chance would need, and that these cells do not."""
+    by_chance = sum(result.elements.trips.values()) * (1 - kept_by_chance(result))
+    return 1 - result.measures.moves / by_chance if by_chance > 0 else 0.0
+
+
 def margin(result: CellResult) -> float:
-    return result.measures.wgci - kept_by_chance(result)
+    start = START_FOR_FEWER_CELLS / cell_count(result)
+    return result.measures.wgci - kept_by_chance(result) + start
 
 
 def unbeaten(results: Iterable[CellResult]) -> list[CellResult]:
@@ -50,6 +68,10 @@ def unbeaten(results: Iterable[CellResult]) -> list[CellResult]:
     return kept
 
 
+def is_lopsided_by_nature(result: CellResult) -> bool:
+    return max(result.shares) > LARGEST_SHARE and result.measures.wgci >= CLEAN_DIVISION
+
+
 def _is_worth_building(result: CellResult) -> bool:
     """Several cells, none idle, none of a lone machine, and none that is most of the shop."""
     count = cell_count(result)
@@ -58,35 +80,56 @@ def _is_worth_building(result: CellResult) -> bool:
         count > 1
         and min(result.shares) >= smallest_share(count) - ROUNDING_OF_SHARES
         and all(len(cell.machines) > 1 for cell in result.layout.cells)
-        and (is_balanced or result.measures.wgci >= CLEAN_DIVISION)
+        and (is_balanced or is_lopsided_by_nature(result))
     )
+
+
+def _is_nearly_as_clean(option: CellResult, cleanest: CellResult) -> bool:
+    """A coarse division can pick the best seams, so each doubling of the cells has its allowance."""
+    doublings = max(1, log2(cell_count(option) / cell_count(cleanest)))
+    return saving(option) >= saving(cleanest) - NEARLY_AS_CLEAN * doublings
 
 
 def best_of(options: Sequence[CellResult]) -> CellResult:
-    """The widest margin among those worth building or, if none is, among all."""
-    return max(options, key=lambda option: (_is_worth_building(option), margin(option)))
+    """It is chosen among those worth building or, if none is, among all."""
+    sound = [option for option in options if _is_worth_building(option)] or options
+    cleanest = max(sound, key=saving)
+    clean = [option for option in sound if _is_nearly_as_clean(option, cleanest)]
+    return max(clean, key=margin)
+
+
+def _percent_in_largest(result: CellResult) -> int:
+    return round(100 * max(result.shares))
+
+
+def _what_others_cost(chosen: CellResult, options: Sequence[CellResult]) -> list[str]:
+    """What the nearest options give up, on either side of the chosen one."""
+    moves = chosen.measures.moves
+    largest = _percent_in_largest(chosen)
+    costs = []
+    fewer_moves = [option for option in options if option.measures.moves < moves]
+    share = min(map(_percent_in_largest, fewer_moves), default=0)
+    if share > largest + 1:
+        costs.append(f"fewer moves would put {share}% of the work in one cell")
+    evener = [option for option in options if _percent_in_largest(option) <= MUCH_EVENER * largest]
+    costlier = [option for option in evener if option.measures.moves > moves]
+    nearest = min(costlier, key=lambda option: option.measures.moves, default=None)
+    if nearest and (added := round(nearest.measures.moves - moves)) > 0:
+        costs.append(
+            f"bringing the largest cell from {largest}% of the work down to "
+            f"{_percent_in_largest(nearest)}% would add {counted(added, 'move')}"
+        )
+    return costs
 
 
 def reason_for(chosen: CellResult, options: Sequence[CellResult]) -> str:
-    """Why this one, in a sentence or two for the plant's engineer."""
-    cells = counted(cell_count(chosen), "cell")
-    if len(options) == 1:
-        return f"Cellwright recommends {cells}: it found no other layout worth comparing."
-    if cell_count(chosen) == 1:
-        return (
-            "Cellwright recommends 1 cell: no way of dividing this plant does better than chance."
-        )
+    """Why this one, in a sentence for the plant's engineer."""
+    start = f"Cellwright recommends {counted(cell_count(chosen), 'cell')}"
+    if saving(chosen) < 0.01:
+        return f"{start}, but found no division that saves moves over an arbitrary one."
     reason = (
-        f"Cellwright recommends these {cells} as the clearest division of the plant: "
-        f"{chosen.measures.wgci:.0%} of the flow stays inside, where cells of these sizes "
-        f"would keep {kept_by_chance(chosen):.0%} by chance"
+        f"{start}: they need {saving(chosen):.0%} fewer moves than an arbitrary division "
+        "of the same sizes"
     )
-    fewer_moves = [option for option in options if option.measures.moves < chosen.measures.moves]
-    if not fewer_moves:
-        return f"{reason}, and no other option has fewer moves."
-    rival = min(fewer_moves, key=lambda option: max(option.shares))
-    saved = amount(chosen.measures.moves - rival.measures.moves, 0)
-    return (
-        f"{reason}, while saving another {saved} moves would take "
-        f"{counted(cell_count(rival), 'cell')} with {max(rival.shares):.0%} of the work in one."
-    )
+    costs = _what_others_cost(chosen, options)
+    return f"{reason}, while {', and '.join(costs)}." if costs else f"{reason}."

@@ -128,7 +128,7 @@ class CellsPageForm(CellsForm):
         label="What do you want to know?",
         choices={RECOMMEND: "Which cells do you recommend, for few moves and even work?"}
         | QUESTIONS,
-        initial="efficacy",
+        initial=RECOMMEND,
         widget=forms.RadioSelect,
     )
     max_share = _percentage("Most work in one cell, in %", "Blank: Cellwright picks it.", least=1)
@@ -152,7 +152,7 @@ class CellsPageForm(CellsForm):
         for name in self.SHARES:
             if name in chosen:
                 chosen[name] /= 100
-        if chosen.get("objective") != RECOMMEND:
+        if chosen.get("objective", RECOMMEND) != RECOMMEND:
             return chosen | {"practical": True}
         chosen.pop("objective", None)
         # Only the search recommends, so another method is a question of its own.

@@ -1,5 +1,6 @@
 """A plant as the solvers see it: parts and machines by number, on the parts' usual routes."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -67,8 +68,26 @@ class Problem:
                 "Every machine that the parts visit is shared: none is left for cells."
             )
         self.rules = rules_of(plant, settings, self.machines)
-        shares = self.group_shares if settings.min_share or settings.max_share else None
+        on_shares = settings.min_share or settings.max_share
+        shares = self.group_shares if on_shares and not self._work_can_move() else None
         self.limits = limits_of(settings, self.rules, len(self.parts), shares)
+
+    def _work_can_move(self) -> bool:
+        """Whether the search may relieve a busy machine: by another route, a copy or a swap."""
+        settings = self.settings
+        if settings.method != "search":
+            return False
+        own = [machine for machine in self.plant.machines if not machine.shared]
+        types = Counter(code_key(machine.machine_type) for machine in own if machine.machine_type)
+        placed = [machine for machine in own if machine.code in self.machine_number]
+        reroutes = len(self.plant.routings) > len(self.steps) and not settings.usual_routes
+        spreads = not settings.copies_together and any(
+            machine.copies > 1 and machine.code not in self.rules.named for machine in placed
+        )
+        swaps = settings.swap_within_type and any(
+            types[code_key(machine.machine_type)] > 1 for machine in placed
+        )
+        return reroutes or spreads or swaps
 
     def _matrix(self, values: np.ndarray) -> csr_array:
         """Parts by machines: the sum of the steps' values, with an entry for every visit."""

@@ -208,3 +208,28 @@ def test_work_that_does_not_divide_is_refused(method, words):
     settings = CellSettings(method, min_share=0.48, max_share=0.52, seconds=0.5)
     with pytest.raises(InputError, match=f"{words} each cell's share of the work from 48% to 52%"):
         form_cells(chain_of(1, 1, 1, 1, 1), settings)
+
+
+@pytest.mark.parametrize(
+    ("machines", "other_way", "allowed", "forbidden"),
+    [
+        ([Machine("A", copies=2)], (), {}, {"copies_together": True}),
+        ([], (RoutingStep("A", 10, "C", run_minutes=6),), {}, {"usual_routes": True}),
+        (
+            [Machine("A", machine_type="Lathe"), Machine("Spare", machine_type="lathe")],
+            (),
+            {"swap_within_type": True},
+            {},
+        ),
+    ],
+    ids=["copies", "alternatives", "swaps"],
+)
+def test_a_busy_machine_is_refused_only_if_its_work_cannot_move(
+    machines, other_way, allowed, forbidden
+):
+    plant = plant_of({"A": "A", "A2": "A", "B": "B", "C": "C"}, {"A2": 2}, machines)
+    plant = replace(plant, routings=plant.routings + other_way)
+    assert Problem(plant, CellSettings(max_share=0.4, **allowed)).limits.min_cells == 3
+    for settings in (forbidden, {**allowed, "method": "exact"}):
+        with pytest.raises(InputError, match="A alone has 60%"):
+            Problem(plant, CellSettings(max_share=0.4, **settings))

@@ -182,6 +182,10 @@ def _swap_into(
     node_cell = state.node_cell
     home = node_cell[node]
     window = (graph.min_share, graph.max_share)
+    # No swap gains more by its shares than an end to all of the imbalance.
+    most_relief = 0.0
+    for cell in range(len(shares)):
+        most_relief += fine * excess(shares[cell], state.machines[cell], window)
     partner = -1
     least_harm = 0
     best_gain = TOLERANCE * graph.total_weight
@@ -195,6 +199,8 @@ def _swap_into(
         if len(graph.affinity):
             gain -= 2 * graph.affinity[node, other]
         if len(shares):
+            if not len(apart) and gain + most_relief <= best_gain:
+                continue
             sent = graph.node_share[node] - graph.node_share[other]
             gain -= fine * added_excess(shares[home], 1, -sent, 0, window)
             gain -= fine * added_excess(shares[cell], 1, sent, 0, window)
@@ -226,6 +232,8 @@ def _place_nodes(
     shares = cell_shares(graph, state) if balanced else graph.node_share
     window = (graph.min_share, graph.max_share)
     fine = penalty * graph.total_weight
+    within_limits = state.score[VIOLATION] == 0
+    only_worth_counts = within_limits and not balanced
     machines = state.machines
     fewest = graph.min_machines
     most = graph.max_machines
@@ -257,16 +265,16 @@ def _place_nodes(
         least_harm = 0
         best_worth = staying
         for cell in range(len(machines)):
-            if cell == home:
-                continue
             offer = worth[node, cell]
+            if cell == home or (only_worth_counts and offer <= staying):
+                continue
             added = 0.0
             if balanced:
                 blocked |= machines[cell] > 0 and offer > staying
                 added = added_excess(shares[cell], machines[cell], share, size, window)
                 added += excess_of_leaving
                 offer -= fine * added
-            if state.score[VIOLATION] == 0 and offer <= staying:
+            if within_limits and offer <= staying:
                 continue
             opens = machines[cell] == 0
             opened_after = opened + int(opens) - int(closes)

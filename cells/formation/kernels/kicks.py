@@ -18,6 +18,7 @@ from cells.formation.kernels.state import (
     move_node,
     open_cells,
 )
+from plant.solving.compiling import borrowed
 
 # The places in a walk's `control`.
 KICKS_LEFT, TEMPERATURE, PENALTY = 0, 1, 2
@@ -147,6 +148,8 @@ def _scatter(graph: Graph, state: State) -> None:
 @njit(cache=True, nogil=True)
 def walk_on(graph: Graph, walk: Walk, seed: int, kicks: int) -> None:
     """Take the walk so many kicks further."""
+    graph = borrowed(graph)
+    walk = borrowed(walk)
     np.random.seed(seed)
     current = walk.current
     trial = walk.trial

@@ -7,29 +7,42 @@ from itertools import compress
 import numpy as np
 
 from cells.formation.by_hand import Move, listed_partition, tidied, with_moves
-from cells.formation.check import limit_faults
-from cells.formation.elements import Elements
+from cells.formation.check import limit_faults, measure
+from cells.formation.elements import Elements, elements_of, rearranged
+from cells.formation.report import report_on
 from cells.formation.settings import CellSettings
 from cells.formation.solve import CellResult, assess
 from cells.models import Layout
 from cells.services.layouts import store_layout
 from plant.models import User
+from plant.solving.budget import Status
 from plant.storage.snapshots import snapshot_data
 from plant.text import amount, counted
 
 OUTSIDE_LIMITS = "Outside the limits that it was formed with: "
 
 
-def draft_of(base: Layout, moves: Sequence[Move], partition: int | None = None) -> CellResult:
-    """A stored layout after moves by hand. Its notes name the limits and rules that these break."""
+def measured_draft(base: Layout, moves: Sequence[Move], partition: int | None = None) -> CellResult:
+    """A stored layout after moves by hand. Its notes name the limits and rules that these break.
+
+    Its report is left empty: on a large plant that would take most of the time of each move.
+    """
     if partition:
-        start = listed_partition(base.details["trace"], partition)
-        result = assess(snapshot_data(base.snapshot_id), with_moves(start, moves))
+        layout = with_moves(listed_partition(base.details["trace"], partition), moves)
+        elements = elements_of(snapshot_data(base.snapshot_id), layout)
     else:
-        machines = snapshot_data(base.snapshot_id, "machines")
-        result = assess(machines, with_moves(base.data, moves), Elements.unpacked(base.elements))
-    broken = _broken_limits(result, CellSettings(**base.settings))
-    return replace(result, notes=[OUTSIDE_LIMITS + fault for fault in broken])
+        layout = with_moves(base.data, moves)
+        elements = rearranged(Elements.unpacked(base.elements), layout)
+    draft = CellResult(Status.FEASIBLE, layout, elements, measure(layout, elements), report={})
+    broken = _broken_limits(draft, CellSettings(**base.settings))
+    return replace(draft, notes=[OUTSIDE_LIMITS + fault for fault in broken])
+
+
+def draft_of(base: Layout, moves: Sequence[Move], partition: int | None = None) -> CellResult:
+    """The measured draft with its report of loads, bottlenecks and remedies."""
+    draft = measured_draft(base, moves, partition)
+    machines = snapshot_data(base.snapshot_id, "machines")
+    return replace(draft, report=report_on(machines, draft.layout, draft.elements))
 
 
 def _broken_limits(draft: CellResult, settings: CellSettings) -> list[str]:

@@ -12,7 +12,7 @@ from cells.formation.solve import CellResult
 from cells.forms.drafts import DraftForm, MoveField
 from cells.models import Layout
 from cells.services.board import board_of
-from cells.services.drafts import OUTSIDE_LIMITS, draft_of, limits_in_words, save_draft
+from cells.services.drafts import OUTSIDE_LIMITS, limits_in_words, measured_draft, save_draft
 from cells.services.standing import Standing, change_in_moves, change_in_ratio, standing_of
 from cells.views.layouts import layout_context
 from plant.accounts.access import Request, needs, require_role
@@ -26,7 +26,7 @@ def _draft(layout: Layout, query: QueryDict) -> CellResult:
     form = DraftForm(query)
     if not form.is_valid():
         raise InputError("That address cannot be read.")
-    return draft_of(layout, form.cleaned_data["move"], form.cleaned_data["partition"])
+    return measured_draft(layout, form.cleaned_data["move"], form.cleaned_data["partition"])
 
 
 def _sound_draft(layout: Layout, query: QueryDict) -> CellResult:

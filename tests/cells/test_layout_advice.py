@@ -69,11 +69,19 @@ def test_the_page_sets_moves_and_balance_beside_today_and_says_what_moves(engine
     assert page.index(headline) < page.index("Move 1 of the 4 machines") < page.index("efficacy")
     assert "Flat Today's East Mill from West" in page
     assert "Flat 25.0% of the work" in page
+    assert "a better balance" not in page
     assert headline in words(engineer.get(layout.plant.get_absolute_url()))
     exported = sheets(engineer, layout)
     assert [row[:2] for row in exported["cells"][1:]] == [["Round", 0.75], ["Flat", 0.25]]
     assert exported["machine-moves"][1:] == [["Mill", 1, "West", "Flat", "East"]]
     assert "swaps" not in exported
+
+
+def test_a_layout_that_today_beats_on_both_counts_says_so(engineer):
+    cells = (Cell("A", ("Saw", "Lathe", "Drill"), ("Shaft",)), Cell("B", ("Mill",), ("Plate",)))
+    today = {"Saw": "West", "Lathe": "West", "Mill": "East", "Drill": "East"}
+    page = words(engineer.get(stored(Layout(cells), today).get_absolute_url()))
+    assert "Today's layout has fewer moves and a better balance" in page
 
 
 def test_with_no_cells_today_nothing_is_compared(engineer):

@@ -1,11 +1,13 @@
 """Part families with no settings, beside scikit-fuzzy told the true number of families.
 
-python -m benchmarks.families [--large]
+python -m benchmarks.families [--large | --stability FOLDER]
 """
 
 import argparse
 import time
 from collections import Counter
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,9 +18,13 @@ from cells.families.insert import place
 from cells.families.similarity import Catalogue
 from cells.families.solve import Families, FamilySettings, group_parts, warm_up
 from cells.families.space import Profile
+from plant.data import PlantData
+from plant.files.read import read_plant
 
 NEW_PARTS = 4000
 STRAY_SHARE = 0.12
+SEEDS = 4
+RESAMPLES = 20
 # Machines, planted families, and the size of pools that overlap (None: they do not).
 CASES = [
     *((100, families, 8) for families in (8, 12, 20, 30)),
@@ -105,13 +111,60 @@ def large(seed: int) -> None:
     row("scikit-fuzzy", "told 30", f"{spent:.1f} s", f"{peak_megabytes():.0f} MB")
 
 
+def drawn_from(plant: PlantData, share: float, random: np.random.Generator) -> PlantData:
+    """A random share of the parts, in a random order."""
+    drawn = random.permutation(len(plant.parts))[: round(share * len(plant.parts))]
+    parts = tuple(plant.parts[position] for position in drawn)
+    codes = {part.code for part in parts}
+    routings = tuple(step for step in plant.routings if step.part in codes)
+    return replace(plant, parts=parts, routings=routings, orders=())
+
+
+def agreement(first: Families, second: Families) -> float:
+    """The adjusted Rand index over the parts that both have."""
+    from sklearn.metrics import adjusted_rand_score
+
+    label_of = dict(zip(first.parts, first.labels, strict=True))
+    return float(adjusted_rand_score([label_of[part] for part in second.parts], second.labels))
+
+
+def stability(folder: str, seed: int) -> None:
+    """Each seed also gets the parts in another order."""
+    plant = read_plant(folder)
+    random = np.random.default_rng(seed)
+    started = time.perf_counter()
+    whole = group_parts(plant)
+    spent = time.perf_counter() - started
+    seeded = [group_parts(drawn_from(plant, 1, random), FamilySettings(seed=n)) for n in range(SEEDS)]
+    thinned = [group_parts(drawn_from(plant, 0.9, random)) for _ in range(RESAMPLES)]
+    agreements = [agreement(whole, found) for found in thinned]
+    counts = [len(found.centres) for found in thinned]
+    header(
+        f"{len(plant.parts):,} parts, no settings",
+        *("Families", "Firmness", "Least Rand index between seeds"),
+        *("Without a tenth: mean", "Least", "Families", "Time"),
+    )
+    row(
+        len(whole.centres),
+        whole.firmness.verdict if whole.firmness else "not tested",
+        f"{min(agreement(*pair) for pair in combinations([whole, *seeded], 2)):.3f}",
+        f"{np.mean(agreements):.3f}",
+        f"{min(agreements):.3f}",
+        f"{min(counts)} to {max(counts)}",
+        f"{spent:.1f} s",
+    )
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true")
+    parser.add_argument("--stability", metavar="FOLDER", help="A plant's files.")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     warm_up()
-    if arguments.large:
+    if arguments.stability:
+        stability(arguments.stability, arguments.seed)
+    elif arguments.large:
         large(arguments.seed)
     else:
         quality(arguments.seed)

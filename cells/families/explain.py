@@ -92,7 +92,7 @@ def for_and_against(space: Space, part: Vector, centre: np.ndarray) -> tuple[lis
                 text = f"Not {name}, like {1 - usual:.0%} of the family"
             else:
                 continue
-            points.append((agreement * block.weight, text))
+            points.append((agreement * block.column_weights[offset], text))
     points.sort(key=lambda point: -abs(point[0]))
     pros = [text for score, text in points if score >= 0]
     return pros[:MOST_POINTS], [text for score, text in points if score < 0][:MOST_POINTS]

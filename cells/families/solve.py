@@ -1,6 +1,6 @@
 """Group parts into families: the paper's Task 1."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from math import ceil
 
@@ -8,10 +8,16 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from cells.clustering.points import means_of
+from cells.families.c_means import centres_from
 from cells.families.closure import Closure, closure_of
+from cells.families.firmness import Firmness, firmness_at, share_staying
+from cells.families.naming import family_names, numbered_names
+from cells.families.order import usual_orders
+from cells.families.resampling import steady_start
+from cells.families.routing import FEWEST_PARTS_TO_GENERALISE, SHARED_ONLY
 from cells.families.fuzziness import refine
 from cells.families.similarity import Catalogue, row_by_row
-from cells.families.space import Space, profiles_of, space_of
+from cells.families.space import ROUTING, Space, profiles_of, space_of
 from cells.families.starts import MOST_FAMILIES, find_start, silhouette
 from cells.families.threshold import default_threshold
 from plant.data import PlantData
@@ -41,12 +47,18 @@ class FamilySettings:
     seconds: float | None = None
     seed: int = 0
 
+    @property
+    def as_published(self) -> bool:
+        """α and m belong to the paper's formulas, so giving either asks for those unchanged."""
+        return self.alpha is not None or self.fuzziness is not None
+
 
 @dataclass(frozen=True)
 class Families:
     """Arrays run over `parts`. Families are numbered from the largest.
 
     `memberships` is parts by families, and None for the crisp classes of the closure.
+    `firmness` is None where it was not tested.
     """
 
     status: Status
@@ -62,16 +74,28 @@ class Families:
     closure: Closure | None
     reasons: list[str]
     ungrouped: list[str]
+    firmness: Firmness | None = None
+    descriptions: list[str] = field(default_factory=list)
 
     @property
     def names(self) -> list[str]:
-        return [f"Family {number + 1}" for number in range(len(self.centres))]
+        return self.descriptions or numbered_names(len(self.centres))
 
     def members(self) -> list[list[str]]:
         members: list[list[str]] = [[] for _ in range(len(self.centres))]
         for part, label in zip(self.parts, self.labels, strict=True):
             members[label].append(part)
         return members
+
+
+@dataclass(frozen=True)
+class _Partition:
+    labels: np.ndarray
+    centres: np.ndarray
+    reasons: list[str]
+    memberships: np.ndarray | None = None
+    fuzziness: float | None = None
+    firmness: Firmness | None = None
 
 
 @cache
@@ -88,7 +112,7 @@ def group_parts(
     """`with_closure` works out the closure, for a dendrogram, even where the method needs none."""
     settings = settings or FamilySettings()
     everyone = profiles_of(plant)
-    space = space_of(plant, list(everyone.values()), settings.on)
+    space = space_of(plant, list(everyone.values()), settings.on, not settings.as_published)
     profiles = {code: profile for code, profile in everyone.items() if space.knows(profile)}
     rows = space.matrix(list(profiles.values()))
     weights = space.weights
@@ -103,35 +127,30 @@ def group_parts(
     if needs_closure and not closure:
         raise InputError("It was stopped before every part had been compared.")
 
-    memberships = None
-    fuzziness = None
     if closure and settings.method == "closure":
         labels, reasons = _classes(closure, rows, weights, settings)
-        centres = means_of(rows, labels)
+        partition = _Partition(labels, means_of(rows, labels), reasons)
     else:
-        labels, reasons = _crisp_start(closure, rows, weights, settings, budget)
-        fuzzy, fuzziness, why = refine(
-            rows, weights, labels, settings.fuzziness, settings.tolerance, budget
-        )
-        labels = fuzzy.labels
-        centres = fuzzy.centres
-        memberships = fuzzy.memberships
-        reasons.append(why)
+        partition = _by_c_means(closure, space, list(profiles), rows, settings, budget)
 
+    labels = partition.labels
+    centres = partition.centres
     _, first_member, sizes = np.unique(labels, return_index=True, return_counts=True)
     if len(sizes) != len(centres) or not np.isfinite(centres).all():
         raise CheckFailed("A family has no part or no centre.")
     order = np.lexsort((first_member, -sizes))
     labels = np.argsort(order)[labels]
-    catalogue = Catalogue(csr_array(centres[order].round(6)))
+    routes = [space.route(profile) for profile in profiles.values()]
+    orders = {} if settings.as_published else usual_orders(routes, labels.tolist())
+    catalogue = Catalogue(csr_array(centres[order].round(6)), orders=orders)
     own = _own_similarities(rows, catalogue, labels, weights)
     threshold = settings.threshold
     if threshold is None:
-        known = list(profiles.values())
+        known = [profiles[code] for code in sorted(profiles)]
         threshold = default_threshold(space, known, rows, catalogue, labels, settings.seed)
     if with_closure and not closure and budget.left:
         closure = closure_of(rows, weights, budget)
-    reasons += space.remarks(list(profiles.values()))
+    reasons = partition.reasons + space.remarks(list(profiles.values()))
     if ungrouped := [code for code in everyone if code not in profiles]:
         reasons.append(f"Nothing is known to compare, so no family: {listed(ungrouped)}.")
     return Families(
@@ -141,13 +160,15 @@ def group_parts(
         rows=rows,
         labels=labels,
         centres=catalogue,
-        memberships=None if memberships is None else memberships[:, order],
+        memberships=None if partition.memberships is None else partition.memberships[:, order],
         similarities=own,
-        fuzziness=fuzziness,
+        fuzziness=partition.fuzziness,
         threshold=threshold,
         closure=closure,
         reasons=reasons,
         ungrouped=ungrouped,
+        firmness=partition.firmness,
+        descriptions=family_names(space, plant.machines, rows, routes, labels),
     )
 
 
@@ -158,13 +179,7 @@ def _own_similarities(
     return np.concatenate([row_by_row(rows[b], centres.rows[labels[b]], weights) for b in batches])
 
 
-def _crisp_start(
-    closure: Closure | None,
-    rows: csr_array,
-    weights: np.ndarray,
-    settings: FamilySettings,
-    budget: Budget,
-) -> tuple[np.ndarray, list[str]]:
+def _wanted_count(closure: Closure | None, settings: FamilySettings) -> tuple[int | None, list[str]]:
     count = settings.families
     reasons = []
     if closure and settings.alpha is not None and not count:
@@ -175,19 +190,70 @@ def _crisp_start(
             f"That makes {count:,} families, and c-means takes at most {MOST_FUZZY_FAMILIES}. "
             "Ask for fewer, lower α, or use the closure alone."
         )
-    start = find_start(rows, weights, count, settings.seed, budget)
-    found = int(start.labels.max()) + 1
+    return count, reasons
+
+
+def _on_shared_machines_only(space: Space, rows: csr_array) -> np.ndarray:
+    """True for the parts of which nothing else is known."""
+    options = space.blocks[0].options
+    if space.basis != ROUTING or SHARED_ONLY not in options or len(options) == 1:
+        return np.zeros(rows.shape[0], bool)
+    return rows[:, [options.index(SHARED_ONLY)]].toarray()[:, 0] > 0
+
+
+def _by_c_means(
+    closure: Closure | None,
+    space: Space,
+    parts: list[str],
+    rows: csr_array,
+    settings: FamilySettings,
+    budget: Budget,
+) -> _Partition:
+    """Parts that visit only shared machines start as a family of their own."""
+    weights = space.weights
+    count, reasons = _wanted_count(closure, settings)
+    apart = _on_shared_machines_only(space, rows) & (count != 1)
+    # In the order of their codes, so that the order in the file makes no difference.
+    rest = np.array([row for row in np.argsort(parts) if not apart[row]])
+    count_of_rest = count and count - int(apart.any())
+    trials: list[np.ndarray] = []
+    if settings.as_published or len(parts) < FEWEST_PARTS_TO_GENERALISE:
+        points = rows
+        start = find_start(points[rest], weights, count_of_rest, settings.seed, budget)
+        rest_labels = start.labels
+        most_tried = max(start.silhouettes, default=0)
+    else:
+        points = space.evened(rows)
+        steady = steady_start(points[rest], weights, count_of_rest, budget)
+        rest_labels = steady.labels
+        most_tried = steady.most_tried
+        trials = steady.trials
+    labels = np.full(len(parts), rest_labels.max() + 1)
+    labels[rest] = rest_labels
+
+    found = int(labels.max()) + 1
     if count and found < count:
         reasons.append(f"Only {_families(found)} can be told apart: the other parts are the same.")
     elif not count and found == 1:
         reasons.append("The parts are all the same, so they are one family.")
-    elif not count:
-        score = start.silhouettes[found]
+    elif most_tried:
+        score = silhouette(points, weights, labels)
+        steadily = " and most steadily" if trials else ""
         reasons.append(
-            f"Of 2 to {max(start.silhouettes)} families, {found} set the parts apart best. "
+            f"Of 2 to {most_tried + int(apart.any())} families, {found} set the parts apart best{steadily}. "
             f"The separation is {_separation(score)}: a silhouette of {score:.2f}, where 1 is perfect."
         )
-    return start.labels, reasons
+    fuzzy, fuzziness, why = refine(
+        points, weights, labels, settings.fuzziness, settings.tolerance, budget
+    )
+    return _Partition(
+        labels=fuzzy.labels,
+        centres=fuzzy.centres if points is rows else centres_from(rows, fuzzy.memberships, fuzziness),
+        reasons=[*reasons, why],
+        memberships=fuzzy.memberships,
+        fuzziness=fuzziness,
+        firmness=firmness_at(share_staying(fuzzy.labels[rest], trials)) if trials else None,
+    )
 
 
 def _separation(score: float) -> str:

@@ -19,7 +19,7 @@ SAMPLE_SIZE = 6000
 MOST_FAMILIES = 120
 # A true family adds about 1 / (number of families) of the silhouette. One that adds less than
 # this share of that does not earn its place.
-SHARE_TO_EARN = 0.2
+SHARE_TO_EARN = 0.25
 # Ward's rule starts from at least so many more clusters than the families that are wanted.
 FEWEST_SPARE_CLUSTERS = 20
 SEED_CANDIDATES = 4
@@ -37,7 +37,7 @@ class Start:
     silhouettes: dict[int, float]
 
 
-def _compacted(labels: np.ndarray) -> np.ndarray:
+def compacted(labels: np.ndarray) -> np.ndarray:
     """The same clusters, numbered from 0 without gaps."""
     return np.unique(labels, return_inverse=True)[1]
 
@@ -61,7 +61,7 @@ def _seeded(points: SparsePoints, count: int, random: np.random.Generator) -> np
         labels[seed.takes] = cluster
         if seed.every_point_is_a_seed:
             break
-    return _compacted(labels)
+    return compacted(labels)
 
 
 def _ward_levels(points: SparsePoints, labels: np.ndarray) -> Iterator[np.ndarray]:
@@ -100,9 +100,15 @@ def silhouette(rows: csr_array, weights: np.ndarray, labels: np.ndarray) -> floa
     return float(scores.mean())
 
 
+def merit(score: float, count: int) -> float:
+    """A silhouette, less what so many families must earn."""
+    return float(score / count**SHARE_TO_EARN)
+
+
 def _best_level(points: SparsePoints, clusters: np.ndarray, most: int, budget: Budget) -> Start:
-    """Of Ward's levels with 2 to `most` clusters, the fewest whose silhouette is near the peak."""
+    """Of Ward's levels with 2 to `most` clusters, the one of most merit."""
     best = np.zeros(len(clusters), int)
+    best_merit = -np.inf
     silhouettes = {}
     for labels in _ward_levels(points, clusters):
         level = int(labels.max()) + 1
@@ -112,11 +118,26 @@ def _best_level(points: SparsePoints, clusters: np.ndarray, most: int, budget: B
         if budget.left:
             labels = _settled(points, labels, SCORING_ROUNDS)
         silhouettes[level] = silhouette(points.rows, points.weights, labels)
-        peak = max(silhouettes.values())
-        if silhouettes[level] >= peak - abs(peak) * SHARE_TO_EARN / level:
+        if merit(silhouettes[level], level) >= best_merit:
+            best_merit = merit(silhouettes[level], level)
             best = labels
         budget.report(f"Trying {level} families")
     return Start(best, silhouettes)
+
+
+def _small_clusters(points: SparsePoints, most: int, random: np.random.Generator) -> np.ndarray:
+    spare = min(max(most, FEWEST_SPARE_CLUSTERS), MOST_FAMILIES)
+    return _settled(points, _seeded(points, most + spare, random), ROUGH_ROUNDS)
+
+
+def partitions_into(
+    points: SparsePoints, counts: list[int], random: np.random.Generator
+) -> dict[int, np.ndarray]:
+    """A partition for each count, from one run of merges. Too few distinct parts give fewer."""
+    levels = list(_ward_levels(points, _small_clusters(points, max(counts), random)))
+    return {
+        count: _settled(points, levels[-min(count, len(levels))], ROUGH_ROUNDS) for count in counts
+    }
 
 
 def find_start(
@@ -133,8 +154,7 @@ def find_start(
 
     # A little over the square root of the number of parts is as many families as are of use.
     most = count or min(MOST_FAMILIES, max(2, round(1.3 * size**0.5)))
-    spare = min(max(most, FEWEST_SPARE_CLUSTERS), MOST_FAMILIES)
-    clusters = _settled(sample, _seeded(sample, most + spare, random), ROUGH_ROUNDS)
+    clusters = _small_clusters(sample, most, random)
     if sample is not everyone and count and clusters.max() + 1 < count:
         # The sample has too few distinct parts, but the plant may have enough.
         sample = everyone
@@ -148,5 +168,5 @@ def find_start(
     labels = _settled(sample, start.labels, FINAL_ROUNDS)
     if sample is not everyone:
         nearest = everyone.distances_to(sample.means(labels)).argmin(axis=1)
-        labels = _settled(everyone, _compacted(nearest), ROUGH_ROUNDS)
+        labels = _settled(everyone, compacted(nearest), ROUGH_ROUNDS)
     return Start(labels, start.silhouettes)

@@ -135,7 +135,9 @@ def stability(folder: str, seed: int) -> None:
     started = time.perf_counter()
     whole = group_parts(plant)
     spent = time.perf_counter() - started
-    seeded = [group_parts(drawn_from(plant, 1, random), FamilySettings(seed=n)) for n in range(SEEDS)]
+    seeded = [
+        group_parts(drawn_from(plant, 1, random), FamilySettings(seed=n)) for n in range(SEEDS)
+    ]
     thinned = [group_parts(drawn_from(plant, 0.9, random)) for _ in range(RESAMPLES)]
     agreements = [agreement(whole, found) for found in thinned]
     counts = [len(found.centres) for found in thinned]

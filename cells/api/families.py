@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from cells.actions.groupings import GROUPING_ACTIONS
 from cells.forms.families import FamiliesForm
 from cells.models import Family, Grouping, Member
-from cells.services.groupings import groupings_of, stored_closure
+from cells.services.groupings import groupings_of, stored_closure, stored_firmness
 from cells.services.upkeep import (
     changes_on_adopting,
     members_of,
@@ -39,10 +39,15 @@ class GroupingSerializer(ResultSerializer):
     threshold = serializers.FloatField(min_value=0, max_value=1, validators=[finite])
     regrouping_due = serializers.SerializerMethodField()
     families = serializers.SerializerMethodField()
+    firmness = serializers.SerializerMethodField()
 
     class Meta:
         model = Grouping
-        fields = [*GroupingSummarySerializer.Meta.fields, "regrouping_due", "families"]
+        fields = [*GroupingSummarySerializer.Meta.fields, "regrouping_due", "families", "firmness"]
+
+    def get_firmness(self, grouping: Grouping) -> dict[str, Any] | None:
+        firmness = stored_firmness(grouping)
+        return asdict(firmness) if firmness else None
 
     def get_regrouping_due(self, grouping: Grouping) -> str | None:
         return regrouping_due(grouping)

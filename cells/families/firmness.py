@@ -19,6 +19,7 @@ class Firmness:
 
 
 def firmness_at(share_staying: float) -> Firmness:
+    share_staying = round(share_staying, 3)
     if share_staying >= FIRM:
         verdict = "firm"
         advice = ""
@@ -32,7 +33,7 @@ def firmness_at(share_staying: float) -> Firmness:
         f"The grouping is {verdict}: in trials that each left out a fifth of the parts, "
         f"{share_staying:.0%} of parts stayed in their family.{advice}"
     )
-    return Firmness(verdict, round(share_staying, 3), text)
+    return Firmness(verdict, share_staying, text)
 
 
 def _overlaps(labels: np.ndarray, others: np.ndarray) -> np.ndarray:

@@ -13,6 +13,8 @@ CLEAR = 0.75
 FLAT = 0.15
 # Centres this much closer than they started have run into each other.
 COLLAPSED = 0.2
+# The share of parts that must stay in their family, where the start has been tested.
+FAITHFUL = 0.97
 
 
 def sharpness(memberships: np.ndarray) -> float:
@@ -37,8 +39,12 @@ def refine(
     wanted: float | None,
     tolerance: float,
     budget: Budget,
+    keep_start: bool = False,
 ) -> tuple[FuzzyPartition, float, str]:
-    """The partition, the m that gave it, and a sentence on why."""
+    """The partition, the m that gave it, and a sentence on why.
+
+    With `keep_start`, an m that moves many parts to other families gives way to a crisper one.
+    """
     count = labels.max() + 1
     start = np.eye(count)[labels]
     crisp = FuzzyPartition(start, centres_from(rows, start, 1), converged=False)
@@ -52,6 +58,9 @@ def refine(
         found = c_means(rows, weights, start, fuzziness, tolerance, give_up)
         apart = (pdist(found.centres * np.sqrt(weights)) >= COLLAPSED * gaps).all()
         filled = len(np.unique(found.labels)) == count
+        strayed = keep_start and np.mean(found.labels == labels) < FAITHFUL
+        if strayed and fuzziness > CANDIDATES[-1]:
+            continue
         if apart and filled and sharpness(found.memberships) >= needed:
             return found, fuzziness, _reason(wanted, fuzziness, found)
     return (

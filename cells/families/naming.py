@@ -100,8 +100,8 @@ def _places_in_route(routes: Sequence[Sequence[int]], width: int) -> np.ndarray:
 def _step_marks(
     labels: list[str], own: np.ndarray, others: np.ndarray, routes: Sequence[Sequence[int]]
 ) -> list[Mark]:
-    """The steps that most of the family make, unless nearly all other parts make them too."""
-    columns = np.flatnonzero((own > MOST_PARTS) & (others < NEARLY_ALL)).tolist()
+    """The steps that most of the family make, unless other parts make them as often, or nearly all do."""
+    columns = np.flatnonzero((own > MOST_PARTS) & (others < np.minimum(own, NEARLY_ALL))).tolist()
     marking = set(columns)
     places = _places_in_route([[c for c in route if c in marking] for route in routes], len(own))
     return [Mark(labels[c], ROUTING, own[c] - others[c], places[c]) for c in columns]

@@ -71,7 +71,9 @@ def _kinds(rows: csr_array) -> np.ndarray:
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys])
 
 
-def _restarted_trials(points: SparsePoints, kinds: np.ndarray, counts: list[int]) -> Iterator[Trial]:
+def _restarted_trials(
+    points: SparsePoints, kinds: np.ndarray, counts: list[int]
+) -> Iterator[Trial]:
     random = np.random.default_rng(0)
     distinct = points.at(np.unique(kinds, return_index=True)[1]) * np.sqrt(points.weights)
     while True:

@@ -49,7 +49,9 @@ def routing_columns(
     visits: Counter[str] = Counter()
     for route in routes:
         visits.update({column_of[code] for code in route if code in column_of} or {SHARED_ONLY})
-    names = tuple(name for name in dict.fromkeys([*spellings.values(), SHARED_ONLY]) if visits[name])
+    names = tuple(
+        name for name in dict.fromkeys([*spellings.values(), SHARED_ONLY]) if visits[name]
+    )
     weights = dict.fromkeys(names, 1.0)
     if discount_common and len(routes) >= FEWEST_PARTS_TO_GENERALISE:
         weights = {name: weight_of(visits[name] / len(routes)) for name in names}

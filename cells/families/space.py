@@ -197,7 +197,9 @@ class Space:
             for name in read.unmatched:
                 unmatched[f"{block.name}: {code_key(name)}"] = block.weight
                 if name == SHARED_ONLY:
-                    notes.append("It visits only shared machines, unlike any part that was grouped.")
+                    notes.append(
+                        "It visits only shared machines, unlike any part that was grouped."
+                    )
                 else:
                     notes.append(f"{name} is new since grouping, so it counts as a difference.")
             if block.is_out_of_range(profile):
@@ -245,7 +247,9 @@ class Space:
             if block.shared:
                 remarks.append(f"Shared, so left out: {listed(block.shared)}.")
             if block.discounted:
-                remarks.append(f"Visited by most parts, so given less weight: {listed(block.discounted)}.")
+                remarks.append(
+                    f"Visited by most parts, so given less weight: {listed(block.discounted)}."
+                )
             if block.types:
                 remarks.append("Machines of one type count as alike.")
             if missing := sum(block.read(profile) is None for profile in profiles):

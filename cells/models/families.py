@@ -20,6 +20,7 @@ class Grouping(Result):
     # The plant's average part, as a vector of the space.
     average = OrderedJSONField()
     # The packed vectors of the parts as grouped, which were those of this production revision.
+    # Packed with them: the closure, the firmness, and each family's generated name and order.
     vectors = models.BinaryField()
     revision = models.PositiveIntegerField()
     part_count = models.PositiveIntegerField()

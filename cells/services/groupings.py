@@ -8,6 +8,8 @@ from django.db.models import Count, QuerySet
 
 from cells.families.changes import survivors
 from cells.families.closure import Closure
+from cells.families.firmness import Firmness, firmness_at
+from cells.families.naming import distinct, is_numbered
 from cells.families.solve import Families, FamilySettings, group_parts, warm_up
 from cells.models import Family, Grouping, Member
 from plant.models import Plant, Run, Snapshot, Topic
@@ -51,21 +53,47 @@ def stored_centre(values: np.ndarray) -> list[list[Any]]:
     return [columns.tolist(), values[columns].tolist()]
 
 
-def _names(found: Families, previous: Grouping | None) -> list[str]:
-    """Families that survive keep their names, and no other family takes an old one's."""
+def stored_firmness(grouping: Grouping) -> Firmness | None:
+    """None if it was not tested."""
+    share = unpack(grouping.vectors).get("share_staying")
+    return None if share is None else firmness_at(share)
+
+
+def _users_names(grouping: Grouping) -> set[str]:
+    """The names that a user chose. Families with no record of their first name were numbered."""
+    generated = unpack(grouping.vectors).get("generated_names", [])
+    names = grouping.families.values_list("name", flat=True)
+    return {
+        name
+        for position, name in enumerate(names)
+        if (name != generated[position] if position < len(generated) else not is_numbered(name))
+    }
+
+
+def _names(found: Families, previous: Grouping | None) -> tuple[list[str], list[str | None]]:
+    """Each family's name, and the same again with None for those that a user chose.
+
+    A family that survives keeps a user's name, and its number if it gets no description.
+    No other family takes either.
+    """
     if previous is None:
-        return found.names
+        return found.names, list(found.names)
     before = dict(previous.members.values_list("part__code", "family__name"))
-    kept = survivors(before, dict(zip(found.parts, found.labels.tolist(), strict=True)))
-    latest = next_numbered("Family", previous.families.values_list("name", flat=True))
-    names = []
-    for label in range(len(found.centres)):
-        if label in kept:
-            names.append(kept[label])
+    carried = survivors(before, dict(zip(found.parts, found.labels.tolist(), strict=True)))
+    users_names = _users_names(previous)
+    old_names = list(previous.families.values_list("name", flat=True))
+    next_number = next_numbered("Family", old_names)
+    names: list[str] = []
+    for label, fresh in enumerate(found.names):
+        old = carried.get(label, "")
+        if old in users_names or (is_numbered(old) and is_numbered(fresh)):
+            names.append(old)
+        elif is_numbered(fresh):
+            names.append(next_number)
+            next_number = next_numbered("Family", [next_number])
         else:
-            names.append(latest)
-            latest = next_numbered("Family", [latest])
-    return names
+            names.append(distinct(fresh, [*users_names, *names]))
+    return names, [None if name in users_names else name for name in names]
 
 
 def _members(found: Families, families: list[Family], ids: list[int | None]) -> list[Member]:
@@ -92,6 +120,7 @@ def _store_grouping(run: Run, snapshot: Snapshot, found: Families) -> Grouping:
     previous = adopted_grouping(plant)
     part_ids = dict(plant.parts.values_list("code", "pk"))
     ids = [part_ids.get(code) for code in found.parts]
+    names, generated_names = _names(found, previous)
     grouping = plant.groupings.create(
         snapshot=snapshot,
         name=plant.unused_name("groupings", "Grouping"),
@@ -110,6 +139,9 @@ def _store_grouping(run: Run, snapshot: Snapshot, found: Families) -> Grouping:
             columns=rows.indices,
             starts=rows.indptr,
             parts=found.parts,
+            generated_names=generated_names,
+            share_staying=found.firmness.share_staying if found.firmness else None,
+            orders=list(found.centres.orders.items()),
             **(vars(found.closure) if found.closure else {}),
         ),
         revision=snapshot.revisions[Topic.PRODUCTION],
@@ -117,7 +149,7 @@ def _store_grouping(run: Run, snapshot: Snapshot, found: Families) -> Grouping:
     )
     families = Family.objects.bulk_create(
         Family(grouping=grouping, name=name, centre=stored_centre(centre))
-        for name, centre in zip(_names(found, previous), found.centres.rows.toarray(), strict=True)
+        for name, centre in zip(names, found.centres.rows.toarray(), strict=True)
     )
     Member.objects.bulk_create(_members(found, families, ids))
     return grouping

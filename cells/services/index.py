@@ -59,12 +59,21 @@ def _centres(key: Key, width: int, newest: int) -> Index:
     values = np.concatenate([own for _, own in centres])
     starts = np.cumsum([0, *(len(own) for own, _ in centres)])
     rows = csr_array((values, columns.astype(int), starts), (len(ids), width))
-    return Index(np.array(ids), Catalogue(rows, {n: u for n, u in enumerate(unmatched) if u}))
+    unmatched_by_row = {row: names for row, names in enumerate(unmatched) if names}
+    orders = {
+        row: [(earlier, later) for earlier, later in pairs]
+        for row, pairs in _stored_vectors(key).get("orders", [])
+    }
+    return Index(np.array(ids), Catalogue(rows, unmatched_by_row, orders))
+
+
+def _stored_vectors(key: Key) -> dict[str, Any]:
+    return unpack(Grouping.objects.values_list("vectors", flat=True).get(pk=key[0]))
 
 
 @lru_cache(maxsize=4)
 def _as_grouped(key: Key, width: int) -> Index:
-    stored = unpack(Grouping.objects.values_list("vectors", flat=True).get(pk=key[0]))
+    stored = _stored_vectors(key)
     shape = (len(stored["part_ids"]), width)
     rows = csr_array((stored["values"], stored["columns"], stored["starts"]), shape)
     return Index(stored["part_ids"], Catalogue(rows))

@@ -1,17 +1,18 @@
 """Looking after families: renaming, moving parts, and regrouping when it is due."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from django.db import transaction
 from django.db.models import F, QuerySet
 
-from cells.families.space import ROUTING
+from cells.families.changes import survivors
+from cells.families.space import ROUTING, Block
 from cells.models import Family, Grouping, Insertion, Member
 from cells.services.groupings import adopted_grouping
 from cells.services.index import centre_index, profiles_of_stored, space_of
 from cells.services.inserting import insert_parts
 from plant.errors import InputError
-from plant.models import Change, Part, Topic
+from plant.models import Change, Part, Plant, Topic
 from plant.text import code_key, counted, listed
 
 # Regrouping is due once this share of the parts has changed, and at least so many.
@@ -34,6 +35,8 @@ class Changes:
     new: list[str]
     gone: list[str]
     moved: list[MovedPart]
+    # The new name of each family that carries on under another, by its old name.
+    renamed: dict[str, str] = field(default_factory=dict)
 
 
 def members_of(family: Family) -> QuerySet[Member]:
@@ -82,11 +85,34 @@ def move_part(part: Part, family: Family) -> Member:
     )
 
 
+def _recast_machines(plant: Plant, routing: Block) -> list[str]:
+    """The machines that a new grouping would count otherwise than this one does."""
+    if not routing.option_weights:
+        # Stored by 0.1.0, which took no notice of types or sharing.
+        return []
+    known = {*routing.options, *routing.types, *routing.shared}
+    machines = list(plant.machines.values_list("code", "machine_type", "shared"))
+    counted_as = {code: routing.types.get(code, code) for code in known - set(routing.shared)}
+    # Where the routes have nothing else, shared machines count.
+    all_shared = all(shared for code, _, shared in machines if code in counted_as)
+    recast = []
+    for code, machine_type, shared in machines:
+        now = "" if shared and not all_shared else machine_type or code
+        if code in known and code_key(now) != code_key(counted_as.get(code, "")):
+            recast.append(code)
+    return recast
+
+
 def regrouping_due(grouping: Grouping) -> str | None:
     """Why the parts should be grouped again, if they should."""
     plant = grouping.plant
     if plant.revision(Topic.PRODUCTION) == grouping.revision:
         return None
+    routing = space_of(grouping).routing
+    if routing and (recast := _recast_machines(plant, routing)):
+        return (
+            f"Regrouping is due: the type or sharing of {listed(recast)} is not as it was grouped."
+        )
     now = {
         code: (kind, weight)
         for code, kind, weight in plant.features.values_list("code", "kind", "weight")
@@ -115,20 +141,28 @@ def changes_on_adopting(grouping: Grouping) -> Changes:
         current.members.filter(origin=Member.Origin.MOVED).values_list("part__code", flat=True)
     )
     after = grouping.members.order_by("family", "part").values_list("part__code", "family__name")
+    old = set(old_names)
+    new = set(new_names)
+    renamed = {
+        old_name: new_name
+        for new_name, old_name in survivors(family_before, dict(after)).items()
+        if old_name not in new and new_name not in old
+    }
+    carried_on = {part: renamed.get(name, name) for part, name in family_before.items()}
     moved = [
         MovedPart(
             part, before=family_before.get(part), after=name, was_moved_by_hand=part in by_hand
         )
         for part, name in after
-        if family_before.get(part) != name
+        if carried_on.get(part) != name
     ]
-    old = set(old_names)
-    new = set(new_names)
+    accounted_for = old | set(renamed.values())
     return Changes(
         kept=[name for name in new_names if name in old],
-        new=[name for name in new_names if name not in old],
-        gone=[name for name in old_names if name not in new],
+        new=[name for name in new_names if name not in accounted_for],
+        gone=[name for name in old_names if name not in new and name not in renamed],
         moved=moved,
+        renamed=renamed,
     )
 
 

@@ -68,6 +68,7 @@ def overview(request: Request, plant: Plant, pk: int | None = None) -> HttpRespo
         "page": page,
         "families": zip(page, marks, strict=True),
         "part_count": grouping.members.count(),
+        "firmness": service.stored_firmness(grouping),
         "blocks": space.blocks,
     }
     if grouping.adopted:

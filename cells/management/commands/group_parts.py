@@ -1,4 +1,5 @@
 from argparse import ArgumentParser
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -93,7 +94,8 @@ class Command(SolverCommand):
                 raise InputError(
                     f"Part {row['part']} has none of the data that the families rest on."
                 )
-        lines = [*found.reasons, f"A new part needs a similarity of {found.threshold:g}.", ""]
+        lines = [found.firmness.text] if found.firmness else []
+        lines += [*found.reasons, f"A new part needs a similarity of {found.threshold:g}.", ""]
         lines += [f"{name}, {counted(len(p), 'part')}: {listed(p, 12)}" for name, p in families]
         for row in inserted:
             verdict = row["family"] or f"a new family, {row['new_family']}"
@@ -108,5 +110,6 @@ class Command(SolverCommand):
             "threshold": found.threshold,
             "fuzziness": found.fuzziness,
             "reasons": found.reasons,
+            "firmness": asdict(found.firmness) if found.firmness else None,
         }
         return Answer(answer, lines)

@@ -226,7 +226,7 @@ def family_names(
         marks: list[Mark] = []
         for block, span in space.spans():
             if block.kind == ROUTING:
-                own_routes = [routes[part] for part in np.flatnonzero(inside)]
+                own_routes = [routes[part] for part in np.flatnonzero(inside).tolist()]
                 marks += _step_marks(steps, own[span], others[span], own_routes)
             elif block.kind == FeatureKind.NUMBER:
                 values = numbers[span.start]

@@ -272,7 +272,9 @@ class Space:
 
 def _stored_block(stored: dict[str, Any]) -> Block:
     """JSON has turned the tuples into lists."""
-    tuples = {name: tuple(value) for name, value in stored.items() if isinstance(value, list)}
+    tuples: dict[str, Any] = {
+        name: tuple(value) for name, value in stored.items() if isinstance(value, list)
+    }
     return Block(**(stored | tuples))
 
 

@@ -126,8 +126,10 @@ def test_regrouping_renews_generated_names_and_keeps_a_users(works, solve, api):
     rename_family(adopted_grouping(plant).families.get(name=NAMES[0]), "Family 40")
     machines = f"/api/v1/plants/{plant.pk}/machines"
     api.patch(f"{machines}/{plant.machines.get(code='Grinder').pk}/", {"copies": 2})
+    plant.refresh_from_db()
     assert regrouping_due(adopted_grouping(plant)) is None
     api.patch(f"{machines}/{plant.machines.get(code='Laser').pk}/", {"machine_type": "Cutting"})
+    plant.refresh_from_db()
     assert "Laser" in regrouping_due(adopted_grouping(plant))
     for renamed in ({"Laser › Drill": "Cutting › Drill"}, {}):
         solve(plant, "families")

@@ -4,6 +4,7 @@ Layouts rank by their limits, then by the objective, then by the fewest swaps.
 """
 
 from copy import deepcopy
+from functools import cache
 from itertools import permutations
 
 import numpy as np
@@ -17,17 +18,19 @@ from cells.formation.layout import Layout
 from cells.formation.like_machines import NumberingWithSwaps
 from cells.formation.problem import Assignment, Problem
 from cells.formation.search import LEAST_SECONDS, node_of_machines, seeded_workers
+from cells.formation.settings import CellSettings
+from plant.data import Machine, Part, PlantData, RoutingStep
 from plant.solving.budget import Budget, core_count
 from plant.solving.parallel import run_in_spells
 
 # Each cooling starts from the core's best layout, at the next of these heats, in steps' worth.
 # A high one finds other cells; a low one keeps the cells and finds fewer swaps.
 HEATS = (1.0, 0.3, 3.0, 0.1)
-COLD = 0.003
-TRIALS_PER_STEP = 600
+COLD = 0.001
+TRIALS_PER_STEP = 250
 # A swap's price in temperatures, as a cooling starts and as it ends. Falling with the temperature,
 # it always steers towards few swaps, and yet in the end gives way to any gain in the objective.
-FIRST_SWAP_PRICE = 1.0
+FIRST_SWAP_PRICE = 2.0
 LAST_SWAP_PRICE = 6.0
 # The temperature falls at least so many times in a cooling.
 FEWEST_LEVELS = 30
@@ -208,3 +211,13 @@ def reroute(problem: Problem, starts: list[Assignment], budget: Budget) -> Layou
     best = min(annealers, key=_Annealer.rank)
     best.tidy()
     return numbering.layout(best.state.best) if best.keeps_limits else None
+
+
+@cache
+def warm_up_rerouting() -> None:
+    """Compile or load the kernel."""
+    plant = PlantData(
+        parts=(Part("P"),), machines=(Machine("M"),), routings=(RoutingStep("P", 1, "M"),)
+    )
+    one_cell = Assignment(machine_cell=np.zeros(1, np.int64), part_cell=np.zeros(1, np.int64))
+    reroute(Problem(plant, CellSettings()), [one_cell], Budget(0))

@@ -11,6 +11,7 @@ from cells.formation.kernels.ledger import (
     Books,
     Terms,
     enter_part,
+    inlined,
     read_score,
     room,
     stand,
@@ -67,7 +68,7 @@ class Annealing(NamedTuple):
     prices: np.ndarray
 
 
-@kernel
+@inlined
 def _copy_part(choices: Choices, source: Shop, target: Shop, part: int) -> None:
     plan = source.part_plan[part]
     target.part_cell[part] = source.part_cell[part]
@@ -77,7 +78,7 @@ def _copy_part(choices: Choices, source: Shop, target: Shop, part: int) -> None:
         target.station[step] = source.station[step]
 
 
-@kernel
+@inlined
 def _settle(choices: Choices, shop: Shop, part: int) -> None:
     """The part joins the cell that does most of its steps, and stays where it is on a tie."""
     first = choices.plan_steps[shop.part_plan[part]]
@@ -94,7 +95,7 @@ def _settle(choices: Choices, shop: Shop, part: int) -> None:
             shop.part_cell[part] = station
 
 
-@kernel
+@inlined
 def _reroute(
     choices: Choices, terms: Terms, shop: Shop, books: Books, jobs: np.ndarray, job: int
 ) -> None:
@@ -144,7 +145,7 @@ def _reroute(
         shop.part_cell[part] = cell
 
 
-@kernel
+@inlined
 def _make(choices: Choices, terms: Terms, annealing: Annealing, undoing: bool) -> None:
     """Make the proposed change, or take it back."""
     shop, before, _, books, change, _ = annealing
@@ -167,7 +168,7 @@ def _make(choices: Choices, terms: Terms, annealing: Annealing, undoing: bool) -
             enter_part(choices, terms, shop, books, part, sign)
 
 
-@kernel
+@inlined
 def _propose_tidying(
     choices: Choices, terms: Terms, shop: Shop, change: Change, trial: int
 ) -> None:
@@ -182,7 +183,7 @@ def _propose_tidying(
         add_job(change, part, cell, plan, NONE, KEEP)
 
 
-@kernel
+@inlined
 def _is_better(score: np.ndarray, other: np.ndarray) -> bool:
     for place in range(SCORE_SIZE):
         # However slightly a limit is broken, it is broken.
@@ -192,7 +193,7 @@ def _is_better(score: np.ndarray, other: np.ndarray) -> bool:
     return False
 
 
-@kernel
+@inlined
 def _is_accepted(annealing: Annealing, temperature: float, swap_price: float) -> bool:
     score, before, prices = annealing.current.score, annealing.before.score, annealing.prices
     rise = score[LOSS] - before[LOSS] + swap_price * (score[SWAP_COUNT] - before[SWAP_COUNT])
@@ -203,7 +204,29 @@ def _is_accepted(annealing: Annealing, temperature: float, swap_price: float) ->
     return rise <= 0 or rise < -temperature * np.log(1.0 - np.random.random())
 
 
-@kernel
+@inlined
+def _try(
+    choices: Choices, terms: Terms, annealing: Annealing, temperature: float, swap_price: float
+) -> bool:
+    """Make the proposed change, and take it back unless it is accepted."""
+    score, before = annealing.current.score, annealing.before.score
+    for place in range(SCORE_SIZE):
+        before[place] = score[place]
+    # A loop, since a second call would compile all of `_make` again.
+    for turn in range(2):
+        _make(choices, terms, annealing, turn > 0)
+        if turn == 0:
+            read_score(choices, terms, annealing.books, score)
+            if temperature and _is_accepted(annealing, temperature, swap_price):
+                return True
+            if not temperature and _is_better(score, before):
+                return True
+    for place in range(SCORE_SIZE):
+        score[place] = before[place]
+    return False
+
+
+@inlined
 def _keep_record(choices: Choices, shop: Shop, best: Shop) -> None:
     for machine in range(shop.standing.shape[0]):
         for cell in range(shop.standing.shape[1]):
@@ -214,7 +237,7 @@ def _keep_record(choices: Choices, shop: Shop, best: Shop) -> None:
         best.score[place] = shop.score[place]
 
 
-@kernel
+@inlined
 def _open_books(choices: Choices, terms: Terms, shop: Shop, books: Books) -> None:
     """Enter the whole shop in books that are empty."""
     for machine in range(shop.standing.shape[0]):
@@ -243,7 +266,7 @@ def anneal(
     """
     np.random.seed(seed)
     choices, terms, annealing = borrowed(choices), borrowed(terms), borrowed(annealing)
-    shop, before, best, books, change, _ = annealing
+    shop, _, best, books, change, _ = annealing
     _open_books(choices, terms, shop, books)
     stride = 1 + len(shop.option) // STEPS_COPIED_PER_TRIAL
     accepted = 0
@@ -256,24 +279,8 @@ def anneal(
             propose(choices, terms, shop, change)
         else:
             _propose_tidying(choices, terms, shop, change, trial)
-        if not change.counts[JOBS] and not change.counts[CARRIES]:
-            continue
-        for place in range(SCORE_SIZE):
-            before.score[place] = shop.score[place]
-        for turn in range(2):
-            _make(choices, terms, annealing, turn > 0)
-            if turn > 0:
-                for place in range(SCORE_SIZE):
-                    shop.score[place] = before.score[place]
-                break
-            read_score(choices, terms, books, shop.score)
-            if (
-                _is_accepted(annealing, temperature, swap_price)
-                if temperature
-                else _is_better(shop.score, before.score)
-            ):
-                accepted += 1
-                break
+        if change.counts[JOBS] or change.counts[CARRIES]:
+            accepted += _try(choices, terms, annealing, temperature, swap_price)
         for job in range(change.counts[JOBS]):
             change.queued[change.jobs[job, PART]] = False
         change.counts[JOBS] = 0

@@ -6,9 +6,12 @@ The books hold exactly what has been entered with sign 1 and not taken out again
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from cells.formation.kernels.shop import EFFICACY, EXCEPTIONS, FLOW, Choices, Shop
-from plant.solving.compiling import kernel
+
+# For kernels that only other kernels call. Without a way in from Python they compile much sooner.
+inlined = register_jitable(forceinline=True, error_model="numpy")
 
 # The places in the totals. CLASHES counts pairs of machines that share a cell against a rule.
 INSIDE, VISITS, FLOW_INSIDE, FLOW_ALL, CROSSINGS, SWAPS, EXCESS_HOURS, CLASHES = range(8)
@@ -60,7 +63,7 @@ class Books(NamedTuple):
     cells: np.ndarray
 
 
-@kernel
+@inlined
 def room(choices: Choices, shop: Shop, books: Books, machine: int, cell: int) -> float:
     """Hours left. An overload on the usual routes may stay, unless a swap brings more work."""
     copies = shop.standing[machine, cell]
@@ -70,7 +73,7 @@ def room(choices: Choices, shop: Shop, books: Books, machine: int, cell: int) ->
     return capacity - books.stations[LOAD, machine, cell]
 
 
-@kernel
+@inlined
 def stand(
     choices: Choices, terms: Terms, shop: Shop, books: Books, machine: int, cell: int, copies: int
 ) -> None:
@@ -87,7 +90,7 @@ def stand(
             books.totals[CLASHES] += arrived
 
 
-@kernel
+@inlined
 def _enter_load(
     choices: Choices, terms: Terms, shop: Shop, books: Books, step: int, sign: int
 ) -> None:
@@ -109,7 +112,7 @@ def _enter_load(
         books.cells[WORK, cell] += sign * terms.option_work[option]
 
 
-@kernel
+@inlined
 def enter_part(
     choices: Choices, terms: Terms, shop: Shop, books: Books, part: int, sign: int
 ) -> None:
@@ -144,7 +147,7 @@ def enter_part(
         previous = station
 
 
-@kernel
+@inlined
 def read_score(choices: Choices, terms: Terms, books: Books, score: np.ndarray) -> None:
     """Lower is better in every place of a score."""
     totals = books.totals

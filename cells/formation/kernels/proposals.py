@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cells.formation.kernels.ledger import Terms
+from cells.formation.kernels.ledger import Terms, inlined
 from cells.formation.kernels.shop import Choices, Shop
-from plant.solving.compiling import kernel
 
 # The columns of a job, which reroutes one part. OPTION is forced on its step, unless it is NONE.
 PART, CELL, PLAN, OPTION, MANNER = range(5)
@@ -26,7 +25,9 @@ MOST_CARRY_CHANCE = 0.3
 MERGE_CHANCE = 0.05
 STEP_CHANCE = 0.45
 EXCHANGE_CHANCE = 0.4
+UNDO_CHANCE = 0.4
 PARTNERS_TRIED = 12
+STRAYS_SOUGHT = 6
 
 
 class Change(NamedTuple):
@@ -38,12 +39,12 @@ class Change(NamedTuple):
     queued: np.ndarray
 
 
-@kernel
+@inlined
 def _below(count: int) -> int:
     return int(np.random.random() * count)
 
 
-@kernel
+@inlined
 def add_job(change: Change, part: int, cell: int, plan: int, option: int, manner: int) -> None:
     """A part's first job is its only one."""
     if not change.queued[part]:
@@ -57,13 +58,13 @@ def add_job(change: Change, part: int, cell: int, plan: int, option: int, manner
         change.jobs[job, MANNER] = manner
 
 
-@kernel
+@inlined
 def is_in_use(choices: Choices, terms: Terms, shop: Shop, step: int) -> bool:
     plan = shop.part_plan[terms.step_part[step]]
     return choices.plan_steps[plan] <= step < choices.plan_steps[plan + 1]
 
 
-@kernel
+@inlined
 def _a_cell_of(standing: np.ndarray, machine: int) -> int:
     cell = _below(standing.shape[1])
     while not standing[machine, cell]:
@@ -71,17 +72,21 @@ def _a_cell_of(standing: np.ndarray, machine: int) -> int:
     return cell
 
 
-@kernel
+@inlined
 def _an_option(choices: Choices, step: int) -> int:
     first = choices.step_options[step]
     return first + _below(choices.step_options[step + 1] - first)
 
 
-@kernel
+@inlined
 def _propose_step(choices: Choices, terms: Terms, shop: Shop, change: Change) -> None:
     """One step takes another machine. A step on that machine may take the place that it leaves."""
-    step = _below(len(shop.option))
-    option = _an_option(choices, step)
+    option = _below(len(terms.origin))
+    step = terms.option_step[option]
+    if shop.option[step] != terms.origin[option] and np.random.random() < UNDO_CHANCE:
+        option = terms.origin[option]
+    if option == shop.option[step] and not terms.splits[choices.option_machine[option]]:
+        return
     left = choices.option_machine[shop.option[step]]
     for _ in range(2 if np.random.random() < EXCHANGE_CHANCE else 1):
         part = terms.step_part[step]
@@ -102,10 +107,21 @@ def _propose_step(choices: Choices, terms: Terms, shop: Shop, change: Change) ->
             return
 
 
-@kernel
-def _propose_part(choices: Choices, shop: Shop, change: Change) -> None:
+@inlined
+def _a_part(terms: Terms, shop: Shop) -> int:
+    """Often one that leaves its cell, since those have most to gain."""
+    for _ in range(STRAYS_SOUGHT):
+        step = _below(len(shop.option))
+        part = terms.step_part[step]
+        if shop.station[step] != NONE and shop.station[step] != shop.part_cell[part]:
+            return part
+    return _below(len(shop.part_cell))
+
+
+@inlined
+def _propose_part(choices: Choices, terms: Terms, shop: Shop, change: Change) -> None:
     """A part goes to some cell, on some plan. Another part may come the other way."""
-    part = _below(len(shop.part_cell))
+    part = _a_part(terms, shop)
     other = _below(len(shop.part_cell))
     exchanges = np.random.random() < EXCHANGE_CHANCE
     cell = shop.part_cell[other] if exchanges else _below(shop.standing.shape[1])
@@ -120,7 +136,7 @@ def _propose_part(choices: Choices, shop: Shop, change: Change) -> None:
         part = other
 
 
-@kernel
+@inlined
 def _propose_carries(choices: Choices, terms: Terms, shop: Shop, change: Change) -> None:
     """A machine goes to another cell, perhaps in exchange for one there. Or two cells merge."""
     machine = _below(choices.movable)
@@ -128,11 +144,11 @@ def _propose_carries(choices: Choices, terms: Terms, shop: Shop, change: Change)
     step = _below(len(shop.option))
     one_option = choices.option_machine[_an_option(choices, step)]
     another_option = choices.option_machine[_an_option(choices, step)]
-    if one_option != another_option and max(one_option, another_option) < choices.movable:
-        # Machines that can do each other's work make the best exchanges.
-        if np.random.random() < EXCHANGE_CHANCE:
-            machine = one_option
-            other = another_option
+    are_alike = one_option != another_option and max(one_option, another_option) < choices.movable
+    # Machines that can do each other's work make the best exchanges.
+    if are_alike and np.random.random() < EXCHANGE_CHANCE:
+        machine = one_option
+        other = another_option
     source = _a_cell_of(shop.standing, machine)
     exchanges = np.random.random() < EXCHANGE_CHANCE
     target = _a_cell_of(shop.standing, other) if exchanges else _below(shop.standing.shape[1])
@@ -153,7 +169,7 @@ def _propose_carries(choices: Choices, terms: Terms, shop: Shop, change: Change)
             change.carries[carry, COPIES] = 1 + _below(copies) if splits else copies
 
 
-@kernel
+@inlined
 def propose(choices: Choices, terms: Terms, shop: Shop, change: Change) -> None:
     carry_chance = min(MOST_CARRY_CHANCE, CARRY_EFFORT * choices.movable / len(shop.option))
     if np.random.random() < carry_chance:
@@ -163,10 +179,10 @@ def propose(choices: Choices, terms: Terms, shop: Shop, change: Change) -> None:
     if np.random.random() < STEP_CHANCE:
         _propose_step(choices, terms, shop, change)
     else:
-        _propose_part(choices, shop, change)
+        _propose_part(choices, terms, shop, change)
 
 
-@kernel
+@inlined
 def _lead(choices: Choices, shop: Shop, plan: int, cell: int, rival: int) -> int:
     """How many more of the plan's steps can be done in the cell than in its rival."""
     lead = 0
@@ -182,7 +198,7 @@ def _lead(choices: Choices, shop: Shop, plan: int, cell: int, rival: int) -> int
     return lead
 
 
-@kernel
+@inlined
 def add_jobs_for_carries(choices: Choices, terms: Terms, shop: Shop, change: Change) -> None:
     """Once the copies stand in their new cells: reroute the parts that used them, or now could."""
     policy = _below(3)

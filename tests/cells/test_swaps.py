@@ -119,7 +119,7 @@ def test_a_share_that_only_swaps_can_reach_is_reached():
 
 def test_a_share_that_no_swap_can_reach_is_refused_before_the_search():
     plant = shop({"P": "L1", "Q": "L1", "R": "L2", "S": "A", "T": "B"}, {"P": 4, "Q": 4, "R": 4})
-    with pytest.raises(InputError, match="L1 and L2 is routed, one cell has at least 42.86%"):
+    with pytest.raises(InputError, match=r"L1 and L2 is routed, one cell has at least 42\.86%"):
         solved(plant, cells=3, max_share=0.4)
 
 

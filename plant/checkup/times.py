@@ -16,8 +16,8 @@ FEWEST_TIMES = 5
 # Honest times spread over orders of magnitude, so a wild one must pass three tests, on logarithms:
 # so many times the median, so many robust deviations from it, and so many times the nearest other.
 WILD_FACTOR = 20
-WILD_DEVIATIONS = 4.5
-WILD_GAP = 5
+WILD_DEVIATIONS = 4
+WILD_GAP = 3
 # Makes the median absolute deviation of a normal distribution its standard deviation.
 MAD_TO_DEVIATION = 1.4826
 # Hours for minutes, or minutes for seconds.
@@ -149,6 +149,8 @@ def missing_times(facts: Facts) -> Iterator[Finding]:
 
     def describe(row: int) -> Item:
         times, whose = stand_ins[steps.machine[row]]
+        if "run_minutes" in times and steps.setup_minutes[row] == 0:
+            times = {"run_minutes": times["run_minutes"]}
         words = ", ".join(f"{FIELDS[field]} {_minutes(times[field])}" for field in times)
         proposed = f"Typical of {whose}: {words}" if times else ""
         return Item(facts.step_name(row), "No time", proposed, row, times)

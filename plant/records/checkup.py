@@ -35,6 +35,28 @@ def _columns(records: QuerySet[Any], *names: str) -> list[tuple[Any, ...]]:
     return list(zip(*records.values_list(*names), strict=True)) or [()] * len(names)
 
 
+def _load_steps(
+    plant: Plant, part_ids: Sequence[int], machine_ids: Sequence[int]
+) -> tuple[list[int], Steps]:
+    """The numbers go straight into an array and are sorted there, which is the quickest way."""
+    columns = ("position", "pk", "part", "machine", "step", "run_minutes", "setup_minutes")
+    rows = np.fromiter(
+        plant.routingsteps.values_list(*columns).iterator(), np.dtype((float, len(columns)))
+    )
+    by_position = np.lexsort((rows[:, 1], rows[:, 0]))
+    _, ids, part, machine, step, run, setup = rows[by_position].T
+    row_ids = ids.astype(int).tolist()
+    plans = dict(plant.routingsteps.exclude(plan="").values_list("pk", "plan"))
+    return row_ids, Steps(
+        part=np.searchsorted(part_ids, part),
+        machine=np.searchsorted(machine_ids, machine),
+        plan=[plans.get(row_id, "") for row_id in row_ids],
+        step=step,
+        run_minutes=run,
+        setup_minutes=setup,
+    )
+
+
 def check_stored(plant: Plant) -> Checkup:
     with as_of_one_moment():
         part_ids, parts, demands = _columns(plant.parts.order_by("pk"), "pk", "code", "demand")
@@ -42,25 +64,12 @@ def check_stored(plant: Plant) -> Checkup:
         (machine_ids,) = _columns(plant.machines.order_by("pk"), "pk")
         machines = load_records("machines", plant=plant)
         ordered = dict(plant.orders.values_list("part__code").annotate(Sum("quantity")))
-        row_ids, part, machine, position, plan, step, run, setup = _columns(
-            plant.routingsteps.order_by("pk"),
-            *("pk", "part", "machine", "position", "plan", "step", "run_minutes", "setup_minutes"),
-        )
-    # Sorting here is quicker than in the database, which has no index for it.
-    order = np.argsort(np.array(position), kind="stable")
-    steps = Steps(
-        part=np.searchsorted(part_ids, part)[order],
-        machine=np.searchsorted(machine_ids, machine)[order],
-        plan=np.array(plan, object)[order].tolist(),
-        step=np.array(step, float)[order],
-        run_minutes=np.array(run, float)[order],
-        setup_minutes=np.array(setup, float)[order],
-    )
+        row_ids, steps = _load_steps(plant, part_ids, machine_ids)
     ids: dict[str, Sequence[int]] = {
         "parts": part_ids,
         "machines": machine_ids,
         "operators": operator_ids,
-        "routings": np.array(row_ids)[order].tolist(),
+        "routings": row_ids,
     }
     return Checkup(findings_in(Facts(parts, demands, machines, operators, steps, ordered)), ids)
 

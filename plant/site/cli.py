@@ -22,6 +22,7 @@ HELP = """Usage: cellwright COMMAND [options]      (cellwright COMMAND --help li
   serve           start the web server and its worker; the default
   import_plant    import a file or folder into a plant
   export_plant    write a plant to a folder or workbook
+  check_plant     list what in a plant's data will distort results
   form_cells      form machine cells
   group_parts     group parts into families, and classify new ones
   plan_staff      plan whom to hire, train and release

@@ -90,6 +90,11 @@ def test_an_import_offers_the_check_and_still_lands_on_the_plants_home(db, engin
     assert f'done. <a href="{home.request["PATH_INFO"]}check/">' in home.text
 
 
+def test_a_plant_with_no_data_has_nothing_to_check(db, engineer):
+    plant = create_plant("Empty", plant_of({}))
+    assert "nothing to check yet" in engineer.get(f"/plants/{plant.pk}/check/").text
+
+
 def test_the_command_reads_a_file(db, tmp_path):
     (tmp_path / "routings.csv").write_text("part,step,machine\nA,1,Saw-1\nB,1,Saw 01\nC,1,Saw-1\n")
     assert "Saw-1: Also written “Saw 01”" in command("check_plant", tmp_path)

@@ -10,6 +10,7 @@ from plant.files.report import Report
 from plant.text import listed
 
 _MOST_WARNINGS = 10
+_WORD = re.compile(r"\d+|[^\W\d_]+")
 # What spreadsheets and databases leave in place of a value, and a list that was not split.
 _NO_CODE = re.compile(
     r'#?n/a|null|none|#\w+[!?]|["〃?-]+|\d[.,]\d+E\+\d+|.*(,.*,|;|->|→).*', re.IGNORECASE
@@ -18,8 +19,8 @@ _NO_CODE = re.compile(
 
 def _skeleton(code: str) -> str:
     """Without spaces, punctuation, accents and leading zeros. 1-12 and 11-2 stay apart."""
-    words = re.findall(r"\d+|[^\W\d_]", unicodedata.normalize("NFKD", code).casefold())
-    return "".join(f"<{word.lstrip('0')}>" if word.isdigit() else word for word in words) or code
+    words = _WORD.findall(unicodedata.normalize("NFKD", code).casefold())
+    return "".join([f"<{word.lstrip('0')}>" if word.isdigit() else word for word in words]) or code
 
 
 def alike_codes(codes: Iterable[str]) -> list[list[str]]:

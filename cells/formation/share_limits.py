@@ -1,6 +1,7 @@
 """What the limits on the cells' shares of the work rule out, before any search."""
 
 from collections.abc import Sequence
+from itertools import compress
 from math import ceil, floor
 
 import numpy as np
@@ -41,7 +42,7 @@ def share_window(settings: CellSettings) -> tuple[float, float]:
 
 def refuse_too_busy(groups: Sequence[Sequence[str]], shares: np.ndarray, most: float) -> None:
     """Raises `InputError` if machines that stand in one cell have more than a cell may."""
-    busiest = groups[shares.argmax()]
+    busiest = groups[int(shares.argmax())]
     if shares.max() <= most + SHARE_ROUNDING:
         return
     if len(busiest) == 1:
@@ -85,7 +86,7 @@ def counts_for_this_work(
     if least > SHARE_ROUNDING:
         enough = shares >= least - SHARE_ROUNDING
         allowed = int(enough.sum()) + floor(shares[~enough].sum() / (least - SHARE_ROUNDING))
-        busy = counted(sum(len(groups[group]) for group in np.flatnonzero(enough)), "machine")
+        busy = counted(sum(map(len, compress(groups, enough))), "machine")
         reason = (
             f"with {percent(shares[enough].sum())} of the work on {busy}, "
             f"shares of at least {percent(least)} allow"

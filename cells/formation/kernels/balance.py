@@ -9,6 +9,7 @@ import numpy as np
 from numba import njit
 
 from cells.formation.kernels.state import Graph, State
+from plant.solving.compiling import kernel
 
 # Penalties are the value lost for a whole plant's work beyond the limits. Values run from 0 to 1.
 FIRST_PENALTY = 1.0
@@ -17,14 +18,14 @@ HIGHEST_PENALTY = 1e6
 PENALTY_STEP = 1.05
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def excess(share: float, machines: int, window: tuple[float, float]) -> float:
     """How far a cell's share is outside the limits. A closed cell has no limits."""
     least, most = window
     return max(0.0, least - share, share - most) if machines else 0.0
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def added_excess(
     share: float, machines: int, more_share: float, more_machines: int, window: tuple[float, float]
 ) -> float:
@@ -49,7 +50,7 @@ def imbalance_of(graph: Graph, state: State) -> float:
     return total
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def next_penalty(penalty: float, imbalance: float) -> float:
     if imbalance:
         return min(HIGHEST_PENALTY, penalty * PENALTY_STEP)

@@ -21,19 +21,20 @@ from cells.formation.kernels.state import (
     move_node,
     open_cells,
 )
+from plant.solving.compiling import kernel
 
 MOST_ROUNDS = 40
 # How often a cell that lacks parts takes one from a cell with none to spare.
 ROBBING_CHANCE = 0.15
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _misfit(size: int, least: int, most: int) -> int:
     """How many machines must join or leave a cell to give it a legal size, or to close it."""
     return min(size, least - size) if size < least else max(0, size - most)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _clashes(apart: np.ndarray, node_cell: np.ndarray, node: int, cell: int, leaving: int) -> int:
     """How many nodes in the cell, other than `leaving`, must be kept apart from this one."""
     count = 0
@@ -44,7 +45,7 @@ def _clashes(apart: np.ndarray, node_cell: np.ndarray, node: int, cell: int, lea
     return count
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _violation(graph: Graph, state: State) -> int:
     violation = 0
     opened = 0
@@ -56,7 +57,7 @@ def _violation(graph: Graph, state: State) -> int:
     return violation + max(0, graph.min_cells - opened)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _score(graph: Graph, state: State, inside: float) -> None:
     """Set the state's score. `inside` is the weight of the visits inside their parts' cells."""
     area = 0
@@ -159,7 +160,7 @@ def _node_worths(graph: Graph, state: State, price: float) -> np.ndarray:
     return worth
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _shift(
     graph: Graph, state: State, worth: np.ndarray, shares: np.ndarray, node: int, cell: int
 ) -> None:
@@ -173,7 +174,7 @@ def _shift(
     move_node(graph, state, node, cell)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _swap_into(
     graph: Graph, state: State, worth: np.ndarray, shares: np.ndarray, node: int, fine: float
 ) -> bool:

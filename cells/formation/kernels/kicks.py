@@ -18,7 +18,7 @@ from cells.formation.kernels.state import (
     move_node,
     open_cells,
 )
-from plant.solving.compiling import borrowed
+from plant.solving.compiling import borrowed, kernel
 
 # The places in a walk's `control`.
 KICKS_LEFT, TEMPERATURE, PENALTY = 0, 1, 2
@@ -54,19 +54,19 @@ class Walk(NamedTuple):
     control: np.ndarray
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _send(graph: Graph, state: State, node: int, cell: int) -> None:
     if graph.pinned[node] < 0:
         move_node(graph, state, node, cell)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _any_cell(state: State) -> int:
     cells = open_cells(state.machines)
     return cells[np.random.randint(len(cells))]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _new_cell(state: State) -> int:
     """A closed cell, or any cell if the limit on their number leaves none."""
     for cell in range(len(state.machines)):
@@ -75,7 +75,7 @@ def _new_cell(state: State) -> int:
     return _any_cell(state)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _related_node(graph: Graph, node: int) -> int:
     """A node that shares a part with this one."""
     first = graph.node_start[node]

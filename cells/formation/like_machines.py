@@ -9,7 +9,7 @@ import numpy as np
 from cells.formation.flexible import Numbering
 from cells.formation.kernels.shop import Shop
 from cells.formation.layout import Layout, Swap
-from cells.formation.problem import Problem
+from cells.formation.problem import Assignment, Problem, assign_parts
 from cells.formation.swaps import with_swaps
 from plant.text import code_key
 
@@ -31,6 +31,25 @@ def like_machines(problem: Problem) -> dict[str, list[str]]:
         for code in codes
         if len(codes) > 1 and code in problem.machine_number
     }
+
+
+def dealt_out(problem: Problem, start: Assignment) -> Assignment:
+    """The start's cells, with each type's machines dealt among them like cards.
+
+    Each cell can then make most parts whole, which a large plant would take long to find by trial.
+    Machines that rules name stay where they are. The limits may not hold.
+    """
+    like = like_machines(problem)
+    cells, machine_cell = np.unique(start.machine_cell, return_inverse=True)
+    kinds = np.array([min([code, *like.get(code, ())]) for code in problem.machines])
+    placed = np.array([code in problem.rules.named for code in problem.machines])
+    for machine in np.lexsort((-problem.work, kinds)):
+        if not placed[machine]:
+            sizes = np.bincount(machine_cell[placed], minlength=len(cells))
+            alike = machine_cell[placed & (kinds == kinds[machine])]
+            machine_cell[machine] = np.lexsort((sizes, np.bincount(alike, minlength=len(cells))))[0]
+            placed[machine] = True
+    return assign_parts(problem, machine_cell)
 
 
 def _with_spare_machines(problem: Problem, like: dict[str, list[str]]) -> Problem:

@@ -10,7 +10,7 @@ from cells.formation.elements import elements_of
 from cells.formation.exact import prove
 from cells.formation.flexible import has_freedom, use_freedom
 from cells.formation.layout import Layout
-from cells.formation.like_machines import like_machines
+from cells.formation.like_machines import dealt_out, like_machines
 from cells.formation.limits import limits_of
 from cells.formation.movable_work import refuse_unavoidable_work
 from cells.formation.problem import Answer, Assignment, Problem
@@ -77,9 +77,12 @@ def _search_with_rerouting(problem: Problem, budget: Budget) -> Layout:
     refuse_unavoidable_work(problem)
     budget = _after_warming_up(budget)
     usual = _start_on_usual_routes(problem, budget.share(REROUTING_START_SHARE))
-    starts = [usual] if usual else []
-    if problem.settings.objective != "efficacy" or not usual:
-        starts.append(_start_without_shares(problem, budget.share(REROUTING_START_SHARE)))
+    starts = [usual or _start_without_shares(problem, budget.share(REROUTING_START_SHARE))]
+    if problem.settings.objective != "efficacy":
+        if like_machines(problem):
+            starts.append(dealt_out(problem, starts[0]))
+        elif usual:
+            starts.append(_start_without_shares(problem, budget.share(REROUTING_START_SHARE)))
     if layout := reroute(problem, starts, budget.share(FREEDOM_SHARE)):
         return layout
     if usual:

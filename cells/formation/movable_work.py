@@ -33,10 +33,10 @@ def _pools(problem: Problem) -> dict[str, frozenset[str]]:
     return pools
 
 
-def _bounds_on_work(problem: Problem, measure: Measure) -> tuple[Counter[frozenset[str]], float]:
+def _bounds_on_work(problem: Problem, measure: Measure) -> tuple[Counter, float]:
     """The least work that each pool can be left with, and the most that all can have."""
     pools = _pools(problem)
-    least: Counter[frozenset[str]] = Counter()
+    least: Counter = Counter()
     most = 0.0
     for part in problem.parts:
         unavoidable = None

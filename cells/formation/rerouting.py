@@ -34,6 +34,8 @@ FIRST_SWAP_PRICE = 2.0
 LAST_SWAP_PRICE = 6.0
 # The temperature falls at least so many times in a cooling.
 FEWEST_LEVELS = 30
+# However short the budget, each core makes this many trials: a few hundredths of a second.
+FEWEST_TRIALS = 15_000
 
 
 def _option_work(numbering: NumberingWithSwaps, option_part: np.ndarray) -> np.ndarray:
@@ -133,6 +135,7 @@ class _Annealer:
             prices=np.ones(LOSS),
         )
         self.cooling = core
+        self.all_trials = 0
         self.trials_made = 0
         self.seconds_at_start = 0.0
 
@@ -151,6 +154,21 @@ class _Annealer:
             current[:] = best
         self.state.prices.fill(1)
 
+    def _work_at(self, progress: float, seed: int, trials: int) -> None:
+        heat = HEATS[self.cooling % len(HEATS)]
+        temperature = heat * (COLD / heat) ** progress
+        swap_price = FIRST_SWAP_PRICE * (LAST_SWAP_PRICE / FIRST_SWAP_PRICE) ** progress
+        self._anneal(temperature, swap_price * temperature, seed, trials)
+        self.all_trials += trials
+
+    def make_up_trials(self, seed: int) -> None:
+        """One short cooling, if the time allowed less than that."""
+        trials = min(FEWEST_TRIALS, TRIALS_PER_STEP * len(self.state.current.option))
+        if self.all_trials < trials:
+            self.start_cooling()
+            for level in range(FEWEST_LEVELS):
+                self._work_at(level / FEWEST_LEVELS, seed + level, trials // FEWEST_LEVELS)
+
     def work(self, budget: Budget, seed: int, trials: int) -> None:
         """A cooling ends after its number of trials, or with the budget if that is sooner."""
         length = TRIALS_PER_STEP * len(self.state.current.option)
@@ -158,11 +176,8 @@ class _Annealer:
             if not self.trials_made:
                 self.seconds_at_start = budget.left or np.inf
             progress = max(self.trials_made / length, 1 - budget.left / self.seconds_at_start)
-            heat = HEATS[self.cooling % len(HEATS)]
-            temperature = heat * (COLD / heat) ** progress
-            swap_price = FIRST_SWAP_PRICE * (LAST_SWAP_PRICE / FIRST_SWAP_PRICE) ** progress
             batch = min(trials, length // FEWEST_LEVELS)
-            self._anneal(temperature, swap_price * temperature, seed + trials, batch)
+            self._work_at(progress, seed + trials, batch)
             trials -= batch
             self.trials_made += batch
             if self.trials_made >= length:
@@ -204,6 +219,9 @@ def reroute(problem: Problem, starts: list[Assignment], budget: Budget) -> Layou
         run_in_spells(seeded_workers(problem.settings.seed, work), stage, look)
 
     run(budget, until_found=False)
+    if not budget.stopped:
+        for annealer in annealers:
+            annealer.make_up_trials(problem.settings.seed)
     if not any(annealer.keeps_limits for annealer in annealers):
         for annealer in annealers:
             annealer.start_cooling()

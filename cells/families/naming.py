@@ -28,6 +28,8 @@ TYPICAL = 0.7
 # By how much that share must exceed the other parts'.
 STANDS_OUT = 0.15
 BOUND_STANDS_OUT = 0.4
+# A machine that weighs less, since most parts visit it, names only a family with no other step.
+TELLING_WEIGHT = 0.5
 _NUMBERED_MACHINE = re.compile(r"[\s:–-]*\bmachine\s*(\d+)\b[\s:–-]*", re.IGNORECASE)
 
 
@@ -98,10 +100,15 @@ def _places_in_route(routes: Sequence[Sequence[int]], width: int) -> np.ndarray:
 
 
 def _step_marks(
-    labels: list[str], own: np.ndarray, others: np.ndarray, routes: Sequence[Sequence[int]]
+    labels: list[str],
+    weights: np.ndarray,
+    own: np.ndarray,
+    others: np.ndarray,
+    routes: Sequence[Sequence[int]],
 ) -> list[Mark]:
     """The steps that most of the family make, unless other parts make them as often, or nearly all do."""
     columns = np.flatnonzero((own > MOST_PARTS) & (others < np.minimum(own, NEARLY_ALL))).tolist()
+    columns = [column for column in columns if weights[column] >= TELLING_WEIGHT] or columns
     marking = set(columns)
     places = _places_in_route([[c for c in route if c in marking] for route in routes], len(own))
     return [Mark(labels[c], ROUTING, own[c] - others[c], places[c]) for c in columns]
@@ -227,7 +234,9 @@ def family_names(
         for block, span in space.spans():
             if block.kind == ROUTING:
                 own_routes = [routes[part] for part in np.flatnonzero(inside).tolist()]
-                marks += _step_marks(steps, own[span], others[span], own_routes)
+                marks += _step_marks(
+                    steps, np.array(block.option_weights), own[span], others[span], own_routes
+                )
             elif block.kind == FeatureKind.NUMBER:
                 values = numbers[span.start]
                 lone = bool(block.unit) and units[block.unit] == 1

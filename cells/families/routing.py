@@ -13,6 +13,9 @@ SHARED_ONLY = "Shared machines only"
 FEWEST_PARTS_TO_GENERALISE = 10
 # Above 0, so that a part which visits nothing but such machines can still be compared.
 LEAST_WEIGHT = 0.05
+# A machine that about half of the parts visit splits them more than any other, and would cut
+# every family in two. So its weight must fall quickly past that point.
+STEEPNESS = 6
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,8 @@ class RoutingColumns:
 
 
 def weight_of(share_of_parts: float) -> float:
-    """1 for a machine that up to half of the parts visit, a quarter at 75%, and so on down."""
-    return round(min(1.0, max(LEAST_WEIGHT, (2 * (1 - share_of_parts)) ** 2)), 3)
+    """1 for a machine that up to half of the parts visit, a quarter at 60%, the least from 70%."""
+    return round(min(1.0, max(LEAST_WEIGHT, (2 * (1 - share_of_parts)) ** STEEPNESS)), 3)
 
 
 def routing_columns(

@@ -183,7 +183,7 @@ def test_every_swap_is_needed_however_short_the_search(objective):
     codes = [f"{kind}{number}" for kind in "LMG" for number in (1, 2, 3)]
     routes = {f"P{number}": " ".join(chance.sample(codes, 3)) for number in range(30)}
     plant = shop(routes, **{code: {"hours": 16} for code in codes})
-    settings = replace(SWAPPING, objective=objective, cells=3, max_machines=3, seconds=0.03)
+    settings = replace(SWAPPING, objective=objective, max_machines=5, min_share=0.3, seconds=0.03)
     result = form_cells(plant, settings)
     assert result.layout.swaps
     for swap in result.layout.swaps:

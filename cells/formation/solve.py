@@ -13,7 +13,7 @@ from cells.formation.check import (
 from cells.formation.elements import Elements, elements_of, rearranged
 from cells.formation.flexible import has_freedom
 from cells.formation.layout import Layout
-from cells.formation.methods import SOLVERS
+from cells.formation.methods import SOLVERS, needs_rerouting
 from cells.formation.notes import plant_notes, practical_notes
 from cells.formation.practical import practical_problem, seldom_used, with_seldom_used
 from cells.formation.problem import Answer, Problem
@@ -65,6 +65,14 @@ def warm_up(flexible: bool = True) -> None:
     SOLVERS["search"](Problem(plant, CellSettings()), Budget(0))
 
 
+@cache
+def warm_up_rerouting() -> None:
+    """Likewise for the kernels that only swaps, or shares with a choice of routes, need."""
+    machines = (Machine("M", machine_type="T"), Machine("N", machine_type="T"))
+    plant = PlantData(parts=(Part("P"),), machines=machines, routings=(RoutingStep("P", 1, "M"),))
+    SOLVERS["search"](Problem(plant, CellSettings(swap_within_type=True)), Budget(0))
+
+
 def form_cells(
     plant: PlantData,
     settings: CellSettings | None = None,
@@ -91,6 +99,8 @@ def form_cells(
         notes = practical_notes(problem.limits, seldom)
     if settings.optimises:
         warm_up(has_freedom(problem))
+    if settings.method == "search" and needs_rerouting(problem):
+        warm_up_rerouting()
 
     budget = Budget(_seconds_for(plant, settings), on_progress)
     answer = SOLVERS[settings.method](problem, budget)
@@ -118,6 +128,9 @@ def _recommended(
     # Efficacy puts no cap of its own on a cell's size, so these limits are the user's alone.
     problem = Problem(plant, replace(settings, recommend=False, objective="efficacy"))
     warm_up(has_freedom(problem))
+    # The trials limit the shares, so any freedom takes them through rerouting.
+    if has_freedom(problem) or needs_rerouting(problem):
+        warm_up_rerouting()
     seconds = settings.seconds or min(
         LONGEST_RECOMMENDATION_SECONDS,
         SEARCHES_IN_A_RECOMMENDATION * _seconds_for(plant, settings),

@@ -137,7 +137,9 @@ class CellsPageForm(CellsForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["min_machines"].help_text = "Blank: Cellwright picks it."
-        self.fields["max_machines"].help_text = "Blank: Cellwright picks it."
+        self.fields[
+            "max_machines"
+        ].help_text = "Blank: no limit, or 8 for the last three questions."
         self.fields["min_parts"].help_text = "Blank: up to 10, by the size of the plant."
         # The initial values are an earlier run's settings.
         self.initial = dict(self.initial)

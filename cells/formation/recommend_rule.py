@@ -125,10 +125,12 @@ def _what_others_cost(chosen: CellResult, options: Sequence[CellResult]) -> list
 def reason_for(chosen: CellResult, options: Sequence[CellResult]) -> str:
     """Why this one, in a sentence for the plant's engineer."""
     start = f"Cellwright recommends {counted(cell_count(chosen), 'cell')}"
-    if saving(chosen) < 0.01:
+    # Rounded down, so that 100% means no moves at all.
+    percent_saved = int(100 * saving(chosen))
+    if percent_saved < 1:
         return f"{start}, but found no division that saves moves over an arbitrary one."
     reason = (
-        f"{start}: they need {saving(chosen):.0%} fewer moves than an arbitrary division "
+        f"{start}: they need {percent_saved}% fewer moves than an arbitrary division "
         "of the same sizes"
     )
     costs = _what_others_cost(chosen, options)

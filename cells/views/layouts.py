@@ -23,6 +23,7 @@ from cells.services.standing import (
     sites_of,
     standings_of,
 )
+from cells.services.swaps import APPLIED, routing_changes
 from plant.accounts.access import Request, needs
 from plant.models import Plant, Role
 from plant.runs.control import start_run
@@ -119,6 +120,7 @@ def layout_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
         )
     ]
     arrivals = [arrival for site in sites for arrival in site.arrivals]
+    to_make = [change.swap for change in routing_changes(layout) if change.state != APPLIED]
     context = {
         "standing": standing,
         "present": present,
@@ -128,7 +130,8 @@ def layout_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
         "moving": sum(arrival.copies for arrival in arrivals),
         "machine_count": sum(row["copies"] for cell in cells for row in cell["machines"]),
         "some_have_no_cell": any(not arrival.origin for arrival in arrivals),
-        "swapped_parts": len({swap.part for swap in layout.data.swaps}),
+        "swaps_to_make": len(to_make),
+        "swapped_parts": len({swap.part for swap in to_make}),
     }
     return render(request, "cells/layout.html", layout_context(request, layout) | context)
 

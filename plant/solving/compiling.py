@@ -14,7 +14,7 @@ from numba.extending import intrinsic, overload
 
 Arrays = TypeVar("Arrays")
 
-_INLINING: dict[str, Any] = {"forceinline": True}
+_INLINING: Any = {"forceinline": True}
 kernel = njit(cache=True, nogil=True, error_model="numpy", **_INLINING)
 
 
@@ -54,7 +54,9 @@ def _compile_borrowed(value: Any) -> Callable[..., Any]:
     named_tuple = getattr(value, "instance_class", tuple)
 
     def of_array(value: Any) -> Any:
-        return carray(_pointer(value.ctypes.data), value.shape, value.dtype)
+        # numba supplies an intrinsic's first argument itself.
+        pointer = _pointer(value.ctypes.data)  # type: ignore[call-arg]
+        return carray(pointer, value.shape, value.dtype)
 
     def of_named_tuple(value: Any) -> Any:
         return named_tuple(*_each_borrowed(value[0:]))

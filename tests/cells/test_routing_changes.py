@@ -2,6 +2,7 @@ import pytest
 
 from cells.formation.swaps import with_swaps
 from cells.models import Layout
+from cells.services.swaps import apply_swaps
 from plant.exchange.importing import create_plant
 from plant.models import Role, Topic
 from plant.storage.store import load_plant
@@ -88,3 +89,9 @@ def test_a_step_that_has_changed_since_is_named_and_stops_them_all(layout, api):
 def test_no_step_moves_to_a_machine_that_is_now_of_another_type(layout, api):
     layout.plant.machines.filter(code="LatheB").update(machine_type="Borer")
     assert "now of another type" in api.post(api_of(layout) + "apply/", {}).json()["detail"]
+
+
+def test_the_layouts_page_asks_only_for_changes_that_are_still_to_make(layout, engineer):
+    assert "must change" in engineer.get(layout.get_absolute_url()).text
+    apply_swaps(layout)
+    assert "must change" not in engineer.get(layout.get_absolute_url()).text

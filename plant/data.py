@@ -68,6 +68,7 @@ class Machine:
     min_operators: Annotated[int | None, Holds(Kind.WHOLE)] = None
     max_operators: Annotated[int | None, Holds(Kind.WHOLE, not_below="min_operators")] = None
     machine_type: Annotated[str, Holds(Kind.CODE)] = ""
+    attendance: Annotated[float | None, Holds(Kind.NUMBER, at_most=1)] = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +102,7 @@ class Operator:
     min_machines: Annotated[int | None, Holds(Kind.WHOLE)] = None
     max_machines: Annotated[int | None, Holds(Kind.WHOLE, not_below="min_machines")] = None
     hours: Annotated[float | None, Holds(Kind.NUMBER)] = None
+    overtime_hours: Annotated[float | None, Holds(Kind.NUMBER)] = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -167,6 +169,12 @@ class PlantSettings:
     currency: Annotated[str, Holds(Kind.CODE)] = ""
     setup_saving: Annotated[float, Holds(Kind.NUMBER, at_most=1, outdates=(Topic.ORDERS,))] = 0.0
     transfer_minutes: Annotated[float, Holds(Kind.NUMBER, outdates=(Topic.ORDERS,))] = 0.0
+    period_days: Annotated[float, Holds(Kind.NUMBER, above_zero=True, outdates=(Topic.PEOPLE,))] = (
+        365.0
+    )
+    overtime_rate: Annotated[
+        float, Holds(Kind.NUMBER, above_zero=True, outdates=(Topic.PEOPLE,))
+    ] = 1.5
 
 
 # A plan's steps in order, each as its alternatives with the usual machine first.

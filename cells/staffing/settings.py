@@ -26,3 +26,6 @@ class StaffSettings:
     two_per_machine: bool = False
     seconds: float | None = None
     seed: int = 0
+    demand_scale: float = 1.0
+    period_days: float = 365.0
+    overtime_rate: float = 1.5

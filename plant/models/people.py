@@ -17,7 +17,10 @@ class Operator(CodedRecord):
         **OPTIONAL, help_text="Yes for current staff, no for a candidate."
     )
     hours = models.FloatField(
-        **OPTIONAL_COUNT, help_text="What they can work in the period. Blank: no limit."
+        **OPTIONAL_COUNT, help_text="Their contract's hours in the period. Blank: full time."
+    )
+    overtime_hours = models.FloatField(
+        **OPTIONAL_COUNT, help_text="The most overtime in the period. Blank: none."
     )
     min_machines = models.IntegerField("fewest machines", **OPTIONAL_COUNT)
     max_machines = models.IntegerField("most machines", **OPTIONAL_COUNT)

@@ -11,7 +11,7 @@ from django.utils.functional import classproperty
 
 from plant.data import LONGEST_CODE, LONGEST_CURRENCY, RECORD_TYPES, PlantSettings
 from plant.errors import Conflict
-from plant.models.fields import NOT_NEGATIVE, SHARE, OrderedJSONField
+from plant.models.fields import NOT_NEGATIVE, POSITIVE, SHARE, OrderedJSONField
 from plant.schema import Topic, money_fields
 from plant.text import clean_text, code_key, natural_key, next_numbered
 
@@ -64,6 +64,17 @@ class Plant(models.Model):
         default=0,
         validators=NOT_NEGATIVE,
         help_text="How long a lot takes to reach another cell.",
+    )
+    period_days = models.FloatField(
+        "days in the period",
+        default=365,
+        validators=POSITIVE,
+        help_text="The calendar days that demand and hours cover.",
+    )
+    overtime_rate = models.FloatField(
+        default=1.5,
+        validators=POSITIVE,
+        help_text="What an hour of overtime costs, in usual hours.",
     )
     revisions = models.JSONField(default=dict, editable=False)
     # The `SheetMapping`s of its imports, the latest first.

@@ -11,6 +11,7 @@ from plant.models.fields import (
     OPTIONAL,
     OPTIONAL_COUNT,
     POSITIVE,
+    SHARE,
     SIGNED,
     check_order,
 )
@@ -102,6 +103,11 @@ class Machine(CodedRecord):
         blank=True,
         default="",
         help_text="Machines of one type can do each other's work, in the same time.",
+    )
+    attendance = models.FloatField(
+        **OPTIONAL,
+        validators=SHARE,
+        help_text="From 0 to 1: the share of a person that it needs while running. Blank: 1.",
     )
 
     def clean(self) -> None:

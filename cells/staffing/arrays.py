@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from cells.staffing.plan import SHARED_POOL, Duty, Post, StaffPlan, Team
+from cells.staffing.plan import SHARED_POOL, WHOLE_SHOP, Duty, Post, StaffPlan, Team
 from cells.staffing.settings import StaffSettings
 
 # Fewer hours than this are a solver's rounding, not work.
@@ -31,7 +31,12 @@ class _Columns:
 
 @dataclass(frozen=True)
 class People(_Columns):
-    """Staff and candidates. Limits that are not given are infinite. The `kept` may not be released."""
+    """Staff and candidates. Limits that are not given are infinite. The `kept` may not be released.
+
+    `hours` is the most that someone may work, overtime included. Its last `overtime_hours` cost
+    `overtime_wage` each, and the rest are covered by `contract_pay`. Those three are 0 unless pay
+    is by contract.
+    """
 
     code: np.ndarray
     hiring: np.ndarray
@@ -41,9 +46,21 @@ class People(_Columns):
     hours: np.ndarray
     kept: np.ndarray
     employed: np.ndarray
+    contract_pay: np.ndarray
+    overtime_hours: np.ndarray
+    overtime_wage: np.ndarray
 
     def __len__(self) -> int:
         return len(self.code)
+
+    @property
+    def regular_hours(self) -> np.ndarray:
+        return self.hours - self.overtime_hours
+
+    @property
+    def cost_if_hired(self) -> np.ndarray:
+        """What each costs in the plan before doing any work. Out of it, they cost `firing`."""
+        return self.hiring + self.contract_pay
 
 
 @dataclass(frozen=True)
@@ -79,6 +96,7 @@ class StaffProblem:
 
     `able`, `training` and `wage` are people by posts. Where the cells are to be designed, `trips`
     (posts by posts) is given, and for model 1 `distances` (posts by cells) as well.
+    With contract pay `wage` is 0 throughout, since the people's contracts pay for the hours.
     """
 
     people: People
@@ -104,7 +122,7 @@ class StaffProblem:
 
     @property
     def team_names(self) -> list[str]:
-        return [*self.cell_names, SHARED_POOL]
+        return [*self.cell_names, SHARED_POOL] if self.cell_names else [WHOLE_SHOP]
 
     @property
     def pair_count(self) -> int:
@@ -120,6 +138,10 @@ class StaffProblem:
         return self.settings.pay == "full"
 
     @property
+    def pays_contracts(self) -> bool:
+        return self.settings.pay == "contract"
+
+    @property
     def hours_to_share(self) -> np.ndarray:
         """Each post's hours that come out of its operators' own. With full pay there are none."""
         return np.zeros(len(self.posts)) if self.pays_full else self.posts.hours
@@ -133,10 +155,15 @@ class StaffProblem:
         longest_first = np.sort(self.people.hours[candidates])[::-1]
         return int(1 + np.searchsorted(np.cumsum(longest_first), needed - NO_HOURS))
 
+    def overtime(self, solution: Solution) -> np.ndarray:
+        """Each person's hours beyond their regular ones."""
+        return np.maximum(solution.hours.sum(axis=1) - self.people.regular_hours, 0.0)
+
     def cost(self, solution: Solution) -> float:
+        people = self.people
         duties = (self.wage * solution.hours + self.training * solution.assigned).sum()
-        contracts = np.where(solution.hired, self.people.hiring, self.people.firing).sum()
-        return float(duties + contracts)
+        contracts = np.where(solution.hired, people.cost_if_hired, people.firing).sum()
+        return float(duties + contracts + people.overtime_wage @ self.overtime(solution))
 
     def trips_between_cells(self, cell: np.ndarray) -> float:
         assert self.trips is not None

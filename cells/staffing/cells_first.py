@@ -13,6 +13,7 @@ from cells.formation.settings import DEFAULT_CELL_SIZE, CellSettings
 from cells.formation.solve import warm_up
 from cells.staffing.arrays import Solution, StaffProblem
 from cells.staffing.cell_constraints import MOST_FOR_TRIANGLES
+from cells.staffing.problem import with_scaled_demand
 from cells.staffing.program import Program
 from plant.data import Machine, PlantData
 from plant.solving.budget import Budget
@@ -39,6 +40,7 @@ def formation_of(plant: PlantData, problem: StaffProblem) -> Problem:
     machines = tuple(
         Machine(machine.code, shared=machine.code not in codes) for machine in plant.machines
     )
+    plant = with_scaled_demand(plant, settings.demand_scale)
     formation = Problem(replace(plant, machines=machines), cell_settings)
     if settings.model == "trips" and len(codes) > MOST_FOR_TRIANGLES:
         warm_up(False)

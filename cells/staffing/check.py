@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from cells.formation.layout import Layout
-from cells.staffing.needs import Need, needs_by_machine, needs_by_team
+from cells.staffing.needs import Need, contract_hours, needs_by_machine, needs_by_team
 from cells.staffing.plan import Duty, StaffPlan, Team
 from cells.staffing.settings import StaffSettings
 from plant.data import Operator, PlantData
@@ -40,7 +40,7 @@ def faults_in(
         duties[duty.operator].append(duty)
 
     faults: list[str] = []
-    if layout:
+    if layout is not None:
         faults.extend(_faults_in_given_cells(plant, plan, settings, duties, layout))
     else:
         faults.extend(_faults_in_own_cells(plant, plan, settings, duties))
@@ -78,7 +78,7 @@ def _faults_in_given_cells(
     layout: Layout,
 ) -> Iterator[str]:
     unmatched = list(plan.teams)
-    for needs in needs_by_team(plant, layout):
+    for needs in needs_by_team(plant, layout, settings):
         if not needs.machines:
             continue
         named = [
@@ -99,7 +99,7 @@ def _faults_in_given_cells(
 def _faults_in_own_cells(
     plant: PlantData, plan: StaffPlan, settings: StaffSettings, duties: DutiesByOperator
 ) -> Iterator[str]:
-    needs = needs_by_machine(plant)
+    needs = needs_by_machine(plant, settings)
     if sorted(post.machine for _, post in plan.posts()) != sorted(needs):
         yield "Not every machine is in exactly one cell."
     for team in plan.teams:
@@ -181,10 +181,15 @@ def _workload_faults(
     too_many = operator.max_machines is not None and len(duties) > operator.max_machines
     if too_few or too_many:
         yield f"{operator.code} has {len(duties)} machines."
-    if settings.pay == "full" or operator.hours is None:
-        return
-    if sum(duty.hours for duty in duties) > operator.hours + _tolerance(operator.hours):
+    most = _most_hours(operator, settings)
+    if most is not None and sum(duty.hours for duty in duties) > most + _tolerance(most):
         yield f"{operator.code} works too many hours."
+
+
+def _most_hours(operator: Operator, settings: StaffSettings) -> float | None:
+    if settings.pay == "contract":
+        return contract_hours(operator, settings) + (operator.overtime_hours or 0)
+    return None if settings.pay == "full" else operator.hours
 
 
 def _training_faults(plant: PlantData, plan: StaffPlan, settings: StaffSettings) -> Iterator[str]:

@@ -28,7 +28,9 @@ def check_bound(name: str, bound: float, reached: float, rounding: float = 0.0) 
         raise CheckFailed(f"The bound on {name} is {bound}, but a plan reaches {reached}.")
 
 
-def count_trips(plant: PlantData, plan: StaffPlan) -> tuple[float, float]:
+def count_trips(
+    plant: PlantData, plan: StaffPlan, demand_scale: float = 1.0
+) -> tuple[float, float]:
     """The pieces that go between machines of different cells, and between those of one cell.
 
     A visit to a shared machine is passed over.
@@ -43,4 +45,4 @@ def count_trips(plant: PlantData, plan: StaffPlan) -> tuple[float, float]:
                 between += part.demand
             elif origin != destination:
                 inside += part.demand
-    return between, inside
+    return between * demand_scale, inside * demand_scale

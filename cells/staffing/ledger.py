@@ -5,13 +5,17 @@ from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 from typing import Any
 
+from cells.staffing.needs import contract_hours
 from cells.staffing.plan import Duty, StaffPlan
+from cells.staffing.settings import StaffSettings
 from plant.data import Operator, PlantData, Skill
 
 COSTS = ("salary", "training", "hiring", "firing")
+CONTRACT_COSTS = ("salary", "overtime", "training", "hiring", "firing")
 CENT = Decimal("0.01")
 # A duty's hours are given to six places.
 HOURS_STEP = Decimal("0.000001")
+HOURS_DECIMALS = 4
 
 Line = dict[str, Any]
 
@@ -20,15 +24,18 @@ Line = dict[str, Any]
 class Ledger:
     """A line for each duty and for each person, with the keys that the JSON has.
 
-    Each amount is rounded to the cent, and every total is a sum of lines.
+    Each amount is rounded to the cent, and every total is a sum of lines. With contract pay a
+    duty's salary is what its hours are worth, and a person's is their contract's.
     """
 
     assignments: list[Line]
     people: list[Line]
+    kinds: tuple[str, ...] = COSTS
+    overtime_rounding: Decimal = Decimal(0)
 
     @property
     def costs(self) -> dict[str, Decimal]:
-        return {kind: _sum_of(kind, self.people) for kind in COSTS}
+        return {kind: _sum_of(kind, self.people) for kind in self.kinds}
 
     @property
     def total(self) -> Decimal:
@@ -40,7 +47,7 @@ class Ledger:
         # A duty has a salary and a training cost, and a person a hiring or a release cost.
         amounts = 2 * len(self.assignments) + len(self.people)
         from_hours = _sum_of("hourly_salary", self.assignments) * HOURS_STEP
-        return float(amounts * CENT / 2 + from_hours)
+        return float(amounts * CENT / 2 + from_hours + self.overtime_rounding)
 
 
 def hourly_salary(operator: Operator, skill: Skill) -> Decimal | None:
@@ -48,7 +55,23 @@ def hourly_salary(operator: Operator, skill: Skill) -> Decimal | None:
     return operator.hourly_salary if skill.hourly_salary is None else skill.hourly_salary
 
 
-def ledger_of(plant: PlantData, plan: StaffPlan) -> Ledger:
+def usual_salaries(plant: PlantData) -> dict[str, Decimal | None]:
+    """The hourly salary of each person's contract: their own, or else the mean of their skills'."""
+    rates = defaultdict(list)
+    for skill in plant.skills:
+        if skill.hourly_salary is not None:
+            rates[skill.operator].append(skill.hourly_salary)
+    salaries = {operator.code: operator.hourly_salary for operator in plant.operators}
+    for code, of_skills in rates.items():
+        if salaries[code] is None:
+            salaries[code] = sum(of_skills, Decimal(0)) / len(of_skills)
+    return salaries
+
+
+def ledger_of(plant: PlantData, plan: StaffPlan, settings: StaffSettings | None = None) -> Ledger:
+    settings = settings or StaffSettings()
+    by_contract = settings.pay == "contract"
+    usual = usual_salaries(plant)
     skills = {(skill.operator, skill.machine): skill for skill in plant.skills}
     operators = {operator.code: operator for operator in plant.operators}
     cell_of = {operator: team.name for team in plan.teams for operator in team.operators}
@@ -56,18 +79,45 @@ def ledger_of(plant: PlantData, plan: StaffPlan) -> Ledger:
     lines_of: dict[str, list[Line]] = defaultdict(list)
     for duty in plan.duties:
         skill = skills[duty.operator, duty.machine]
-        line = _duty_line(duty, operators[duty.operator], skill, cell_of[duty.operator])
+        rate = (
+            usual[duty.operator] if by_contract else hourly_salary(operators[duty.operator], skill)
+        )
+        line = _duty_line(duty, rate or Decimal(0), skill, cell_of[duty.operator])
         assignments.append(line)
         lines_of[duty.operator].append(line)
     people = [
         _person_line(operator, cell_of.get(operator.code), lines_of[operator.code])
         for operator in plant.operators
     ]
-    return Ledger(assignments, people)
+    if not by_contract:
+        return Ledger(assignments, people)
+
+    for operator, line in zip(plant.operators, people, strict=True):
+        if line["cell"] is not None:
+            worked = sum(duty["hours"] for duty in lines_of[operator.code])
+            line |= _contract(operator, worked, usual[operator.code] or Decimal(0), settings)
+            line["total"] = sum(line[kind] for kind in CONTRACT_COSTS)
+    from_hours = _sum_of("hourly_salary", assignments) * HOURS_STEP
+    # Each person has two more amounts, their contract's pay and their overtime.
+    rounding = len(people) * CENT + from_hours * Decimal(str(settings.overtime_rate))
+    return Ledger(assignments, people, CONTRACT_COSTS, rounding)
 
 
-def _duty_line(duty: Duty, operator: Operator, skill: Skill, cell: str) -> Line:
-    rate = hourly_salary(operator, skill) or Decimal(0)
+def _contract(operator: Operator, worked: float, rate: Decimal, settings: StaffSettings) -> Line:
+    """What contract pay changes in the line of someone who is in the plan."""
+    paid = contract_hours(operator, settings)
+    overtime = max(0.0, worked - paid)
+    return {
+        "available_hours": round(paid, HOURS_DECIMALS),
+        "paid_hours": round(paid, HOURS_DECIMALS),
+        "overtime_hours": round(overtime, HOURS_DECIMALS),
+        "hourly_salary": rate,
+        "salary": _cents(rate * Decimal(str(paid))),
+        "overtime": _cents(rate * Decimal(str(settings.overtime_rate * overtime))),
+    }
+
+
+def _duty_line(duty: Duty, rate: Decimal, skill: Skill, cell: str) -> Line:
     return {
         "operator": duty.operator,
         "machine": duty.machine,
@@ -88,13 +138,18 @@ def _person_line(operator: Operator, cell: str | None, duty_lines: list[Line]) -
         "hiring": _cents(operator.hiring_cost if outcome == "hire" else None),
         "firing": _cents(operator.firing_cost if outcome == "release" else None),
     }
+    hours = round(sum(line["hours"] for line in duty_lines), HOURS_DECIMALS)
     return {
         "operator": operator.code,
         "name": operator.name,
         "outcome": outcome,
+        "action": None if outcome == "pass over" else outcome,
         "cell": cell,
         "machines": [line["machine"] for line in duty_lines],
-        "hours": round(sum(line["hours"] for line in duty_lines), 4),
+        "hours": hours,
+        "paid_hours": hours,
+        "overtime_hours": 0.0,
+        "overtime": _cents(None),
         "available_hours": operator.hours,
         **costs,
         "total": sum(costs.values()),

@@ -1,4 +1,4 @@
-"""For the checker: which machines need staff where, and for how many hours.
+"""For the checker: which machines need staff where, and for how many hours, and what people have.
 
 It is worked out from the plant and the layout alone. `problem` works out the same for the solvers,
 and the two share no code on purpose: a mistake in either then fails the check.
@@ -10,11 +10,13 @@ from collections.abc import Container
 from dataclasses import dataclass, replace
 
 from cells.formation.layout import Layout
-from cells.staffing.plan import SHARED_POOL
-from plant.data import Machine, PlantData, RoutingStep
+from cells.staffing.plan import SHARED_POOL, WHOLE_SHOP
+from cells.staffing.settings import StaffSettings
+from plant.data import Machine, Operator, Part, PlantData, RoutingStep
 
 # The machine that a row moves to, by its part, plan, step and machine.
 Swaps = dict[tuple[str, str, float, str], str]
+FULL_TIME_HOURS_A_DAY = 40 / 7
 
 
 @dataclass(frozen=True)
@@ -35,21 +37,30 @@ class TeamNeeds:
     machines: dict[str, Need]
 
 
-def needs_by_machine(plant: PlantData) -> dict[str, Need]:
+def contract_hours(operator: Operator, settings: StaffSettings) -> float:
+    """Someone whose hours are blank works full time."""
+    if operator.hours is None:
+        return FULL_TIME_HOURS_A_DAY * settings.period_days
+    return operator.hours
+
+
+def needs_by_machine(plant: PlantData, settings: StaffSettings | None = None) -> dict[str, Need]:
     """With parts on their usual routes, and all the copies of a machine in one place."""
-    (pool,) = needs_by_team(plant, Layout(()))
+    (pool,) = needs_by_team(plant, Layout(()), settings)
     return pool.machines
 
 
-def needs_by_team(plant: PlantData, layout: Layout) -> list[TeamNeeds]:
+def needs_by_team(
+    plant: PlantData, layout: Layout, settings: StaffSettings | None = None
+) -> list[TeamNeeds]:
     """The layout's cells, and then the pool of the machines that are in none."""
     teams = [TeamNeeds(cell.name, shared=False, machines={}) for cell in layout.cells]
-    pool = TeamNeeds(SHARED_POOL, shared=True, machines={})
+    pool = TeamNeeds(SHARED_POOL if layout.cells else WHOLE_SHOP, shared=True, machines={})
     cells_of_machine: dict[str, list[int]] = {machine.code: [] for machine in plant.machines}
     for number, cell in enumerate(layout.cells):
         for code in cell.machines:
             cells_of_machine[code].append(number)
-    work = _hours_by_machine_and_cell(plant, layout, cells_of_machine)
+    work = _hours_by_machine_and_cell(plant, layout, cells_of_machine, settings or StaffSettings())
 
     for machine in plant.machines:
         if machine.code not in work and not machine.min_operators:
@@ -76,13 +87,18 @@ def _need(machine: Machine, hours: float, copies_here: int) -> Need:
 
 
 def _hours_by_machine_and_cell(
-    plant: PlantData, layout: Layout, cells_of_machine: dict[str, list[int]]
+    plant: PlantData,
+    layout: Layout,
+    cells_of_machine: dict[str, list[int]],
+    settings: StaffSettings,
 ) -> dict[str, dict[int | None, float]]:
     """Only machines that some part visits are there. The cell of a pooled machine is None."""
     cell_of_part = {part: number for number, cell in enumerate(layout.cells) for part in cell.parts}
     hours: dict[str, dict[int | None, float]] = defaultdict(lambda: defaultdict(float))
     swaps = {(s.part, s.plan, s.step, s.from_machine): s.to_machine for s in layout.swaps}
-    for part in plant.parts:
+    attendance = {machine.code: _attendance(machine, settings) for machine in plant.machines}
+    for as_given in plant.parts:
+        part = _at_demand(as_given, settings.demand_scale)
         route = layout.routes.get(part.code)
         for step in _steps_of(plant, layout, part.code, swaps, cells_of_machine):
             cell = _cell_used(
@@ -90,8 +106,27 @@ def _hours_by_machine_and_cell(
                 sent_to=route.stations.get(step.machine) if route else None,
                 own=cell_of_part.get(part.code),
             )
-            hours[step.machine][cell] += step.hours(part)
+            hours[step.machine][cell] += _attended_hours(step, part, attendance[step.machine])
     return hours
+
+
+def _at_demand(part: Part, scale: float) -> Part:
+    # Rounded, so that binary noise does not start another lot.
+    return part if scale == 1 else replace(part, demand=round(scale * part.demand, 9))
+
+
+def _attendance(machine: Machine, settings: StaffSettings) -> float:
+    if settings.pay != "contract" or machine.attendance is None:
+        return 1.0
+    return machine.attendance
+
+
+def _attended_hours(step: RoutingStep, part: Part, attendance: float) -> float:
+    """A setup takes a whole person, and a run only the machine's attendance."""
+    if attendance == 1:
+        return step.hours(part)
+    setups = replace(step, run_minutes=None).hours(part)
+    return setups + attendance * (step.hours(part) - setups)
 
 
 def _cell_used(cells_with_machine: list[int], sent_to: int | None, own: int | None) -> int | None:

@@ -21,7 +21,8 @@ class OperatorConstraints:
     """Adds the operators' variables and constraints to a program, and gives their `cost`.
 
     In the paper's symbols `hired` is h, by person; `works_in` is S, by person and cell; and
-    `assigned` is r, by person and post. `hours`, by person and post, is ours.
+    `assigned` is r, by person and post. `hours`, by person and post, is ours, and so is `overtime`,
+    by person.
     `cells` is each post's cell if that is given, or else the half of the program that decides it.
     """
 
@@ -36,6 +37,7 @@ class OperatorConstraints:
         self.works_in: VariableTable = {}
         self.assigned: VariableTable = {}
         self.hours: VariableTable = {}
+        self.overtime: dict[int, Variable] = {}
 
         hours_to_share = problem.hours_to_share
         people_for_post = defaultdict(list)
@@ -52,11 +54,12 @@ class OperatorConstraints:
         for person in range(len(problem.people)):
             self._keep_to_one_cell(person, posts_for_person[person])
             self._give_fewest_machines(person, posts_for_person[person])
+            self._count_overtime(person, posts_for_person[person])
             self._keep_if_wished(person)
         self._hire_enough()
         training = self._training_cost()
         self._cap_training(training)
-        self.cost = training + self._hiring_and_release_cost() + self._salary()
+        self.cost = training + self._contracts_cost() + self._salary() + self._overtime_cost()
 
     def _staff_post(self, post: int, people: list[int]) -> None:
         posts = self.problem.posts
@@ -145,6 +148,16 @@ class OperatorConstraints:
             machines = sum_of(self.assigned[person, post] for post in posts)
             self.lp += machines >= fewest * self.hired[person]
 
+    def _count_overtime(self, person: int, posts: list[int]) -> None:
+        """Hours beyond the regular ones are overtime. `_limit_work` caps the two together."""
+        people = self.problem.people
+        if not people.overtime_hours[person]:
+            return
+        self.overtime[person] = self.variables.amount("o", person)
+        worked = sum_of(self.hours[person, post] for post in posts if (person, post) in self.hours)
+        regular = people.regular_hours[person] * self.hired[person]
+        self.lp += worked <= regular + self.overtime[person]
+
     def _keep_if_wished(self, person: int) -> None:
         if self.problem.people.kept[person]:
             self.lp += self.hired[person] + self.variables.shortfall("kept", person) >= 1
@@ -163,10 +176,12 @@ class OperatorConstraints:
         training = self.problem.training
         return weighted_sum((flag, training[pair]) for pair, flag in self.assigned.items())
 
-    def _hiring_and_release_cost(self) -> Expression:
+    def _contracts_cost(self) -> Expression:
         """Term 3-2: releasing everyone, and for each who is hired the difference that it makes."""
         people = self.problem.people
-        differences = weighted_sum(zip(self.hired, people.hiring - people.firing, strict=True))
+        differences = weighted_sum(
+            zip(self.hired, people.cost_if_hired - people.firing, strict=True)
+        )
         return differences + people.firing.sum()
 
     def _salary(self) -> Expression:
@@ -176,6 +191,10 @@ class OperatorConstraints:
             pay = wage * self.problem.posts.hours
             return weighted_sum((flag, pay[pair]) for pair, flag in self.assigned.items())
         return weighted_sum((hours, wage[pair]) for pair, hours in self.hours.items())
+
+    def _overtime_cost(self) -> Expression:
+        wage = self.problem.people.overtime_wage
+        return weighted_sum((hours, wage[person]) for person, hours in self.overtime.items())
 
     def start_values(self, start: Solution) -> dict[str, float]:
         # Someone with no duty goes to the first cell that they could work in.
@@ -194,4 +213,7 @@ class OperatorConstraints:
             values[flag.name] = float(start.assigned[pair])
         for pair, hours in self.hours.items():
             values[hours.name] = float(start.hours[pair])
+        overtime = self.problem.overtime(start)
+        for person, hours in self.overtime.items():
+            values[hours.name] = float(overtime[person])
         return values

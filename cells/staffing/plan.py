@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 SHARED_POOL = "Shared machines"
+# What the pool is called where there are no cells.
+WHOLE_SHOP = "Whole shop"
 
 
 @dataclass(frozen=True)

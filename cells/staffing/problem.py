@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -17,9 +18,58 @@ from plant.text import code_key
 
 Row = dict[str, Any]
 
+FULL_TIME_HOURS_A_WEEK = 40
+DAYS_A_WEEK = 7
+# 100 × 1.1 is a hair over 110 in binary, which would start another lot unless it were rounded.
+DEMAND_DECIMALS = 9
+
+
+def full_time_hours(settings: StaffSettings) -> float:
+    """The contract of someone whose hours are blank."""
+    return FULL_TIME_HOURS_A_WEEK * settings.period_days / DAYS_A_WEEK
+
+
+def with_scaled_demand(plant: PlantData, scale: float) -> PlantData:
+    if scale == 1:
+        return plant
+    parts = tuple(
+        replace(part, demand=round(part.demand * scale, DEMAND_DECIMALS)) for part in plant.parts
+    )
+    return replace(plant, parts=parts)
+
+
+def _as_people_work_it(plant: PlantData, settings: StaffSettings) -> PlantData:
+    """The plant at the demand to plan for, with only the run time that takes a person."""
+    _refuse_impossible_figures(settings)
+    plant = with_scaled_demand(plant, settings.demand_scale)
+    attendance = {
+        machine.code: machine.attendance
+        for machine in plant.machines
+        if machine.attendance is not None
+    }
+    if settings.pay != "contract" or not attendance:
+        return plant
+    routings = tuple(
+        replace(row, run_minutes=(row.run_minutes or 0) * attendance.get(row.machine, 1))
+        for row in plant.routings
+    )
+    return replace(plant, routings=routings)
+
+
+def _refuse_impossible_figures(settings: StaffSettings) -> None:
+    figures = {
+        "The demand scale": settings.demand_scale,
+        "The period's number of days": settings.period_days,
+        "The overtime rate": settings.overtime_rate,
+    }
+    for name, figure in figures.items():
+        if not 0 < figure < math.inf:
+            raise InputError(f"{name} must be a number above 0, not {figure:g}.")
+
 
 def open_problem(plant: PlantData, settings: StaffSettings) -> StaffProblem:
     """A post for each machine on the usual routes, with its cell still to be decided."""
+    plant = _as_people_work_it(plant, settings)
     hours = _hours_by_machine(plant, Layout(()))
     rows = [
         _post_row(machine, settings, hours[machine.code], shared=machine.shared)
@@ -32,6 +82,7 @@ def problem_for(
     plant: PlantData, settings: StaffSettings, layout: Layout
 ) -> tuple[StaffProblem, np.ndarray]:
     """A post for each machine in each of the layout's cells, and those cells. The rest are pooled."""
+    plant = _as_people_work_it(plant, settings)
     hours = _hours_by_machine(plant, layout)
     hours_in_cells = _hours_by_machine_and_cell(plant, layout)
     rows = []
@@ -61,6 +112,8 @@ def _hours_by_machine(plant: PlantData, layout: Layout) -> dict[str, float]:
 
 
 def _hours_by_machine_and_cell(plant: PlantData, layout: Layout) -> dict[str, np.ndarray]:
+    if not layout.cells:
+        return {}
     elements = elements_of(plant, layout)
     hours = np.zeros((len(elements.machines), len(layout.cells)))
     np.add.at(hours, (elements.machine, elements.machine_cell), elements.hours)
@@ -105,9 +158,47 @@ def _people(plant: PlantData, settings: StaffSettings) -> People:
             if code_key(name) not in known:
                 raise InputError(f"'{name}' is to be kept, but the plant has no such operator.")
             named.add(code_key(name))
+    salaries = _usual_salaries(plant)
     return People.from_rows(
-        [_person_row(operator, settings, named) for operator in plant.operators]
+        [
+            _person_row(operator, settings, named)
+            | _hours_and_pay(operator, settings, salaries[operator.code])
+            for operator in plant.operators
+        ]
     )
+
+
+def _usual_salaries(plant: PlantData) -> dict[str, float]:
+    """Each person's own hourly salary, or else the mean of those that their skills give."""
+    by_skill = defaultdict(list)
+    for skill in plant.skills:
+        if skill.hourly_salary is not None:
+            by_skill[skill.operator].append(float(skill.hourly_salary))
+    salaries = {}
+    for operator in plant.operators:
+        if operator.hourly_salary is None:
+            salaries[operator.code] = fmean(by_skill[operator.code] or [0.0])
+        else:
+            salaries[operator.code] = float(operator.hourly_salary)
+    return salaries
+
+
+def _hours_and_pay(operator: Operator, settings: StaffSettings, salary: float) -> Row:
+    if settings.pay != "contract":
+        return {
+            "hours": math.inf if settings.pay == "full" else _or_unlimited(operator.hours),
+            "contract_pay": 0.0,
+            "overtime_hours": 0.0,
+            "overtime_wage": 0.0,
+        }
+    regular = full_time_hours(settings) if operator.hours is None else operator.hours
+    overtime = float(operator.overtime_hours or 0)
+    return {
+        "hours": regular + overtime,
+        "contract_pay": regular * salary,
+        "overtime_hours": overtime,
+        "overtime_wage": settings.overtime_rate * salary,
+    }
 
 
 def _person_row(operator: Operator, settings: StaffSettings, named_to_keep: set[str]) -> Row:
@@ -121,7 +212,6 @@ def _person_row(operator: Operator, settings: StaffSettings, named_to_keep: set[
         "firing": 0.0 if is_candidate else float(operator.firing_cost or 0),
         "min_machines": operator.min_machines or 0,
         "max_machines": _or_unlimited(operator.max_machines),
-        "hours": math.inf if settings.pay == "full" else _or_unlimited(operator.hours),
         "kept": is_named or (settings.no_releases and not is_candidate),
         "employed": is_staff,
     }
@@ -157,6 +247,6 @@ def _problem_with_posts(plant: PlantData, settings: StaffSettings, rows: list[Ro
         posts=Posts.from_rows(rows),
         able=able,
         training=training,
-        wage=wage,
+        wage=np.zeros(able.shape) if settings.pay == "contract" else wage,
         settings=settings,
     )

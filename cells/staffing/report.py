@@ -4,38 +4,44 @@ from collections import defaultdict
 from decimal import Decimal
 from typing import Any
 
-from cells.staffing.ledger import COSTS, Ledger, Line, hourly_salary
+from cells.staffing.ledger import HOURS_DECIMALS, Ledger, Line, hourly_salary, usual_salaries
 from cells.staffing.plan import StaffPlan, Team
+from cells.staffing.problem import FULL_TIME_HOURS_A_WEEK, full_time_hours
+from cells.staffing.settings import StaffSettings
 from plant.data import PlantData
-from plant.text import counted
+from plant.text import amount, counted
 
 MOST_PREMIUMS = 5
 # Less than this would be shown as 0.00.
 LEAST_PREMIUM = 0.005
 
 
-def report_on(plant: PlantData, plan: StaffPlan, ledger: Ledger) -> dict[str, Any]:
+def report_on(
+    plant: PlantData, plan: StaffPlan, ledger: Ledger, settings: StaffSettings
+) -> dict[str, Any]:
     return {
+        "pay": settings.pay,
+        "period_days": settings.period_days,
+        "demand_scale": settings.demand_scale,
         "costs": _with_floats(ledger.costs),
         "total_cost": float(ledger.total),
         "cells": [_cell(team, ledger) for team in plan.teams],
         "assignments": [_with_floats(line) for line in ledger.assignments],
         "people": [_with_floats(person) for person in ledger.people],
         "single_points": _single_points(plant, plan),
-        "premiums": _premiums(plant, ledger),
+        # A contract costs the same on any machine.
+        "premiums": [] if settings.pay == "contract" else _premiums(plant, ledger),
     }
 
 
-def notes_on(plant: PlantData, plan: StaffPlan) -> list[str]:
+def notes_on(plant: PlantData, plan: StaffPlan, settings: StaffSettings) -> list[str]:
     """What was assumed where the data is silent."""
-    operators = {operator.code: operator for operator in plant.operators}
-    unpaid = set()
-    free_to_learn = 0
-    for skill in plant.skills:
-        if hourly_salary(operators[skill.operator], skill) is None:
-            unpaid.add(skill.operator)
-        if not skill.qualified and skill.training_cost is None:
-            free_to_learn += 1
+    by_contract = settings.pay == "contract"
+    unpaid = _without_salary(plant, by_contract)
+    free_to_learn = sum(
+        not skill.qualified and skill.training_cost is None for skill in plant.skills
+    )
+    without_hours = sum(operator.hours is None for operator in plant.operators)
 
     notes = []
     if unpaid:
@@ -46,9 +52,29 @@ def notes_on(plant: PlantData, plan: StaffPlan) -> list[str]:
         notes.append(
             f"{counted(free_to_learn, 'skill')} with no training cost counted as free to learn."
         )
+    if by_contract and without_hours:
+        notes.append(
+            f"{counted(without_hours, 'operator')} with no hours counted as full time: "
+            f"{amount(full_time_hours(settings), 0)} hours in "
+            f"{counted(settings.period_days, 'day')}, at {FULL_TIME_HOURS_A_WEEK} a week."
+        )
     if not any(post.hours for _, post in plan.posts()):
-        notes.append("The routings give no times, so no hours are paid.")
+        if by_contract:
+            notes.append("The routings give no time that takes a person, so all pay is idle.")
+        else:
+            notes.append("The routings give no times, so no hours are paid.")
     return notes
+
+
+def _without_salary(plant: PlantData, by_contract: bool) -> set[str]:
+    if by_contract:
+        return {code for code, salary in usual_salaries(plant).items() if salary is None}
+    operators = {operator.code: operator for operator in plant.operators}
+    return {
+        skill.operator
+        for skill in plant.skills
+        if hourly_salary(operators[skill.operator], skill) is None
+    }
 
 
 def _with_floats(line: Line) -> Line:
@@ -60,13 +86,16 @@ def _with_floats(line: Line) -> Line:
 
 def _cell(team: Team, ledger: Ledger) -> dict[str, Any]:
     people = [person for person in ledger.people if person["cell"] == team.name]
-    costs = {kind: float(sum(person[kind] for person in people)) for kind in (*COSTS, "total")}
+    kinds = (*ledger.kinds, "total")
+    costs = {kind: float(sum(person[kind] for person in people)) for kind in kinds}
     return {
         "name": team.name,
         "shared": team.shared,
         "machines": [post.machine for post in team.posts],
         "operators": list(team.operators),
-        "hours": round(sum(post.hours for post in team.posts), 4),
+        "hours": round(sum(post.hours for post in team.posts), HOURS_DECIMALS),
+        "paid_hours": round(sum(person["paid_hours"] for person in people), HOURS_DECIMALS),
+        "overtime_hours": round(sum(person["overtime_hours"] for person in people), HOURS_DECIMALS),
         "costs": costs,
     }
 

@@ -12,6 +12,7 @@ from cells.staffing.optimise import Found, without_idle_choices
 from cells.staffing.plan import StaffPlan
 from cells.staffing.report import notes_on, report_on
 from cells.staffing.settings import StaffSettings
+from cells.staffing.ties import with_ties_settled
 from plant.data import PlantData
 from plant.errors import CheckFailed
 from plant.solving.budget import Budget, Status
@@ -78,17 +79,20 @@ def checked_plan(
     plant: PlantData, problem: StaffProblem, solution: Solution, layout: Layout | None = None
 ) -> CheckedPlan:
     """Raises `CheckFailed` if the plan breaks a rule, or is not worth what the solver takes it for."""
-    solution = without_idle_choices(problem, solution)
+    if problem.pays_contracts:
+        solution = with_ties_settled(problem, solution)
+    else:
+        solution = without_idle_choices(problem, solution)
     plan = problem.plan(solution)
     faults = faults_in(plant, plan, problem.settings, problem.designs_cells, layout)
     if faults:
         raise CheckFailed(" ".join(faults))
-    ledger = ledger_of(plant, plan)
+    ledger = ledger_of(plant, plan, problem.settings)
     check_figure("the cost", problem.cost(solution), float(ledger.total), ledger.rounding)
     if not problem.designs_cells:
         return CheckedPlan(plan, ledger)
 
-    between, inside = count_trips(plant, plan)
+    between, inside = count_trips(plant, plan, problem.settings.demand_scale)
     cell_term = problem.cell_term(solution.cell)
     # Model 1's term rests on the solver's own k-means centres, so the plant cannot confirm it.
     if problem.distances is None:
@@ -121,13 +125,13 @@ def result_of(
     # A proved bound differs from the objective only by rounding. And no plan costs less than 0.
     bound = objective if proved else round(max(0.0, float(found.bound)), DECIMALS)
 
-    details = report_on(plant, checked.plan, checked.ledger)
+    details = report_on(plant, checked.plan, checked.ledger, settings)
     if checked.designed:
         details["cell_term"] = round(checked.cell_term, DECIMALS)
         details["trips"] = checked.trips
         details["weights"] = list(settings.weights)
     details |= comparisons or {}
-    details["notes"] = notes_on(plant, checked.plan)
+    details["notes"] = notes_on(plant, checked.plan, settings)
     return StaffResult(
         status=budget.status(proved), objective=objective, bound=bound, details=details
     )

@@ -9,7 +9,9 @@ class StaffSettings:
     `weights` are the paper's λ1, on the operator cost, and λ2, on the cells' term. That term is
     trips between cells (model 2) or distances to k-means centres (model 1). A trip inside a cell
     counts `inside_cost` of one between cells. With `pay` full, as in the paper, each operator of a
-    machine is paid for all of its hours and nobody's hours run out.
+    machine is paid for all of its hours and nobody's hours run out. With `pay` contract, people
+    are paid their own hours, busy or not, and `overtime_rate` times as much for each hour beyond.
+    `period_days` is what demand and hours cover, and `demand_scale` multiplies every part's demand.
     """
 
     model: str = "trips"

@@ -56,10 +56,10 @@ def plan_staff(
 ) -> StaffResult:
     """Staff `layout`, with its swaps made, or without one decide the cells too.
 
-    Raises `NoPlan` with the reasons.
+    In a layout with no cells, the whole shop is one pool. Raises `NoPlan` with the reasons.
     """
     settings = settings or StaffSettings()
-    if layout:
+    if layout is not None:
         return _staff_layout(plant, settings, on_progress, layout)
     return _redesign(plant, settings, on_progress)
 
@@ -68,7 +68,7 @@ def _staff_layout(
     plant: PlantData, settings: StaffSettings, on_progress: ProgressCallback | None, layout: Layout
 ) -> StaffResult:
     swapped = with_swaps(plant, layout.swaps)
-    fitted = refitted(swapped, replace(layout, swaps=()))
+    fitted = refitted(swapped, replace(layout, swaps=())) if layout.cells else Layout(())
     problem, cell = problem_for(swapped, settings, fitted)
     _refuse_plain_obstacles(problem, cell)
     load_kernel_if_needed(problem)

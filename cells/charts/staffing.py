@@ -4,13 +4,19 @@ from typing import Any
 
 from plant.web.charts import GOOD, NEUTRAL, Figure, colour, figure, label, translucent
 
-COST_NAMES = {"salary": "Salary", "training": "Training", "hiring": "Hiring", "firing": "Release"}
+COST_NAMES = {
+    "salary": "Salary",
+    "training": "Training",
+    "hiring": "Hiring",
+    "firing": "Release",
+    "overtime": "Overtime",
+}
 
 # Heights in pixels: of a bar chart's legend and axis, and of one bar.
 FRAME_HEIGHT = 110
 CELL_ROW_HEIGHT = 30
 PERSON_ROW_HEIGHT = 17
-MONEY_FORMAT = ",.2f"
+MONEY_FORMAT = ",.0f"
 HOURS_FORMAT = ",.1f"
 
 
@@ -46,9 +52,16 @@ def costs_by_cell(details: dict[str, Any]) -> Figure:
     names = [name for name, _ in rows]
     bars = []
     for number, (kind, title) in enumerate(COST_NAMES.items()):
+        if kind == "overtime" and not details["costs"].get(kind):
+            continue
         amounts = [costs.get(kind, 0) for _, costs in rows]
         bars.append(_bars(title, names, amounts, colour(number), MONEY_FORMAT))
     return _stacked(bars, CELL_ROW_HEIGHT, "Cost")
+
+
+def _hours_of(person: dict[str, Any]) -> float:
+    """Their contract's hours, or else their limit."""
+    return person.get("paid_hours") or person["available_hours"] or 0
 
 
 def loads(details: dict[str, Any]) -> Figure:
@@ -56,7 +69,7 @@ def loads(details: dict[str, Any]) -> Figure:
     people.sort(key=lambda person: -person["hours"])
     names = [person["operator"] for person in people]
     worked = [person["hours"] for person in people]
-    spare = [max(0, (person["available_hours"] or 0) - person["hours"]) for person in people]
+    spare = [max(0, _hours_of(person) - person["hours"]) for person in people]
     bars = [
         _bars("Work", names, worked, GOOD, HOURS_FORMAT),
         _bars("To spare", names, spare, translucent(NEUTRAL, 0.3), HOURS_FORMAT),
@@ -79,7 +92,7 @@ def trade_off(points: list[dict[str, Any]], term: str) -> Figure:
         "marker": {"size": 13, "color": GOOD},
         "line": {"color": NEUTRAL, "dash": "dot"},
         "cliponaxis": False,
-        "hovertemplate": "%{text}: costs %{y:,.2f}, with %{x:,.0f}<br>Click to open it<extra></extra>",
+        "hovertemplate": "%{text}: costs %{y:,.0f}, with %{x:,.0f}<br>Click to open it<extra></extra>",
     }
     return figure(
         [trace],

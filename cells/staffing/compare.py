@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cells.staffing.ledger import COSTS
+from cells.staffing.ledger import CONTRACT_COSTS
 from plant.data import PlantData
 
 Json = dict[str, Any]
@@ -42,13 +42,24 @@ def _cell_with_skills(
 
 def differences(first: Json, second: Json) -> Json:
     """Each cost in both plans, the people whom they treat differently, and the totals' `gap`."""
-    costs = [_cost_row(kind, first["costs"][kind], second["costs"][kind]) for kind in COSTS]
+    costs = [
+        _cost_row(kind, first["costs"].get(kind, 0), second["costs"].get(kind, 0))
+        for kind in CONTRACT_COSTS
+        if kind != "overtime" or first["costs"].get(kind) or second["costs"].get(kind)
+    ]
     total = _cost_row("total", first["total_cost"], second["total_cost"])
     return {
         "costs": [*costs, total],
         "people": _people_treated_differently(first, second),
         "gap": abs(total["difference"]),
+        "like_for_like": _basis(first) == _basis(second),
     }
+
+
+def _basis(details: Json) -> tuple[float | None, float]:
+    """What must be the same for two costs to compare: whose hours are paid, and for what demand."""
+    contract_days = details["period_days"] if details.get("pay") == "contract" else None
+    return contract_days, details.get("demand_scale", 1)
 
 
 def _cost_row(kind: str, first: float, second: float) -> Json:

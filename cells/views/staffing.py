@@ -14,6 +14,7 @@ from cells.forms.staffing import StaffingPageForm
 from cells.models import StaffingPlan
 from cells.services.layouts import current_layout
 from cells.staffing.compare import differences, skills_matrix
+from cells.views.staffing_context import plan_context
 from plant.accounts.access import Request, needs
 from plant.models import Plant, Role, Run
 from plant.runs.control import start_run
@@ -69,16 +70,8 @@ def _context(plan: StaffingPlan) -> dict[str, Any]:
 
 @needs(Role.MANAGER)
 def plan_page(request: Request, plant: Plant, pk: int, tab: str) -> HttpResponse:
-    context = _context(get_object_or_404(plant.staffingplans, pk=pk))
-    people = context["people"]
-    employed = [person for person in people if person["cell"]]
-    context |= {
-        "hires": [person for person in people if person["outcome"] == "hire"],
-        "releases": [person for person in people if person["outcome"] == "release"],
-        "idle": [person["operator"] for person in employed if not person["machines"]],
-        "trainings": [duty for duty in context["assignments"] if duty["needs_training"]],
-        "headcount": len(employed),
-    }
+    plan = get_object_or_404(plant.staffingplans, pk=pk)
+    context = _context(plan) | plan_context(plan.details)
     return render(request, f"staffing/{tab}.html", context)
 
 

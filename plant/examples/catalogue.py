@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from plant.examples import FOLDER
-from plant.examples.demo import demo_plant
+from plant.examples.demo import PERIOD_DAYS, demo_plant
 from plant.exchange.importing import create_plant
 from plant.files.read import read_plant
 from plant.models import Plant
@@ -18,7 +18,7 @@ class Example:
 
 
 EXAMPLES = {
-    "demo": Example("Demo machine shop", "25 machines, 150 parts, 30 operators and open orders."),
+    "demo": Example("Demo machine shop", "25 machines, 150 parts, 25 operators and open orders."),
     "colouring-5x4": Example("Graph colouring example", "Ribeiro, 2010: 5 parts, 4 machines."),
     "flows-19x12": Example("Flow example, small", "Won and Won, 2007: 19 parts, 12 machines."),
     "flows-43x16": Example("Flow example, large", "Won and Won, 2007: 43 parts, 16 machines."),
@@ -35,5 +35,6 @@ def add_example(name: str) -> Plant:
         plant.currency = "€"
         plant.setup_saving = 0.5
         plant.transfer_minutes = 15
+        plant.period_days = PERIOD_DAYS
         plant.save(update_fields=Plant.SETTINGS)
     return plant

@@ -1,23 +1,22 @@
 """A made-up machine shop with five product lines, laid out by department. The period is a quarter."""
 
 from datetime import date, datetime, time, timedelta
-from decimal import Decimal
 from random import Random
 
 from plant.data import (
     STEP_GAP,
     FeatureValue,
     Machine,
-    Operator,
     Order,
     Part,
     PlantData,
     RoutingStep,
     Shift,
-    Skill,
 )
+from plant.examples.demo_people import demo_people
 from plant.examples.demo_shop import (
     ALTERNATIVES,
+    ATTENDANCE,
     COPIES,
     FEATURES,
     LINES,
@@ -26,22 +25,15 @@ from plant.examples.demo_shop import (
     ProductLine,
 )
 
-# Thirteen weeks of two shifts, and twelve of one.
+PERIOD_DAYS = 91
+# Thirteen weeks of two shifts.
 MACHINE_HOURS = 1040.0
-OPERATOR_HOURS = 480.0
 PARTS_PER_LINE = 30
-STAFF = 24
-CANDIDATES = 6
 ORDERS = 60
 # Parts that visit a machine of another line keep the cells from being perfect.
 _SHARE_THAT_STRAYS = 0.2
 _SHARE_WITH_ALTERNATIVE = 0.5
 _ALTERNATIVE_SLOWER_BY = 1.15
-_HIRING_COST = Decimal(2500)
-_HOURS_PAID_ON_RELEASE = 160
-# A machine that takes longer to set up takes longer to learn.
-_LEAST_TRAINING_COST = 200
-_TRAINING_COST_PER_SETUP_MINUTE = 15
 
 
 def _route(line: ProductLine, random: Random) -> list[str]:
@@ -99,37 +91,10 @@ def _machines() -> list[Machine]:
             shared=code in SHARED,
             cell=machine.department,
             hours=MACHINE_HOURS,
+            attendance=ATTENDANCE.get(code),
         )
         for code, machine in MACHINES.items()
     ]
-
-
-def _operator(number: int, department: str, random: Random) -> Operator:
-    employed = number < STAFF
-    salary = Decimal(random.randint(21, 34))
-    return Operator(
-        code=f"E{101 + number}" if employed else f"C{number - STAFF + 1}",
-        name=f"{department} operator" if employed else f"{department} candidate",
-        employed=employed,
-        hiring_cost=_HIRING_COST,
-        firing_cost=salary * _HOURS_PAID_ON_RELEASE,
-        hourly_salary=salary,
-        max_machines=4,
-        hours=OPERATOR_HOURS,
-    )
-
-
-def _skills(operator: str, department: str, random: Random) -> list[Skill]:
-    """They know their department's machines and two picked at random, and can learn the rest."""
-    picked = random.sample(list(MACHINES), 2)
-    skills = []
-    for code, machine in MACHINES.items():
-        qualified = machine.department == department or code in picked
-        cost = 0
-        if not qualified:
-            cost = _LEAST_TRAINING_COST + _TRAINING_COST_PER_SETUP_MINUTE * machine.setup_minutes
-        skills.append(Skill(operator, code, qualified=qualified, training_cost=Decimal(cost)))
-    return skills
 
 
 def _orders(parts: list[Part], today: date, random: Random) -> list[Order]:
@@ -162,19 +127,11 @@ def demo_plant(today: date, seed: int = 1) -> PlantData:
             routings += _steps(code, route, random)
             parts.append(_part(code, line, route, random))
 
-    machines = _machines()
-    operators = []
-    skills = []
-    for number in range(STAFF + CANDIDATES):
-        department = machines[number % len(machines)].cell
-        operator = _operator(number, department, random)
-        operators.append(operator)
-        skills += _skills(operator.code, department, random)
-
+    operators, skills = demo_people(random)
     return PlantData(
         features=FEATURES,
         parts=tuple(parts),
-        machines=tuple(machines),
+        machines=tuple(_machines()),
         routings=tuple(routings),
         operators=tuple(operators),
         skills=tuple(skills),

@@ -42,6 +42,20 @@ MACHINES = {
 }
 SHARED = ("Furnace", "Inspection")
 COPIES = {"Deburr": 2, "Inspection": 2}
+# Automatic machines need only this share of a person while they run.
+ATTENDANCE = {
+    "Band saw": 0.5,
+    "Laser": 0.5,
+    "Lathe 2": 0.75,
+    "Lathe 3": 0.75,
+    "Swiss lathe": 0.25,
+    "VMC 1": 0.75,
+    "VMC 2": 0.75,
+    "HMC": 0.5,
+    "Hobber": 0.75,
+    "Gear grinder": 0.75,
+    "Furnace": 0.25,
+}
 ALTERNATIVES = {"VMC 1": "VMC 2", "VMC 2": "VMC 1", "Lathe 2": "Lathe 3", "Lathe 3": "Lathe 2"}
 
 

@@ -13,6 +13,11 @@ from plant.text import shown
 # Longer times read better in the next larger unit.
 _HOURS_FROM_MINUTES = 3 * 60
 _DAYS_FROM_MINUTES = 48 * 60
+_MONTHS_FROM_DAYS = 90
+_DAYS_A_YEAR = 365
+# From each size of sum on, the places to which it is rounded: about four digits are kept.
+_ROUNDED_FROM = ((1_000_000, -3), (10_000, -2), (10, 0))
+_PERIOD_NAMES = {1: "a day", 7: "a week", 365: "a year", 366: "a year"}
 
 register = template.Library()
 register.filter("counted", text.counted)
@@ -38,6 +43,35 @@ def first_of(items: Iterable[Any], count: int) -> list[Any]:
 @register.filter
 def money(value: float | Decimal | None, currency: str = "") -> str:
     return "" if value is None else f"{currency}\u00a0{value:,.2f}".strip()
+
+
+@register.filter
+def rounded_money(value: float | Decimal | None, currency: str = "") -> str:
+    """As a manager would say it: 7.50, 476, 3,680, 682,200, 1,235,000."""
+    if value is None:
+        return ""
+    places = next((places for size, places in _ROUNDED_FROM if abs(value) >= size), 2)
+    rounded = round(float(value), places)
+    digits = f"{int(rounded):,}" if rounded.is_integer() else f"{rounded:.2f}"
+    return f"{currency}\u00a0{digits}".strip()
+
+
+@register.filter
+def period(days: float | None) -> str:
+    """'a year', '91 days'. Older results do not know theirs."""
+    if not days:
+        return "the demand's period"
+    return _PERIOD_NAMES[int(days)] if days in _PERIOD_NAMES else text.counted(days, "day")
+
+
+@register.filter
+def about_days(days: float) -> str:
+    """A time to wait, in the unit that suits it: '12 days', '5 months', '2.5 years'."""
+    if days <= _MONTHS_FROM_DAYS:
+        return text.counted(max(1, round(days)), "day")
+    if days <= 2 * _DAYS_A_YEAR:
+        return text.counted(round(12 * days / _DAYS_A_YEAR), "month")
+    return text.counted(round(days / _DAYS_A_YEAR, 1), "year")
 
 
 @register.filter

@@ -31,10 +31,17 @@ class StaffingPlanSerializer(StaffingPlanSummarySerializer):
     """With the keys of `plan_staff --json` as well, `costs` and `assignments` among them."""
 
     out_of_date = serializers.BooleanField()
+    alternative = serializers.SerializerMethodField(
+        help_text="The id of the plan that was stored with this one, with or without releases."
+    )
 
     class Meta:
         model = StaffingPlan
-        fields = [*StaffingPlanSummarySerializer.Meta.fields, "out_of_date"]
+        fields = [*StaffingPlanSummarySerializer.Meta.fields, "out_of_date", "alternative"]
+
+    def get_alternative(self, plan: StaffingPlan) -> int | None:
+        other = plan.alternative()
+        return other.pk if other else None
 
     def to_representation(self, instance: StaffingPlan) -> dict[str, Any]:
         return super().to_representation(instance) | instance.details

@@ -11,6 +11,8 @@ from plant.web.forms import SettingsForm, count_field
 from plant.web.group_fields import GroupColumn, GroupsField
 
 LARGEST_WEIGHT = 1e6
+LEAST_DEMAND_SCALE = 0.01
+LARGEST_DEMAND_SCALE = 100
 WEIGHTS_ADVICE = "Give two numbers, such as 0.9 0.1: not negative, and not both 0."
 
 
@@ -46,7 +48,10 @@ class WeightsField(forms.Field):
 class StaffingForm(SettingsForm):
     keep_layout = forms.BooleanField(
         label="Keep the layout",
-        help_text="Staff the adopted layout, or today's, instead of designing cells.",
+        help_text=(
+            "Staff the adopted layout, or today's, instead of designing cells. "
+            "With contract pay and no cells, the whole shop is one pool."
+        ),
     )
     no_releases = forms.BooleanField(
         label="Release nobody", help_text="Everyone on the staff stays."
@@ -62,8 +67,21 @@ class StaffingForm(SettingsForm):
     )
     pay = forms.ChoiceField(
         label="Pay",
-        help_text="The paper pays each operator for all of a machine's hours, with no limit on theirs.",
-        choices={"shared": "Shared: for the hours worked", "full": "Full: as in the paper"},
+        help_text=(
+            "A contract is paid whether its hours are used or not. "
+            "The paper pays each operator for all of a machine's hours, with no limit on theirs."
+        ),
+        choices={
+            "shared": "Shared: for the hours worked",
+            "full": "Full: as in the paper",
+            "contract": "Contract: for the hours agreed, and overtime",
+        },
+    )
+    demand_scale = forms.FloatField(
+        label="Demand scale",
+        help_text="1.2 plans for 20% more of every part. Blank: 1.",
+        min_value=LEAST_DEMAND_SCALE,
+        max_value=LARGEST_DEMAND_SCALE,
     )
     min_hired = count_field("Fewest people to employ", "Blank: no minimum.", least=0)
     model = forms.ChoiceField(
@@ -87,7 +105,7 @@ class StaffingForm(SettingsForm):
 
 
 class StaffingPageForm(StaffingForm):
-    """On the page the layout is kept unless a redesign is asked for."""
+    """The page starts from contract pay, and keeps the layout unless a redesign is asked for."""
 
     PROMINENT = ("redesign", "no_releases", "two_per_machine", "training_budget", "keep")
     SET_ELSEWHERE = ("keep_layout",)
@@ -96,6 +114,10 @@ class StaffingPageForm(StaffingForm):
         label="Redesign the cells too",
         help_text="Moves machines where that saves more than it costs.",
     )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["pay"].initial = "contract"
 
     def chosen(self) -> dict[str, Any]:
         chosen = super().chosen()

@@ -14,6 +14,8 @@ from cells.formation.swaps import with_swaps
 from cells.models import StaffingPlan
 from cells.services.layouts import store_layout, working_layout
 from cells.services.swaps import adopted_swaps
+from cells.staffing.outlook import Outlook, plan_with_outlook
+from cells.staffing.plan import WHOLE_SHOP
 from cells.staffing.result import StaffResult
 from cells.staffing.settings import StaffSettings
 from cells.staffing.solve import plan_staff, sweep
@@ -26,28 +28,57 @@ from plant.storage.snapshots import take_snapshot
 from plant.text import counted
 
 TOPICS = [Topic.PRODUCTION, Topic.PEOPLE]
+# The settings of a plant that bear on pay by contract.
+CONTRACT_SETTINGS = ("period_days", "overtime_rate")
 
 
 def _settings(chosen: dict[str, Any]) -> StaffSettings:
     return StaffSettings(**{name: value for name, value in chosen.items() if name != "keep_layout"})
 
 
+def _with_plants_own(plant: Plant | None, chosen: dict[str, Any]) -> dict[str, Any]:
+    """A stored plant's period and overtime rate come before any that an earlier run had."""
+    if plant is None:
+        return chosen
+    return chosen | {name: getattr(plant, name) for name in CONTRACT_SETTINGS}
+
+
 def staffing_for(
     plant: Plant | None, data: PlantData, chosen: dict[str, Any], on_progress: ProgressCallback
 ) -> tuple[StaffResult, str]:
     """The plan, and the name of the layout that it staffs, which is blank for a redesign."""
-    if not chosen.get("keep_layout"):
-        swaps = adopted_swaps(plant)
-        result = plan_staff(with_swaps(data, swaps), _settings(chosen), on_progress)
-        return _noting_swaps(result, data, swaps), ""
-    working = working_layout(plant, data)
-    if not working:
-        raise InputError(
-            "There is no layout to staff. Form cells first, or let the plan redesign them."
-        )
-    name, layout = working
-    result = plan_staff(data, _settings(chosen), on_progress, layout)
-    return _noting_swaps(result, data, layout.swaps), name
+    outlook, layout_name = _outlook_for(plant, data, chosen, on_progress)
+    return outlook.plan, layout_name
+
+
+def _outlook_for(
+    plant: Plant | None, data: PlantData, chosen: dict[str, Any], on_progress: ProgressCallback
+) -> tuple[Outlook, str]:
+    settings = _settings(_with_plants_own(plant, chosen))
+    name, layout = (
+        _layout_to_staff(plant, data, settings) if chosen.get("keep_layout") else ("", None)
+    )
+    # A layout brings its own swaps, which the solver makes.
+    swaps_first = adopted_swaps(plant) if layout is None else ()
+    if settings.pay == "contract":
+        outlook = plan_with_outlook(data, settings, on_progress, layout, swaps_first)
+    else:
+        outlook = Outlook(plan_staff(with_swaps(data, swaps_first), settings, on_progress, layout))
+    swaps = swaps_first if layout is None else layout.swaps
+    other = _noting_swaps(outlook.other, data, swaps) if outlook.other else None
+    return Outlook(_noting_swaps(outlook.plan, data, swaps), other), name
+
+
+def _layout_to_staff(
+    plant: Plant | None, data: PlantData, settings: StaffSettings
+) -> tuple[str, Layout]:
+    if working := working_layout(plant, data):
+        return working
+    if settings.pay == "contract":
+        return WHOLE_SHOP, Layout(())
+    raise InputError(
+        "There is no layout to staff. Form cells first, or let the plan redesign them."
+    )
 
 
 def _noting_swaps(result: StaffResult, data: PlantData, swaps: Sequence[Swap]) -> StaffResult:
@@ -79,9 +110,20 @@ def _store(
 
 def _plan_staff(run: Run, on_progress: ProgressCallback) -> Outcome:
     snapshot, data = take_snapshot(run.plant, TOPICS)
-    result, layout_name = staffing_for(run.plant, data, run.settings, on_progress)
-    plan = _store(run, snapshot, result, run.settings, layout_name=layout_name)
+    outlook, layout_name = _outlook_for(run.plant, data, run.settings, on_progress)
+    settings = _kept_settings(run)
+    with run.storing():
+        plan = _store(run, snapshot, outlook.plan, settings, layout_name=layout_name)
+        if outlook.other:
+            reversed_wish = settings | {"no_releases": not settings.get("no_releases")}
+            _store(run, snapshot, outlook.other, reversed_wish, layout_name=layout_name)
     return Outcome({"staffing_plan": plan.pk}, plan.get_absolute_url())
+
+
+def _kept_settings(run: Run) -> dict[str, Any]:
+    if run.settings.get("pay") != "contract":
+        return dict(run.settings)
+    return _with_plants_own(run.plant, run.settings)
 
 
 def _sweep(run: Run, on_progress: ProgressCallback) -> Outcome:
@@ -90,12 +132,13 @@ def _sweep(run: Run, on_progress: ProgressCallback) -> Outcome:
     plan_ids: dict[tuple[float, float], int] = {}
     points = []
     swaps = adopted_swaps(run.plant)
-    for found in sweep(with_swaps(data, swaps), _settings(run.settings), on_progress):
+    chosen = _with_plants_own(run.plant, run.settings)
+    for found in sweep(with_swaps(data, swaps), _settings(chosen), on_progress):
         result = _noting_swaps(found, data, swaps)
         point = {name: result.details[name] for name in ("weights", "total_cost", "cell_term")}
         figures = (point["total_cost"], point["cell_term"])
         if figures not in plan_ids:
-            settings = run.settings | {"weights": point["weights"], "keep_layout": False}
+            settings = _kept_settings(run) | {"weights": point["weights"], "keep_layout": False}
             plan_ids[figures] = _store(run, snapshot, result, settings, sweep=run).pk
         points.append(point | {"staffing_plan": plan_ids[figures]})
     return Outcome({"sweep": points}, reverse("sweep", args=[run.plant_id, run.pk]))

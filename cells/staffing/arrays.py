@@ -110,6 +110,12 @@ class StaffProblem:
     max_cell_size: int = 1
     trips: np.ndarray | None = None
     distances: np.ndarray | None = None
+    qualified: np.ndarray | None = None
+
+    @property
+    def needs_no_training(self) -> np.ndarray:
+        """People by posts. Without `qualified`, training that is free cannot be told from none."""
+        return self.able & (self.training == 0) if self.qualified is None else self.qualified
 
     @property
     def cell_count(self) -> int:
@@ -191,7 +197,7 @@ class StaffProblem:
 
     def plan(self, solution: Solution) -> StaffPlan:
         """The solution by codes."""
-        home = self._home_cells(solution)
+        home = self.home_cells(solution)
         teams = []
         for cell, name in enumerate(self.team_names):
             posts = tuple(self._post(int(post)) for post in np.flatnonzero(solution.cell == cell))
@@ -208,12 +214,25 @@ class StaffProblem:
         )
         return StaffPlan(tuple(teams), duties)
 
-    def _home_cells(self, solution: Solution) -> np.ndarray:
-        """Each person's cell. Someone with no duty goes to the first that they have a skill in."""
+    def home_cells(self, solution: Solution) -> np.ndarray:
+        """Each person's cell. Someone with no duty goes to the first that they have a skill in.
+
+        If they are paid all the same, they go to where they could best share the load.
+        """
         has_duty = solution.assigned.any(axis=1)
         first_duty = solution.assigned.argmax(axis=1)
         first_skill = self.able.argmax(axis=1)
-        return solution.cell[np.where(has_duty, first_duty, first_skill)]
+        home: np.ndarray = solution.cell[np.where(has_duty, first_duty, first_skill)]
+        if not self.pays_contracts:
+            return home
+        qualified = self.needs_no_training
+        sharing = 1 + solution.assigned.sum(axis=0)
+        for person in np.flatnonzero(solution.hired & ~has_duty):
+            work = np.bincount(solution.cell, qualified[person] * self.posts.hours / sharing)
+            if work.any():
+                home[person] = work.argmax()
+                sharing += qualified[person] & (solution.cell == home[person])
+        return home
 
     def _post(self, post: int) -> Post:
         most = self.posts.max_operators[post]

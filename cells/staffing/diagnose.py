@@ -7,6 +7,7 @@ import numpy as np
 
 from cells.staffing.arrays import NO_HOURS, StaffProblem
 from cells.staffing.program import Program
+from cells.staffing.shortages import hours_short
 from plant.solving.budget import Budget
 from plant.text import amount, counted, listed
 
@@ -15,6 +16,7 @@ SECONDS_TO_EXPLAIN = 10
 GAP_TO_EXPLAIN = 0.02
 # A smaller shortfall is the solver's rounding.
 LEAST_SHORTFALL = 1e-5
+LEAST_HOURS_SHOWN = 0.1
 
 # By need, and then by the number of the post or person: how much is missing.
 Shortfalls = dict[str, dict[int, float]]
@@ -22,6 +24,17 @@ Shortfalls = dict[str, dict[int, float]]
 
 def _hours(hours: float) -> str:
     return amount(hours, 0 if hours >= 100 else 1)
+
+
+def _by_machine(problem: StaffProblem, short: dict[int, float]) -> str:
+    """A sentence that gives each post's missing hours, the most first."""
+    worst_first = sorted(short, key=lambda post: -short[post])
+    shortages = [
+        f"{_hours(max(short[post], LEAST_HOURS_SHOWN))} on {problem.posts.code[post]}"
+        for post in worst_first
+        if short[post] > LEAST_SHORTFALL
+    ]
+    return f" Hours short: {listed(shortages)}." if shortages else ""
 
 
 def plain_obstacles(problem: StaffProblem, cell: np.ndarray | None) -> list[str]:
@@ -70,7 +83,7 @@ def _obstacle_at_post(problem: StaffProblem, post: int) -> str | None:
         who = f"only {able_count}" if able_count else "nobody"
         return (
             f"{machine} needs {counted(fewest, 'operator')}, and {who} can run it or be trained to. "
-            "Add a skill for it."
+            f"Add a skill for it.{_by_machine(problem, {post: needed - longest_first.sum()})}"
         )
 
     allowed_count = int(min(posts.max_operators[post], able_count))
@@ -83,7 +96,10 @@ def _obstacle_at_post(problem: StaffProblem, post: int) -> str | None:
     else:
         who = "the people who can run it"
         remedy = "Give more people that skill, or more hours."
-    return f"{machine} needs {_hours(needed)} hours; {who} have {_hours(available)}. {remedy}"
+    short = _by_machine(problem, {post: needed - available})
+    return (
+        f"{machine} needs {_hours(needed)} hours; {who} have {_hours(available)}. {remedy}{short}"
+    )
 
 
 def _groups_of_posts(
@@ -101,9 +117,11 @@ def _obstacle_in_group(problem: StaffProblem, name: str, posts: np.ndarray) -> s
     needed = problem.posts.hours[posts].sum()
     available = problem.people.hours[skill_count > 0].sum()
     if not problem.pays_full and available < needed - NO_HOURS:
+        short = dict(zip(posts.tolist(), hours_short(problem, posts), strict=True))
         return (
             f"{name} needs {_hours(needed)} hours; the people who can run its machines have "
             f"{_hours(available)}. Add a candidate, a skill or {_hours(needed - available)} hours."
+            f"{_by_machine(problem, short)}"
         )
     places = problem.posts.min_operators[posts].sum()
     can_take = np.minimum(problem.people.max_machines, skill_count).sum()
@@ -118,13 +136,10 @@ def _obstacle_in_group(problem: StaffProblem, name: str, posts: np.ndarray) -> s
 def least_shortfall(problem: StaffProblem, cell: np.ndarray | None) -> list[str]:
     """What is still missing in the plan that comes closest."""
     program = Program(problem, cell, elastic=True)
-    if not program.solve(Budget(SECONDS_TO_EXPLAIN), "", gap=GAP_TO_EXPLAIN).found:
+    budget = Budget(SECONDS_TO_EXPLAIN)
+    if not program.solve(budget, "", gap=GAP_TO_EXPLAIN).found:
         return []
-    missing: Shortfalls = defaultdict(dict)
-    for (need, number), variable in program.shortfalls.items():
-        if (variable.value() or 0) > LEAST_SHORTFALL:
-            missing[need][number] = variable.value()
-
+    missing = _shortfalls_of(program)
     cell_of_post = program.cells_found()
     reasons: list[str] = []
     for number, name in enumerate(problem.team_names):
@@ -132,8 +147,27 @@ def least_shortfall(problem: StaffProblem, cell: np.ndarray | None) -> list[str]
         # The user has never seen a designed cell, so its name would tell them nothing.
         where = name if cell is not None else f"A cell of {listed(problem.posts.code[posts])}"
         reasons.extend(_shortfalls_in_cell(problem, where, posts, missing))
+    if missing["budget"]:
+        enough = (problem.settings.training_budget or 0) + sum(missing["budget"].values())
+        short = _by_machine(problem, _hours_short_within_budget(program, budget))
+        reasons.append(f"The training budget is too small. {amount(enough)} would do.{short}")
     reasons.extend(_shortfalls_in_wishes(problem, missing))
     return reasons[:MOST_REASONS]
+
+
+def _shortfalls_of(program: Program) -> Shortfalls:
+    missing: Shortfalls = defaultdict(dict)
+    for (need, number), variable in program.shortfalls.items():
+        if (variable.value() or 0) > LEAST_SHORTFALL:
+            missing[need][number] = variable.value()
+    return missing
+
+
+def _hours_short_within_budget(program: Program, budget: Budget) -> dict[int, float]:
+    program.lp += program.shortfalls["budget", 0] <= 0
+    if not program.solve(budget, "", gap=GAP_TO_EXPLAIN).found:
+        return {}
+    return _shortfalls_of(program)["hours"]
 
 
 def _shortfalls_in_cell(
@@ -143,10 +177,11 @@ def _shortfalls_in_cell(
     lacking_hours = [post for post in posts if post in missing["hours"]]
     if lacking_hours:
         needed = problem.posts.hours[posts].sum()
-        short = sum(missing["hours"][post] for post in lacking_hours)
+        short = {post: missing["hours"][post] for post in lacking_hours}
         yield (
             f"{where} needs {_hours(needed)} hours, and with each person in one cell it gets "
-            f"{_hours(needed - short)}. Add a candidate or a skill for {listed(codes[lacking_hours])}."
+            f"{_hours(needed - sum(short.values()))}. Add a candidate or a skill for "
+            f"{listed(codes[lacking_hours])}.{_by_machine(problem, short)}"
         )
     lacking_operators = [post for post in posts if post in missing["operators"]]
     if lacking_operators:
@@ -157,9 +192,6 @@ def _shortfalls_in_cell(
 
 
 def _shortfalls_in_wishes(problem: StaffProblem, missing: Shortfalls) -> Iterator[str]:
-    if missing["budget"]:
-        enough = (problem.settings.training_budget or 0) + sum(missing["budget"].values())
-        yield f"The training budget is too small. {amount(enough)} would do."
     if missing["hired"]:
         yield "There is not enough work for the least number of people to be employed. Lower it."
     if missing["kept"]:

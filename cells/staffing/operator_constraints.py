@@ -7,6 +7,7 @@ import numpy as np
 
 from cells.staffing.arrays import Solution, StaffProblem
 from cells.staffing.cell_constraints import CellConstraints
+from cells.staffing.headcount_constraints import Workplace, headcount_cuts
 from cells.staffing.variables import (
     Expression,
     Variable,
@@ -16,13 +17,16 @@ from cells.staffing.variables import (
     weighted_sum,
 )
 
+# The cells that are still to be designed count as one workplace, with this number.
+DESIGNED_CELLS = -1
+
 
 class OperatorConstraints:
     """Adds the operators' variables and constraints to a program, and gives their `cost`.
 
     In the paper's symbols `hired` is h, by person; `works_in` is S, by person and cell; and
     `assigned` is r, by person and post. `hours`, by person and post, is ours, and so is `overtime`,
-    by person.
+    by person and workplace.
     `cells` is each post's cell if that is given, or else the half of the program that decides it.
     """
 
@@ -37,7 +41,8 @@ class OperatorConstraints:
         self.works_in: VariableTable = {}
         self.assigned: VariableTable = {}
         self.hours: VariableTable = {}
-        self.overtime: dict[int, Variable] = {}
+        self.overtime: VariableTable = {}
+        self.workplaces: dict[int, Workplace] = defaultdict(Workplace)
 
         hours_to_share = problem.hours_to_share
         people_for_post = defaultdict(list)
@@ -54,9 +59,11 @@ class OperatorConstraints:
         for person in range(len(problem.people)):
             self._keep_to_one_cell(person, posts_for_person[person])
             self._give_fewest_machines(person, posts_for_person[person])
-            self._count_overtime(person, posts_for_person[person])
             self._keep_if_wished(person)
         self._hire_enough()
+        # In an elastic program the hours may fall short, and then fewer people will do.
+        if problem.pays_contracts and not variables.elastic:
+            self._count_whole_people()
         training = self._training_cost()
         self._cap_training(training)
         self.cost = training + self._contracts_cost() + self._salary() + self._overtime_cost()
@@ -108,9 +115,11 @@ class OperatorConstraints:
 
         for cell, posts_here in posts_by_known_cell.items():
             self._limit_work(person, posts_here, present=self.works_in[person, cell])
+            self._join_workplace(person, cell, posts_here, present=self.works_in[person, cell])
         if movable_posts:
             in_a_cell = sum_of(self.works_in[person, cell] for cell in designed_cells)
             self._limit_work(person, movable_posts, present=in_a_cell)
+            self._join_workplace(person, DESIGNED_CELLS, movable_posts, present=in_a_cell)
             self._follow_machines(person, movable_posts)
 
     def _limit_work(self, person: int, posts: list[int], present: Variable | Expression) -> None:
@@ -123,8 +132,30 @@ class OperatorConstraints:
             machines = sum_of(self.assigned[pair] for pair in pairs)
             self.lp += machines <= people.max_machines[person] * present  # 13
         if np.isfinite(people.hours[person]):
-            worked = sum_of(self.hours[pair] for pair in pairs if pair in self.hours)
-            self.lp += worked <= people.hours[person] * present
+            self.lp += self.hours_worked(person, posts) <= people.hours[person] * present
+
+    def hours_worked(self, person: int, posts: list[int]) -> Expression:
+        return sum_of(self.hours[person, post] for post in posts if (person, post) in self.hours)
+
+    def _join_workplace(
+        self, person: int, number: int, posts: list[int], present: Variable | Expression
+    ) -> None:
+        """Hours there beyond the regular ones are overtime. `_limit_work` caps the two together."""
+        people = self.problem.people
+        place = self.workplaces[number]
+        place.posts.update(posts)
+        place.present[person] = present
+        if people.overtime_hours[person]:
+            overtime = self.variables.amount("o", person, number - DESIGNED_CELLS)
+            self.overtime[person, number] = overtime
+            place.overtime[person] = overtime
+            regular = people.regular_hours[person] * present
+            self.lp += self.hours_worked(person, posts) <= regular + overtime
+
+    def _count_whole_people(self) -> None:
+        for place in self.workplaces.values():
+            for cut in headcount_cuts(self.problem, place):
+                self.lp += cut
 
     def _follow_machines(self, person: int, posts: list[int]) -> None:
         """A person works in whichever cell their machines are put in."""
@@ -147,16 +178,6 @@ class OperatorConstraints:
         if fewest:
             machines = sum_of(self.assigned[person, post] for post in posts)
             self.lp += machines >= fewest * self.hired[person]
-
-    def _count_overtime(self, person: int, posts: list[int]) -> None:
-        """Hours beyond the regular ones are overtime. `_limit_work` caps the two together."""
-        people = self.problem.people
-        if not people.overtime_hours[person]:
-            return
-        self.overtime[person] = self.variables.amount("o", person)
-        worked = sum_of(self.hours[person, post] for post in posts if (person, post) in self.hours)
-        regular = people.regular_hours[person] * self.hired[person]
-        self.lp += worked <= regular + self.overtime[person]
 
     def _keep_if_wished(self, person: int) -> None:
         if self.problem.people.kept[person]:
@@ -194,7 +215,7 @@ class OperatorConstraints:
 
     def _overtime_cost(self) -> Expression:
         wage = self.problem.people.overtime_wage
-        return weighted_sum((hours, wage[person]) for person, hours in self.overtime.items())
+        return weighted_sum((hours, wage[person]) for (person, _), hours in self.overtime.items())
 
     def start_values(self, start: Solution) -> dict[str, float]:
         # Someone with no duty goes to the first cell that they could work in.
@@ -214,6 +235,7 @@ class OperatorConstraints:
         for pair, hours in self.hours.items():
             values[hours.name] = float(start.hours[pair])
         overtime = self.problem.overtime(start)
-        for person, hours in self.overtime.items():
-            values[hours.name] = float(overtime[person])
+        for (person, number), hours in self.overtime.items():
+            works_here = start.assigned[person, list(self.workplaces[number].posts)].any()
+            values[hours.name] = float(overtime[person]) if works_here else 0.0
         return values

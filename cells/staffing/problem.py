@@ -231,6 +231,7 @@ def _problem_with_posts(plant: PlantData, settings: StaffSettings, rows: list[Ro
         posts_of_machine[row["code"]].append(post)
 
     able = np.zeros((len(people), len(rows)), bool)
+    qualified = np.zeros(able.shape, bool)
     training = np.zeros(able.shape)
     wage = np.zeros(able.shape)
     for skill in plant.skills:
@@ -240,6 +241,7 @@ def _problem_with_posts(plant: PlantData, settings: StaffSettings, rows: list[Ro
             salary = plant.operators[person].hourly_salary
         for post in posts_of_machine[skill.machine]:
             able[person, post] = True
+            qualified[person, post] = skill.qualified
             wage[person, post] = float(salary or 0)
             training[person, post] = 0 if skill.qualified else float(skill.training_cost or 0)
     return StaffProblem(
@@ -249,4 +251,5 @@ def _problem_with_posts(plant: PlantData, settings: StaffSettings, rows: list[Ro
         training=training,
         wage=np.zeros(able.shape) if settings.pay == "contract" else wage,
         settings=settings,
+        qualified=qualified,
     )

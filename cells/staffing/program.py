@@ -66,10 +66,17 @@ class Program:
         )
 
     def solve(
-        self, budget: Budget, message: str, start: Solution | None = None, gap: float = 0.0
+        self,
+        budget: Budget,
+        message: str,
+        start: Solution | None = None,
+        gap: float = 0.0,
+        **options: Any,
     ) -> Solved:
+        """`options` go to HiGHS."""
         start_values = None if start is None else self._start_values(start)
-        return solve_program(self.lp, budget, message, start_values, gap, **self._highs_options())
+        options = self._highs_options() | options
+        return solve_program(self.lp, budget, message, start_values, gap, **options)
 
     def _highs_options(self) -> dict[str, Any]:
         options: dict[str, Any] = {"random_seed": self.problem.settings.seed}

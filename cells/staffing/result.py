@@ -7,7 +7,7 @@ from cells.formation.layout import Layout
 from cells.staffing.arrays import Solution, StaffProblem
 from cells.staffing.check import faults_in
 from cells.staffing.check_figures import check_bound, check_figure, count_trips, tolerance
-from cells.staffing.ledger import Ledger, ledger_of
+from cells.staffing.ledger import HOURS_DECIMALS, Ledger, ledger_of
 from cells.staffing.optimise import Found, without_idle_choices
 from cells.staffing.plan import StaffPlan
 from cells.staffing.report import notes_on, report_on
@@ -89,6 +89,8 @@ def checked_plan(
         raise CheckFailed(" ".join(faults))
     ledger = ledger_of(plant, plan, problem.settings)
     check_figure("the cost", problem.cost(solution), float(ledger.total), ledger.rounding)
+    if problem.pays_contracts:
+        _check_contract_hours(problem, solution, ledger)
     if not problem.designs_cells:
         return CheckedPlan(plan, ledger)
 
@@ -98,6 +100,17 @@ def checked_plan(
     if problem.distances is None:
         check_figure("the cells' term", cell_term, between + problem.settings.inside_cost * inside)
     return CheckedPlan(plan, ledger, designed=True, cell_term=cell_term, trips=between)
+
+
+def _check_contract_hours(problem: StaffProblem, solution: Solution, ledger: Ledger) -> None:
+    """The cost alone would not show a mistake in the hours of someone who has no salary."""
+    paid = problem.people.regular_hours * solution.hired
+    overtime = problem.overtime(solution)
+    rounding = 10**-HOURS_DECIMALS
+    for person, line in enumerate(ledger.people):
+        who = line["operator"]
+        check_figure(f"the paid hours of {who}", paid[person], line["paid_hours"], rounding)
+        check_figure(f"the overtime of {who}", overtime[person], line["overtime_hours"], rounding)
 
 
 def is_proved_best(checked: CheckedPlan, found: Found, settings: StaffSettings) -> bool:

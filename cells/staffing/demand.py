@@ -20,6 +20,8 @@ SCALES = [tenths / 10 for tenths in range(7, 16)]
 SCALES_BY_URGENCY = [1.0, 1.2, 0.8, 1.5, 1.1, 0.9, 1.3, 0.7, 1.4]
 # The scale at which something runs short is found to a thousandth.
 STEPS_IN_ONE = 1000
+# A plan that was only carried down from a higher demand is left out beyond this gap.
+WIDEST_CARRIED_GAP = 0.05
 # A stage's seconds, against the least that a search needs: setting it up takes some too.
 ROOM_TO_SET_UP = 1.5
 
@@ -56,6 +58,8 @@ def plans_by_demand(case: Case, plan: StaffResult, budget: Budget) -> Plans:
         if above and above.details["total_cost"] < result.details["total_cost"]:
             carried = Found(carried_over(cases[scale], plan_in(above)), bound=_cost_bound(result))
             result = plans[scale] = checked_result(cases[scale], carried, budget)
+            if scale != own_scale and result.as_json()["gap"] > WIDEST_CARRIED_GAP:
+                del plans[scale]
         above = result
     return plans
 

@@ -1,6 +1,6 @@
 """A plan by contract, set beside today, its alternative, other demands and absences."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -33,6 +33,8 @@ SHARE_FOR_ALTERNATIVE = 0.35
 SHARE_FOR_DEMAND = 0.65
 SHARE_FOR_FIRST_SHORT = 0.35
 SHARE_FOR_OWN_ABSENCES = 0.65
+# Beyond this gap, the plan says that a what-if is rough.
+ROUGH_GAP = 0.05
 # A plan is better only if it gains more than rounding can.
 LEAST_GAIN = 0.5
 
@@ -190,10 +192,27 @@ def _with_outlook(
     if added["left_out"]:
         cause = "The run was stopped before" if budget.stopped else "There was no time for"
         notes.append(f"{cause} {listed(added['left_out'])}. Plan again with more seconds.")
+    notes.extend(_notes_on_roughness(added))
     if plans is None:
         wish = "with" if case.settings.no_releases else "without"
         notes.append(f"To see other demands for this plan, plan again {wish} “Release nobody”.")
     return replace(plan, details=plan.details | added | {"notes": notes})
+
+
+def _notes_on_roughness(added: dict[str, Any]) -> Iterator[str]:
+    others = [added.get("cheapest", {}), added.get("nobody_released", {})]
+    what_ifs = {
+        "The other option": [row for row in others if not row.get("is_this_plan")],
+        "A plan for another demand": added["demand"],
+    }
+    for name, rows in what_ifs.items():
+        gap = max((row.get("gap", 0) for row in rows), default=0)
+        if gap > ROUGH_GAP:
+            yield f"{name} had little time, and the best might cost up to {gap:.0%} less."
+    if added["today"]["can_cover"] is not None and not added["today"]["is_exact"]:
+        yield "Today's overtime and hours short are the least that were found in the time."
+    if any(row["remedy"] and not row["remedy_is_cheapest"] for row in added["absences"]):
+        yield "For some absences, the training is the cheapest that was found in the time."
 
 
 def _left_out(added: dict[str, Any], wants_demand: bool) -> list[str]:

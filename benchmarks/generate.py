@@ -17,6 +17,12 @@ TARGET_LOAD = 0.85
 MACHINES_IN_A_GROUP = 7
 SHARE_WITH_ALTERNATIVE = 0.2
 SHARE_EMPLOYED = 0.8
+# The kinds of contract, as shares of full time, and how common each is.
+CONTRACTS = {1.0: 0.75, 0.8: 0.1, 0.5: 0.15}
+SHARE_WITH_OVERTIME = 0.6
+MOST_OVERTIME = 0.12
+# The shares of a person that machines need while they run, and how common each is.
+ATTENDANCES = {1.0: 0.6, 0.5: 0.25, 0.25: 0.15}
 
 
 @dataclass(frozen=True)
@@ -116,6 +122,22 @@ def with_operators(plant: PlantData, count: int, seed: int = 0, busy: float = 0.
                 )
             )
     return replace(plant, operators=tuple(operators), skills=tuple(skills))
+
+
+def with_contracts(plant: PlantData, seed: int = 0) -> PlantData:
+    """A plant from `with_operators`, with part-timers, overtime and machines that partly run alone."""
+    random = np.random.default_rng(seed)
+
+    def drawn(chances: dict[float, float]) -> float:
+        return float(random.choice(list(chances), p=list(chances.values())))
+
+    machines = tuple(replace(machine, attendance=drawn(ATTENDANCES)) for machine in plant.machines)
+    operators = []
+    for operator in plant.operators:
+        hours = round((operator.hours or 0) * drawn(CONTRACTS), 1)
+        overtime = round(hours * MOST_OVERTIME) if random.random() < SHARE_WITH_OVERTIME else 0
+        operators.append(replace(operator, hours=hours, overtime_hours=float(overtime)))
+    return replace(plant, machines=machines, operators=tuple(operators))
 
 
 def _alternatives(plant: PlantData, random: np.random.Generator) -> list[RoutingStep]:

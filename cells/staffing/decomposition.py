@@ -13,6 +13,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from cells.staffing.annealer import Annealer
 from cells.staffing.arrays import StaffProblem
 from cells.staffing.kernels.pricing import Jobs, Market, best_jobs
 from cells.staffing.problem import open_problem
@@ -57,7 +58,10 @@ class Master:
         self.problem = problem
         self.cell = cell.astype(np.int64)
         self.hours_to_share = problem.hours_to_share
-        duty_costs = problem.wage * problem.posts.hours + problem.training
+        people = problem.people
+        contract_wage = people.contract_pay / np.maximum(people.regular_hours, 1)
+        hourly_cost = problem.wage + np.maximum(contract_wage, people.overtime_wage)[:, None]
+        duty_costs = hourly_cost * problem.posts.hours + problem.training
         self.money_unit = max(1.0, float(duty_costs.mean()))
         self.options = problem.able.copy()
         self.settled = np.zeros(len(problem.people), bool)
@@ -68,6 +72,9 @@ class Master:
         self.highs: Any = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("presolve", "off")
+        # The rows' limits.
+        self.least = np.zeros(0)
+        self.most = np.zeros(0)
         self._add_all_rows()
         self._add_slacks(dearest_duty=duty_costs.max())
         self.slack_count = self.highs.getNumCol()
@@ -102,6 +109,8 @@ class Master:
         lower = np.array(least, float)
         upper = np.full(count, most, float)
         self.highs.addRows(count, lower, upper, 0, np.zeros(count, np.int32), [], [])
+        self.least = np.append(self.least, lower)
+        self.most = np.append(self.most, upper)
         return range(first, first + count)
 
     def _add_column(self, cost: float, entries: dict[int, float]) -> None:
@@ -110,7 +119,7 @@ class Master:
     def _add_slacks(self, dearest_duty: float) -> None:
         """A slack on each row keeps the master feasible while it lacks the jobs that it needs."""
         people = self.problem.people
-        dearest = dearest_duty + people.hiring.max() + people.firing.max()
+        dearest = dearest_duty + people.cost_if_hired.max() + people.firing.max()
         price = SLACK_PRICE * (1 + dearest / self.money_unit)
         for row in range(self.highs.getNumRow()):
             self._add_column(price, {row: 1})
@@ -130,9 +139,12 @@ class Master:
         problem = self.problem
         posts = list(job.posts)
         hired = job.place != NOT_EMPLOYED
-        contract = problem.people.hiring[job.person] if hired else problem.people.firing[job.person]
+        people = problem.people
+        contract = people.cost_if_hired[job.person] if hired else people.firing[job.person]
         training = problem.training[job.person, posts].sum()
         salary = problem.wage[job.person, posts] @ np.array(job.hours)
+        overtime = max(0.0, sum(job.hours) - people.regular_hours[job.person])
+        salary += overtime * people.overtime_wage[job.person]
 
         entries = {
             self.person_rows[job.person]: 1.0,
@@ -157,8 +169,10 @@ class Master:
         # A budget that binds makes training dearer than its cost.
         training_markup = 1 - prices[self.training_row] / self.money_unit
         return Market(
-            margin=hourly_price - problem.wage,
-            entry=prices[self.operator_rows] - problem.training * training_markup,
+            margin=np.ascontiguousarray(hourly_price - problem.wage),
+            entry=np.ascontiguousarray(
+                prices[self.operator_rows] - problem.training * training_markup
+            ),
             options=self.options,
             cell_bonus=prices[self.cell_rows],
             cell=self.cell,
@@ -167,20 +181,28 @@ class Master:
             min_machines=problem.people.min_machines.astype(np.int64),
             max_machines=problem.people.max_machines.astype(float),
             pays_full=problem.pays_full,
+            overtime_hours=problem.people.overtime_hours.astype(float),
+            overtime_wage=problem.people.overtime_wage.astype(float),
         )
 
-    def _add_better_jobs(self) -> tuple[int, float]:
-        """Add the jobs that would lower the cost. Returns their number, and the most they could save."""
-        prices = np.array(self.highs.getSolution().row_dual) * self.money_unit
+    def best_jobs(self, prices: np.ndarray, break_even: np.ndarray) -> Jobs:
+        """Each person's most profitable job at these prices, if it makes more than `break_even`."""
         market = self._market(prices)
-        break_even = self.problem.people.hiring - prices[self.person_rows] - prices[self.hired_row]
         best = Jobs(
-            taken=np.zeros_like(self.options),
+            taken=np.zeros(self.options.shape, bool),
             hours=np.zeros(self.options.shape),
             profit=break_even.copy(),
             ceiling=break_even.copy(),
         )
         best_jobs(market, np.argsort(-market.margin, axis=1), best)
+        return best
+
+    def _add_better_jobs(self) -> tuple[int, float]:
+        """Add the jobs that would lower the cost. Returns their number, and the most they could save."""
+        prices = np.array(self.highs.getSolution().row_dual) * self.money_unit
+        cost_if_hired = self.problem.people.cost_if_hired
+        break_even = cost_if_hired - prices[self.person_rows] - prices[self.hired_row]
+        best = self.best_jobs(prices, break_even)
 
         gaining = np.flatnonzero(best.profit - break_even > LEAST_GAIN * self.money_unit)
         for person in gaining.tolist():
@@ -244,10 +266,13 @@ class Master:
 
 @cache
 def warm_up() -> None:
-    """Compile or load the kernel, so that a time limit goes to the search."""
+    """Compile or load the kernels, so that a time limit goes to the search."""
     plant = PlantData(
         machines=(Machine("M", min_operators=1, shared=True),),
         operators=(Operator("O"),),
         skills=(Skill("O", "M"),),
     )
-    Master(open_problem(plant, StaffSettings()), np.zeros(1)).generate(Budget(1))
+    problem = open_problem(plant, StaffSettings())
+    cell = np.zeros(1, int)
+    Master(problem, cell).generate(Budget(1))
+    Annealer(problem, cell).cool(moves=0, seed=0, budget=Budget(0))

@@ -1,20 +1,23 @@
 """Solve the programs: whole where they are small, and a few cells at a time where they are not."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cells.staffing.annealer import anneal
 from cells.staffing.arrays import NO_HOURS, Solution, StaffProblem
+from cells.staffing.ascent import ascend
 from cells.staffing.decomposition import Master, warm_up
 from cells.staffing.improve import CELLS_AT_A_TIME, improve
 from cells.staffing.program import Program
-from cells.staffing.teams import TeamPlanner, rough_places
+from cells.staffing.teams import TeamPlanner, at_most
 from plant.solving.budget import Budget
 
 # Sizes, in pairs of a person and a post, up to which a program is handed to HiGHS as it is.
 SMALL_STAFFING = 600
 SMALL_JOINT = 700
-# Above this, settling people one by one takes too long, and the first teams are picked roughly.
+# Above this, the master program of the whole plant takes too long to solve.
 HUGE_STAFFING = 20_000
 # A large plant is not worked on past this gap.
 CLOSE_ENOUGH = 0.001
@@ -23,9 +26,12 @@ DIVES = 3
 # What HiGHS needs before it is worth starting on the whole program.
 SECONDS_PER_PAIR = 0.002
 
+# Solving the master adds little to the bound, so it gets this long, and only if that can be spared.
+SECONDS_FOR_MASTER = 3
+
 # Each stage's share of the time that is left when it starts.
-SHARE_FOR_BOUND = 0.5
-SHARE_FOR_HUGE_BOUND = 0.2
+SHARE_FOR_BOUND = 0.3
+SHARE_FOR_ANNEALING = 0.3
 SHARE_FOR_JOINT_BOUND = 0.3
 SHARE_FOR_A_DIVE = 0.7
 SHARE_FOR_IMPROVING_FEW_CELLS = 0.1
@@ -52,22 +58,26 @@ def load_kernel_if_needed(problem: StaffProblem) -> None:
 
 
 def staff_cells(problem: StaffProblem, cell: np.ndarray, budget: Budget) -> Found:
-    """Model 4. A large program is decomposed first, and HiGHS gets the whole with what time is left."""
+    """Model 4. A large plant is annealed and improved first, and HiGHS gets what time is left."""
     if problem.pair_count <= SMALL_STAFFING:
         return _solve_whole(Program(problem, cell), budget, "Choosing operators")
 
     budget.report("Working out a bound")
-    master = Master(problem, cell)
-    share = SHARE_FOR_HUGE_BOUND if problem.pair_count > HUGE_STAFFING else SHARE_FOR_BOUND
-    bound = max(least_wages(problem), master.generate(budget.share(share)))
+    bound = max(least_wages(problem), _bound_for(problem, cell, budget.share(SHARE_FOR_BOUND)))
+    if math.isinf(bound):
+        return Found(None, infeasible=True)
+    target = bound / (1 - CLOSE_ENOUGH)
 
     budget.report("Finding a first plan")
-    best = _first_plan(master, budget)
+    # With few cells, a few cells are nearly the whole plant, and HiGHS does better.
+    has_many_cells = problem.cell_count > CELLS_AT_A_TIME
+    is_huge = problem.pair_count > HUGE_STAFFING
+    share = 1 if is_huge and not has_many_cells else SHARE_FOR_ANNEALING
+    best = anneal(problem, cell, budget.share(share), target) or _dive(problem, cell, budget)
     if best:
-        target = bound / (1 - CLOSE_ENOUGH)
-        # With few cells, a few cells are nearly the whole plant, and HiGHS does better.
-        share = 1 if problem.cell_count > CELLS_AT_A_TIME else SHARE_FOR_IMPROVING_FEW_CELLS
-        best = improve(problem, best, budget.share(share), target)
+        share = 1 if has_many_cells else SHARE_FOR_IMPROVING_FEW_CELLS
+        if has_many_cells or not is_huge:
+            best = improve(problem, best, budget.share(share), target)
         if problem.cost(best) <= target or budget.left < problem.pair_count * SECONDS_PER_PAIR:
             return Found(best, bound)
 
@@ -81,19 +91,19 @@ def staff_cells(problem: StaffProblem, cell: np.ndarray, budget: Budget) -> Foun
     return replace(whole, bound=max(bound, whole.bound))
 
 
-def _first_plan(master: Master, budget: Budget) -> Solution | None:
-    problem = master.problem
-    cell = master.cell
+def _bound_for(problem: StaffProblem, cell: np.ndarray, budget: Budget) -> float:
+    """The ascent comes near the master's bound at once. Solving the master closes the rest."""
+    bound = ascend(Master(problem, cell), budget)
+    if math.isinf(bound) or problem.pair_count > HUGE_STAFFING or budget.left < SECONDS_FOR_MASTER:
+        return bound
+    return max(bound, Master(problem, cell).generate(at_most(budget, SECONDS_FOR_MASTER)))
+
+
+def _dive(problem: StaffProblem, cell: np.ndarray, budget: Budget) -> Solution | None:
+    """A first plan where the limits are so tight that annealing found none."""
     planner = TeamPlanner(problem.settings.seed)
-    if problem.pair_count > HUGE_STAFFING:
-        plan = planner.plan_for_places(problem, cell, rough_places(problem, cell), budget)
-        if plan:
-            return plan
-    for attempt in range(DIVES):
-        if attempt > 0:
-            # The last dive left its people settled.
-            master = Master(problem, cell)
-        plan = planner.plan(master, budget.share(SHARE_FOR_A_DIVE))
+    for _ in range(DIVES):
+        plan = planner.plan(Master(problem, cell), budget.share(SHARE_FOR_A_DIVE))
         if plan:
             return plan
     return None
@@ -106,9 +116,12 @@ def decide_together(
     cost_weight, cell_weight = problem.settings.weights
     bound = cell_weight * cell_bound
     if problem.pair_count > SMALL_JOINT:
-        bound += cost_weight * least_cost_in_any_cells(problem, budget.share(SHARE_FOR_JOINT_BOUND))
+        least_cost = least_cost_in_any_cells(problem, budget.share(SHARE_FOR_JOINT_BOUND))
+        bound += cost_weight * least_cost
         if start:
             return Found(improve(problem, start, budget), bound)
+        if math.isinf(least_cost):
+            return Found(None, infeasible=True)
 
     found = _solve_whole(Program(problem), budget, "Deciding cells and operators together", start)
     if start and found.solution and problem.objective(start) < problem.objective(found.solution):
@@ -141,8 +154,8 @@ def least_wages(problem: StaffProblem) -> float:
 def least_cost_in_any_cells(problem: StaffProblem, budget: Budget) -> float:
     """A bound on the cost of a redesign: operators cost least with every machine in one cell."""
     one_cell = np.where(problem.posts.shared, problem.shared_pool, 0)
-    solved = Program(problem, one_cell, relaxed=True).solve(budget, "Working out a bound")
-    return solved.bound or 0.0
+    budget.report("Working out a bound")
+    return _bound_for(problem, one_cell, budget)
 
 
 def without_idle_choices(problem: StaffProblem, solution: Solution) -> Solution:

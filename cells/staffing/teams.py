@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from cells.staffing.arrays import Solution, StaffProblem
 from cells.staffing.decomposition import NOT_EMPLOYED, Master
@@ -19,10 +18,6 @@ GAP_FOR_A_TEAM = 0.0005
 HOPED_SHARE_OF_MARKUP = 0.6
 # Keeps a divisor from being zero.
 TINY = 1e-9
-# In picking teams roughly, a machine with no skill for it costs this many times the dearest.
-NO_SKILL_PENALTY = 10
-# Most people end up on a machine or two.
-USUAL_MACHINES_EACH = 2
 
 
 class TeamPlanner:
@@ -103,44 +98,3 @@ def _independent_groups(problem: StaffProblem, cell: np.ndarray) -> list[np.ndar
     if problem.settings.training_budget is not None:
         return [cells]
     return [np.array([each]) for each in cells]
-
-
-def rough_places(problem: StaffProblem, cell: np.ndarray) -> np.ndarray:
-    """Everyone in a cell, in proportion to the cells' work, and each where they cost least."""
-    cells = np.unique(cell)
-    posts_by_cell = [np.flatnonzero(cell == each) for each in cells]
-    work = np.array([problem.posts.hours[posts].sum() + TINY for posts in posts_by_cell])
-    seats = _seats_by_cell(problem, posts_by_cell, work)
-    costs = _rough_costs(problem, posts_by_cell, work.sum())
-    cell_of_seat = np.repeat(np.arange(len(cells)), seats)
-    _, seat_of_person = linear_sum_assignment(costs[:, cell_of_seat])
-    return cells[cell_of_seat[seat_of_person]]
-
-
-def _seats_by_cell(
-    problem: StaffProblem, posts_by_cell: list[np.ndarray], work: np.ndarray
-) -> np.ndarray:
-    """The fewest that each cell needs, and then one at a time to the cell with most work a head."""
-    fewest = [
-        max(problem.fewest_for_hours(posts), problem.posts.min_operators[posts].max())
-        for posts in posts_by_cell
-    ]
-    seats = np.array(fewest, int)
-    while seats.sum() < len(problem.people):
-        # An empty cell counts as having half a seat.
-        work_a_head = work / np.maximum(seats, 0.5)
-        seats[np.argmax(work_a_head)] += 1
-    return seats
-
-
-def _rough_costs(
-    problem: StaffProblem, posts_by_cell: list[np.ndarray], total_hours: float
-) -> np.ndarray:
-    """People by cells: the cost of an even share of the work, on a person's cheapest machines there."""
-    duty_costs = problem.wage * total_hours / len(problem.people) + problem.training
-    duty_costs = np.where(problem.able, duty_costs, NO_SKILL_PENALTY * (1 + duty_costs.max()))
-    costs = np.zeros((len(problem.people), len(posts_by_cell)))
-    for cell, posts in enumerate(posts_by_cell):
-        cheapest = np.sort(duty_costs[:, posts])[:, :USUAL_MACHINES_EACH]
-        costs[:, cell] = cheapest.mean(axis=1)
-    return costs

@@ -134,6 +134,8 @@ def random_market(seed, count=6):
         min_machines=random.integers(0, 3, 1),
         max_machines=np.array([float(random.integers(2, 5))]),
         pays_full=False,
+        overtime_hours=np.array([random.uniform(0, 4) * (seed % 2)]),
+        overtime_wage=np.array([random.uniform(0, 4)]),
     )
 
 
@@ -142,25 +144,31 @@ def best_profit(market):
     for size in range(max(1, market.min_machines[0]), int(market.max_machines[0]) + 1):
         for posts in combinations(range(len(market.cell)), size):
             profit = market.cell_bonus[0]
-            hours_left = market.hours[0]
+            overtime_left = market.overtime_hours[0]
+            regular_left = market.hours[0] - overtime_left
             for post in posts:
-                hours = min(hours_left, market.post_hours[post])
-                profit += market.entry[0, post] + max(0, market.margin[0, post]) * hours
-                hours_left -= hours
+                margin = market.margin[0, post]
+                regular = min(regular_left, market.post_hours[post])
+                overtime = min(overtime_left, market.post_hours[post] - regular)
+                profit += market.entry[0, post] + max(0, margin) * regular
+                profit += max(0, margin - market.overtime_wage[0]) * overtime
+                regular_left -= regular
+                overtime_left -= overtime
             profits.append(profit)
     return max(profits)
 
 
-def test_pricing_finds_the_best_job_or_a_ceiling_above_it(monkeypatch):
+@pytest.mark.parametrize("count", [6, pricing.MANY_POSTS + 2])
+def test_pricing_finds_the_best_job_or_a_ceiling_above_it(monkeypatch, count):
     def no_jobs():
         return pricing.Jobs(
-            np.zeros((1, 6), bool), np.zeros((1, 6)), np.array([-1e9]), np.array([-1e9])
+            np.zeros((1, count), bool), np.zeros((1, count)), np.array([-1e9]), np.array([-1e9])
         )
 
     # Compiled code keeps the constant that it was compiled with.
     search_in_python = getattr(pricing._search_cell, "py_func", pricing._search_cell)
     for seed in range(40):
-        market = random_market(seed)
+        market = random_market(seed, count)
         best = best_profit(market)
         jobs = no_jobs()
         pricing.best_jobs(market, np.argsort(-market.margin, axis=1), jobs)
@@ -168,7 +176,7 @@ def test_pricing_finds_the_best_job_or_a_ceiling_above_it(monkeypatch):
         with monkeypatch.context() as patch:
             patch.setattr(pricing, "MOST_NODES", 1)
             cut_short = no_jobs()
-            search_in_python(market, cut_short, 0, np.arange(6), market.cell_bonus[0])
+            search_in_python(market, cut_short, 0, np.arange(count), market.cell_bonus[0])
         assert cut_short.ceiling[0] >= best - ROUNDING
 
 

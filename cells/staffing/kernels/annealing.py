@@ -16,7 +16,8 @@ LONGEST_LOG = 2 * MOST_HANDOVERS * (1 + 4 * MOST_CHAINS * MOST_REACHED)
 def _hand_over(terms: Terms, roster: Roster, penalties: Penalties, move: Move) -> float:
     """Returns the rise in cost. All give before any takes, as two may swap the same post."""
     rise = 0.0
-    for takes in (False, True):
+    for phase in range(2):
+        takes = phase == 1
         for at in range(move.size[0]):
             person = move.taker[at] if takes else move.giver[at]
             if person == NOBODY:
@@ -34,7 +35,8 @@ def _balance(
 ) -> float:
     """Those who took a post pass hours on, and those who gave one take some. Returns the saving."""
     saving = 0.0
-    for takes in (False, True):
+    for phase in range(2):
+        takes = phase == 1
         people = move.giver if takes else move.taker
         for at in range(move.size[0]):
             person = people[at]

@@ -67,14 +67,12 @@ def _add(move: Move, giver: int, post: int, taker: int, hours: float, stays: boo
 @kernel
 def _heir(terms: Terms, roster: Roster, leaver: int, post: int) -> int:
     """Who takes a post that is given up: another of its operators, or else someone in its cell."""
+    cell = terms.cell[post]
     heir = _anyone_at(roster, post)
     for attempt in range(4):
         if heir != leaver and heir != NOBODY and terms.able[heir, post]:
             return heir
-        if attempt == 0:
-            heir = _anyone_at(roster, post)
-        else:
-            heir = _anyone_in_cell(terms, roster, terms.cell[post])
+        heir = _anyone_in_cell(terms, roster, cell) if attempt else _anyone_at(roster, post)
     return NOBODY
 
 
@@ -110,13 +108,14 @@ def draw_move(terms: Terms, roster: Roster, move: Move) -> bool:
     post = _below(len(terms.cell))
     cell = terms.cell[post]
     one = _anyone_at(roster, post)
-    if kind == DROP or kind == LEAVE:
+    needs_other = kind not in (DROP, LEAVE)
+    if not needs_other:
         other = NOBODY
     elif kind != REPLACE and np.random.random() < CHANCE_OF_A_MATE:
         other = _anyone_in_cell(terms, roster, cell)
     else:
         other = _anyone_suited(terms, post)
-    if one == other or (other == NOBODY and kind != DROP and kind != LEAVE):
+    if one == other or (needs_other and other == NOBODY):
         return False
     hours = 0.0 if one == NOBODY else roster.hours[one, post]
     has_job = other != NOBODY and roster.post_count[other] > 0
@@ -126,7 +125,7 @@ def draw_move(terms: Terms, roster: Roster, move: Move) -> bool:
     elif kind == EXCHANGE and (is_elsewhere or not has_job):
         kind = SWAP_JOBS
 
-    if kind == SWAP_JOBS or kind == REPLACE or kind == LEAVE:
+    if kind in (SWAP_JOBS, REPLACE, LEAVE):
         _give_up_job(terms, roster, move, one, other)
     elif kind == SHARE:
         _add(move, one, post, other, hours * np.random.random(), True)

@@ -3,8 +3,9 @@
 | Step | Modules |
 |---|---|
 | The plant as arrays | `problem`, `arrays`, `cells_first` |
-| The integer program | `program`, over `cell_constraints` and `operator_constraints` |
+| The integer program | `program`, over `cell_constraints`, `operator_constraints` and `headcount_constraints` |
 | Solving it, whole or in pieces | `optimise`, `decomposition`, `diving`, `teams`, `improve`, `kernels` |
+| Choosing among contract plans of equal cost | `ties` |
 | Why there is no plan | `diagnose` |
 | The independent check | `check`, `needs`, `check_figures` |
 | What the user is told | `result`, `ledger`, `report`, `sequential`, `compare` |

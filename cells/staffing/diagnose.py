@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.optimize import linprog
+from scipy.sparse import coo_array
 
 from cells.staffing.arrays import NO_HOURS, StaffProblem
 from cells.staffing.program import Program
-from cells.staffing.shortages import hours_short
 from plant.solving.budget import Budget
 from plant.text import amount, counted, listed
 
@@ -17,6 +18,8 @@ GAP_TO_EXPLAIN = 0.02
 # A smaller shortfall is the solver's rounding.
 LEAST_SHORTFALL = 1e-5
 LEAST_HOURS_SHOWN = 0.1
+# Hours go first to work that takes no training, so a shortage shows where the skill is scarce.
+WORTH_WITHOUT_TRAINING = 1.001
 
 # By need, and then by the number of the post or person: how much is missing.
 Shortfalls = dict[str, dict[int, float]]
@@ -117,7 +120,7 @@ def _obstacle_in_group(problem: StaffProblem, name: str, posts: np.ndarray) -> s
     needed = problem.posts.hours[posts].sum()
     available = problem.people.hours[skill_count > 0].sum()
     if not problem.pays_full and available < needed - NO_HOURS:
-        short = dict(zip(posts.tolist(), hours_short(problem, posts), strict=True))
+        short = dict(zip(posts.tolist(), _hours_short(problem, posts), strict=True))
         return (
             f"{name} needs {_hours(needed)} hours; the people who can run its machines have "
             f"{_hours(available)}. Add a candidate, a skill or {_hours(needed - available)} hours."
@@ -131,6 +134,25 @@ def _obstacle_in_group(problem: StaffProblem, name: str, posts: np.ndarray) -> s
             f"{can_take:.0f} between them. Raise someone's most machines, or add a candidate."
         )
     return None
+
+
+def _hours_short(problem: StaffProblem, posts: np.ndarray) -> np.ndarray:
+    """By post, the hours left over when everyone who can works on these posts alone."""
+    needed = problem.posts.hours[posts]
+    person, post = np.nonzero(problem.able[:, posts])
+    if not len(person):
+        return needed
+    duties = np.arange(len(person))
+    people_count = len(problem.people)
+    rows = np.concatenate([person, people_count + post])
+    uses = coo_array(
+        (np.ones(len(rows)), (rows, np.tile(duties, 2))),
+        shape=(people_count + len(posts), len(duties)),
+    )
+    limits = np.concatenate([np.minimum(problem.people.hours, needed.sum()), needed])
+    worth = np.where(problem.needs_no_training[person, posts[post]], WORTH_WITHOUT_TRAINING, 1.0)
+    worked = linprog(-worth, A_ub=uses, b_ub=limits).x
+    return np.asarray(needed - np.bincount(post, worked, len(posts)))
 
 
 def least_shortfall(problem: StaffProblem, cell: np.ndarray | None) -> list[str]:

@@ -3,7 +3,7 @@
 | Step | Modules |
 |---|---|
 | The plant as arrays | `problem`, `arrays`, `cells_first` |
-| The integer program | `program`, over `cell_constraints`, `operator_constraints` and `headcount_constraints` |
+| The integer program | `program`, over the constraints on cells, operators and head count |
 | Solving it, whole or in pieces | `optimise`, `decomposition`, `diving`, `teams`, `improve`, `kernels` |
 | Choosing among contract plans of equal cost | `ties` |
 | Why there is no plan | `diagnose` |

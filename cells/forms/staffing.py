@@ -117,7 +117,10 @@ class StaffingPageForm(StaffingForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["pay"].initial = "contract"
+        repeats_a_run = bool(self.initial.keys() - {"keep_layout", "redesign"})
+        if not repeats_a_run:
+            # By contract, a plant with no cells is staffed as one pool.
+            self.initial = {"pay": "contract", "redesign": False}
 
     def chosen(self) -> dict[str, Any]:
         chosen = super().chosen()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cells.staffing.cover import hours_left_over
-from cells.staffing.optimise import Found
+from cells.staffing.optimise import SECONDS_PER_PAIR, Found
 from cells.staffing.restaff import Case, carried_over, checked_result, plan_in, restaff
 from cells.staffing.result import StaffResult
 from cells.staffing.shortage import closest_plan
@@ -40,7 +40,7 @@ def plans_by_demand(case: Case, plan: StaffResult, budget: Budget) -> Plans:
     waiting = [scale for scale in SCALES_BY_URGENCY if scale != own_scale]
     for done, scale in enumerate(waiting):
         budget.report(f"Planning for {scale:.0%} of demand")
-        if not budget.left:
+        if budget.left <= ROOM_TO_SET_UP * case.least_seconds:
             break
         cases[scale] = case.at_demand(scale)
         seconds = max(budget.left / (len(waiting) - done), ROOM_TO_SET_UP * case.least_seconds)
@@ -169,6 +169,9 @@ def _people_short(case: Case, step: int, budget: Budget) -> Row | None:
     case = _at_step(case, step, budget)
     # Money is no skill.
     case = replace(case, settings=replace(case.settings, training_budget=None))
+    # Building and presolving a large program do not heed the time limit.
+    if budget.left < case.problem_and_cells[0].pair_count * SECONDS_PER_PAIR:
+        raise _OutOfTime
     closest = closest_plan(*case.problem_and_cells, budget, "Seeking what runs short first")
     if closest is None or closest.covers is None:
         raise _OutOfTime

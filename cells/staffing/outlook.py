@@ -210,7 +210,7 @@ def _notes_on_roughness(added: dict[str, Any]) -> Iterator[str]:
         if gap > ROUGH_GAP:
             yield f"{name} had little time, and the best might cost up to {gap:.0%} less."
     if added["today"]["can_cover"] is not None and not added["today"]["is_exact"]:
-        yield "Today's overtime and hours short are the least that were found in the time."
+        yield "Today's overtime and hours short are the best figures that the time allowed."
     if any(row["remedy"] and not row["remedy_is_cheapest"] for row in added["absences"]):
         yield "For some absences, the training is the cheapest that was found in the time."
 

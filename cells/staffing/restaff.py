@@ -1,5 +1,6 @@
 """Staff the same cells again under other settings, within a stage of a longer run."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,8 +22,9 @@ from cells.staffing.solve import NoPlan
 from plant.data import PlantData
 from plant.solving.budget import Budget
 
-# With less time than this for each pair of a person and a post, a search is not worth starting.
-LEAST_SECONDS_PER_PAIR = 0.0003
+# A search is worth starting with these seconds times the root of the problem's size: about one for
+# 50 people, and five for 240.
+LEAST_SECONDS_FACTOR = 0.02
 SHARE_FOR_SEARCH = 0.9
 
 
@@ -55,7 +57,7 @@ class Case:
 
     @property
     def least_seconds(self) -> float:
-        return self.problem_and_cells[0].pair_count * LEAST_SECONDS_PER_PAIR
+        return LEAST_SECONDS_FACTOR * math.sqrt(self.problem_and_cells[0].pair_count)
 
 
 def restaff(case: Case, budget: Budget, known: list[StaffPlan]) -> StaffResult | None:
@@ -67,9 +69,10 @@ def restaff(case: Case, budget: Budget, known: list[StaffPlan]) -> StaffResult |
     obstacles = plain_obstacles(problem, cell)
     if obstacles:
         raise NoPlan(obstacles)
-    if budget.left <= case.least_seconds:
-        return None
-    found = staff_cells(problem, cell, budget.share(SHARE_FOR_SEARCH))
+    found = Found(None, bound=float(problem.people.cost_if_hired[problem.people.kept].sum()))
+    if budget.left > case.least_seconds:
+        searched = staff_cells(problem, cell, budget.share(SHARE_FOR_SEARCH))
+        found = replace(searched, bound=max(found.bound, searched.bound))
     if found.infeasible:
         raise NoPlan(["The people cannot be shared among the machines within their limits."])
     carried = (carried_over(case, plan) for plan in known)

@@ -3,11 +3,17 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from cells.formation.by_hand import todays_layout
 from cells.formation.layout import Layout
-from cells.staffing.check import faults_in
+from cells.staffing.annealer import anneal
+from cells.staffing.check import HALF_A_CENT, faults_in
+from cells.staffing.cover import hours_left_over
+from cells.staffing.diagnose import plain_obstacles
 from cells.staffing.ledger import ledger_of, usual_salaries
 from cells.staffing.needs import needs_by_team
+from cells.staffing.optimise import SMALL_STAFFING
 from cells.staffing.plan import WHOLE_SHOP, StaffPlan, Team
 from cells.staffing.restaff import Case
 from cells.staffing.settings import StaffSettings
@@ -17,7 +23,9 @@ from plant.errors import CheckFailed
 from plant.solving.budget import Budget
 
 MESSAGE = "Checking whether today's people can cover the work"
-SHARE_FOR_COVER = 0.7
+# Each stage's share of the time that is left when it starts.
+SHARE_FOR_ANNEALING = 0.6
+SHARE_FOR_PROGRAM = 0.7
 # Room for the solver's tolerance, when the shortfall is held at its least.
 SLACK_HOURS = 1e-6
 
@@ -32,18 +40,11 @@ def today_of(plant: PlantData, settings: StaffSettings, budget: Budget) -> tuple
     """
     case = _todays_case(plant, settings)
     everyone = tuple(operator.code for operator in case.plant.operators)
-    plan = StaffPlan((Team(WHOLE_SHOP, posts=(), operators=everyone),), duties=())
-    cover: Row = {"can_cover": None, "short": [], "is_exact": False}
-    closest = None
-    if everyone:
-        closest = closest_plan(*case.problem_and_cells, budget.share(SHARE_FOR_COVER), MESSAGE)
-    else:
-        cover = _with_nobody(case)
-    if closest and closest.covers is not None:
-        is_exact = _seek_least_overtime(closest, budget) and closest.is_closest
-        cover = {"can_cover": closest.covers, "short": closest.short(), "is_exact": is_exact}
-        plan = closest.program.problem.plan(closest.program.solution())
+    cover, plan = _cover(case, budget) if everyone else (_with_nobody(case), None)
+    if plan:
         _check(case, plan, cover["short"])
+    else:
+        plan = StaffPlan((Team(WHOLE_SHOP, posts=(), operators=everyone),), duties=())
 
     ledger = ledger_of(case.plant, plan, case.settings)
     costs = ledger.costs
@@ -56,6 +57,36 @@ def today_of(plant: PlantData, settings: StaffSettings, budget: Budget) -> tuple
         **cover,
     }
     return figures, plan
+
+
+def _cover(case: Case, budget: Budget) -> tuple[Row, StaffPlan | None]:
+    """Counting and annealing settle a large plant long before the program would."""
+    problem, cell = case.problem_and_cells
+    left_over = hours_left_over(problem.posts.hours, problem.people.hours, problem.able)
+    is_plainly_short = bool(left_over.any() or plain_obstacles(problem, cell))
+    if problem.pair_count > SMALL_STAFFING and not is_plainly_short and budget.left:
+        budget.report(MESSAGE)
+        no_overtime = float(problem.people.contract_pay.sum()) + HALF_A_CENT
+        if found := anneal(problem, cell, budget.share(SHARE_FOR_ANNEALING), target=no_overtime):
+            is_exact = problem.cost(found) <= no_overtime
+            return {"can_cover": True, "short": [], "is_exact": is_exact}, problem.plan(found)
+
+    closest = closest_plan(problem, cell, budget.share(SHARE_FOR_PROGRAM), MESSAGE)
+    if closest and (closest.covers is not None or is_plainly_short):
+        is_exact = _seek_least_overtime(closest, budget) and closest.is_closest
+        cover = {"can_cover": bool(closest.covers), "short": closest.short(), "is_exact": is_exact}
+        return cover, problem.plan(closest.program.solution())
+    short = [
+        {
+            "machine": str(problem.posts.code[post]),
+            "cell": problem.team_names[cell[post]],
+            "hours": round(float(left_over[post]), 2),
+            "operators": 0,
+        }
+        for post in np.flatnonzero(left_over)
+    ]
+    can_cover = False if is_plainly_short else None
+    return {"can_cover": can_cover, "short": short, "is_exact": False}, None
 
 
 def _todays_case(plant: PlantData, settings: StaffSettings) -> Case:

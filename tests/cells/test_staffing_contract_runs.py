@@ -21,8 +21,11 @@ def plant(db):
     return plant
 
 
-def test_the_page_offers_contract_pay_first():
-    assert StaffingPageForm()["pay"].value() == "contract"
+def test_the_untouched_page_pays_contracts_and_designs_no_cells(plant, manager):
+    form = manager.get(f"/plants/{plant.pk}/staffing/new/").context["form"]
+    assert (form["pay"].value(), form["redesign"].value()) == ("contract", False)
+    again = StaffingPageForm(initial={"pay": "full", "redesign": True})
+    assert (again["pay"].value(), again["redesign"].value()) == ("full", True)
 
 
 def test_the_plan_with_nobody_released_can_be_adopted_and_brings_no_cells(

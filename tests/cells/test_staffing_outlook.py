@@ -119,6 +119,13 @@ def test_today_neither_trains_nor_crosses_cells():
     assert [(row["machine"], row["hours"]) for row in apart["short"]] == [("B", 30)]
 
 
+def test_with_no_time_today_says_only_what_counting_shows():
+    assert today_of(overstaffed(), CONTRACT, Budget(0))[0]["can_cover"] is None
+    plant = shop(person("Ann", hours=170), skills={"Ann A": 0, "Ann B": 0})
+    figures, _ = today_of(plant, CONTRACT, Budget(0))
+    assert (figures["can_cover"], figures["short"][0]["hours"]) == (False, 30)
+
+
 def test_with_only_candidates_today_costs_nothing_and_covers_nothing():
     figures = today(shop(person("New", employed=False), skills={"New A": 0}))
     assert (figures["cost"], [row["hours"] for row in figures["short"]]) == (0, [100, 100])
@@ -139,7 +146,7 @@ def test_a_stop_keeps_the_plan_and_names_what_is_missing():
     plan = outlook_of(overstaffed(), on_progress=stop_after_the_plan).plan.details
     assert (plan["total_cost"], plan["today"]["salary"]) == (2600, 5000)
     assert [row["scale"] for row in plan["demand"]] == [1]
-    assert "8 of the 9 demands" in plan["notes"][-1]
+    assert any("stopped" in note and "8 of the 9 demands" in note for note in plan["notes"])
 
 
 def test_a_redesign_has_its_alternative_in_the_same_cells():

@@ -16,8 +16,8 @@ MOVES_IN_A_BATCH = 4000
 FEWEST_BATCHES = 40
 # Each of these goes from its first figure to its second as the plan cools. The temperature and the
 # price of a fault are in what a usual person costs, and that of an hour in what a usual hour does.
-TEMPERATURE = (0.03, 0.001)
-HOUR_PENALTY = (1.0, 10.0)
+TEMPERATURE = (0.06, 0.002)
+HOUR_PENALTY = (1.0, 4.0)
 FAULT_PENALTY = (0.3, 3.0)
 # A cold plan that still breaks a limit gets these batches more, with its penalties doubled for each.
 REPAIR_BATCHES = 20

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from plant.solving.compiling import kernel
+from cells.staffing.kernels.inner import inner_kernel
 
 # Fewer hours than this are rounding.
 TRACE = 1e-7
@@ -69,14 +69,14 @@ class Roster(NamedTuple):
     logged_hours: np.ndarray
 
 
-@kernel
+@inner_kernel
 def hours_cost(terms: Terms, penalties: Penalties, person: int, load: float) -> float:
     overtime = max(0.0, load - terms.regular_hours[person])
     excess = max(0.0, load - terms.most_hours[person])
     return overtime * terms.overtime_wage[person] + excess * penalties.hour
 
 
-@kernel
+@inner_kernel
 def _standing_cost(
     terms: Terms, roster: Roster, penalties: Penalties, person: int, post: int
 ) -> float:
@@ -97,7 +97,7 @@ def _standing_cost(
     return cost + faults * penalties.fault
 
 
-@kernel
+@inner_kernel
 def _toggle_member(lists: np.ndarray, counts: np.ndarray, row: int, member: int, add: bool) -> None:
     if add:
         lists[row, counts[row]] = member
@@ -110,7 +110,7 @@ def _toggle_member(lists: np.ndarray, counts: np.ndarray, row: int, member: int,
     lists[row, position] = lists[row, counts[row]]
 
 
-@kernel
+@inner_kernel
 def _write(
     terms: Terms, roster: Roster, person: int, post: int, assigned: bool, hours: float
 ) -> None:
@@ -128,7 +128,7 @@ def _write(
         roster.totals[HEADS] += sign
 
 
-@kernel
+@inner_kernel
 def _remember(roster: Roster, person: int, post: int) -> None:
     entry = int(roster.totals[LOGGED])
     roster.log[entry, 0] = person
@@ -138,14 +138,14 @@ def _remember(roster: Roster, person: int, post: int) -> None:
     roster.totals[LOGGED] += 1
 
 
-@kernel
+@inner_kernel
 def add_hours(roster: Roster, person: int, post: int, hours: float) -> None:
     _remember(roster, person, post)
     roster.hours[person, post] += hours
     roster.load[person] += hours
 
 
-@kernel
+@inner_kernel
 def set_duty(
     terms: Terms,
     roster: Roster,
@@ -166,7 +166,7 @@ def set_duty(
     return rise + _standing_cost(terms, roster, penalties, person, post)
 
 
-@kernel
+@inner_kernel
 def undo(terms: Terms, roster: Roster) -> None:
     """Take back every change in the log."""
     for entry in range(int(roster.totals[LOGGED]) - 1, -1, -1):

@@ -30,14 +30,15 @@ def ascend(master: Master, budget: Budget) -> float:
     beyond_any_plan = 2 * _most_that_a_plan_costs(master.problem) + master.money_unit
     prices = _first_prices(master)
     bound, direction = _bound_at(master, prices)
+    weights = _row_weights(master)
     length = FIRST_LENGTH
     failures = 0
     while budget.left and length > SHORTEST and bound < beyond_any_plan:
         # A row that is slack at no price would only shorten the step.
-        uphill = _with_right_signs(master, prices + direction) - prices
+        uphill = _with_right_signs(master, prices + weights * direction) - prices
         if not uphill.any():
             break
-        step = length * AIM * max(abs(bound), master.money_unit) / (uphill @ uphill)
+        step = length * AIM * max(abs(bound), master.money_unit) / (uphill @ (uphill / weights))
         trial = _with_right_signs(master, prices + step * uphill)
         value, shortfall = _bound_at(master, trial)
         direction += NEWEST_WEIGHT * (shortfall - direction)
@@ -59,6 +60,16 @@ def _most_that_a_plan_costs(problem: StaffProblem) -> float:
     contracts = people.cost_if_hired + people.firing + people.overtime_wage * people.overtime_hours
     duties = problem.training + problem.wage * problem.posts.hours
     return float(contracts.sum() + duties.sum())
+
+
+def _row_weights(master: Master) -> np.ndarray:
+    """One job moves most rows by about 1. The budget's row is weighted as if it did so too."""
+    problem = master.problem
+    weights = np.ones(len(master.least))
+    costs = problem.training[problem.training > 0]
+    if len(costs):
+        weights[master.training_row] = (master.money_unit / costs.mean()) ** 2 / len(problem.people)
+    return weights
 
 
 def _first_prices(master: Master) -> np.ndarray:

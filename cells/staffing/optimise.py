@@ -25,13 +25,16 @@ CLOSE_ENOUGH = 0.001
 DIVES = 3
 # What HiGHS needs before it is worth starting on the whole program.
 SECONDS_PER_PAIR = 0.002
+# With less time than this, annealing gives a better first plan than a dive.
+SECONDS_PER_PAIR_FOR_A_DIVE = 0.0015
 
 # Solving the master adds little to the bound, so it gets this long, and only if that can be spared.
 SECONDS_FOR_MASTER = 3
 
 # Each stage's share of the time that is left when it starts.
 SHARE_FOR_BOUND = 0.3
-SHARE_FOR_ANNEALING = 0.3
+SHARE_FOR_ANNEALING = 0.5
+SHARE_FOR_DIVING_FIRST = 0.7
 SHARE_FOR_JOINT_BOUND = 0.3
 SHARE_FOR_A_DIVE = 0.7
 SHARE_FOR_IMPROVING_FEW_CELLS = 0.1
@@ -69,14 +72,11 @@ def staff_cells(problem: StaffProblem, cell: np.ndarray, budget: Budget) -> Foun
     target = bound / (1 - CLOSE_ENOUGH)
 
     budget.report("Finding a first plan")
-    # With few cells, a few cells are nearly the whole plant, and HiGHS does better.
-    has_many_cells = problem.cell_count > CELLS_AT_A_TIME
-    is_huge = problem.pair_count > HUGE_STAFFING
-    share = 1 if is_huge and not has_many_cells else SHARE_FOR_ANNEALING
-    best = anneal(problem, cell, budget.share(share), target) or _dive(problem, cell, budget)
+    best = _first_plan(problem, cell, budget, target)
     if best:
-        share = 1 if has_many_cells else SHARE_FOR_IMPROVING_FEW_CELLS
-        if has_many_cells or not is_huge:
+        # With few cells, a few cells are nearly the whole plant, and HiGHS does better.
+        share = 1 if _has_many_cells(problem) else SHARE_FOR_IMPROVING_FEW_CELLS
+        if not _suits_only_annealing(problem):
             best = improve(problem, best, budget.share(share), target)
         if problem.cost(best) <= target or budget.left < problem.pair_count * SECONDS_PER_PAIR:
             return Found(best, bound)
@@ -99,8 +99,34 @@ def _bound_for(problem: StaffProblem, cell: np.ndarray, budget: Budget) -> float
     return max(bound, Master(problem, cell).generate(at_most(budget, SECONDS_FOR_MASTER)))
 
 
+def _has_many_cells(problem: StaffProblem) -> bool:
+    return problem.cell_count > CELLS_AT_A_TIME
+
+
+def _suits_only_annealing(problem: StaffProblem) -> bool:
+    """A huge plant with few cells has no part that is small enough for a program."""
+    return problem.pair_count > HUGE_STAFFING and not _has_many_cells(problem)
+
+
+def _first_plan(
+    problem: StaffProblem, cell: np.ndarray, budget: Budget, target: float
+) -> Solution | None:
+    """By annealing, or by a dive where that does better. Each stands in if the other finds none."""
+    # A dive rounds parts of people to whole ones, which costs little unless pay is by contract.
+    suits_a_dive = (
+        not problem.pays_contracts
+        and _has_many_cells(problem)
+        and problem.pair_count <= HUGE_STAFFING
+        and budget.left > problem.pair_count * SECONDS_PER_PAIR_FOR_A_DIVE
+    )
+    if suits_a_dive and (plan := _dive(problem, cell, budget.share(SHARE_FOR_DIVING_FIRST))):
+        return plan
+    share = 1 if _suits_only_annealing(problem) else SHARE_FOR_ANNEALING
+    plan = anneal(problem, cell, budget.share(share), target)
+    return plan or _dive(problem, cell, budget)
+
+
 def _dive(problem: StaffProblem, cell: np.ndarray, budget: Budget) -> Solution | None:
-    """A first plan where the limits are so tight that annealing found none."""
     planner = TeamPlanner(problem.settings.seed)
     for _ in range(DIVES):
         plan = planner.plan(Master(problem, cell), budget.share(SHARE_FOR_A_DIVE))

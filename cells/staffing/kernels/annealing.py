@@ -5,7 +5,16 @@ import numpy as np
 from cells.staffing.kernels.balancing import MOST_REACHED, Chains, pass_hours
 from cells.staffing.kernels.inner import inner_kernel
 from cells.staffing.kernels.moves import MOST_HANDOVERS, NOBODY, Move, draw_move
-from cells.staffing.kernels.roster import LOGGED, Penalties, Roster, Terms, set_duty, undo
+from cells.staffing.kernels.roster import (
+    LOGGED,
+    Penalties,
+    Roster,
+    Terms,
+    borrowed_roster,
+    borrowed_terms,
+    set_duty,
+    undo,
+)
 from plant.solving.compiling import borrowed, kernel
 
 # Chains by which each person in a move may give hours, and as many by which they may take them.
@@ -63,8 +72,8 @@ def try_moves(
     seed: int,
 ) -> None:
     """Draw `count` moves, and keep each by the Metropolis rule. `move` and `chains` are scratch."""
-    terms = borrowed(terms)
-    roster = borrowed(roster)
+    terms = borrowed_terms(terms)
+    roster = borrowed_roster(roster)
     move = borrowed(move)
     chains = borrowed(chains)
     np.random.seed(seed)

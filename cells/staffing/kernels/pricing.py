@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cells.staffing.kernels.inner import inner_kernel
-from plant.solving.compiling import borrowed, kernel
+from plant.solving.compiling import kernel
 
 # The search of one cell for one person ends here, and a ceiling stands in for what it left.
 MOST_NODES = 3000
@@ -220,8 +220,6 @@ def best_jobs(market: Market, by_margin: np.ndarray, jobs: Jobs) -> None:
 
     `by_margin` lists each person's posts from the best margin down.
     """
-    market = borrowed(market)
-    jobs = borrowed(jobs)
     cell_count = len(market.cell_bonus)
     posts_in = np.empty((cell_count, len(market.cell)), np.int64)
     for person in range(len(market.hours)):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cells.staffing.kernels.inner import inner_kernel
+from plant.solving.compiling import borrowed
 
 # Fewer hours than this are rounding.
 TRACE = 1e-7
@@ -67,6 +68,50 @@ class Roster(NamedTuple):
     # What each change overwrote: the person, the post and whether assigned; and the hours.
     log: np.ndarray
     logged_hours: np.ndarray
+
+
+@inner_kernel
+def borrowed_terms(terms: Terms) -> Terms:
+    """Array by array, as borrowing so long a tuple whole takes seconds to compile."""
+    return Terms(
+        borrowed(terms.able),
+        borrowed(terms.wage),
+        borrowed(terms.duty_cost),
+        borrowed(terms.training),
+        borrowed(terms.ranked),
+        borrowed(terms.able_count),
+        borrowed(terms.cell),
+        borrowed(terms.min_operators),
+        borrowed(terms.max_operators),
+        borrowed(terms.posts_by_cell),
+        borrowed(terms.cell_start),
+        borrowed(terms.cost_to_employ),
+        borrowed(terms.stays_idle),
+        borrowed(terms.regular_hours),
+        borrowed(terms.most_hours),
+        borrowed(terms.overtime_wage),
+        borrowed(terms.min_machines),
+        borrowed(terms.max_machines),
+        terms.min_hired,
+        terms.training_budget,
+        terms.usual_training,
+    )
+
+
+@inner_kernel
+def borrowed_roster(roster: Roster) -> Roster:
+    return Roster(
+        borrowed(roster.assigned),
+        borrowed(roster.hours),
+        borrowed(roster.posts_of),
+        borrowed(roster.post_count),
+        borrowed(roster.people_at),
+        borrowed(roster.people_count),
+        borrowed(roster.load),
+        borrowed(roster.totals),
+        borrowed(roster.log),
+        borrowed(roster.logged_hours),
+    )
 
 
 @inner_kernel

@@ -80,6 +80,8 @@ def staff_cells(problem: StaffProblem, cell: np.ndarray, budget: Budget) -> Foun
             best = improve(problem, best, budget.share(share), target)
         if problem.cost(best) <= target or budget.left < problem.pair_count * SECONDS_PER_PAIR:
             return Found(best, bound)
+    elif _is_too_large_to_try(problem, budget):
+        return Found(None, bound)
 
     whole = _solve_whole(
         Program(problem, cell),
@@ -97,6 +99,12 @@ def _bound_for(problem: StaffProblem, cell: np.ndarray, budget: Budget) -> float
     if math.isinf(bound) or problem.pair_count > HUGE_STAFFING or budget.left < SECONDS_FOR_MASTER:
         return bound
     return max(bound, Master(problem, cell).generate(at_most(budget, SECONDS_FOR_MASTER)))
+
+
+def _is_too_large_to_try(problem: StaffProblem, budget: Budget) -> bool:
+    """Merely building a huge plant's whole program would overrun the time."""
+    pairs = problem.pair_count
+    return pairs > HUGE_STAFFING and budget.left < pairs * SECONDS_PER_PAIR
 
 
 def _has_many_cells(problem: StaffProblem) -> bool:
@@ -148,6 +156,8 @@ def decide_together(
             return Found(improve(problem, start, budget), bound)
         if math.isinf(least_cost):
             return Found(None, infeasible=True)
+        if _is_too_large_to_try(problem, budget):
+            return Found(None, bound)
 
     found = _solve_whole(Program(problem), budget, "Deciding cells and operators together", start)
     if start and found.solution and problem.objective(start) < problem.objective(found.solution):

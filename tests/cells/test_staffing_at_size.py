@@ -105,7 +105,7 @@ def test_prices_show_that_too_much_work_has_no_plan(monkeypatch):
 
 
 def test_a_dive_gives_the_plan_when_annealing_finds_none(monkeypatch):
-    plant, layout = two_cells(0)
+    plant, layout = two_cells(1)
     problem, cell = problem_for(plant, StaffSettings(), layout)
     monkeypatch.setattr(optimise, "SMALL_STAFFING", 0)
     monkeypatch.setattr(optimise, "SECONDS_PER_PAIR", np.inf)

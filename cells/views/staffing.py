@@ -72,6 +72,9 @@ def _context(plan: StaffingPlan) -> dict[str, Any]:
 def plan_page(request: Request, plant: Plant, pk: int, tab: str) -> HttpResponse:
     plan = get_object_or_404(plant.staffingplans, pk=pk)
     context = _context(plan) | plan_context(plan.details)
+    # The other option is stored as a plan of its own, which may have been deleted since.
+    linked = [option.get("staffing_plan") for option in context.get("options", [])]
+    context["other_plan"] = plant.staffingplans.defer("details").filter(pk__in=linked).first()
     return render(request, f"staffing/{tab}.html", context)
 
 

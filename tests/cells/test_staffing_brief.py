@@ -4,9 +4,9 @@ import io
 from decimal import Decimal
 from html import unescape
 
-import openpyxl
 import pytest
 from django.utils.html import strip_tags
+from python_calamine import CalamineWorkbook
 
 from cells.views.staffing_context import period_misfit
 from plant.data import Machine, Operator, Part, PlantData, RoutingStep, Skill
@@ -62,7 +62,7 @@ def test_the_page_sets_the_plan_beside_today(address, manager):
 
 
 def test_the_other_option_opens_until_it_is_deleted(address, manager):
-    other = manager.get(address).context["other_plan"]
+    other = manager.get(address).context["options"][0]["plan"]
     assert "takes 2 people" in text_of(manager.get(other.get_absolute_url()))
     assert "Open Plan 2" in manager.get(address).text
     other.delete()
@@ -71,12 +71,13 @@ def test_the_other_option_opens_until_it_is_deleted(address, manager):
 
 def test_the_export_is_exact_and_has_every_table(works, address, manager):
     content = manager.get(f"{address}export.xlsx").getvalue()
-    book = openpyxl.load_workbook(io.BytesIO(content))
-    header, *rows = book["against today"].values
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    book = {name: workbook.get_sheet_by_name(name).to_python() for name in workbook.sheet_names}
+    header, *rows = book["against today"]
     pay = {row[0]: row[header.index("recurring")] for row in rows}
     assert pay == {"today": 26005.2, "nobody released": 26005.2, "cheapest": 10405.2}
-    assert book["if demand changes"].max_row == 10
-    assert list(book["hours uncovered"].values)[1:] == [("Ada", "Lathe", 400)]
+    assert len(book["if demand changes"]) == 10
+    assert book["hours uncovered"][1:] == [["Ada", "Lathe", 400]]
 
 
 def test_only_managers_see_the_adopted_plans_cost_at_home(works, address, manager, engineer):

@@ -68,24 +68,10 @@ def _context(plan: StaffingPlan) -> dict[str, Any]:
     return {"plan": plan, "tabs": tabs, "currency": plan.plant.currency, **plan.details}
 
 
-def _stored_plan(option: dict[str, Any], beside: StaffingPlan) -> StaffingPlan | None:
-    """A run stores its other option as a plan of its own, which may have been deleted since."""
-    if "refusal" in option or option["is_this_plan"]:
-        return None
-    same = beside.plant.staffingplans.defer("details").filter(
-        snapshot=beside.snapshot_id,
-        layout_name=beside.layout_name,
-        total_cost=f"{option['total_cost']:.2f}",
-    )
-    return min(same.exclude(pk=beside.pk), key=lambda plan: abs(plan.pk - beside.pk), default=None)
-
-
 @needs(Role.MANAGER)
 def plan_page(request: Request, plant: Plant, pk: int, tab: str) -> HttpResponse:
     plan = get_object_or_404(plant.staffingplans, pk=pk)
-    context = _context(plan) | plan_context(plan.details)
-    for option in context.get("options", []):
-        option["plan"] = _stored_plan(option, beside=plan)
+    context = _context(plan) | plan_context(plan.details) | {"other_plan": plan.alternative()}
     return render(request, f"staffing/{tab}.html", context)
 
 

@@ -62,7 +62,7 @@ def test_the_page_sets_the_plan_beside_today(address, manager):
 
 
 def test_the_other_option_opens_until_it_is_deleted(address, manager):
-    other = manager.get(address).context["options"][0]["plan"]
+    other = manager.get(address).context["other_plan"]
     assert "takes 2 people" in text_of(manager.get(other.get_absolute_url()))
     assert "Open Plan 2" in manager.get(address).text
     other.delete()

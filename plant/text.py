@@ -11,6 +11,8 @@ from typing import Any
 _DIGITS = re.compile(r"[0-9]+")
 _PADDED_WIDTH = 12
 _INVISIBLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u200b\ufeff\ufffe\uffff\ud800-\udfff]")
+# From each size of sum on, the places to which it is rounded: about four digits are kept.
+_ROUNDED_FROM = ((1_000_000, -3), (10_000, -2), (10, 0))
 
 
 def clean_text(text: str) -> str:
@@ -38,6 +40,11 @@ def amount(number: float, places: int = 2) -> str:
     """1234.5 as 1,234.5: grouped, with no trailing zeros."""
     text = f"{number:,.{places}f}"
     return text.rstrip("0").rstrip(".") if places else text
+
+
+def round_money(value: float | Decimal) -> float:
+    places = next((places for size, places in _ROUNDED_FROM if abs(value) >= size), 2)
+    return round(float(value), places)
 
 
 def counted(number: float, noun: str, plural: str = "") -> str:

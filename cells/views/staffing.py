@@ -12,8 +12,9 @@ from cells.actions.staffing import roster_download
 from cells.charts import staffing as charts
 from cells.forms.staffing import StaffingPageForm
 from cells.models import StaffingPlan
-from cells.services.layouts import current_layout
+from cells.services.layouts import TODAYS_NAME, current_layout
 from cells.staffing.compare import differences, skills_matrix
+from cells.staffing.plan import WHOLE_SHOP
 from cells.views.staffing_context import plan_context
 from plant.accounts.access import Request, needs
 from plant.models import Plant, Role, Run
@@ -26,6 +27,12 @@ from plant.web.views.runs import named_run
 PLANS_PER_PAGE = 30
 CHARTS = {"costs": charts.costs_by_cell, "loads": charts.loads}
 TABS = {"Cost": "staffing-plan", "People": "staffing-people", "Skills": "staffing-skills"}
+# What a plan staffs, where the name of its layout does not read as one.
+IN_A_SENTENCE = {
+    "": "the redesigned cells",
+    WHOLE_SHOP: "the whole shop",
+    TODAYS_NAME: "today's layout",
+}
 
 
 @needs(Role.VIEWER)
@@ -71,7 +78,9 @@ def _context(plan: StaffingPlan) -> dict[str, Any]:
 @needs(Role.MANAGER)
 def plan_page(request: Request, plant: Plant, pk: int, tab: str) -> HttpResponse:
     plan = get_object_or_404(plant.staffingplans, pk=pk)
-    context = _context(plan) | plan_context(plan.details) | {"other_plan": plan.alternative()}
+    context = _context(plan) | plan_context(plan.details)
+    context["other_plan"] = plan.alternative()
+    context["staffed"] = IN_A_SENTENCE.get(plan.layout_name, plan.layout_name)
     return render(request, f"staffing/{tab}.html", context)
 
 

@@ -4,17 +4,21 @@ from statistics import median
 from typing import Any
 
 from cells.staffing.problem import FULL_TIME_HOURS_A_WEEK
+from plant.text import round_money
 
 Json = dict[str, Any]
 
 # Rows of each list that go on paper, so that a plan prints on two pages.
-PRINTED = {"trainings": 10, "cells": 12, "absences": 8, "names": 30}
+PRINTED = {"trainings": 10, "cells": 12, "absences": 8}
+# The lists of people share these.
+PRINTED_NAMES = 40
 # A plant's middle contract is plainly for another period if its week lies outside these hours.
 FEWEST_HOURS_A_WEEK = 14
 MOST_HOURS_A_WEEK = 70
 # Less than this would be shown as no hours at all, or as a gap of 0.0%.
 LEAST_HOURS = 0.5
 LEAST_GAP = 0.001
+THIN_SHARE = 0.25
 
 
 def plan_context(details: Json) -> Json:
@@ -35,6 +39,8 @@ def plan_context(details: Json) -> Json:
     }
     if context["by_contract"]:
         context |= _contract_context(details, recurring)
+        lists = sum(bool(context[key]) for key in ("hires", "on_overtime", "releases", "idle"))
+        context["printed"] = PRINTED | {"names": PRINTED_NAMES // max(lists, 1)}
     return context
 
 
@@ -48,29 +54,40 @@ def _contract_context(details: Json, recurring: float) -> Json:
     today = details.get("today")
     absences = details.get("absences") or []
     # Beside nobody's pay, every plan would look like a rise.
-    saving = today["cost"] - recurring if today and today["people"] else 0
+    saving = _shown_saving(today, recurring) if today and today["people"] else 0
     return {
-        "printed": PRINTED,
-        "saving": round(saving),
+        "saving": saving,
         "change": abs(saving),
         "options": _options(details),
         "on_overtime": [
             person for person in details["people"] if person["overtime_hours"] >= LEAST_HOURS
         ],
         "cell_hours": cell_hours(details["cells"]),
+        "thin_cells": sum(_is_thin(cell) for cell in details["cells"]),
         "all_hours": _hours_of(details["cells"]),
         "missed": [row for row in absences if row["uncovered_hours"] >= LEAST_HOURS],
         "misfit": period_misfit(details["people"], details["period_days"]),
     }
 
 
+def _shown_saving(today: Json, recurring: float) -> float:
+    """From the rounded figures, so that it agrees with them on the page."""
+    return round_money(today["cost"]) - round_money(recurring)
+
+
 def _options(details: Json) -> list[Json]:
     titles = {"nobody_released": "With nobody released", "cheapest": "Cheapest"}
-    return [
-        details[key] | {"title": title, "change": abs(details[key].get("saving") or 0)}
-        for key, title in titles.items()
-        if details.get(key)
-    ]
+    options = [details[key] | {"title": title} for key, title in titles.items() if key in details]
+    for option in options:
+        if "refusal" not in option:
+            option["change"] = abs(_shown_saving(details["today"], option["recurring"]))
+    return options
+
+
+def _is_thin(cell: Json) -> bool:
+    """Whether one person is kept for a cell that has next to no work."""
+    is_mostly_idle = cell["hours"] < THIN_SHARE * cell["paid_hours"]
+    return is_mostly_idle and len(cell["operators"]) == 1 and not cell["shared"]
 
 
 def _hours_of(cells: list[Json]) -> Json:

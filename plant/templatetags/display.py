@@ -15,8 +15,6 @@ _HOURS_FROM_MINUTES = 3 * 60
 _DAYS_FROM_MINUTES = 48 * 60
 _MONTHS_FROM_DAYS = 90
 _DAYS_A_YEAR = 365
-# From each size of sum on, the places to which it is rounded: about four digits are kept.
-_ROUNDED_FROM = ((1_000_000, -3), (10_000, -2), (10, 0))
 _PERIOD_NAMES = {1: "a day", 7: "a week", 365: "a year", 366: "a year"}
 
 register = template.Library()
@@ -50,8 +48,7 @@ def rounded_money(value: float | Decimal | None, currency: str = "") -> str:
     """As a manager would say it: 7.50, 476, 3,680, 682,200, 1,235,000."""
     if value is None:
         return ""
-    places = next((places for size, places in _ROUNDED_FROM if abs(value) >= size), 2)
-    rounded = round(float(value), places)
+    rounded = text.round_money(value)
     digits = f"{int(rounded):,}" if rounded.is_integer() else f"{rounded:.2f}"
     return f"{currency}\u00a0{digits}".strip()
 

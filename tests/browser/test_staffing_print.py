@@ -48,8 +48,9 @@ def with_long_lists(details):
     ]
     return details | {
         "period_days": 365,
+        "notes": [REFUSAL],
         "people": [person | kind for kind in kinds] * 60,
-        "cells": details["cells"] * 5,
+        "cells": [cell | {"hours": 2.0} for cell in details["cells"]] * 5,
         "trainings": [training | {"why": why}] * 80,
         "absences": [absence] * 200,
         "demand": [{"scale": tenths / 10, "refusal": REFUSAL} for tenths in range(7, 16)],
@@ -59,7 +60,13 @@ def with_long_lists(details):
 
 def opened(browser, details):
     plan = SimpleNamespace(pk=1, layout_name="Layout 1", adopted=False)
-    context = {"plant": SimpleNamespace(pk=1), "plan": plan, "currency": "€", **details}
+    context = {
+        "plant": SimpleNamespace(pk=1),
+        "plan": plan,
+        "staffed": "Layout 1",
+        "currency": "€",
+        **details,
+    }
     html = render_to_string("staffing/plan.html", context | plan_context(details))
     page = browser.new_page()
     page.set_content(html)

@@ -8,7 +8,7 @@ import pytest
 from django.utils.html import strip_tags
 from python_calamine import CalamineWorkbook
 
-from cells.views.staffing_context import period_misfit
+from cells.views.staffing_context import period_misfit, plan_context
 from plant.data import Machine, Operator, Part, PlantData, RoutingStep, Skill
 from plant.exchange.importing import create_plant
 from plant.templatetags.display import about_days, period, rounded_money
@@ -59,6 +59,13 @@ def test_the_page_sets_the_plan_beside_today(address, manager):
     ):
         assert phrase in text
     assert "do not seem to be for" not in text
+
+
+def test_a_cell_that_keeps_a_person_for_little_work_is_counted(works, address):
+    details = works.staffingplans.earliest("pk").details
+    cell = details["cells"][0] | {"shared": False}
+    cells = [cell, cell | {"hours": 20.0}, cell | {"hours": 20.0, "shared": True}]
+    assert plan_context(details | {"cells": cells})["thin_cells"] == 1
 
 
 def test_the_other_option_opens_until_it_is_deleted(address, manager):

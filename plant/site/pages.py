@@ -64,7 +64,7 @@ def plant_home(request: Request, plant: Plant) -> HttpResponse:
         "standing": standing,
         "present": present,
         "grouping": grouping,
-        "staffed": plant.staffingplans.defer("details").filter(adopted=True).first(),
+        "staffed": plant.staffingplans.filter(adopted=True).first(),
         "schedule": schedules_of(plant).order_by("-adopted", "-pk").first(),
         "step": step,
         "step_url": reverse(step.url_name, args=[plant.pk]),

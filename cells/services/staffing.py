@@ -18,7 +18,7 @@ from cells.staffing.outlook import Outlook, plan_with_outlook
 from cells.staffing.plan import WHOLE_SHOP
 from cells.staffing.result import StaffResult
 from cells.staffing.settings import StaffSettings
-from cells.staffing.solve import plan_staff, sweep
+from cells.staffing.solve import SECONDS_FOR_SWEEP, plan_staff, sweep
 from plant.data import PlantData
 from plant.errors import InputError
 from plant.models import Plant, Role, Run, Snapshot, Topic
@@ -30,6 +30,9 @@ from plant.text import counted
 TOPICS = [Topic.PRODUCTION, Topic.PEOPLE]
 # The settings of a plant that bear on pay by contract.
 CONTRACT_SETTINGS = ("period_days", "overtime_rate")
+# By contract a small plant's plans are found at once but slow to prove, so its sweep is kept short.
+FEWEST_SECONDS_FOR_SWEEP = 10.0
+SWEEP_SECONDS_PER_SKILL = 0.1
 
 
 def _settings(chosen: dict[str, Any]) -> StaffSettings:
@@ -133,6 +136,9 @@ def _sweep(run: Run, on_progress: ProgressCallback) -> Outcome:
     points = []
     swaps = adopted_swaps(run.plant)
     chosen = _with_plants_own(run.plant, run.settings)
+    if chosen.get("pay") == "contract" and not chosen.get("seconds"):
+        by_size = max(FEWEST_SECONDS_FOR_SWEEP, SWEEP_SECONDS_PER_SKILL * len(data.skills))
+        chosen["seconds"] = min(SECONDS_FOR_SWEEP, by_size)
     for found in sweep(with_swaps(data, swaps), _settings(chosen), on_progress):
         result = _noting_swaps(found, data, swaps)
         point = {name: result.details[name] for name in ("weights", "total_cost", "cell_term")}

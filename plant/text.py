@@ -43,7 +43,7 @@ def amount(number: float, places: int = 2) -> str:
 
 
 def round_money(value: float | Decimal) -> float:
-    places = next((places for size, places in _ROUNDED_FROM if abs(value) >= size), 2)
+    places = next((places for size, places in _ROUNDED_FROM if abs(float(value)) >= size), 2)
     return round(float(value), places)
 
 

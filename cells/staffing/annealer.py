@@ -21,6 +21,7 @@ HOUR_PENALTY = (1.0, 4.0)
 FAULT_PENALTY = (0.3, 3.0)
 # A cold plan that still breaks a limit gets these batches more, with its penalties doubled for each.
 REPAIR_BATCHES = 20
+REPAIR_MOVES_FOR_EACH_POST = 60
 # The first cooling is quick, and each after it is some times longer, up to the last.
 MOVES_FOR_EACH_POST = (1_000, 8_000, 64_000)
 MOST_THREADS = 4
@@ -86,10 +87,11 @@ class Annealer:
                     best = plan
                     least_cost = cost
 
+        repair_moves = max(MOVES_IN_A_BATCH, REPAIR_MOVES_FOR_EACH_POST * len(self.problem.posts))
         for attempt in range(REPAIR_BATCHES):
             if self._keeps_limits(roster):
                 break
-            self._run_batch(roster, 1.0, random, MOVES_IN_A_BATCH, severity=2.0**attempt)
+            self._run_batch(roster, 1.0, random, repair_moves, severity=2.0**attempt)
         if self._keeps_limits(roster) and self.problem.cost(self._solution(roster)) < least_cost:
             return self._solution(roster)
         return best

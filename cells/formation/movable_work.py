@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from math import inf
+from typing import Any
 
 from cells.formation.flexible import may_split
 from cells.formation.like_machines import like_machines
@@ -42,7 +43,8 @@ def _bounds_on_work(problem: Problem, measure: Measure) -> tuple[Counter, float]
         unavoidable = None
         heaviest = 0.0
         for plan in _plans(problem, part):
-            by_pool: Counter = Counter()
+            # Its counts are hours, which mypy takes to be whole numbers.
+            by_pool: Any = Counter()
             total = 0.0
             for step in plan:
                 work = [measure(row, part) * (row.machine in pools) for row in step]

@@ -55,7 +55,7 @@ def _compile_borrowed(value: Any) -> Callable[..., Any]:
 
     def of_array(value: Any) -> Any:
         # numba supplies an intrinsic's first argument itself.
-        pointer = _pointer(value.ctypes.data)  # type: ignore[call-arg]
+        pointer: Any = _pointer(value.ctypes.data)  # type: ignore[call-arg]
         return carray(pointer, value.shape, value.dtype)
 
     def of_named_tuple(value: Any) -> Any:

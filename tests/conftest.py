@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 from datetime import date
 
@@ -10,7 +12,7 @@ from plant.exchange.importing import create_plant
 from plant.models import Role, Run, RunState, User
 from plant.runs import execution
 from plant.runs.control import start_run
-from tests.helpers import HIRING, RELEASE, SALARY, TRAINING, TWO_LINES, plant_of
+from tests.helpers import HIRING, RELEASE, ROOT, SALARY, TRAINING, TWO_LINES, plant_of
 
 settings.register_profile(
     "quick",
@@ -21,6 +23,22 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+# Two halves that take about as long to compile.
+WARM_UPS = (
+    "import cells.formation.solve as cells; cells.warm_up(); cells.warm_up_rerouting()",
+    "import scheduling.engine.solve as schedules, cells.staffing.decomposition as staffing;"
+    "import cells.families.solve as families;"
+    "schedules.warm_up(); staffing.warm_up(); families.warm_up()",
+)
+
+
+def pytest_sessionstart(session):
+    """Compile each kernel once, before the workers and their servers would each compile it."""
+    if session.config.pluginmanager.has_plugin("dsession"):
+        compiling = [subprocess.Popen([sys.executable, "-c", code], cwd=ROOT) for code in WARM_UPS]
+        for process in compiling:
+            process.wait()
 
 
 @pytest.hookimpl(tryfirst=True)

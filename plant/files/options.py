@@ -23,6 +23,12 @@ CHOICES = {
         "none": "Nothing: each is one machine",
     },
     "steps": {"row-order": "Yes, number each part's rows in their order"},
+    # The names of the candidates that the shapes in `recognising` offer.
+    "shape": {
+        "list": "A plain table, as its headings say",
+        "routes": "Routings, with a row for each part",
+        "matrix": "Routings, as a matrix of parts and machines",
+    },
 }
 REPLACE_HELP = (
     "In the tables that the files give, remove the routings, skills, orders, shifts and closures "
@@ -66,6 +72,7 @@ class ReadOptions:
     replace: bool = False
     time_zone: str = "UTC"
     with_money: bool = True
+    shape: str = ""
 
     def answers(self) -> dict[str, str]:
         """Those of the questions in `CHOICES` that are answered."""

@@ -13,7 +13,7 @@ from plant.files.merging.near_duplicates import warn_of_near_duplicates
 from plant.files.merging.tables import Table, read_table
 from plant.files.options import ReadOptions
 from plant.files.recognising.find_table import check_choices, named_table
-from plant.files.recognising.understanding import Understanding, understand
+from plant.files.recognising.understanding import Understanding, understand_all
 from plant.files.report import Ambiguous, Place, Report, Watcher
 from plant.text import code_key, listed
 
@@ -115,11 +115,13 @@ def read_files(
     check_size(len(file.content) for file in files)
     check_choices(options)
 
-    sheets = []
-    for file in files:
-        for sheet in read_sheets(file, options, report):
-            if sheet.name != ABOUT_SHEET:
-                sheets.append(understand(sheet, options, onto, report))
+    decoded = [
+        sheet
+        for file in files
+        for sheet in read_sheets(file, options, report)
+        if sheet.name != ABOUT_SHEET
+    ]
+    sheets = understand_all(decoded, options, onto, report)
     _report_errors(sheets, report)
     _report_unknown_headings(sheets, options, report)
 

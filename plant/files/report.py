@@ -34,13 +34,20 @@ class Fault:
 
 @dataclass(frozen=True)
 class Question:
+    """`examples` has, for some answers, the first rows as that answer would read them, in words."""
+
     option: str
     place: Place
     text: str
+    examples: dict[str, list[str]] = field(default_factory=dict, compare=False)
 
     @property
     def choices(self) -> dict[str, str]:
-        return CHOICES[self.option]
+        choices = CHOICES[self.option]
+        if self.option == "shape" and self.examples:
+            # Of all the shapes, only those that fit the sheet are offered.
+            return {answer: choices[answer] for answer in self.examples}
+        return choices
 
     def __str__(self) -> str:
         flag = self.option.replace("_", "-")
@@ -50,9 +57,12 @@ class Question:
 class Ambiguous(InputError):
     """A value can be read in two ways, and the option named here would settle it."""
 
-    def __init__(self, option: str, text: str) -> None:
+    def __init__(
+        self, option: str, text: str, examples: dict[str, list[str]] | None = None
+    ) -> None:
         super().__init__(text)
         self.option = option
+        self.examples = examples or {}
 
 
 @dataclass
@@ -86,9 +96,18 @@ class Report:
     def record(self, place: Place, error: InputError) -> None:
         """Keep an error as a question if an answer would settle it, and otherwise as a fault."""
         if isinstance(error, Ambiguous):
-            self.questions.setdefault(error.option, Question(error.option, place, str(error)))
+            question = Question(error.option, place, str(error), error.examples)
+            self.questions.setdefault(error.option, question)
         else:
             self.fault(place, str(error))
+
+    def add(self, other: "Report") -> None:
+        for fault in other.faults:
+            self.fault(fault.place, fault.message)
+        self.fault_count += other.faults_not_listed
+        self.warnings += other.warnings
+        for option, question in other.questions.items():
+            self.questions.setdefault(option, question)
 
     def sorted_faults(self) -> list[Fault]:
         return sorted(self.faults, key=lambda fault: (fault.place.source, fault.place.line or 0))

@@ -1,19 +1,28 @@
 """What a sheet is taken to be: its header, and the tables that it gives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from plant.data import PlantData
 from plant.errors import InputError
-from plant.files.columns import MACHINES, PARTS, ROUTINGS, Kind
+from plant.files.columns import Kind
 from plant.files.decoding.sheets import Sheet
 from plant.files.options import ReadOptions, SheetMapping
 from plant.files.parsing.values import as_text
-from plant.files.recognising.column_meanings import Header, header_at, sample_of
-from plant.files.recognising.find_table import check_header, find_header, mapping_for, named_table
-from plant.files.recognising.incidence import matrix_of
-from plant.files.recognising.shapes import Reshaped, one_column_for_each_step, route_in_one_cell
+from plant.files.recognising import routing_shapes
+from plant.files.recognising.candidates import Candidate, Context, Shape
+from plant.files.recognising.column_meanings import Header, sample_of
+from plant.files.recognising.find_table import check_header, find_header, mapping_for
+from plant.files.recognising.known_codes import codes_of_plant, codes_of_sheet, joined
+from plant.files.recognising.weighing import winner
 from plant.files.report import Report
 from plant.text import code_key
+
+# Every way to read a sheet other than as a plain table. Their order does not matter.
+SHAPES: list[Shape] = [
+    routing_shapes.row_for_each_part,
+    routing_shapes.matrix,
+]
 
 # Enough values, and enough of each, for the user to recognise a column.
 _EXAMPLES = 3
@@ -35,6 +44,7 @@ class Understanding:
     shape: str = ""
     tables: list[tuple[Sheet, Header]] = field(default_factory=list)
     error: InputError | None = None
+    uses: Sequence[Sheet] = ()
 
     @property
     def labels(self) -> list[str]:
@@ -74,54 +84,66 @@ class Understanding:
         )
 
 
-def _may_have_another_shape(sheet: Sheet, header: Header, options: ReadOptions) -> bool:
-    if sheet.derived or header.is_as_exported or options.table not in ("", ROUTINGS.name):
-        return False
-    # Parts and machines need only a code, so routings of any shape can pass for them.
-    return bool(header.missing) or header.format in (PARTS, MACHINES)
+def _candidates(sheet: Sheet, context: Context) -> list[Candidate]:
+    if sheet.derived or context.header.is_as_exported:
+        return []
+    return [candidate for shape in SHAPES if (candidate := shape(sheet, context))]
 
 
-def _reshaped(found: Understanding, plant: PlantData, report: Report) -> Reshaped | None:
-    """The sheet's tables, if it holds routings that do not have a row for each step."""
-    sheet = found.sheet
-    header = found.header
-    options = found.options
-    if not _may_have_another_shape(sheet, header, options):
-        return None
-    named = ROUTINGS if options.table else named_table(sheet)
-    may_be_routings = named in (None, ROUTINGS)
-    as_routings = header_at(sheet, header.row, ROUTINGS, options.columns)
+def _understood(found: Understanding, context: Context, report: Report) -> None:
+    try:
+        candidate = winner(found.sheet, context, _candidates(found.sheet, context))
+        if candidate:
+            found.header = candidate.header or found.header
+            found.uses = candidate.uses
+            reshaped = candidate.build(report)
+            found.shape = reshaped.about
+            found.tables = [(each, find_header(each, found.options)) for each in reshaped.sheets]
+        else:
+            check_header(found.sheet, found.header, found.options)
+            found.tables = [(found.sheet, found.header)]
+    except InputError as error:
+        found.error = error
 
-    reshaped = None
-    if "part" in as_routings.mapped:
-        reshaped = route_in_one_cell(sheet, as_routings, options, report, surely=may_be_routings)
-        if not reshaped:
-            reshaped = one_column_for_each_step(sheet, as_routings, report)
-    # A second familiar heading, such as 'step' or 'copies', is not the code of a machine or a part.
-    is_list = len(header.mapped.keys() - {"demand"}) > 1 and header.format is not PARTS
-    if not reshaped and not is_list and (may_be_routings or options.matrix):
-        surely = named is ROUTINGS or "matrix" in sheet.name.casefold()
-        reshaped = matrix_of(sheet, header.row, options, plant, report, surely=surely)
-    if reshaped:
-        found.header = as_routings
-    return reshaped
+
+def _at_first_sight(sheet: Sheet, options: ReadOptions, plant: PlantData) -> Understanding:
+    mapping = mapping_for(sheet, options)
+    if mapping:
+        options = options.under(mapping)
+    header = find_header(sheet, options, {code_key(feature.code) for feature in plant.features})
+    return Understanding(sheet=sheet, header=header, options=options, mapping=mapping)
+
+
+def understand_all(
+    sheets: list[Sheet], options: ReadOptions, plant: PlantData, report: Report
+) -> list[Understanding]:
+    """Each sheet in the light of the others. One that another's reading uses is not listed."""
+    everything = [_at_first_sight(sheet, options, plant) for sheet in sheets]
+    in_plant = codes_of_plant(plant)
+    in_sheets = [codes_of_sheet(found.sheet, found.header) for found in everything]
+    reports = [Report() for _ in everything]
+    used: set[int] = set()
+    for position, found in enumerate(everything):
+        if id(found.sheet) in used:
+            continue
+        context = Context(
+            options=found.options,
+            header=found.header,
+            plant=plant,
+            codes=joined([in_plant, *in_sheets[:position], *in_sheets[position + 1 :]]),
+            others=[sheet for sheet in sheets if sheet is not found.sheet],
+        )
+        _understood(found, context, reports[position])
+        used.update(id(sheet) for sheet in found.uses)
+    kept = []
+    for found, its_report in zip(everything, reports, strict=True):
+        if id(found.sheet) not in used:
+            report.add(its_report)
+            kept.append(found)
+    return kept
 
 
 def understand(
     sheet: Sheet, options: ReadOptions, plant: PlantData, report: Report
 ) -> Understanding:
-    mapping = mapping_for(sheet, options)
-    if mapping:
-        options = options.under(mapping)
-    header = find_header(sheet, options, {code_key(feature.code) for feature in plant.features})
-    found = Understanding(sheet=sheet, header=header, options=options, mapping=mapping)
-    try:
-        if reshaped := _reshaped(found, plant, report):
-            found.shape = reshaped.about
-            found.tables = [(each, find_header(each, options)) for each in reshaped.sheets]
-        else:
-            check_header(sheet, header, options)
-            found.tables = [(sheet, header)]
-    except InputError as error:
-        found.error = error
-    return found
+    return understand_all([sheet], options, plant, report)[0]

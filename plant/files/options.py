@@ -29,6 +29,10 @@ CHOICES = {
         "routes": "Routings, with a row for each part",
         "matrix": "Routings, as a matrix of parts and machines",
     },
+    "clock": {
+        "12-hour": "12-hour: 8 to 4 ends at 16:00",
+        "24-hour": "24-hour: 8 to 4 ends at 04:00",
+    },
 }
 REPLACE_HELP = (
     "In the tables that the files give, remove the routings, skills, orders, shifts and closures "
@@ -73,6 +77,7 @@ class ReadOptions:
     time_zone: str = "UTC"
     with_money: bool = True
     shape: str = ""
+    clock: str = ""
 
     def answers(self) -> dict[str, str]:
         """Those of the questions in `CHOICES` that are answered."""

@@ -89,7 +89,12 @@ def _write_value(sheet: Any, line: int, column: int, value: Any, moment_style: A
 
 
 def _write_table(sheet: Any, table: OutTable, styles: dict[str, Any]) -> None:
+    column_styles = [
+        styles["text"] if title in table.text_columns else None for title in table.header
+    ]
     for column, title in enumerate(table.header):
+        # Each row is written out as the next begins, with the style that its column has by then.
+        sheet.set_column(column, column, None, column_styles[column])
         _write_text(sheet, 0, column, title, styles["heading"])
 
     widths = [len(title) for title in table.header]
@@ -102,8 +107,7 @@ def _write_table(sheet: Any, table: OutTable, styles: dict[str, Any]) -> None:
             if line < _ROWS_MEASURED:
                 widths[column] = max(widths[column], len(as_text(value)))
 
-    for column, width in enumerate(widths):
-        style = styles["text"] if table.header[column] in table.text_columns else None
+    for column, (width, style) in enumerate(zip(widths, column_styles, strict=True)):
         sheet.set_column(column, column, min(width + _COLUMN_MARGIN, _WIDEST_COLUMN), style)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, line, len(widths) - 1)

@@ -1,10 +1,15 @@
 """Bytes as text, whichever way they were saved."""
 
 import codecs
+import re
+from collections.abc import Collection
+from contextlib import suppress
 
 from charset_normalizer import from_bytes
 
 from plant.errors import InputError
+from plant.files.decoding.code_pages import likeliest, matching_codes
+from plant.text import clean_text, listed
 
 _BY_MARK = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,12 +31,18 @@ CODE_PAGES = {
 }
 _SAMPLE_BYTES = 4096
 _SAMPLE_LINES = 500
+_CHARACTERS_SEARCHED_FOR_ACCENT = 2_000_000
+_LONGEST_EXAMPLE = 40
 # How much more garbled than the best guess, from 0 to 1, Western Windows may look and still win.
 _WESTERN_HEAD_START = 0.02
 _NOT_TEXT = "This is not a text file or a spreadsheet. Save it as CSV or xlsx."
 
 
-class MixedEncoding(InputError):
+class UnsureEncoding(InputError):
+    """Only the user can say which encoding the file has."""
+
+
+class MixedEncoding(UnsureEncoding):
     """Most of the file is UTF-8, and some of it is not."""
 
 
@@ -53,10 +64,16 @@ def _evident_encoding(content: bytes) -> str:
     return ""
 
 
-def _legacy_encoding(content: bytes) -> str:
+def first_accented_word(text: str) -> str:
+    for word in re.split(r'[\s,;"]', text[:_CHARACTERS_SEARCHED_FOR_ACCENT]):
+        if not word.isascii():
+            return clean_text(word[:_LONGEST_EXAMPLE])
+    return ""
+
+
+def _detected(sample: bytes) -> str:
     """Short files give a detector little to go on, so Western Windows wins unless it reads ill."""
-    lines = [line for line in content.splitlines() if not line.isascii()]
-    matches = from_bytes(b"\n".join(lines[:_SAMPLE_LINES]), cp_isolation=list(CODE_PAGES))
+    matches = from_bytes(sample, cp_isolation=list(CODE_PAGES))
     best = matches.best()
     if best is None:
         return "cp1252"
@@ -65,6 +82,34 @@ def _legacy_encoding(content: bytes) -> str:
         if reads_well and "cp1252" in match.could_be_from_charset:
             return "cp1252"
     return best.encoding
+
+
+def _legacy_encoding(content: bytes, codes: Collection[str]) -> str:
+    """The plant's codes decide if they can, and otherwise how well the words read."""
+    lines = [line for line in content.splitlines() if not line.isascii()]
+    sample = b"\n".join(lines[:_SAMPLE_LINES])
+    readings = {}
+    for page in CODE_PAGES:
+        with suppress(UnicodeError):
+            readings[page] = sample.decode(page)
+    matching = matching_codes(readings, codes)
+    if len(matching) == 1:
+        return matching[0]
+    detected = _detected(sample)
+    if matching:
+        readings = {page: readings[page] for page in matching}
+        detected = detected if detected in matching else matching[0]
+    pages = likeliest(readings, detected)
+    if len(pages) > 1 and b"\0" not in content:
+        ways = [
+            f"'{first_accented_word(readings[page])}' in {CODE_PAGES[page]} ({page})"
+            for page in pages
+        ]
+        raise UnsureEncoding(
+            f"The file does not say how its letters are encoded. It reads {listed(ways, last='or')}. "
+            "Choose the encoding, or save it as UTF-8 CSV."
+        )
+    return pages[0]
 
 
 def _refuse_damaged_utf8(content: bytes, first_bad: int) -> None:
@@ -81,8 +126,8 @@ def _refuse_damaged_utf8(content: bytes, first_bad: int) -> None:
         )
 
 
-def decode(content: bytes, chosen: str = "") -> tuple[str, str]:
-    """The text, and the name of its encoding if that had to be guessed."""
+def decode(content: bytes, chosen: str = "", codes: Collection[str] = ()) -> tuple[str, str]:
+    """The text, and the name of its encoding if that had to be guessed. `codes` are the plant's."""
     encoding = _evident_encoding(content) or chosen
     guessed = ""
     if not encoding:
@@ -91,7 +136,7 @@ def decode(content: bytes, chosen: str = "") -> tuple[str, str]:
             encoding = "utf-8"
         except UnicodeDecodeError as error:
             _refuse_damaged_utf8(content, error.start)
-            guessed = _legacy_encoding(content)
+            guessed = _legacy_encoding(content, codes)
             encoding = guessed
     try:
         text = content.decode(encoding)

@@ -7,18 +7,20 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import PurePath
 
+from plant.data import PlantData
 from plant.errors import InputError
 from plant.files.decoding.delimited import split_text
-from plant.files.decoding.encodings import MixedEncoding, decode
+from plant.files.decoding.encodings import UnsureEncoding, decode, first_accented_word
 from plant.files.decoding.sources import File, check_extent, unzipped
 from plant.files.decoding.workbooks import SIGNATURES, workbook_grids
 from plant.files.literature.fuzzy import is_fuzzy_input, read_fuzzy_input
 from plant.files.literature.job_shop import is_job_shop, job_shop_tables
 from plant.files.literature.matrix import matrix_tables
 from plant.files.options import ReadOptions
+from plant.files.parsing.error_values import FailedFormula
 from plant.files.parsing.values import Cell, Rows
 from plant.files.report import Place, Report
-from plant.text import clean_text
+from plant.text import clean_text, listed
 
 _OTHER_KINDS = {
     b"%PDF": "This is a PDF. Export the list as CSV or Excel, or copy its table and paste it.",
@@ -27,8 +29,6 @@ _OTHER_KINDS = {
 }
 _RULE = re.compile(r"[-=_:+|]{3,}")
 _BYTES_SEARCHED_FOR_KIND = 200
-_CHARACTERS_SEARCHED_FOR_ACCENT = 2_000_000
-_LONGEST_EXAMPLE = 40
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,13 @@ class Sheet:
     derived: bool = False
 
 
-def read_sheets(file: File, options: ReadOptions, report: Report) -> list[Sheet]:
-    """The sheets that have rows. None at all if the file, or one in its zip, has a fault."""
+def read_sheets(
+    file: File, options: ReadOptions, report: Report, onto: PlantData | None = None
+) -> list[Sheet]:
+    """The sheets that have rows. None at all if the file, or one in its zip, has a fault.
+
+    The codes of the plant `onto` help to tell a code page.
+    """
     sheets: list[Sheet] = []
     being_read = file.name
     try:
@@ -57,7 +62,7 @@ def read_sheets(file: File, options: ReadOptions, report: Report) -> list[Sheet]
             if member.content.startswith(SIGNATURES):
                 found = _workbook_sheets(member, report)
             else:
-                found = _text_sheets(member, options, report)
+                found = _text_sheets(member, options, report, onto or PlantData())
             if not any(sheet.rows for sheet in found):
                 raise InputError("The file is empty.")
             sheets += [sheet for sheet in found if sheet.rows]
@@ -81,14 +86,33 @@ def _filled_rows(rows: Iterable[tuple[int, list]]) -> Rows:
     cleaned = cache(clean_text)
     filled: Rows = []
     for line, row in rows:
-        cells: list[Cell] = [cleaned(cell) if isinstance(cell, str) else cell for cell in row]
+        cells: list[Cell] = [cleaned(cell) if type(cell) is str else cell for cell in row]
         if cells.count("") < len(cells):
             filled.append((line, cells))
     return filled
 
 
+def _without_failed_rows(rows: Rows, source: str, report: Report) -> Rows:
+    """Lookups are often filled down beyond the table, where they find nothing."""
+    failed = {
+        line
+        for line, cells in rows
+        if (cells[0] == "" or isinstance(cells[0], FailedFormula))
+        and all(cell == "" or isinstance(cell, FailedFormula) for cell in cells)
+    }
+    if not failed:
+        return rows
+    report.warnings.append(
+        f"{source}: rows with nothing but failed formulas were left out "
+        f"(line {listed(sorted(failed))})."
+    )
+    return [(line, cells) for line, cells in rows if line not in failed]
+
+
 def _workbook_sheets(file: File, report: Report) -> list[Sheet]:
-    grids = workbook_grids(file.content)
+    grids = workbook_grids(
+        file.content, lambda text: report.warnings.append(f"{file.name}: {text}")
+    )
     sheets = []
     for name, grid in grids.items():
         source = f"{file.name}, sheet {clean_text(name)}"
@@ -97,7 +121,8 @@ def _workbook_sheets(file: File, report: Report) -> list[Sheet]:
             continue
         # A lone sheet is often just 'Sheet1', and the file's name says what it holds.
         known_as = name if len(grids) > 1 else f"{name} {PurePath(file.name).stem}"
-        sheets.append(Sheet(known_as, source, _filled_rows(enumerate(grid, start=1))))
+        rows = _without_failed_rows(_filled_rows(enumerate(grid, start=1)), source, report)
+        sheets.append(Sheet(known_as, source, rows))
     return sheets
 
 
@@ -108,24 +133,19 @@ def _refuse_other_kinds(file: File) -> None:
             raise InputError(advice)
 
 
-def _first_accented_word(text: str) -> str:
-    for word in re.split(r'[\s,;"]', text[:_CHARACTERS_SEARCHED_FOR_ACCENT]):
-        if not word.isascii():
-            return clean_text(word[:_LONGEST_EXAMPLE])
-    return ""
-
-
-def _text_of(file: File, options: ReadOptions, report: Report) -> str:
+def _text_of(file: File, options: ReadOptions, report: Report, onto: PlantData) -> str:
+    tables = (onto.parts, onto.machines, onto.operators, onto.orders, onto.features)
+    codes = [record.code for records in tables for record in records]
     try:
-        text, guessed = decode(file.content, options.encoding)
-    except MixedEncoding:
+        text, guessed = decode(file.content, options.encoding, codes)
+    except UnsureEncoding:
         report.encoding_in_doubt = True
         raise
     if guessed:
         report.encoding_in_doubt = True
         report.warnings.append(
             f"{file.name} does not say how its letters are encoded and was read as {guessed}. "
-            f"If '{_first_accented_word(text)}' looks wrong, "
+            f"If '{first_accented_word(text)}' looks wrong, "
             "choose the encoding or save it as UTF-8 CSV."
         )
     return text
@@ -140,9 +160,9 @@ def _literature_tables(name: str, text: str, report: Report) -> dict[str, Rows] 
     return matrix_tables(text, name, report)
 
 
-def _text_sheets(file: File, options: ReadOptions, report: Report) -> list[Sheet]:
+def _text_sheets(file: File, options: ReadOptions, report: Report, onto: PlantData) -> list[Sheet]:
     _refuse_other_kinds(file)
-    text = _text_of(file, options, report)
+    text = _text_of(file, options, report, onto)
     if tables := _literature_tables(file.name, text, report):
         return [Sheet(name, file.name, rows, derived=True) for name, rows in tables.items()]
     all_rows, separator = split_text(text)

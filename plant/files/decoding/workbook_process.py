@@ -7,17 +7,30 @@ import io
 import pickle
 import sys
 from typing import Any
+from zipfile import ZipFile
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from plant.files.decoding.shown import Shown
+from plant.files.decoding.shown_in_ods import shown_in_ods
+from plant.files.decoding.shown_in_xlsx import shown_in_xlsx
 
-def _grid(sheet: CalamineSheet) -> list[list[Any]]:
-    """A cell merged over several rows counts in each of them."""
+
+def _shown_in(content: bytes) -> dict[str, Shown]:
+    if not content.startswith(b"PK"):
+        # Only xls files pay for loading their second reader.
+        from plant.files.decoding.shown_in_xls import shown_in_xls
+
+        return shown_in_xls(content)
+    with ZipFile(io.BytesIO(content)) as archive:
+        is_ods = "content.xml" in archive.namelist()
+        return shown_in_ods(archive) if is_ods else shown_in_xlsx(archive)
+
+
+def _grid(sheet: CalamineSheet, shown: Shown) -> list[list[Any]]:
     grid = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        for row in grid[top + 1 : bottom + 1]:
-            if left < len(row):
-                row[left] = grid[top][left]
+    shown.merged += sheet.merged_cell_ranges or ()
+    shown.lay_over(grid)
     return grid
 
 
@@ -30,9 +43,20 @@ def _size(sheet: CalamineSheet) -> tuple[int, int]:
 
 
 def main(most_cells: int) -> None:
-    """Write each sheet's (rows, cells, grid). The grid is None if it is hidden or too large."""
+    """Write each sheet's (rows, cells, grid), and whether errors and formats could be read.
+
+    The grid is None if it is hidden or too large.
+    """
     cells_left = most_cells
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+    content = sys.stdin.buffer.read()
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    try:
+        shown = _shown_in(content)
+        is_checked = True
+    except Exception:
+        # The second readers are stricter than the first, and fail in many ways.
+        shown = {}
+        is_checked = False
     sheets: dict[str, tuple[int, int, Any]] = {}
     for about in workbook.sheets_metadata:
         if about.visible != SheetVisibleEnum.Visible:
@@ -42,9 +66,9 @@ def main(most_cells: int) -> None:
             rows, columns = _size(sheet)
             cells = rows * columns
             cells_left -= cells
-            grid = _grid(sheet) if cells_left >= 0 else None
+            grid = _grid(sheet, shown.pop(about.name, Shown())) if cells_left >= 0 else None
             sheets[about.name] = rows, cells, grid
-    pickle.dump(sheets, sys.stdout.buffer)
+    pickle.dump((sheets, is_checked), sys.stdout.buffer)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,15 @@
 """xlsx, xls and ods files as grids of cells."""
 
+import os
 import pickle
 import re
 import subprocess
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from plant.errors import InputError
+from plant.files.decoding.shown_in_xlsx import column_number
 from plant.files.decoding.sources import (
     CANNOT_OPEN,
     MOST_CELLS,
@@ -19,17 +22,10 @@ from plant.files.parsing.values import Cell
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 SIGNATURES = (ZIP_SIGNATURE, _XLS_SIGNATURE)
 _PROGRAM = Path(__file__).with_name("workbook_process.py")
+_FOLDER_OF_PACKAGE = Path(__file__).parents[3]
 _LONGEST_SECONDS = 120
 # In a sheet's XML: the column's letters and the row's number of a cell that is not empty.
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,7})(\d{1,10})"[^<>/]*>')
-
-
-def _column_number(letters: bytes) -> int:
-    """A is 1, Z is 26 and AA is 27."""
-    number = 0
-    for letter in letters:
-        number = 26 * number + letter - ord("A") + 1
-    return number
 
 
 def _check_xlsx(content: bytes) -> None:
@@ -42,23 +38,38 @@ def _check_xlsx(content: bytes) -> None:
             rows = 0
             for cell in _FILLED_CELL.finditer(archive.read(name)):
                 column_letters.add(cell[1])
-                rows = max(rows, int(cell[2]))
-            columns = max(_column_number(letters) for letters in column_letters)
+                if (row := int(cell[2])) > rows:
+                    rows = row
+            columns = max(column_number(letters.decode()) for letters in column_letters)
             check_extent(rows, rows * columns)
 
 
-def workbook_grids(content: bytes) -> dict[str, list[list[Cell]] | None]:
+def workbook_grids(
+    content: bytes, warn: Callable[[str], None] | None = None
+) -> dict[str, list[list[Cell]] | None]:
     """Each sheet's grid by its name, and None for a hidden sheet."""
     if content.startswith(ZIP_SIGNATURE):
         _check_xlsx(content)
     command = [sys.executable, "-P", str(_PROGRAM), str(MOST_CELLS)]
+    folders = filter(None, [str(_FOLDER_OF_PACKAGE), os.environ.get("PYTHONPATH")])
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
     try:
         done = subprocess.run(
-            command, input=content, capture_output=True, timeout=_LONGEST_SECONDS, check=True
+            command,
+            input=content,
+            capture_output=True,
+            timeout=_LONGEST_SECONDS,
+            check=True,
+            env=environment,
         )
     except subprocess.SubprocessError:
         raise InputError(CANNOT_OPEN) from None
-    sheets = pickle.loads(done.stdout)
+    sheets, is_checked = pickle.loads(done.stdout)
+    if warn and not is_checked:
+        warn(
+            "Its number formats and failed formulas could not be read, so a cell such as #N/A "
+            "counts as blank. Save it again as xlsx to have it checked."
+        )
     check_extent(
         rows=max((rows for rows, _, _ in sheets.values()), default=0),
         cells=sum(cells for _, cells, _ in sheets.values()),

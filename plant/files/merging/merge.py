@@ -6,16 +6,17 @@ from typing import Any
 
 from plant.data import RECORD_TYPES, REFERENCES, PlantData
 from plant.errors import InputError
-from plant.files.columns import CLOSURES, FEATURES, FORMATS, PARTS, ROUTINGS, SHIFTS
+from plant.files.columns import CLOSURES, FEATURES, FORMATS, ORDERS, PARTS, ROUTINGS, SHIFTS
 from plant.files.merging.draft import Draft
 from plant.files.merging.identities import key_of
+from plant.files.merging.order_lines import code_lines
 from plant.files.merging.part_features import convert_feature_values, feature_values, features_of
 from plant.files.merging.routings import RoutingMerger
 from plant.files.merging.rows import Row
 from plant.files.merging.tables import Table
 from plant.files.report import Place, Report
 from plant.schema import defaults_of
-from plant.text import code_key
+from plant.text import code_key, listed
 
 
 def merge(plant: PlantData, tables: list[Table], report: Report, replacing: bool) -> PlantData:
@@ -56,6 +57,8 @@ class _RecordMerger:
             self._drop_replaced_shifts()
         if self.table.format is CLOSURES:
             self._lengthen_one_day_closures()
+        if self.table.format is ORDERS:
+            self._code_order_lines()
         for key, row in self.draft.distinct_rows(self.table):
             try:
                 self._add_row(key, row)
@@ -72,6 +75,13 @@ class _RecordMerger:
             owner = key_of([getattr(shift, column) for column in owner_columns])
             if owner in owners and key not in self.draft.given[SHIFTS.name]:
                 del self.records[key]
+
+    def _code_order_lines(self) -> None:
+        if codes := code_lines(self.table.rows, self.records.values()):
+            self.draft.report.warnings.append(
+                f"{self.table.source}: each line of an order is an order of its own: "
+                f"{listed(codes)}."
+            )
 
     def _lengthen_one_day_closures(self) -> None:
         """A holiday is often written with the same date at both ends."""

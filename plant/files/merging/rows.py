@@ -17,7 +17,8 @@ _MAKE_PLANS = ("revision", "variant")
 class Row:
     """One row of a sheet.
 
-    `values` has each column that the sheet gives, None where blank. `extra` holds features.
+    `values` has each column that the sheet gives, None where blank. `extra` holds features,
+    or the number of an order's line.
     """
 
     line: int

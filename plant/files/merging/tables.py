@@ -6,11 +6,15 @@ from functools import lru_cache
 from typing import Any
 
 from plant.errors import InputError
-from plant.files.columns import PARTS, ROUTINGS, Kind, TableFormat
+from plant.files.columns import PARTS, ROUTINGS, SHIFTS, Kind, TableFormat
 from plant.files.decoding.sheets import Sheet
 from plant.files.merging.notation import distinct_cells, headings_of_kinds, with_proven_notation
+from plant.files.merging.order_lines import line_heading
 from plant.files.merging.rows import Row, completed
+from plant.files.merging.shift_hours import settle_hours
 from plant.files.options import ReadOptions
+from plant.files.parsing.error_values import is_error_value
+from plant.files.parsing.priorities import priority_of_word
 from plant.files.parsing.typed_values import parse_cell
 from plant.files.parsing.units import convert_time, sheet_seconds
 from plant.files.parsing.values import Cell, Rows
@@ -86,6 +90,8 @@ def _feature_headings(header: Header, source: str, report: Report) -> list[Headi
         if heading.text and not heading.column and not heading.is_left_out
     ]
     if header.format is not PARTS:
+        line = line_heading(header)
+        further = [heading for heading in further if heading is not line]
         if "route" in header.mapped:
             further.append(header.mapped["route"])
         if further:
@@ -134,6 +140,39 @@ class _RowReader:
         return values
 
 
+def _settle_last_shift(table: Table, cells: list[Cell], report: Report) -> None:
+    row = table.rows[-1]
+    before = table.rows[-2] if len(table.rows) > 1 else None
+    typed = cells[table.header.mapped["start"].index], cells[table.header.mapped["end"].index]
+    try:
+        settle_hours(row, typed, before, table.options.clock)
+    except InputError as error:
+        report.record(table.place(row.line, "end"), error)
+
+
+def _tell_priorities(table: Table, rows: Rows, report: Report) -> None:
+    cells = distinct_cells(rows, [table.header.mapped["priority"]])
+    words = sorted((weight, str(cell)) for cell in cells if (weight := priority_of_word(cell)))
+    if words:
+        numbers = listed((f"'{word}' as {tidy(weight)}" for weight, word in words), len(words))
+        report.warnings.append(
+            f"{table.source}: priorities were read as numbers: {numbers}. "
+            "An order's lateness counts that many times."
+        )
+
+
+def _warn_of_failed_features(
+    features: list[Heading], rows: Rows, source: str, report: Report
+) -> None:
+    for heading in features:
+        if any(map(is_error_value, distinct_cells(rows, [heading]))):
+            lines = [line for line, cells in rows if is_error_value(cells[heading.index])]
+            report.warnings.append(
+                f"{source}: '{heading.text}' has failed formulas, which give no value "
+                f"(line {listed(lines)})."
+            )
+
+
 def read_table(
     sheet: Sheet, header: Header, options: ReadOptions, report: Report, categories: Collection[str]
 ) -> Table:
@@ -146,6 +185,9 @@ def read_table(
     options = with_proven_notation(options, sheet, header, rows, maybe_numbers)
     table = Table(sheet.source, header, options)
     reader = _RowReader(table, rows, report)
+    _warn_of_failed_features(features, rows, sheet.source, report)
+    order_line = line_heading(header)
+    kept = [order_line] if order_line else features
 
     for count, (line, cells) in enumerate(rows):
         if count % _ROWS_BETWEEN_REPORTS == 0:
@@ -153,10 +195,14 @@ def read_table(
         values = reader.values_in(line, cells)
         # A row with a bad value is kept, or every row that names it would be reported as well.
         if reader.required <= values.keys():
-            extra = {heading.text: cells[heading.index] for heading in features} if features else {}
+            extra = {heading.text: cells[heading.index] for heading in kept} if kept else {}
             table.rows.append(Row(line, values, extra))
+            if header.format is SHIFTS:
+                _settle_last_shift(table, cells, report)
     if header.format is ROUTINGS:
         table.rows = completed(table.rows, header, sheet.source, report)
+    if "priority" in header.mapped:
+        _tell_priorities(table, rows, report)
     for name in reader.explaining:
         for row in table.rows:
             row.values.pop(name, None)

@@ -25,6 +25,8 @@ _YEAR_FIRST = re.compile(r"\d{4}([./-]\d{1,2}[./-]\d{1,2}|\d{4}(?!\d))")
 _SHORT_YEAR_FIRST = re.compile(r"\d\d[./-]\d\d?[./-]\d\d?(?!\d)")
 _MONTH_IN_WORDS = re.compile(r"[^\W\d]{3}")
 _LONGEST_DATE = 59
+# GMT+1 or (UTC-05:00). People mean east of Greenwich by a plus, where dateutil takes it for west.
+_NAMED_OFFSET = re.compile(r"\(?(?:GMT|UTC) ?([+−-]) ?(\d\d?)(?::?(\d\d))?\)?", re.IGNORECASE)
 
 # Excel stores a date as a count of days. Only counts from about 1955 to 2119 are taken for dates.
 _EXCEL_DAY_COUNT = re.compile(r"\d{5}([.,]\d+)?")
@@ -59,8 +61,9 @@ _DAY_WORDS = {
 _MINUTES_IN_DAY = 24 * 60
 # 6, 06:30, 6.30, 6h30, 0630 or 06:30:00, each also with am or pm.
 _TIME_OF_DAY = re.compile(
-    r"(?P<hour>\d{1,2})(?:[:.h]?(?P<minute>\d\d))?(?::00)?\s*(?:(?P<half>[ap])\.?m\.?)?"
+    r"(?P<hour>\d{1,2})(?:[:.h]?(?P<minute>\d\d))?(?::00)?\s*(?:(?P<half>[ap])\.? ?(?:m\.?)?)?"
 )
+_TIME_WORDS = {"noon": "12", "12 noon": "12", "midday": "12", "midnight": "0", "12 midnight": "0"}
 
 
 class _DateWords(date_parser.parserinfo):
@@ -111,6 +114,11 @@ def _offset(name: str | None, seconds: int | None) -> timezone | None:
     return None if seconds is None else timezone(timedelta(seconds=seconds))
 
 
+def _plain_offset(named: re.Match[str]) -> str:
+    sign, hours, minutes = named.groups(default="00")
+    return f" {'+' if sign == '+' else '-'}{hours:0>2}:{minutes}"
+
+
 def _from_excel_days(text: str) -> datetime | None:
     days = float(text.replace(",", "."))
     if _EARLIEST_EXCEL_DAY < days < _LATEST_EXCEL_DAY:
@@ -140,6 +148,12 @@ def _moment_in(text: str, date_order: str) -> datetime | None:
         text = f"20{text}"
     if not (_YEAR_FIRST.match(text) or _YEAR_LAST.match(text) or _MONTH_IN_WORDS.search(text)):
         return None
+    if named := _NAMED_OFFSET.search(text):
+        # An offset straight after a date would be taken for a time of day.
+        before = text[: named.start()].strip()
+        midnight = "" if re.search(r"\d[:h]\d|\d ?[ap]\.?m", before, re.IGNORECASE) else " 00:00"
+        text = before + midnight + _plain_offset(named) + text[named.end() :]
+        return _whole_date(text, _day_comes_first(text, date_order))
     with suppress(ValueError):
         return datetime.fromisoformat(text)
     return _whole_date(text, _day_comes_first(text, date_order))
@@ -205,7 +219,7 @@ def parse_days(cell: Cell) -> str:
 
 
 def _time_in(text: str) -> time | None:
-    match = _TIME_OF_DAY.fullmatch(text.casefold())
+    match = _TIME_OF_DAY.fullmatch(_TIME_WORDS.get(text.casefold(), text.casefold()))
     if not match:
         return None
     hour = int(match["hour"])

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from plant.data import LONGEST_CODE, LONGEST_TEXT, Feature, FeatureKind, FeatureValue
 from plant.files.parsing import values
+from plant.files.parsing.error_values import FailedFormula, is_error_value
 from plant.files.parsing.values import Cell, as_text, parse_text
 from plant.text import clean_text
 
@@ -20,8 +21,12 @@ def _is_quantity(cell: Cell) -> bool:
     return values.is_number(cell) and not re.match(r"0\d", as_text(cell))
 
 
+def _is_missing(cell: Cell) -> bool:
+    return as_text(cell).casefold() in _MISSING or is_error_value(cell)
+
+
 def _given(cells: Iterable[Cell]) -> list[Cell]:
-    return [cell for cell in cells if as_text(cell).casefold() not in _MISSING]
+    return [cell for cell in cells if not _is_missing(cell)]
 
 
 def holds_numbers(cells: Iterable[Cell]) -> bool:
@@ -64,18 +69,18 @@ def infer_feature(header: str, cells: Iterable[Cell]) -> Feature:
 
 
 def without_unit(feature: Feature, cell: Cell) -> Cell:
-    if feature.kind == FeatureKind.NUMBER and isinstance(cell, str):
+    if feature.kind == FeatureKind.NUMBER and type(cell) is str:
         return cell.removesuffix(feature.unit).strip()
     return cell
 
 
 def parse_feature_value(kind: str, cell: Cell | None, decimal: str = "") -> FeatureValue | None:
     """None stands for a missing value."""
-    if cell is None or as_text(cell).strip() == "":
+    if cell is None or as_text(cell).strip() == "" or isinstance(cell, FailedFormula):
         return None
     if kind == FeatureKind.CATEGORY:
         return clean_text(parse_text(cell, LONGEST_TEXT)) or None
-    if as_text(cell).casefold() in _MISSING:
+    if _is_missing(cell):
         return None
     if kind == FeatureKind.YES_NO:
         return values.parse_flag(cell)

@@ -10,6 +10,8 @@ from plant.errors import InputError
 from plant.files.columns import Column, Kind
 from plant.files.options import ReadOptions
 from plant.files.parsing import dates, unit_names, units, values
+from plant.files.parsing.error_values import FailedFormula
+from plant.files.parsing.priorities import priority_of_word
 from plant.files.parsing.values import Cell, as_text, parse_text, quoted
 from plant.text import listed
 
@@ -18,6 +20,8 @@ _CURRENCY = re.compile(r"^([$€£¥]|[A-Z]{3}) ?(?=[\d.,-])|(?<=\d) ?([$€£¥
 _MONEY_DECIMALS = 4
 # What an ERP writes where it has no date.
 _NO_DATE = ("00.00.0000", "00/00/0000", "0000-00-00", "00000000")
+# What people write where they have no number or date. #N/A is not among them: it is a failed lookup.
+_NOT_GIVEN = {"n/a", "n.a.", "na", "-", "--", "–", "—"}
 _STEP_WORD = re.compile(r"^(op|step)\W{0,2}(?=\d)", re.IGNORECASE)
 
 
@@ -42,12 +46,24 @@ def _quantity(cell: Cell, column: Column, options: ReadOptions) -> float:
     return _checked(values.parse_number(cell, options.decimal), cell, column)
 
 
+def _is_not_given(cell: Cell, column: Column) -> bool:
+    if column.required or not isinstance(cell, str) or cell.casefold() not in _NOT_GIVEN:
+        return False
+    return column.kind in NUMERIC or column.kind is Kind.MOMENT
+
+
 def parse_cell(cell: Cell, column: Column, options: ReadOptions, exact_times: bool) -> Any:
     """None for a blank. A time comes as a `Duration`, because its unit may be in another cell."""
     if cell == "":
         if column.required:
             raise InputError(f"There is no {column.name}.")
         return None
+    if isinstance(cell, FailedFormula):
+        raise InputError(f"{quoted(cell)} is a formula that has failed. Mend it or clear the cell.")
+    if _is_not_given(cell, column):
+        return None
+    if column.name == "priority" and (weight := priority_of_word(cell)):
+        return weight
     match column.kind:
         case Kind.CODE:
             return parse_text(cell, LONGEST_CODE)

@@ -1,0 +1,73 @@
+"""Orders with several lines. Each line becomes an order, coded as 'J1/2'."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from plant.data import LONGEST_CODE, Order
+from plant.files.columns import ORDERS, header_key
+from plant.files.merging.rows import Row
+from plant.files.parsing.values import as_text
+from plant.files.recognising.column_meanings import Header, Heading
+from plant.text import code_key
+
+_LINE_HEADING = re.compile(
+    r"(order|sales|salesorder|so|wo|job|auftrags)?"
+    r"(line|lineitem|ln|item|pos|position|posnr|zeile|ligne|linea|línea|riga)"
+    r"(no|nr|nbr|num|number|nummer|id)?"
+)
+_MARK = "/"
+
+
+def line_heading(header: Header) -> Heading | None:
+    """The column that numbers the lines of an order, if the table has one."""
+    if header.format is not ORDERS:
+        return None
+    unread = (one for one in header.headings if not one.column and not one.is_left_out)
+    return next((one for one in unread if _LINE_HEADING.fullmatch(header_key(one.text))), None)
+
+
+def _line_of(row: Row) -> str:
+    """Where lines have no numbers, their parts tell them apart, whatever the order of the rows."""
+    number = as_text(next(iter(row.extra.values()), ""))
+    if number.isdecimal():
+        # A spreadsheet drops the zeros of 0010, which must stay the same line.
+        return number.lstrip("0") or "0"
+    return number or row.values["part"]
+
+
+def _line_code(row: Row) -> str:
+    return f"{row.values['order']}{_MARK}{_line_of(row)}"
+
+
+def _line_that_keeps_code(rows: list[Row], whole: Order | None, known: dict[str, Order]) -> str:
+    """The line that the plant already has under the order's own code. Blank if there is none."""
+    for row in rows:
+        is_same_part = whole and code_key(row.values["part"]) == code_key(whole.part)
+        if is_same_part and code_key(_line_code(row)) not in known:
+            return code_key(_line_of(row))
+    return ""
+
+
+def code_lines(rows: list[Row], orders: Iterable[Order]) -> list[str]:
+    """Give each line of an order its own code, the same at every import. Returns those codes."""
+    known = {code_key(order.code): order for order in orders}
+    split_before = {key.rpartition(_MARK)[0] for key in known}
+    by_order = defaultdict(list)
+    for row in rows:
+        by_order[code_key(row.values["order"])].append(row)
+
+    codes = []
+    for key, lines in by_order.items():
+        if key not in split_before:
+            if len(lines) == 1 or len({code_key(_line_of(row)) for row in lines}) == 1:
+                continue
+        elif len(lines) == 1 and not lines[0].extra and code_key(_line_code(lines[0])) not in known:
+            continue
+        keeps_code = _line_that_keeps_code(lines, known.get(key), known)
+        for row in lines:
+            code = _line_code(row)
+            if code_key(_line_of(row)) != keeps_code and len(code) <= LONGEST_CODE:
+                row.values["order"] = code
+                codes.append(code)
+    return list(dict.fromkeys(codes))

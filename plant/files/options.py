@@ -28,6 +28,11 @@ CHOICES = {
         "list": "A plain table, as its headings say",
         "routes": "Routings, with a row for each part",
         "matrix": "Routings, as a matrix of parts and machines",
+        "log": "A shop-floor log, with a row for each report",
+        "skills-by-person": "Skills, with a row for each person",
+        "skills-by-machine": "Skills, with a row for each machine",
+        "weekdays": "Shifts, with a column for each weekday",
+        "dated-shifts": "Shifts, with a row for each date",
     },
     "clock": {
         "12-hour": "12-hour: 8 to 4 ends at 16:00",

@@ -68,7 +68,11 @@ def test_rework_detours_missing_ends_and_outliers_do_not_change_the_usual_route(
             (3, "Deburr", "Bench", 5, 10, "D"),
         )
     )
-    assert steps(result) == [("Hub", 10, "Lathe", 2), ("Hub", 10, "Lathe 2", 4), ("Hub", 20, "Mill", 5)]
+    assert steps(result) == [
+        ("Hub", 10, "Lathe", 2),
+        ("Hub", 10, "Lathe 2", 4),
+        ("Hub", 20, "Mill", 5),
+    ]
     assert result.plant.routings[0].setup_minutes == 30
     assert result.plant.parts[0].demand == 30
     assert {s.machine for s in result.plant.skills if s.operator == "E3"} == {"Lathe 2", "Bench"}

@@ -90,8 +90,16 @@ def _read(
 def _pattern_of(spans: list[_Span], days: list[datetime]) -> list[_Weekly]:
     """The shifts worked on at least half of their weekday's dates, but none that lies in another."""
     dates_of = Counter(day.weekday() for day in days)
-    counts = Counter((start.weekday(), start - _midnight(start), end - start) for start, end in spans)
-    usual = [shift for shift, count in counts.items() if count >= dates_of[shift[0]] / 2]
+    counts = Counter(
+        (start.weekday(), start - _midnight(start), end - start) for start, end in spans
+    )
+    uses_of_hours = Counter((start - _midnight(start), end - start) for start, end in spans)
+    usual = []
+    for shift, count in counts.items():
+        half = dates_of[shift[0]] / 2
+        # In two weeks, one Saturday of overtime is half of the Saturdays.
+        if count > half or (count == half and uses_of_hours[shift[1:]] > 1):
+            usual.append(shift)
 
     def lies_in_another(shift: _Weekly) -> bool:
         weekday, start, length = shift
@@ -185,7 +193,9 @@ def _is_date(cell: Cell) -> bool:
 def row_for_each_date(sheet: Sheet, context: Context) -> Candidate | None:
     """Closures have dates and hours too, so something must say that these are shifts."""
     options = context.options
-    if options.table not in ("", SHIFTS.name) or is_named(sheet, "closure|downtime|holiday|mainten"):
+    if options.table not in ("", SHIFTS.name) or is_named(
+        sheet, "closure|downtime|holiday|mainten"
+    ):
         return None
     for row in range(min(len(sheet.rows) - 1, ROWS_SEARCHED)):
         roles = roles_at(sheet, row, SHIFT_VOCABULARY, options)
@@ -193,7 +203,9 @@ def row_for_each_date(sheet: Sheet, context: Context) -> Candidate | None:
         if not (has >= {"start", "end"} or has >= {"date", "span"}):
             continue
         first = roles.sample(sheet)[0]
-        is_dated = any(_is_date(roles.cell(first, role)) for role in ("date", "start_date", "start"))
+        is_dated = any(
+            _is_date(roles.cell(first, role)) for role in ("date", "start_date", "start")
+        )
         if not is_dated or has & {"order", "operator", "reason"}:
             return None
         is_said = "shift" in has or options.table or options.shape == "dated-shifts"

@@ -47,7 +47,8 @@ _VOCABULARY = vocabulary_of(
         )
         + keys_of("operation no, operation num, operation number, operation seq"),
         "activity": keys_of(
-            "activity, operation, process, task, concept, tätigkeit", after="name, desc, description"
+            "activity, operation, process, task, concept, tätigkeit",
+            after="name, desc, description",
         )
         + keys_of("op desc, op description, op code, step name"),
         "type": keys_of("report type, labor type, labour type, activity type, time type, type"),

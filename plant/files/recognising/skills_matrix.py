@@ -26,7 +26,7 @@ from plant.files.report import Place, Report
 from plant.text import code_key, listed
 
 _NAMED_SKILLS = "skill|training|competen|qualifi|versatil|polyval"
-_TICKS = {*YES, *"✔ √ ☑ ✅ • * + j q".split(), "ok", "qualified", "trained", "expert", "trainer"}
+_TICKS = {*YES, *"✔√☑✅•*+jq", "ok", "qualified", "trained", "expert", "trainer"}
 _TRAINABLE = {"t", "trainable", "training", "in training", "trainee", "learning", "(x)"}
 _UNMARKED = {*NO, *BLANKS, "0", "○", "☐", "✗", "✘", "❌"}
 _LEVEL = re.compile(r"(?:l|level ?)?([1-5])")
@@ -149,11 +149,15 @@ def _lowest_qualified(marks: set[str]) -> tuple[int, str]:
     return lowest, f"counted {'; '.join(readings)}."
 
 
-def _columns_read(sheet: Sheet, layout: _Layout, context: Context, report: Report) -> dict[int, str]:
+def _columns_read(
+    sheet: Sheet, layout: _Layout, context: Context, report: Report
+) -> dict[int, str]:
     """Beside the plant's machines, a column such as 'First aid' is no machine."""
     marked = layout.marked
     if layout.across is MACHINES:
-        known = {at: code for at, code in marked.items() if code_key(code) in context.codes.machines}
+        known = {
+            at: code for at, code in marked.items() if code_key(code) in context.codes.machines
+        }
         if known and context.plant.machines:
             marked = known
     unread = [
@@ -162,7 +166,9 @@ def _columns_read(sheet: Sheet, layout: _Layout, context: Context, report: Repor
         if cell != "" and index not in marked and index not in layout.own.values()
     ]
     if unread:
-        report.warnings.append(f"{sheet.source}: not read as {layout.across.name}: {listed(unread)}.")
+        report.warnings.append(
+            f"{sheet.source}: not read as {layout.across.name}: {listed(unread)}."
+        )
     return marked
 
 

@@ -9,7 +9,13 @@ from plant.files.columns import Kind
 from plant.files.decoding.sheets import Sheet
 from plant.files.options import ReadOptions, SheetMapping
 from plant.files.parsing.values import as_text
-from plant.files.recognising import routing_shapes
+from plant.files.recognising import (
+    dated_shifts,
+    log_shape,
+    routing_shapes,
+    skills_matrix,
+    weekday_shifts,
+)
 from plant.files.recognising.candidates import Candidate, Context, Shape
 from plant.files.recognising.column_meanings import Header, sample_of
 from plant.files.recognising.find_table import check_header, find_header, mapping_for
@@ -22,6 +28,11 @@ from plant.text import code_key
 SHAPES: list[Shape] = [
     routing_shapes.row_for_each_part,
     routing_shapes.matrix,
+    log_shape.shop_floor_log,
+    skills_matrix.people_in_rows,
+    skills_matrix.machines_in_rows,
+    weekday_shifts.column_for_each_weekday,
+    dated_shifts.row_for_each_date,
 ]
 
 # Enough values, and enough of each, for the user to recognise a column.

@@ -86,13 +86,13 @@ def _reshaped(sheet: Sheet, roles: Roles, weekdays: dict[int, int], report: Repo
                 days_of[shift].append(DAYS[day])
                 lines.setdefault(shift, line)
     read = {roles.columns.get(role) for role in ("machine", "start", "end", "span", "shift")}
-    unread = [
-        f"'{label}'" for at, label in enumerate(roles.labels) if at not in {*read, *weekdays}
-    ]
+    unread = [f"'{label}'" for at, label in enumerate(roles.labels) if at not in {*read, *weekdays}]
     if unread:
         report.warnings.append(f"{sheet.source}: not read: {listed(unread)}.")
     if "machine" not in roles.columns:
-        report.warnings.append(f"{sheet.source}: no column names machines, so the hours are for all.")
+        report.warnings.append(
+            f"{sheet.source}: no column names machines, so the hours are for all."
+        )
     rows: Rows = [
         (lines[shift], [shift[0], " ".join(days), *shift[1:]]) for shift, days in days_of.items()
     ]

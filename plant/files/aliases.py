@@ -18,6 +18,10 @@ _SALARY = "hourly rate, hourly wage"
 
 # By table and column. A column needs no entry.
 ALIASES = {
+    "settings": {
+        "period_days": "planning period days, period length days, days in period, days per period",
+        "overtime_rate": "overtime factor, overtime multiplier, überstundenfaktor",
+    },
     "parts": {
         "part": f"{_PART}, code, no, id, material",
         "name": _NAME,
@@ -31,6 +35,11 @@ ALIASES = {
         "machine": _MACHINE,
         "name": _NAME,
         "copies": "qty, quantity, count",
+        "machine_type": "machine group, resource type, equipment type, maschinentyp, maschinenart",
+        "attendance": (
+            "operator attendance, attended share, attendance share, operator share, "
+            "labour ratio, labor ratio, manning ratio, bedienanteil"
+        ),
     },
     "routings": {
         "part": _PART_IN_ANOTHER_TABLE,
@@ -59,6 +68,7 @@ ALIASES = {
         "operator": _OPERATOR,
         "name": _NAME,
         "firing_cost": "release cost",
+        "overtime_hours": "max overtime, max overtime hours, overtime limit, überstunden",
         "hourly_salary": _SALARY,
     },
     "skills": {

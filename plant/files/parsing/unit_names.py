@@ -16,9 +16,9 @@ UNITS = {
     "hh:mm": "hh:mm",
 }
 _WORDS = {
-    "minutes": "min mins minute minutes minuten",
-    "hours": "h hr hrs hour hours hur stunde stunden",
-    "seconds": "s sec secs sek second seconds sekunden",
+    "minutes": "min mins minute minutes minuten minuto minutos minuti minuty 分钟",
+    "hours": "h hr hrs hour hours hur stunde stunden heure heures hora horas 小时",
+    "seconds": "s sec secs sek second seconds sekunde sekunden seconde secondes seg segundos 秒",
 }
 UNIT_OF_WORD = {word: unit for unit, words in _WORDS.items() for word in words.split()}
 # Patterns for any word that names a unit of time, and for any that means pieces.

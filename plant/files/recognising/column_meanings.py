@@ -10,20 +10,24 @@ from plant.files.columns import PARTS, ROUTINGS, TABLES, Column, Kind, TableForm
 from plant.files.decoding.sheets import Sheet
 from plant.files.parsing.unit_names import Unit, split_unit, unit_in
 from plant.files.parsing.values import Cell, as_text, is_number
+from plant.files.recognising.by_words import Unexplained, meanings_by_words
+from plant.files.recognising.column_values import ROWS_SAMPLED as ROWS_SAMPLED
+from plant.files.recognising.column_values import belie, mostly_numbers
+from plant.files.recognising.column_values import sample_of as sample_of
 from plant.files.recognising.dialects import Dialect, dialect_of, without_child_table
 from plant.files.recognising.exports import is_export_of
+from plant.files.recognising.wordings import LONGEST_HEADING, matches_of
 from plant.text import code_key
 
-ROWS_SAMPLED = 50
 # The meaning of a column of a parts file that is to be a feature, whatever it is called.
 A_FEATURE = "feature"
 # Doubts. An alias's doubt is its place in its column's list, so these lie well outside any list:
-# the user's choice beats a dialect, a dialect beats an alias, and an alias beats a bare unit.
+# the user's choice beats a dialect, a dialect beats an alias, an alias beats a bare unit, and
+# all of them beat a heading that is only matched by its words.
 _CHOSEN = -2000
 _BY_DIALECT = -1000
 _BY_UNIT = 1000
-# Longer text is a title or a note, and is not searched for a unit.
-_LONGEST_TIME_HEADING = 100
+_BY_WORDS = 2000
 # Headings of a column of units that do not say whose units they are.
 _BARE_UNIT = ("unit", "units", "uom", "un", "unitofmeasure", "einheit")
 
@@ -42,10 +46,16 @@ class Heading:
     unit: Unit = field(default_factory=Unit)
     doubt: int = 0
     is_feature: bool = False
+    # Whether the plant already has a feature of this name.
+    is_known_feature: bool = False
 
     @property
     def is_chosen(self) -> bool:
         return self.doubt == _CHOSEN
+
+    @property
+    def is_by_words(self) -> bool:
+        return self.doubt >= _BY_WORDS
 
     @property
     def is_left_out(self) -> bool:
@@ -106,12 +116,6 @@ def labels_of(cells: list[Cell]) -> list[str]:
     return labels
 
 
-def sample_of(sheet: Sheet, first_row: int, index: int) -> list[Cell]:
-    """The first few values in a column."""
-    rows = sheet.rows[first_row : first_row + ROWS_SAMPLED]
-    return [row[index] for _, row in rows if index < len(row) and row[index] != ""]
-
-
 class Guess(NamedTuple):
     doubt: int
     column: Column | None
@@ -119,11 +123,11 @@ class Guess(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def guess(table_name: str, text: str) -> Guess:
-    """What a heading suggests by itself."""
+def _known(table_name: str, text: str) -> Guess:
+    """What a heading means as a column's name or alias, with or without a unit."""
     table = TABLES[table_name]
     doubt, column = table.by_key.get(header_key(text), (0, None))
-    if table is not ROUTINGS or len(text) > _LONGEST_TIME_HEADING:
+    if table is not ROUTINGS or len(text) > LONGEST_HEADING:
         return Guess(doubt, column, Unit())
     rest, unit = split_unit(text)
     if column or unit == Unit():
@@ -141,6 +145,14 @@ def guess(table_name: str, text: str) -> Guess:
     return Guess(doubt, column, unit)
 
 
+def guess(table_name: str, text: str) -> Guess:
+    """What a heading suggests by itself."""
+    known = _known(table_name, text)
+    if known.column or not (matches := matches_of(table_name, text)):
+        return known
+    return Guess(_BY_WORDS + matches[0].rank, matches[0].column, matches[0].unit)
+
+
 def _with_meaning(heading: Heading, table: TableFormat, meaning: str, doubt: int) -> Heading:
     name, _, unit_name = meaning.partition(":")
     unit = replace(heading.unit, name=unit_name or heading.unit.name)
@@ -150,7 +162,7 @@ def _with_meaning(heading: Heading, table: TableFormat, meaning: str, doubt: int
 def _guessed(
     table: TableFormat, index: int, text: str, label: str, dialect: Dialect | None
 ) -> Heading:
-    doubt, column, unit = guess(table.name, without_child_table(text) if dialect else text)
+    doubt, column, unit = _known(table.name, without_child_table(text) if dialect else text)
     heading = Heading(index=index, text=text, label=label, column=column, unit=unit, doubt=doubt)
     if dialect and (known := dialect.meaning(text)):
         doubt_in_dialect, meaning = known
@@ -158,9 +170,19 @@ def _guessed(
     return heading
 
 
-def _mostly_numbers(cells: list[Cell]) -> bool:
-    numbers = [cell for cell in cells if is_number(cell)]
-    return len(numbers) > len(cells) / 2
+def _give(headings: list[Heading], heading: Heading, name: str) -> None:
+    if not heading.is_chosen:
+        headings[heading.index] = _with_meaning(heading, ROUTINGS, name, doubt=0)
+
+
+def _unit_columns(headings: list[Heading], sheet: Sheet, first_row: int) -> list[Heading]:
+    return [
+        heading
+        for heading in headings
+        if not heading.column
+        and header_key(heading.text) in _BARE_UNIT
+        and any(unit_in(cell) for cell in sample_of(sheet, first_row, heading.index))
+    ]
 
 
 def _settle_by_content(headings: list[Heading], sheet: Sheet, first_row: int) -> None:
@@ -172,21 +194,12 @@ def _settle_by_content(headings: list[Heading], sheet: Sheet, first_row: int) ->
     def sample(heading: Heading) -> list[Cell]:
         return sample_of(sheet, first_row, heading.index)
 
-    def holds_units(heading: Heading) -> bool:
-        if heading.column or header_key(heading.text) not in _BARE_UNIT:
-            return False
-        return any(unit_in(cell) for cell in sample(heading))
-
-    def give(heading: Heading, name: str) -> None:
-        if not heading.is_chosen:
-            headings[heading.index] = _with_meaning(heading, ROUTINGS, name, doubt=0)
-
-    units = [heading for heading in headings if holds_units(heading)]
+    units = _unit_columns(headings, sheet, first_row)
 
     # In SAP, Operation is the step's number.
     operations = named("operation")
-    if operations and not named("step") and _mostly_numbers(sample(operations[0])):
-        give(operations[0], "step")
+    if operations and not named("step") and mostly_numbers(sample(operations[0])):
+        _give(headings, operations[0], "step")
 
     # In SAP, Machine beside Work center is a time.
     machines = named("machine")
@@ -195,16 +208,58 @@ def _settle_by_content(headings: list[Heading], sheet: Sheet, first_row: int) ->
             is_before_units = any(unit.index == heading.index + 1 for unit in units)
             may_be_time = is_before_units or named("base_quantity")
             if may_be_time and header_key(heading.text) in ("machine", "maschine"):
-                give(heading, "run_minutes" if _mostly_numbers(sample(heading)) else "machine")
+                _give(
+                    headings,
+                    heading,
+                    "run_minutes" if mostly_numbers(sample(heading)) else "machine",
+                )
 
-    # One column of units is for both times. Of several, each is for the time before it.
+
+def _settle_unit_columns(headings: list[Heading], sheet: Sheet, first_row: int) -> None:
+    """One column of units is for both times. Of several, each is for the time before it."""
+    units = _unit_columns(headings, sheet, first_row)
     for heading in units:
         if len(units) == 1:
-            give(heading, "time_unit")
+            _give(headings, heading, "time_unit")
         elif heading.index > 0:
             before = headings[heading.index - 1]
             if before.column and before.is_time:
-                give(heading, before.column.name.replace("minutes", "unit"))
+                _give(headings, heading, before.column.name.replace("minutes", "unit"))
+
+
+def _drop_belied(headings: list[Heading], sheet: Sheet, first_row: int) -> None:
+    """Take its meaning from a known heading whose values are plainly of another kind."""
+    for heading in headings:
+        if not heading.column or heading.is_chosen:
+            continue
+        # A unit, or our own name for a time, leaves no doubt: other values there are faults.
+        may_be_wrong = heading.is_time and not heading.unit.name
+        if may_be_wrong or heading.column.kind is Kind.STEP:
+            cells = sample_of(sheet, first_row, heading.index)
+            if belie(cells, heading.column):
+                headings[heading.index] = replace(heading, column=None, doubt=0)
+
+
+def _add_by_words(
+    headings: list[Heading], sheet: Sheet, row: int, table: TableFormat, machines: Collection[str]
+) -> None:
+    """Give the columns that no known heading gives to headings whose words and values fit them."""
+    unexplained = Unexplained(
+        sheet=sheet,
+        row=row,
+        table=table,
+        texts=[heading.text for heading in headings],
+        free=[
+            heading.index
+            for heading in headings
+            if not (heading.column or heading.is_chosen or heading.is_known_feature)
+        ],
+        found={heading.column.name for heading in headings if heading.column},
+    )
+    for index, match in meanings_by_words(unexplained, machines).items():
+        headings[index] = replace(
+            headings[index], column=match.column, unit=match.unit, doubt=_BY_WORDS + match.rank
+        )
 
 
 def _cells_at(sheet: Sheet, row: int) -> list[Cell]:
@@ -274,8 +329,9 @@ def header_at(
     table: TableFormat,
     chosen: Mapping[str, str],
     features: Collection[str] = (),
+    machines: Collection[str] = (),
 ) -> Header:
-    """`chosen` has the meanings that the user gave, and `features` the keys of the plant's features."""
+    """`chosen` has the user's meanings. `features` and `machines` are keys of the plant's codes."""
     _, cells = sheet.rows[row]
     texts = [as_text(cell) for cell in cells]
     meanings = {code_key(label): meaning for label, meaning in chosen.items()}
@@ -289,12 +345,18 @@ def header_at(
         elif meaning is not None and _applies_to(table, meaning):
             heading = _with_meaning(heading, table, meaning, doubt=_CHOSEN)
         elif table is PARTS and code_key(text) in features:
-            heading = replace(heading, column=None)
+            heading = replace(heading, column=None, is_known_feature=True)
         headings.append(heading)
 
     first_row = row + 1
     if table is ROUTINGS:
+        if not sheet.derived:
+            _drop_belied(headings, sheet, first_row)
         _settle_by_content(headings, sheet, first_row)
+    if not is_export_of(table, texts):
+        _add_by_words(headings, sheet, row, table, machines)
+    if table is ROUTINGS:
+        _settle_unit_columns(headings, sheet, first_row)
         first_row = _add_units_around(headings, sheet, row)
     repeated = _keep_surest(headings)
     if any(_is_step_number(heading) for heading in headings):

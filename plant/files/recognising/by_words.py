@@ -1,0 +1,111 @@
+"""Meanings for the columns that no known heading explains, from their words and their values."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from plant.files.columns import CLOSURES, SHIFTS, Kind, TableFormat
+from plant.files.decoding.sheets import Sheet
+from plant.files.parsing.unit_names import Unit
+from plant.files.parsing.values import Cell
+from plant.files.recognising.column_values import are_among, are_counts_or_lists, sample_of, suit
+from plant.files.recognising.heading_words import ideas_in, is_plural, spaced
+from plant.files.recognising.wordings import LONGEST_HEADING, Match, matches_of
+
+# With this many columns found, a table that lacks one more is still surely that table.
+_ENOUGH_COLUMNS = 3
+# What a sheet of another shape takes from a header, however little else that has.
+_USED_BY_SHAPES = ("part", "demand", "route")
+_OF_WORK_DONE = {"part", "material", "order", "job", "operation", "step", "quantity"}
+_ANOTHER_MACHINE = re.compile(r"\b(prev|next|last|alt|back ?up|from|to\b|old|former|vorg|nach)")
+_BY_CODES = 100
+
+
+@dataclass(frozen=True)
+class Unexplained:
+    """A header after its known headings have been read.
+
+    `free` has the index of each of its `texts` that may yet get a meaning, and `found` the names
+    of the columns that it already gives.
+    """
+
+    sheet: Sheet
+    row: int
+    table: TableFormat
+    texts: list[str]
+    free: list[int]
+    found: Collection[str]
+
+    def sample(self, index: int) -> list[Cell]:
+        return sample_of(self.sheet, self.row + 1, index)
+
+    def missing(self, matches: dict[int, Match]) -> set[str]:
+        required = {column.name for column in self.table.columns if column.required}
+        return required - {*self.found, *(match.column.name for match in matches.values())}
+
+
+def _values_agree(match: Match, text: str, cells: list[Cell]) -> bool:
+    names_one = match.column.kind in (Kind.CODE, Kind.STEP)
+    # 'Operators' beside a machine is how many it has, or a list of them.
+    if names_one and is_plural(spaced(text)) and are_counts_or_lists(cells):
+        return False
+    return suit(cells, match.column)
+
+
+def _matches_by_words(header: Unexplained) -> dict[int, Match]:
+    """Each heading takes its likeliest column that no other heading fits better."""
+    offers = [
+        (index, match)
+        for index in header.free
+        for match in matches_of(header.table.name, header.texts[index])
+        if match.column.name not in header.found
+        and _values_agree(match, header.texts[index], header.sample(index))
+    ]
+    matches: dict[int, Match] = {}
+    for name in header.table.by_name:
+        rivals = {i: match for i, match in offers if match.column.name == name and i not in matches}
+        best = min((match.rank for match in rivals.values()), default=0)
+        matches |= {index: match for index, match in rivals.items() if match.rank == best}
+    return matches
+
+
+def _machine_by_codes(
+    header: Unexplained, matches: dict[int, Match], machines: Collection[str]
+) -> dict[int, Match]:
+    """The one column that is full of the plant's machines. Several would be the steps of a route."""
+    if not machines or header.missing(matches) - {"step"} != {"machine"}:
+        return {}
+    if not header.found and not matches:
+        return {}
+    full = [
+        index
+        for index in header.free
+        if index not in matches and are_among(header.sample(index), machines)
+    ]
+    if len(full) != 1 or _ANOTHER_MACHINE.search(spaced(header.texts[full[0]])):
+        return {}
+    return {full[0]: Match(_BY_CODES, header.table.by_name["machine"], Unit())}
+
+
+def _may_be_calendar(header: Unexplained) -> bool:
+    """A log of work done has a start and an end too, and so has any list of dates."""
+    texts = [text for text in (header.sheet.name, *header.texts) if len(text) <= LONGEST_HEADING]
+    name_ideas, *heading_ideas = [ideas_in(spaced(text)) for text in texts] or [frozenset()]
+    ideas = frozenset().union(*heading_ideas)
+    if ideas & _OF_WORK_DONE:
+        return False
+    return header.table is SHIFTS or bool((ideas | name_ideas) & {"closure", "reason"})
+
+
+def meanings_by_words(header: Unexplained, machines: Collection[str]) -> dict[int, Match]:
+    """By each heading's index. Two headings that fit a column equally both get it."""
+    matches = _matches_by_words(header)
+    matches |= _machine_by_codes(header, matches, machines)
+    if matches and header.table in (SHIFTS, CLOSURES) and not _may_be_calendar(header):
+        return {}
+    missing = header.missing(matches)
+    is_nearly_whole = len(missing) == 1 and len(header.found) + len(matches) >= _ENOUGH_COLUMNS
+    if not missing - {"step"} or is_nearly_whole:
+        return matches
+    # Stray words must not make a list of parts and their features look like another table.
+    return {i: match for i, match in matches.items() if match.column.name in _USED_BY_SHAPES}

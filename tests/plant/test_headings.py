@@ -83,9 +83,9 @@ def test_headings_are_matched_by_their_words(table, heading, column, unit):
     ("table", "headings"),
     [
         ("routings", "setup_cost, machine_cost, part_weight, queue_time, previous_machine"),
-        ("routings", "total_time, run_hours_per_batch, setup_time_each, Start Time, Op 2"),
+        ("routings", "total_time, run_hours_per_batch, setup_hours_each, Start Time, Op 2"),
         ("routings", "machine_hour_rate, processing_time_days, min_processing_time_std, Machinist"),
-        ("routings", "Number of operations, Machine A, From machine, Setup %"),
+        ("routings", "Number of operations, Machine A, From machine"),
         ("parts", "Volume, Part family, Daily demand, Demand 2027, Unit cost, Material type"),
         ("machines", "Available hours per day, Capacity"),
         ("orders", "Order date, Order line, Line no, Scrap quantity"),
@@ -128,15 +128,22 @@ def test_a_column_full_of_the_plants_machines_is_the_machine():
 
 def test_a_feature_that_the_plant_has_stays_one():
     plant = PlantData(features=(Feature("Units per year", FeatureKind.NUMBER),))
-    (part,) = read_files(files_of(a="part,Units per year\nA,400"), onto=plant).plant.parts
+    (part,) = read_files(files_of(parts="part,Units per year\nA,400"), onto=plant).plant.parts
     assert part.features == {"Units per year": 400}
 
 
 def test_stray_words_do_not_make_another_table():
     (part,) = reading(a="part,Machining time,Process no\nA,4,2").plant.parts
     assert part.features == {"Machining time": 4, "Process no": 2}
+    plant = reading(a="part,Machine group\nA,Lathes\nB,Mills").plant
+    assert [feature.code for feature in plant.features] == ["Machine group"]
     plant = reading(a="Machine,Operators\nSaw,2").plant
     assert (len(plant.machines), len(plant.skills)) == (1, 0)
+
+
+def test_a_column_that_repeats_its_codes_is_no_list_of_machines():
+    assert meanings("equipment_code,Bay\nSaw,1\nMill,2", TABLES["machines"]) == ["machine", ""]
+    assert meanings("equipment_code,Bay\nSaw,1\nSaw,2", TABLES["machines"]) == ["", ""]
 
 
 def test_a_log_of_work_is_not_taken_for_closures():

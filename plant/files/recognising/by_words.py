@@ -1,19 +1,26 @@
 """Meanings for the columns that no known heading explains, from their words and their values."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from plant.files.columns import CLOSURES, SHIFTS, Kind, TableFormat
+from plant.files.columns import CLOSURES, ORDERS, ROUTINGS, SHIFTS, Kind, TableFormat
 from plant.files.decoding.sheets import Sheet
 from plant.files.parsing.unit_names import Unit
 from plant.files.parsing.values import Cell
-from plant.files.recognising.column_values import are_among, are_counts_or_lists, sample_of, suit
+from plant.files.recognising.column_values import (
+    are_among,
+    are_counts_or_lists,
+    repeat,
+    sample_of,
+    suit,
+)
 from plant.files.recognising.heading_words import ideas_in, is_plural, spaced
 from plant.files.recognising.wordings import LONGEST_HEADING, Match, matches_of
 
-# With this many columns found, a table that lacks one more is still surely that table.
-_ENOUGH_COLUMNS = 3
+# With this much evidence, a table that lacks one column is still surely that table. A known heading
+# counts twice, and one that is matched by its words once.
+_ENOUGH_EVIDENCE = 5
 # What a sheet of another shape takes from a header, however little else that has.
 _USED_BY_SHAPES = ("part", "demand", "route")
 _OF_WORK_DONE = {"part", "material", "order", "job", "operation", "step", "quantity"}
@@ -25,8 +32,8 @@ _BY_CODES = 100
 class Unexplained:
     """A header after its known headings have been read.
 
-    `free` has the index of each of its `texts` that may yet get a meaning, and `found` the names
-    of the columns that it already gives.
+    `free` has the index of each of its `texts` that may yet get a meaning, and `found` that of
+    each column that it already gives.
     """
 
     sheet: Sheet
@@ -34,7 +41,7 @@ class Unexplained:
     table: TableFormat
     texts: list[str]
     free: list[int]
-    found: Collection[str]
+    found: Mapping[str, int]
 
     def sample(self, index: int) -> list[Cell]:
         return sample_of(self.sheet, self.row + 1, index)
@@ -44,10 +51,15 @@ class Unexplained:
         return required - {*self.found, *(match.column.name for match in matches.values())}
 
 
-def _values_agree(match: Match, text: str, cells: list[Cell]) -> bool:
+def _values_agree(header: Unexplained, index: int, match: Match) -> bool:
+    cells = header.sample(index)
+    # A list of machines names each once, where a log names them again and again.
+    is_list = header.table.identity == (match.column.field,) and header.table is not ORDERS
+    if is_list and repeat(cells):
+        return False
     names_one = match.column.kind in (Kind.CODE, Kind.STEP)
     # 'Operators' beside a machine is how many it has, or a list of them.
-    if names_one and is_plural(spaced(text)) and are_counts_or_lists(cells):
+    if names_one and is_plural(spaced(header.texts[index])) and are_counts_or_lists(cells):
         return False
     return suit(cells, match.column)
 
@@ -58,8 +70,7 @@ def _matches_by_words(header: Unexplained) -> dict[int, Match]:
         (index, match)
         for index in header.free
         for match in matches_of(header.table.name, header.texts[index])
-        if match.column.name not in header.found
-        and _values_agree(match, header.texts[index], header.sample(index))
+        if match.column.name not in header.found and _values_agree(header, index, match)
     ]
     matches: dict[int, Match] = {}
     for name in header.table.by_name:
@@ -97,14 +108,25 @@ def _may_be_calendar(header: Unexplained) -> bool:
     return header.table is SHIFTS or bool((ideas | name_ideas) & {"closure", "reason"})
 
 
+def _may_be_routings(header: Unexplained, matches: dict[int, Match]) -> bool:
+    """With no steps, no times and a row for each part, a machine may be a mere feature of it."""
+    columns = {**header.found, **{match.column.name: index for index, match in matches.items()}}
+    if header.missing(matches) != {"step"} or {"part", "machine"} <= header.found.keys():
+        return True
+    return "run_minutes" in columns or repeat(header.sample(columns["part"]))
+
+
 def meanings_by_words(header: Unexplained, machines: Collection[str]) -> dict[int, Match]:
     """By each heading's index. Two headings that fit a column equally both get it."""
     matches = _matches_by_words(header)
     matches |= _machine_by_codes(header, matches, machines)
     if matches and header.table in (SHIFTS, CLOSURES) and not _may_be_calendar(header):
         return {}
+    if header.table is ROUTINGS and not _may_be_routings(header, matches):
+        return {}
     missing = header.missing(matches)
-    is_nearly_whole = len(missing) == 1 and len(header.found) + len(matches) >= _ENOUGH_COLUMNS
+    evidence = 2 * len(header.found) + len(matches)
+    is_nearly_whole = len(missing) == 1 and evidence >= _ENOUGH_EVIDENCE
     if not missing - {"step"} or is_nearly_whole:
         return matches
     # Stray words must not make a list of parts and their features look like another table.

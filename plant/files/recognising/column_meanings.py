@@ -254,7 +254,7 @@ def _add_by_words(
             for heading in headings
             if not (heading.column or heading.is_chosen or heading.is_known_feature)
         ],
-        found={heading.column.name for heading in headings if heading.column},
+        found={heading.column.name: heading.index for heading in headings if heading.column},
     )
     for index, match in meanings_by_words(unexplained, machines).items():
         headings[index] = replace(

@@ -70,6 +70,10 @@ def are_counts_or_lists(cells: list[Cell]) -> bool:
     return mostly_numbers(cells) or any(re.search("[,;|]", as_text(cell)) for cell in cells)
 
 
+def repeat(cells: list[Cell]) -> bool:
+    return len(set(cells)) < len(cells)
+
+
 def are_among(cells: list[Cell], keys: Collection[str]) -> bool:
     """Numbers prove nothing: steps and quantities may equal a plant's codes by chance."""
     if not cells or mostly_numbers(cells):

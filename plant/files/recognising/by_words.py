@@ -54,7 +54,7 @@ class Unexplained:
 def _values_agree(header: Unexplained, index: int, match: Match) -> bool:
     cells = header.sample(index)
     # A list of machines names each once, where a log names them again and again.
-    is_list = header.table.identity == (match.column.field,) and header.table is not ORDERS
+    is_list = header.table.identity == (match.column.name,) and header.table is not ORDERS
     if is_list and repeat(cells):
         return False
     names_one = match.column.kind in (Kind.CODE, Kind.STEP)

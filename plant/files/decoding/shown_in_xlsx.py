@@ -84,6 +84,7 @@ class _SheetReader:
             self.column = -1
         elif name == "v" and self.is_error:
             self.parser.CharacterDataHandler = self._name_error
+            self.parser.EndElementHandler = self._end_error
 
     def _start_cell(self, attributes: dict[str, str]) -> None:
         letters = attributes.get("r", "").rstrip("0123456789")
@@ -94,7 +95,10 @@ class _SheetReader:
 
     def _name_error(self, text: str) -> None:
         self.shown.texts[self.row, self.column] = FailedFormula(text.strip())
+
+    def _end_error(self, _: str) -> None:
         self.parser.CharacterDataHandler = None
+        self.parser.EndElementHandler = None
 
 
 def shown_in_xlsx(archive: ZipFile) -> dict[str, Shown]:

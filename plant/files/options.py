@@ -17,6 +17,20 @@ CHOICES = {
     },
     "duration": {"mm:ss": "Minutes and seconds", "hh:mm": "Hours and minutes"},
     "matrix": {"parts-in-rows": "Each row is a part", "machines-in-rows": "Each row is a machine"},
+    "matrix_numbers": {
+        "minutes": "Times in minutes",
+        "hours": "Times in hours",
+        "seconds": "Times in seconds",
+        "steps": "Step numbers",
+        "machines": "Machines, in the order of the steps",
+        "features": "Features of the parts",
+    },
+    "matrix_marks": {
+        "machines": "Machines that the parts visit",
+        "features": "Features of the parts",
+    },
+    "step_columns": {"machines": "Yes, the numbers are machines"},
+    "times_by": {"step": "A column for each step", "machine": "A column for each machine"},
     "route_separator": {
         "dash": "Dashes",
         "space": "Spaces",
@@ -83,6 +97,10 @@ class ReadOptions:
     with_money: bool = True
     shape: str = ""
     clock: str = ""
+    matrix_numbers: str = ""
+    matrix_marks: str = ""
+    step_columns: str = ""
+    times_by: str = ""
 
     def answers(self) -> dict[str, str]:
         """Those of the questions in `CHOICES` that are answered."""

@@ -44,7 +44,7 @@ class Question:
     @property
     def choices(self) -> dict[str, str]:
         choices = CHOICES[self.option]
-        if self.option == "shape" and self.examples:
+        if self.option in ("shape", "matrix_numbers") and self.examples:
             # Of all the shapes, only those that fit the sheet are offered.
             return {answer: choices[answer] for answer in self.examples}
         return choices

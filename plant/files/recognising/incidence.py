@@ -1,230 +1,133 @@
-"""A sheet of parts by machines, either way round, with marks or step numbers where they meet."""
+"""A sheet of parts by machines, either way round, with marks, steps or times where they meet."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from statistics import median
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from plant.data import STEP_GAP, PlantData
-from plant.files.columns import PARTS, ROUTINGS
+from plant.data import STEP_GAP
 from plant.files.decoding.sheets import Sheet
-from plant.files.options import ReadOptions
-from plant.files.parsing.values import Cell, Rows, as_text, quoted
-from plant.files.recognising.body import TOTAL
-from plant.files.recognising.column_meanings import guess
+from plant.files.parsing.unit_names import Unit
+from plant.files.parsing.values import Rows, as_text, quoted
+from plant.files.recognising.candidates import Context
+from plant.files.recognising.matrix_grid import (
+    NO_VISIT,
+    USUAL_SHARE,
+    YES_OR_NO,
+    Grid,
+    grid_of,
+    visits_in,
+)
+from plant.files.recognising.matrix_numbers import (
+    FEATURES,
+    STEPS,
+    examples_of,
+    holds_times,
+    look_like_steps,
+    unit_of_times,
+)
+from plant.files.recognising.shape_words import (
+    Caption,
+    caption_of,
+    names_feature,
+    names_machine,
+)
 from plant.files.recognising.shapes import Reshaped, derived
 from plant.files.report import Ambiguous, Place, Report
 from plant.text import code_key, listed
 
-_MARKS = ("x", "×", "✓", "✔", "*", "•", "●", "y", "yes")
-_BLANKS = ("", "0", "-", "–", ".", "n", "no")
-_YES_OR_NO = ("y", "yes", "n", "no")
-# Headings of a column that counts a row's entries.
-_COUNT = re.compile(
-    r"count|(no\.?|number|#) (of )?(ops|operations|steps|machines|parts)", re.IGNORECASE
-)
-_BETWEEN_STEPS = re.compile(r"\s*[,;/&+ ]\s*")
-_STEP_NUMBER = re.compile("[0-9]{1,6}")
-# A rule holds for a sheet if it holds for this share of its lines, as real ones have exceptions.
-_USUAL_SHARE = 0.8
-# Numbers this many times the sheet's usual one are quantities, not steps.
-_QUANTITY_FACTOR = 10
 # A sheet that is surely of routings is a matrix with faults, unless one entry in so many is stray.
 _ENTRIES_PER_STRAY = 5
 
-# The steps at which a part visits a machine. None stands for a stray cell, which names no steps.
-Visits = tuple[int, ...]
-_NO_VISIT: Visits = ()
-_MARK: Visits = (1,)
+# Parts skip many machines, but have most features: this share of gaps suggests machines.
+_SHARE_OF_GAPS = 0.2
+_FEWEST_UNKNOWN_MACHINES = 3
 
 # A role says what the codes along one side of the matrix are: 'part', 'machine', or '' if unknown.
 _OTHER_ROLE = {"part": "machine", "machine": "part"}
 _ROLE_OF_ROWS_BY_ANSWER = {"parts-in-rows": "part", "machines-in-rows": "machine"}
 
 
-@lru_cache(maxsize=4096, typed=True)
-def _visits(cell: Cell) -> Visits | None:
-    """The steps that a cell names, with a mark as step 1. None if it is neither."""
-    text = as_text(cell).casefold()
-    if text in _BLANKS:
-        return _NO_VISIT
-    if text in _MARKS:
-        return _MARK
-    words = _BETWEEN_STEPS.split(text)
-    if all(_STEP_NUMBER.fullmatch(word) for word in words):
-        return tuple(int(word) for word in words)
-    return None
-
-
-def _are_routes(lines: Iterable[Iterable[Visits | None]]) -> bool:
-    """Step numbers, unlike measurements, do not repeat within a part, and start alike."""
-    routes = []
-    for line in lines:
-        route = [step for visits in line if visits for step in visits]
-        if route:
-            routes.append(route)
-    first_steps = Counter(min(route) for route in routes if len(set(route)) == len(route))
-    starting_alike = max(first_steps.values(), default=0)
-    return starting_alike > 1 and starting_alike >= _USUAL_SHARE * len(routes)
+_NUMBERED = {
+    "part": re.compile(r"(p|part|j|job)[\W_]?\d+", re.IGNORECASE),
+    "machine": re.compile(r"(m|machine)[\W_]?\d+", re.IGNORECASE),
+}
 
 
 @dataclass(frozen=True)
-class _Grid:
-    """A sheet laid out as a matrix, which it may yet prove not to be."""
+class _Evidence:
+    """A grid, with what is known around it. `surely` means that the sheet is of routings."""
 
-    header_line: int
-    headings: list[str]
-    rows: Rows
-    # The column of the rows' codes, and the role that its heading gives them.
-    code_column: int
-    corner_role: str
-    # The columns that describe a row's part, such as its demand, by their names in `PARTS`.
-    part_columns: dict[str, int]
-    step_columns: list[int]
-    # The headings of the columns that hold some quantity, and are not read.
-    quantities: list[str]
+    grid: Grid
+    context: Context
+    caption: Caption
+    surely: bool
 
-    @cached_property
-    def codes_across(self) -> list[str]:
-        return [self.headings[index] for index in self.step_columns]
+    def role_of(self, codes: Sequence[str]) -> str:
+        """Codes tell their role if they are known, or if they are like 'P1' or 'Machine 2'."""
+        known = {"part": self.context.codes.parts, "machine": self.context.codes.machines}
+        for role, numbered in _NUMBERED.items():
+            fitting = [
+                code for code in codes if code_key(code) in known[role] or numbered.fullmatch(code)
+            ]
+            if len(fitting) > USUAL_SHARE * len(codes):
+                return role
+        return ""
 
-    @cached_property
-    def codes_down(self) -> list[str]:
-        return [as_text(cells[self.code_column]) for _, cells in self.rows]
+    @property
+    def cannot_be_features(self) -> bool:
+        grid = self.grid
+        has_blank_corner = not grid.headings[grid.code_column]
+        is_said = self.surely or self.context.options.matrix
+        return bool(is_said or has_blank_corner or self.role_of(grid.codes_across))
 
-    @cached_property
-    def entries(self) -> list[list[Visits | None]]:
-        return [[_visits(cells[index]) for index in self.step_columns] for _, cells in self.rows]
+    def sound_like_machines(self, codes: Sequence[str]) -> bool:
+        known = self.context.codes.machines
+        fitting = [code for code in codes if code_key(code) in known or names_machine(code)]
+        return len(fitting) >= len(codes) / 2
 
-    @cached_property
-    def counts(self) -> Counter[Visits | None]:
-        return Counter(visits for row in self.entries for visits in row)
-
-    @cached_property
-    def marks_only(self) -> bool:
-        return self.counts.keys() <= {_NO_VISIT, _MARK, None}
-
-    @cached_property
-    def rows_are_routes(self) -> bool:
-        return _are_routes(self.entries)
-
-    @cached_property
-    def columns_are_routes(self) -> bool:
-        return _are_routes(zip(*self.entries, strict=True))
-
-
-def _role_of_heading(text: str) -> str:
-    # As a heading of routings, 'machines' would mean a whole route.
-    if text.strip().casefold() == "machines":
-        return "machine"
-    singular = text.rstrip("sS")
-    column = guess(ROUTINGS.name, text).column or guess(ROUTINGS.name, singular).column
-    if column and column.name in ("part", "machine"):
-        return column.name
-    return ""
+    def may_be_machines(self, has_pattern_of_visits: bool) -> bool:
+        """Whether columns that could be features may as well be machines."""
+        codes = self.grid.codes_across
+        if self.sound_like_machines(codes):
+            return True
+        if self.grid.corner_role != "part" or any(names_feature(code) for code in codes):
+            return False
+        options = self.context.options
+        if options.matrix_numbers or options.matrix_marks or self.caption.says_times:
+            return True
+        return has_pattern_of_visits and len(codes) >= _FEWEST_UNKNOWN_MACHINES
 
 
-def _role_of_codes(codes: list[str], plant: PlantData) -> str:
-    """Codes tell their role if the plant has them, or if they are like 'P1' or 'Machine 2'."""
-    for role, records in (("part", plant.parts), ("machine", plant.machines)):
-        known = {code_key(record.code) for record in records}
-        numbered = re.compile(rf"({role[0]}|{role})\W?\d+", re.IGNORECASE)
-        fitting = [code for code in codes if code_key(code) in known or numbered.fullmatch(code)]
-        if len(fitting) > _USUAL_SHARE * len(codes):
-            return role
-    return ""
-
-
-def _quantity_columns(columns: list[int], rows: Rows) -> list[int]:
-    """A column that is full of varying numbers far above the usual ones is no machine's steps."""
-    numbers_by_column = {
-        index: [max(_visits(cells[index]) or [0]) for _, cells in rows] for index in columns
-    }
-    all_numbers = [number for numbers in numbers_by_column.values() for number in numbers if number]
-    usual = median(all_numbers or [0])
-    quantities = []
-    for index, numbers in numbers_by_column.items():
-        is_full = min(numbers) > 0
-        varies = len(set(numbers)) > 1
-        if is_full and varies and median(numbers) > _QUANTITY_FACTOR * usual:
-            quantities.append(index)
-    return quantities
-
-
-def _part_columns(headings: list[str], code_column: int) -> dict[str, int]:
-    columns = {}
-    for index in range(code_column + 1, len(headings)):
-        text = headings[index]
-        # Beside a matrix, a volume is how many are made and not the part's size.
-        as_demand = text.casefold().replace("volume", "demand")
-        column = guess(PARTS.name, as_demand).column or guess(PARTS.name, text).column
-        if column and not column.required:
-            columns[column.name] = index
-    return columns
-
-
-def _may_be_code(heading: str, options: ReadOptions) -> bool:
-    is_left_out = options.columns.get(heading) == ""
-    is_summary = TOTAL.fullmatch(heading) or _COUNT.fullmatch(heading)
-    return bool(heading) and not is_left_out and not is_summary
-
-
-def _first_filled(cells: list[Cell]) -> int:
-    return next(index for index, cell in enumerate(cells) if cell != "")
-
-
-def _grid_of(sheet: Sheet, header_row: int, options: ReadOptions) -> _Grid | None:
-    """None if the sheet is too small for a matrix."""
-    header_line, header_cells = sheet.rows[header_row]
-    body = sheet.rows[header_row + 1 :]
-    if not body:
-        return None
-    code_column = min(_first_filled(cells) for _, cells in body)
-    # The blanks give the codes a heading even where the header ends before them.
-    headings = [as_text(cell) for cell in header_cells] + [""] * (code_column + 1)
-    # A corner such as 'Part/Machine' names the rows first.
-    corner_words = re.split(r"[\\/]", headings[code_column])
-    corner_role = _role_of_heading(corner_words[0])
-
-    rows: Rows = []
-    for line, cells in body:
-        padded = cells + [""] * (len(headings) - len(cells))
-        if not TOTAL.fullmatch(as_text(padded[code_column])):
-            rows.append((line, padded))
-    if not rows:
-        return None
-
-    part_columns = _part_columns(headings, code_column) if corner_role == "part" else {}
-    columns = [
-        index
-        for index in range(code_column + 1, len(headings))
-        if index not in part_columns.values() and _may_be_code(headings[index], options)
-    ]
-    quantities = _quantity_columns(columns, rows) if corner_role == "part" else []
-    step_columns = [index for index in columns if index not in quantities]
-    if len(step_columns) < 2:
-        return None
-    return _Grid(
-        header_line=header_line,
-        headings=headings,
-        rows=rows,
-        code_column=code_column,
-        corner_role=corner_role,
-        part_columns=part_columns,
-        step_columns=step_columns,
-        quantities=[headings[index] for index in quantities],
+def _are_yes_and_no_machines(evidence: _Evidence) -> bool:
+    """Yes and no are how features are written, and a matrix only where something else says so."""
+    if not evidence.may_be_machines(has_pattern_of_visits=True):
+        return False
+    if evidence.grid.corner_role == "machine":
+        return True
+    if answer := evidence.context.options.matrix_marks:
+        return answer != FEATURES
+    raise Ambiguous(
+        "matrix_marks",
+        f"Are {listed(evidence.grid.codes_across)} machines, or features of the parts?",
+        examples_of(evidence.grid, ["machines", FEATURES], parts_in_rows=True),
     )
 
 
-def _entries_look_like_routings(grid: _Grid) -> bool:
-    # Yes and no are how features are written, and a matrix only where something else says so.
-    _, first_row = grid.rows[0]
-    if any(as_text(first_row[index]).casefold() in _YES_OR_NO for index in grid.step_columns):
+def _is_matrix_of_steps(evidence: _Evidence) -> bool:
+    """Marks count as steps here."""
+    grid = evidence.grid
+    filled = grid.counts.total() - grid.counts[NO_VISIT]
+    strays = grid.counts[None]
+    if not filled:
         return False
+    if evidence.cannot_be_features:
+        return strays < filled / _ENTRIES_PER_STRAY
+    if strays:
+        return False
+    if any(as_text(cell).casefold() in YES_OR_NO for row in grid.first_cells for cell in row):
+        return grid.marks_only and _are_yes_and_no_machines(evidence)
     # Quantities beside columns without a gap are more likely all features.
-    if grid.quantities and grid.counts[_NO_VISIT] == 0:
+    if grid.quantities and grid.counts[NO_VISIT] == 0:
         return False
     return (
         grid.marks_only
@@ -233,37 +136,91 @@ def _entries_look_like_routings(grid: _Grid) -> bool:
     )
 
 
-def _is_matrix(grid: _Grid, options: ReadOptions, plant: PlantData, surely: bool) -> bool:
-    features = {code_key(feature.code) for feature in plant.features}
-    if not surely and any(code_key(code) in features for code in grid.codes_across):
-        return False
-    filled = grid.counts.total() - grid.counts[_NO_VISIT]
-    strays = grid.counts[None]
-    if not filled:
-        return False
-    has_blank_corner = not grid.headings[grid.code_column]
-    if surely or options.matrix or has_blank_corner or _role_of_codes(grid.codes_across, plant):
-        return strays < filled / _ENTRIES_PER_STRAY
-    return strays == 0 and _entries_look_like_routings(grid)
-
-
-def _has_parts_in_rows(grid: _Grid, options: ReadOptions, plant: PlantData) -> bool:
-    """By the user's answer, the corner, the codes or the step numbers, in that order."""
-    role_of_rows = (
-        _ROLE_OF_ROWS_BY_ANSWER.get(options.matrix, options.matrix)
+def _role_of_rows(evidence: _Evidence) -> str:
+    """By the user's answer, the corner or the codes, in that order."""
+    grid = evidence.grid
+    answer = evidence.context.options.matrix
+    return (
+        _ROLE_OF_ROWS_BY_ANSWER.get(answer, answer)
         or grid.corner_role
-        or _role_of_codes(grid.codes_down, plant)
-        or _OTHER_ROLE.get(_role_of_codes(grid.codes_across, plant))
+        or evidence.role_of(grid.codes_down)
+        or _OTHER_ROLE.get(evidence.role_of(grid.codes_across), "")
     )
-    if role_of_rows:
-        return role_of_rows == "part"
-    if grid.marks_only or grid.rows_are_routes == grid.columns_are_routes:
-        example = quoted(grid.codes_down[0])
-        raise Ambiguous("matrix", f"This is a matrix. Is {example} a part or a machine?")
-    return grid.rows_are_routes
 
 
-def _routings_in(grid: _Grid, parts_in_rows: bool, source: str, report: Report) -> Rows:
+def _has_parts_in_rows(evidence: _Evidence, of_steps: bool) -> bool:
+    grid = evidence.grid
+    if role := _role_of_rows(evidence):
+        return role == "part"
+    if of_steps and not grid.marks_only and grid.rows_are_routes != grid.columns_are_routes:
+        return grid.rows_are_routes
+    across = evidence.sound_like_machines(grid.codes_across)
+    if not of_steps and across != evidence.sound_like_machines(grid.codes_down):
+        return across
+    question = f"This is a matrix. Is {quoted(grid.codes_down[0])} a part or a machine?"
+    raise Ambiguous("matrix", question, examples_either_way(grid, grid))
+
+
+def examples_either_way(parts_in_rows: Grid, machines_in_rows: Grid) -> dict[str, list[str]]:
+    return {
+        "parts-in-rows": examples_of(parts_in_rows, ["machines"], True)["machines"],
+        "machines-in-rows": examples_of(machines_in_rows, ["machines"], False)["machines"],
+    }
+
+
+def _has_many_gaps(grid: Grid) -> bool:
+    """Gaps all over the sheet, and not just in a feature that few parts have."""
+    with_gaps = [column for column in zip(*grid.entries, strict=True) if NO_VISIT in column]
+    are_spread = len(with_gaps) >= USUAL_SHARE * len(grid.step_columns)
+    return are_spread and grid.counts[NO_VISIT] >= _SHARE_OF_GAPS * grid.counts.total()
+
+
+def _unit_if_times(evidence: _Evidence, as_steps: Grid) -> Unit | str | None:
+    """The unit if the numbers are times, `STEPS` or `FEATURES`, or None if nothing is in doubt."""
+    grid = evidence.grid
+    options = evidence.context.options
+    if as_steps.marks_only and not as_steps.counts[None] and not as_steps.quantities:
+        return None
+    is_matrix = evidence.cannot_be_features
+    may_be_steps = _is_matrix_of_steps(replace(evidence, grid=as_steps))
+    has_machines_down = grid.corner_role == "machine" and evidence.caption.says_times
+    may_be_times = has_machines_down or evidence.may_be_machines(_has_many_gaps(grid))
+    if not (is_matrix or may_be_steps or may_be_times):
+        return None
+    answer = options.matrix_numbers
+    if answer and answer != "machines":
+        return answer if answer in (STEPS, FEATURES) else Unit(answer, evidence.caption.unit.per)
+
+    role = _role_of_rows(evidence)
+    are_steps = may_be_steps and look_like_steps(as_steps, role)
+    if are_steps and not evidence.caption.unit.name:
+        return None
+    if not are_steps:
+        unit = unit_of_times(grid, evidence.caption)
+        if unit is not None:
+            return unit
+        # Beside other sheets, the unit may have been given for those.
+        if options.time_unit and not evidence.context.others:
+            return Unit(options.time_unit)
+
+    answers = ["minutes", "hours", "seconds"]
+    meanings = ["times on the machines (in which unit?)"]
+    if not as_steps.counts[None]:
+        answers.append(STEPS)
+        meanings.append("step numbers")
+    if not is_matrix:
+        answers.append(FEATURES)
+        meanings.append("features of the parts")
+    if len(meanings) == 1:
+        return Unit()
+    raise Ambiguous(
+        "matrix_numbers",
+        f"Are the numbers under {listed(grid.codes_across)} {listed(meanings, last='or')}?",
+        examples_of(grid, answers, parts_in_rows=role != "machine"),
+    )
+
+
+def _routings_in(grid: Grid, parts_in_rows: bool, source: str, report: Report) -> Rows:
     """Part, step and machine for each visit. Stray cells are reported."""
     routings: Rows = []
     for row, (line, cells) in enumerate(grid.rows):
@@ -286,7 +243,7 @@ def _routings_in(grid: _Grid, parts_in_rows: bool, source: str, report: Report) 
     return routings
 
 
-def _parts_and_machines(sheet: Sheet, grid: _Grid, parts_in_rows: bool) -> list[Sheet]:
+def _parts_and_machines(sheet: Sheet, grid: Grid, parts_in_rows: bool) -> list[Sheet]:
     """Tables of their own keep the sheet's order, and those that have no entry."""
     across: Rows = [(grid.header_line, [code]) for code in grid.codes_across]
     if parts_in_rows:
@@ -304,14 +261,38 @@ def _parts_and_machines(sheet: Sheet, grid: _Grid, parts_in_rows: bool) -> list[
     ]
 
 
-def matrix_of(
-    sheet: Sheet, row: int, options: ReadOptions, plant: PlantData, report: Report, surely: bool
-) -> Reshaped | None:
-    """Unless the sheet is `surely` of routings, a stray cell means that it is no matrix."""
-    grid = _grid_of(sheet, row, options)
-    if not grid or not _is_matrix(grid, options, plant, surely):
-        return None
-    parts_in_rows = _has_parts_in_rows(grid, options, plant)
+def _timed_routings(sheet: Sheet, grid: Grid, parts_in_rows: bool, caption: Caption) -> Sheet:
+    routings: Rows = []
+    for row, (line, cells) in enumerate(grid.rows):
+        for column, index in enumerate(grid.step_columns):
+            cell = cells[index]
+            if visits_in(cell) == NO_VISIT or not grid.codes_down[row]:
+                continue
+            down, across = grid.codes_down[row], grid.codes_across[column]
+            if parts_in_rows:
+                routings.append((line, [down, STEP_GAP * (column + 1), across, cell]))
+            else:
+                routings.append((line, [across, STEP_GAP * (row + 1), down, cell]))
+    columns = ["part", "step", "machine", caption.heading]
+    return derived(sheet, "routings", grid.header_line, columns=columns, rows=routings)
+
+
+def _matrix_of_times(sheet: Sheet, evidence: _Evidence, unit: Unit, report: Report) -> Reshaped:
+    grid = evidence.grid
+    parts_in_rows = _has_parts_in_rows(evidence, of_steps=False)
+    each = "part" if parts_in_rows else "machine"
+    about = f"routings, as a matrix of times with a row for each {each}"
+    report.warnings.append(
+        f"{sheet.source} was read as {about}. "
+        "Times give no order of steps, so the order of the machines stands in for it."
+    )
+    routings = _timed_routings(sheet, grid, parts_in_rows, replace(evidence.caption, unit=unit))
+    return Reshaped(about, [*_parts_and_machines(sheet, grid, parts_in_rows), routings])
+
+
+def _matrix_of_steps(sheet: Sheet, evidence: _Evidence, report: Report) -> Reshaped:
+    grid = evidence.grid
+    parts_in_rows = _has_parts_in_rows(evidence, of_steps=True)
     steps = _routings_in(grid, parts_in_rows, sheet.source, report)
 
     about = f"routings, as a matrix with a row for each {'part' if parts_in_rows else 'machine'}"
@@ -325,3 +306,26 @@ def matrix_of(
         sheet, "routings", grid.header_line, columns=["part", "step", "machine"], rows=steps
     )
     return Reshaped(about, [*_parts_and_machines(sheet, grid, parts_in_rows), routings])
+
+
+def matrix_of(
+    sheet: Sheet, row: int, context: Context, report: Report, surely: bool
+) -> Reshaped | None:
+    """Unless the sheet is `surely` of routings, a stray cell means that it is no matrix."""
+    grid = grid_of(sheet, row, context.options)
+    if not grid:
+        return None
+    features = {code_key(feature.code) for feature in context.plant.features}
+    if not surely and any(code_key(code) in features for code in grid.codes_across):
+        return None
+    evidence = _Evidence(grid, context, caption_of(sheet, row), surely)
+
+    if holds_times(grid.first_cells):
+        whole = grid_of(sheet, row, context.options, of_times=True) if grid.quantities else grid
+        of_times = replace(evidence, grid=whole or grid)
+        meaning = _unit_if_times(of_times, as_steps=grid)
+        if isinstance(meaning, Unit):
+            return _matrix_of_times(sheet, of_times, meaning, report)
+        if meaning:
+            return _matrix_of_steps(sheet, evidence, report) if meaning == STEPS else None
+    return _matrix_of_steps(sheet, evidence, report) if _is_matrix_of_steps(evidence) else None

@@ -6,6 +6,7 @@ from plant.files.recognising.candidates import Candidate, Context, Strength, tri
 from plant.files.recognising.column_meanings import header_at
 from plant.files.recognising.find_table import named_table
 from plant.files.recognising.incidence import matrix_of
+from plant.files.recognising.shape_words import caption_in
 from plant.files.recognising.shapes import Reshaped, one_column_for_each_step, route_in_one_cell
 from plant.files.report import Report
 
@@ -18,7 +19,14 @@ def _may_be_reshaped(context: Context) -> bool:
 
 
 def _named(sheet: Sheet, context: Context) -> TableFormat | None:
-    return ROUTINGS if context.options.table else named_table(sheet)
+    if context.options.table:
+        return ROUTINGS
+    named = named_table(sheet)
+    caption = caption_in(sheet.name)
+    # 'Machine times' and 'Part sequences' are no lists of machines or parts.
+    if named in (PARTS, MACHINES) and (caption.says_times or caption.says_route):
+        return None
+    return named
 
 
 def row_for_each_part(sheet: Sheet, context: Context) -> Candidate | None:
@@ -32,7 +40,7 @@ def row_for_each_part(sheet: Sheet, context: Context) -> Candidate | None:
 
     def reshape(report: Report) -> Reshaped | None:
         in_one_cell = route_in_one_cell(sheet, header, options, report, surely=surely)
-        return in_one_cell or one_column_for_each_step(sheet, header, report)
+        return in_one_cell or one_column_for_each_step(sheet, header, context, report)
 
     return tried("routes", Strength.CERTAIN, reshape, header)
 
@@ -49,7 +57,7 @@ def matrix(sheet: Sheet, context: Context) -> Candidate | None:
     surely = named is ROUTINGS or "matrix" in sheet.name.casefold()
 
     def reshape(report: Report) -> Reshaped | None:
-        return matrix_of(sheet, header.row, options, context.plant, report, surely=surely)
+        return matrix_of(sheet, header.row, context, report, surely=surely)
 
     as_routings = header_at(sheet, header.row, ROUTINGS, options.columns)
     return tried("matrix", Strength.CLEAR, reshape, as_routings)

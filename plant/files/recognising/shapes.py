@@ -5,14 +5,23 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from plant.data import STEP_GAP
-from plant.files.columns import PARTS, header_key
+from plant.files.columns import PARTS
 from plant.files.decoding.sheets import Sheet
 from plant.files.options import ReadOptions
-from plant.files.parsing.values import Cell, Rows, as_text, is_number, quoted
+from plant.files.parsing.values import Cell, Rows, as_text, quoted
 from plant.files.recognising.body import TOTAL, body_of
-from plant.files.recognising.column_meanings import Header, Heading, guess, header_at, sample_of
-from plant.files.report import Ambiguous, Report
-from plant.text import code_key, listed
+from plant.files.recognising.candidates import Context
+from plant.files.recognising.column_meanings import Header, Heading, header_at, sample_of
+from plant.files.recognising.route_lists import (
+    listed_route_heading,
+    time_list_headings,
+    time_lists,
+    without_brackets,
+)
+from plant.files.recognising.shape_words import time_heading
+from plant.files.recognising.step_columns import NO_STEP, StepGroup, check_for_times, step_groups
+from plant.files.report import Ambiguous, Place, Report
+from plant.text import code_key, counted, listed
 
 _ARROW = r"[-=–]*>+|→|⇒"
 # The first of these that a column has is what separates its machines.
@@ -20,29 +29,14 @@ _SEPARATORS = (_ARROW, r"\n", ";", r"\|", ",", r"\s[-–]\s", r"\s/\s")
 _DOUBTFUL_SEPARATORS = {"dash": "[-–]", "space": r"\s+"}
 # A word such as M12, which cannot be half of a longer code.
 _SIMPLE_CODE = re.compile(r"[^\W\d]*\d+")
-# The x of a matrix is a mark, but any other letter makes a code.
-_LETTER_BUT_X = re.compile(r"[^\W\dxX]")
-_NUMBERED = re.compile(r"(?P<before>\D*?)(?P<number>\d{1,4})(?:st|nd|rd|th)?(?P<after>\D*)")
-_STEP_WORDS = (
-    "op",
-    "operation",
-    "step",
-    "seq",
-    "sequence",
-    "process",
-    "stage",
-    "vorgang",
-    "schritt",
-)
-_NO_STEP = ("", "-", "–", "—", "n/a", "#n/a", "none", "null")
 _STEP_IN_FRONT = re.compile(r"(?P<step>\d{1,4}0)[:.) ]+(?P<rest>\S.*)")
 _TIME_BEHIND = re.compile(r"(?P<machine>.+?) *\((?P<time>[\d.,]+ ?(?:min|h|s|sec))\)")
 # The columns of the routings that are made here. Details follow if the sheet has any.
 _COLUMNS = ["part", "plan", "step", "machine"]
 _DETAILS = ["operation", "run_minutes", "run_unit", "setup_minutes", "setup_unit", "base_quantity"]
 
-# The headings of one step, by the column of routings that each gives.
-_StepGroup = dict[str, Heading]
+# Where a step of a route in one cell has its run time, after its number and machine.
+_RUN_TIME = 2
 
 
 @dataclass(frozen=True)
@@ -140,8 +134,11 @@ def _body_as_parts(sheet: Sheet, header: Header, report: Report) -> Rows:
     return body_of(sheet, replace(header, format=PARTS), report)
 
 
-def _separator(routes: list[str], options: ReadOptions) -> str:
-    """The pattern between a route's machines. Where nothing is, an arrow, which splits nothing."""
+def _separator(routes: list[str], options: ReadOptions, counts: list[int]) -> str:
+    """The pattern between a route's machines. Where nothing is, an arrow, which splits nothing.
+
+    `counts` has the number of times that each route is given, if it is given any.
+    """
     for pattern in _SEPARATORS:
         if any(re.search(pattern, route) for route in routes):
             return pattern
@@ -150,6 +147,8 @@ def _separator(routes: list[str], options: ReadOptions) -> str:
     for pattern in _DOUBTFUL_SEPARATORS.values():
         words = (word for route in routes for word in re.split(pattern, route))
         if all(_SIMPLE_CODE.fullmatch(word) for word in words):
+            return pattern
+        if counts == [len(re.split(pattern, route)) for route in routes]:
             return pattern
     for route in routes:
         if re.search(r"[-–\s]", route):
@@ -196,7 +195,22 @@ def _route_heading(sheet: Sheet, header: Header, surely: bool) -> Heading | None
             return heading
     if machine and "step" not in header.mapped and is_separated_by("[,;]", machine):
         return machine
-    return None
+    return listed_route_heading(sheet, header, surely)
+
+
+def _add_times(
+    steps: list[list[Cell]], times: list[Cell], name: str, place: Place, report: Report
+) -> None:
+    if times and len(times) != len(steps):
+        counts = f"{counted(len(steps), 'machine')}, but {counted(len(times), 'time')}"
+        report.fault(place, f"The route has {counts}. Give one time for each machine.")
+    if len(times) != len(steps):
+        return
+    for step, time in zip(steps, times, strict=True):
+        if name == "run_minutes":
+            step[_RUN_TIME] = time
+        else:
+            step.append(time)
 
 
 def route_in_one_cell(
@@ -207,56 +221,38 @@ def route_in_one_cell(
     if not heading or heading is header.mapped["part"]:
         return None
     body = _body_as_parts(sheet, header, report)
-    routes = [as_text(cells[heading.index]) for _, cells in body]
-    separator = _separator([route for route in routes if route], options)
-    rows = [
-        _PartRow(line, cells, route=_steps_in(route, separator))
-        for (line, cells), route in zip(body, routes, strict=True)
-    ]
+    times = time_list_headings(sheet, header, route=heading)
+    routes = [without_brackets(cells[heading.index]) for _, cells in body]
+    lists = {
+        name: time_lists([cells[each.index] for _, cells in body]) for name, each in times.items()
+    }
+    counts = [len(given) for given in next(iter(lists.values()), []) if given]
+    separator = _separator([route for route in routes if route], options, counts)
+
+    rows = []
+    for position, (line, cells) in enumerate(body):
+        steps = _steps_in(routes[position], separator)
+        for name, each in times.items():
+            place = Place(sheet.source, line, each.label)
+            _add_times(steps, lists[name][position], name, place, report)
+        rows.append(_PartRow(line, cells, route=steps))
+    names = ["run_minutes"]
+    if "run_minutes" in times:
+        names = [time_heading("run", times["run_minutes"].unit)]
+    if "setup_minutes" in times:
+        names.append(time_heading("setup", times["setup_minutes"].unit))
     sheets = _parts_and_routings(
         sheet,
         header,
         rows,
         report,
-        route_columns={heading.index},
-        routing_names=[*_COLUMNS, "run_minutes"],
+        route_columns={heading.index, *(each.index for each in times.values())},
+        routing_names=[*_COLUMNS, *names],
     )
     return Reshaped(f"routings, with each part's machines in the column {heading.label}", sheets)
 
 
-def _step_groups(header: Header) -> tuple[dict[int, _StepGroup], bool]:
-    """Headings such as 'Op 2' and 'Time 2' by their number, and whether a word says 'step'."""
-    groups: dict[int, _StepGroup] = {}
-    says_step = False
-    for heading in header.headings:
-        match = _NUMBERED.fullmatch(heading.text)
-        if heading.column or not match:
-            continue
-        stem = f"{match['before']} {match['after']}"
-        guessed = guess("routings", stem)
-        name = guessed.column.name if guessed.column else ""
-        if header_key(stem) in _STEP_WORDS:
-            name = "operation"
-            says_step = True
-        elif not header_key(stem):
-            name = "operation"
-        if name in ("machine", "operation", "run_minutes", "setup_minutes"):
-            group = groups.setdefault(int(match["number"]), {})
-            group[name] = replace(heading, unit=guessed.unit)
-    # With no 'Machine 2' beside it, 'Op 2' holds the machine.
-    for group in groups.values():
-        if "machine" not in group and "operation" in group:
-            group["machine"] = group.pop("operation")
-    with_machine = {number: group for number, group in sorted(groups.items()) if "machine" in group}
-    return with_machine, says_step
-
-
-def _holds_codes(sheet: Sheet, header: Header, heading: Heading) -> bool:
-    cells = sample_of(sheet, header.first_row, heading.index)
-    return any(not is_number(cell) and _LETTER_BUT_X.search(as_text(cell)) for cell in cells)
-
-
-def _details_of(group: _StepGroup, cells: list[Cell]) -> list[Cell]:
+def _details_of(group: StepGroup, cells: list[Cell]) -> list[Cell]:
     """One step's cells for `_DETAILS`, with the units that its headings give."""
     given = {name: cells[heading.index] for name, heading in group.items()}
     if run := group.get("run_minutes"):
@@ -267,12 +263,13 @@ def _details_of(group: _StepGroup, cells: list[Cell]) -> list[Cell]:
     return [given.get(name, "") for name in _DETAILS]
 
 
-def one_column_for_each_step(sheet: Sheet, header: Header, report: Report) -> Reshaped | None:
-    groups, says_step = _step_groups(header)
-    # Under 'Machine 1' or plain '1', marks and numbers are a matrix instead.
-    has_codes = any(_holds_codes(sheet, header, group["machine"]) for group in groups.values())
-    if len(groups) < 2 or not (says_step or has_codes):
+def one_column_for_each_step(
+    sheet: Sheet, header: Header, context: Context, report: Report
+) -> Reshaped | None:
+    groups = step_groups(sheet, header)
+    if not groups:
         return None
+    check_for_times(sheet, header, groups, context)
     # Steps 1, 2, 3 become 10, 20, 30, and those stay as they are.
     scale = 1 if all(number % STEP_GAP == 0 for number in groups) else STEP_GAP
     has_details = any(len(group) > 1 for group in groups.values())
@@ -282,7 +279,7 @@ def one_column_for_each_step(sheet: Sheet, header: Header, report: Report) -> Re
         route = []
         for number, group in groups.items():
             machine = cells[group["machine"].index]
-            if as_text(machine).casefold() in _NO_STEP:
+            if as_text(machine).casefold() in NO_STEP:
                 continue
             step: list[Cell] = [scale * number, machine]
             if has_details:

@@ -20,13 +20,14 @@ from plant.files.recognising.candidates import Candidate, Context, Shape
 from plant.files.recognising.column_meanings import Header, sample_of
 from plant.files.recognising.find_table import check_header, find_header, mapping_for
 from plant.files.recognising.known_codes import codes_of_plant, codes_of_sheet, joined
+from plant.files.recognising.paired_sheets import routings_in_any_shape
 from plant.files.recognising.weighing import winner
 from plant.files.report import Report
 from plant.text import code_key
 
 # Every way to read a sheet other than as a plain table. Their order does not matter.
 SHAPES: list[Shape] = [
-    routing_shapes.row_for_each_part,
+    routings_in_any_shape,
     routing_shapes.matrix,
     log_shape.shop_floor_log,
     skills_matrix.people_in_rows,

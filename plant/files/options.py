@@ -37,6 +37,8 @@ CHOICES = {
         "none": "Nothing: each is one machine",
     },
     "steps": {"row-order": "Yes, number each part's rows in their order"},
+    "sense": {"insist": "Yes, read it as it stands"},
+    "extent": {"whole-sheet": "Read each sheet as one table, to its last row and column"},
     # The names of the candidates that the shapes in `recognising` offer.
     "shape": {
         "list": "A plain table, as its headings say",
@@ -101,6 +103,8 @@ class ReadOptions:
     matrix_marks: str = ""
     step_columns: str = ""
     times_by: str = ""
+    sense: str = ""
+    extent: str = ""
 
     def answers(self) -> dict[str, str]:
         """Those of the questions in `CHOICES` that are answered."""

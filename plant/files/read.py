@@ -12,9 +12,9 @@ from plant.files.merging.merge import merge
 from plant.files.merging.near_duplicates import warn_of_near_duplicates
 from plant.files.merging.tables import Table, read_table
 from plant.files.options import ReadOptions
-from plant.files.recognising.find_table import check_choices, named_table
+from plant.files.recognising.find_table import check_choices
 from plant.files.recognising.understanding import Understanding, understand_all
-from plant.files.report import Ambiguous, Place, Report, Watcher
+from plant.files.report import Place, Report, Watcher
 from plant.text import code_key, listed
 
 # The blank template explains itself on a sheet of this name.
@@ -33,16 +33,8 @@ class Reading:
 
 
 def _report_errors(sheets: list[Understanding], report: Report) -> None:
-    """Beside sheets that make sense, one that does not look like any table is only left out."""
-    understood = any(found.tables for found in sheets)
     for found in sheets:
-        if not found.error:
-            continue
-        looks_like_a_table = named_table(found.sheet) or len(found.header.mapped) > 1
-        is_question = isinstance(found.error, Ambiguous)
-        if understood and not looks_like_a_table and not is_question:
-            report.warnings.append(f"{found.sheet.source} was left out. {found.error}")
-        else:
+        if found.error and not found.is_left_out:
             report.record(Place(found.sheet.source), found.error)
 
 

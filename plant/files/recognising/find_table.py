@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from plant.errors import InputError
-from plant.files.columns import PARTS, ROUTINGS, TABLES, TableFormat
+from plant.files.columns import ORDERS, PARTS, ROUTINGS, TABLES, TableFormat
 from plant.files.decoding.sheets import Sheet
 from plant.files.options import ReadOptions, SheetMapping
 from plant.files.parsing.unit_names import UNITS
@@ -119,6 +119,17 @@ def find_header(sheet: Sheet, options: ReadOptions, features: Collection[str] = 
     return header_at(sheet, full_row, named or ROUTINGS, options.columns, features)
 
 
+def is_evident(header: Header) -> bool:
+    """Whether the headings alone show which table is meant, even if one is missing."""
+    mapped = [heading.column for heading in header.headings if heading.column]
+    required = [column for column in mapped if column.required]
+    # A part and a quantity are also in every stock list and bill of materials.
+    if len(mapped) < (3 if header.format is ORDERS else 2):
+        return False
+    headed = [heading for heading in header.headings if heading.text]
+    return len(required) > 1 or len(mapped) > len(headed) / 2
+
+
 def check_header(sheet: Sheet, header: Header, options: ReadOptions) -> None:
     if header.repeated:
         raise InputError(f"Two columns say the same: {header.repeated} Leave one of them out.")
@@ -130,7 +141,14 @@ def check_header(sheet: Sheet, header: Header, options: ReadOptions) -> None:
         line, _ = sheet.rows[header.row]
         texts = [heading.text[:_LONGEST_QUOTED] for heading in header.headings if heading.text]
         found = listed([f"'{text}'" for text in texts], most=10)
+        if options.table or named_table(sheet) is header.format or is_evident(header):
+            raise InputError(
+                f"A table of {header.format.name} needs a column headed {listed(header.missing)}. "
+                f"Line {line} has {found}. If one of those is it, choose its meaning on the page, "
+                f'or with --column "HEADING={header.missing[0]}".'
+            )
         raise InputError(
-            f"A table of {header.format.name} needs a column headed {listed(header.missing)}. "
-            f"Line {line} has {found}."
+            f"Line {line} has {found}, which is none of the tables. Each needs a column headed "
+            "with what it lists, such as part, and most need more. To read it, choose its table "
+            'and its columns on the page, or with --table and --column "HEADING=part".'
         )

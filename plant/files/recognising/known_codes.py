@@ -7,10 +7,11 @@ from plant.files.decoding.sheets import Sheet
 from plant.files.parsing.values import as_text
 from plant.files.recognising.candidates import Codes
 from plant.files.recognising.column_meanings import Header
+from plant.files.recognising.familiar import is_bare_code
 from plant.text import code_key
 
 # Enough rows to meet most of a plant's machines, and few enough to cost nothing.
-_ROWS_SAMPLED = 2000
+ROWS_SEARCHED_FOR_CODES = 2000
 
 
 def codes_of_plant(plant: PlantData) -> Codes:
@@ -23,10 +24,10 @@ def codes_of_plant(plant: PlantData) -> Codes:
 
 def codes_of_sheet(sheet: Sheet, header: Header) -> Codes:
     """Those in the first rows, under headings that say what they are."""
-    rows = sheet.rows[header.first_row : header.first_row + _ROWS_SAMPLED]
+    rows = sheet.rows[header.first_row : header.first_row + ROWS_SEARCHED_FOR_CODES]
 
     def codes_under(name: str) -> frozenset[str]:
-        if name not in header.mapped:
+        if name not in header.mapped or is_bare_code(header.mapped[name].text):
             return frozenset()
         index = header.mapped[name].index
         cells = {cells[index] for _, cells in rows if index < len(cells)} - {""}

@@ -1,19 +1,53 @@
-"""Which of a sheet's readings wins."""
+"""Which of a sheet's readings wins, and what the user is shown where none does."""
 
-from plant.files.columns import MACHINES, OPERATORS, PARTS
+from plant.errors import InputError
+from plant.files.columns import ROUTINGS
 from plant.files.decoding.sheets import Sheet
+from plant.files.parsing.values import as_text
+from plant.files.recognising.by_codes import LISTS
 from plant.files.recognising.candidates import Candidate, Context, Strength
-from plant.files.report import Ambiguous
+from plant.files.recognising.column_meanings import Header
+from plant.files.recognising.find_table import find_header
+from plant.files.report import Ambiguous, Report
 
 PLAIN = "list"
+# Enough to tell two readings apart at a glance.
+_ROWS_SHOWN = 3
+_COLUMNS_SHOWN = 6
+_LONGEST_SHOWN = 30
 
 
-def _plain_strength(context: Context) -> Strength | None:
-    header = context.header
+def first_rows(tables: list[tuple[Sheet, Header]]) -> list[str]:
+    """Such as 'Routings: part K1, step 10, machine Saw'. Routings say most, or else the last."""
+    routings = [(sheet, header) for sheet, header in tables if header.format is ROUTINGS]
+    lines = []
+    for sheet, header in (routings or tables)[-1:]:
+        for _, cells in sheet.rows[header.first_row : header.first_row + _ROWS_SHOWN]:
+            values = [
+                f"{heading.column.name if heading.column else heading.label} "
+                f"{as_text(cell)[:_LONGEST_SHOWN]}"
+                for heading, cell in zip(header.headings, cells, strict=False)
+                if cell != ""
+            ]
+            lines.append(f"{header.format.name.capitalize()}: {', '.join(values[:_COLUMNS_SHOWN])}")
+    return lines
+
+
+def _example(sheet: Sheet, context: Context, candidate: Candidate | None) -> list[str]:
+    if not candidate:
+        return first_rows([(sheet, context.header)])
+    try:
+        sheets = candidate.build(Report()).sheets
+    except InputError as error:
+        return [str(error)]
+    return first_rows([(each, find_header(each, context.options)) for each in sheets])
+
+
+def _plain_strength(header: Header) -> Strength | None:
     if header.missing:
         return None
     # These need only a code, so almost any sheet can pass for them.
-    if header.format in (PARTS, MACHINES, OPERATORS):
+    if header.format.name in LISTS:
         return Strength.POSSIBLE
     return Strength.CLEAR
 
@@ -22,7 +56,7 @@ def winner(sheet: Sheet, context: Context, candidates: list[Candidate]) -> Candi
     """None stands for the plain table. Raises `Ambiguous` where two readings are equally strong."""
     readings: dict[str, Candidate | None] = {}
     strengths = {}
-    if plain := _plain_strength(context):
+    if plain := _plain_strength(context.header):
         readings[PLAIN] = None
         strengths[PLAIN] = plain
     for candidate in sorted(candidates, key=lambda candidate: candidate.strength):
@@ -30,10 +64,11 @@ def winner(sheet: Sheet, context: Context, candidates: list[Candidate]) -> Candi
         strengths[candidate.name] = candidate.strength
     if not readings:
         return None
-    if context.options.shape in readings:
-        return readings[context.options.shape]
     strongest = [name for name in readings if strengths[name] == max(strengths.values())]
+    # An answer reaches every sheet, and must not overturn one that it was not meant for.
+    if context.options.shape in (strongest if context.others else readings):
+        return readings[context.options.shape]
     if len(strongest) > 1:
-        examples: dict[str, list[str]] = {name: [] for name in strongest}
+        examples = {name: _example(sheet, context, readings[name]) for name in strongest}
         raise Ambiguous("shape", "This can be read in more than one way. What is it?", examples)
     return readings[strongest[0]]

@@ -39,7 +39,6 @@ def notes(reading):
         ("side-sheet-blocks-workbook/a.xlsx", ["routings", "parts", "orders"]),
         ("second-table-below/a.csv", ["routings", "parts", "machines"]),
         ("work-centres-as-parts/a.csv", ["machines", "parts"]),
-        ("skills-as-operators/a.xlsx", ["skills"]),
     ],
 )
 def test_field_files_give_their_right_results(name, tables):
@@ -47,6 +46,14 @@ def test_field_files_give_their_right_results(name, tables):
     expected = read_plant((FIELD / name).with_name("a.expected.csv"))
     for table in tables:
         assert set(map(repr, getattr(plant, table))) == set(map(repr, getattr(expected, table)))
+
+
+def test_operators_paired_with_known_machines_are_skills():
+    folder = FIELD / "skills-as-operators"
+    plant = read_plant(folder / "a.xlsx")
+    _, *expected = (folder / "a.expected.csv").read_text().split()
+    assert all(skill.qualified for skill in plant.skills)
+    assert [f"{skill.operator},{skill.machine},yes" for skill in plant.skills] == expected
 
 
 @pytest.mark.parametrize(

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 from plant.files.columns import MACHINES, OPERATORS, ORDERS, PARTS, ROUTINGS, SKILLS, TableFormat
 from plant.files.decoding.sheets import Sheet
-from plant.files.parsing.values import as_text, is_number
+from plant.files.parsing.values import Cell, as_text, is_number
+from plant.files.recognising.body import body_of
 from plant.files.recognising.candidates import Context
 from plant.files.recognising.column_meanings import Header, Heading, header_at, sample_of
 from plant.files.recognising.familiar import is_bare_code
 from plant.files.recognising.find_table import named_table
+from plant.files.recognising.shapes import derived
+from plant.files.report import Report
 from plant.text import code_key
 
 # A column holds known codes if this share of them is known, as a file may bring new ones.
@@ -123,3 +126,20 @@ def header_by_codes(sheet: Sheet, context: Context) -> Header | None:
     if header and context.options.table in ("", header.format.name):
         return header
     return None
+
+
+def operators_of_skills(sheet: Sheet, context: Context) -> Sheet | None:
+    """Where no operator is known yet, the skills are the only list of them."""
+    header = context.header
+    if header.format is not SKILLS or context.codes.operators or not context.codes.machines:
+        return None
+    # Our own format has a table of operators, and a file in it must name those that exist.
+    if all(header.mapped[name].text == name for name in ("operator", "machine")):
+        return None
+    index = header.mapped["operator"].index
+    first_rows: dict[str, tuple[int, list[Cell]]] = {}
+    for line, cells in body_of(sheet, header, Report()):
+        if cells[index] != "":
+            first_rows.setdefault(code_key(as_text(cells[index])), (line, [cells[index]]))
+    header_line, _ = sheet.rows[header.row]
+    return derived(sheet, OPERATORS.name, header_line, ["operator"], list(first_rows.values()))

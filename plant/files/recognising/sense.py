@@ -42,7 +42,7 @@ def _machines_like_times(sheet: Sheet, header: Header, context: Context) -> str:
     if is_measured and not is_numbering:
         times += [match[0] for match in (*decimals, *numbers)]
     times = list(dict.fromkeys(times))
-    if len(times) < len(codes) / 3:
+    if not times or len(times) < len(codes) / 3:
         return ""
     return f"Machines would be named {listed(map(quoted, times), most=3)}, which look like times."
 
@@ -50,6 +50,9 @@ def _machines_like_times(sheet: Sheet, header: Header, context: Context) -> str:
 def _steps_like_times(sheet: Sheet, header: Header, context: Context) -> str:
     """Step numbers start alike, or rise down the rows, or are round. Times do none of that."""
     if header.format is not ROUTINGS or "step" not in header.mapped or sheet.derived:
+        return ""
+    # The times are elsewhere, or the numbers are only names for the steps to wait for.
+    if {"run_minutes", "after"} & header.mapped.keys():
         return ""
     part = header.mapped["part"].index
     step = header.mapped["step"]

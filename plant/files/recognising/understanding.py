@@ -16,7 +16,7 @@ from plant.files.recognising import (
     skills_matrix,
     weekday_shifts,
 )
-from plant.files.recognising.by_codes import header_by_codes
+from plant.files.recognising.by_codes import header_by_codes, operators_of_skills
 from plant.files.recognising.candidates import Candidate, Context, Shape
 from plant.files.recognising.column_meanings import Header, sample_of
 from plant.files.recognising.extent import split_off
@@ -132,6 +132,9 @@ def _as_plain_table(found: Understanding, context: Context, report: Report) -> N
     found.is_ours = is_plainly_ours(sheet, found.header, bool(found.options.table))
     check_header(sheet, found.header, found.options)
     found.tables = [(sheet, found.header)]
+    if operators := operators_of_skills(sheet, context):
+        found.tables.insert(0, (operators, find_header(operators, found.options)))
+        report.warnings.append(f"{sheet.source}: no operators are listed, so its own are added.")
     if context.others:
         found.foreign = why_foreign(sheet, context)
 

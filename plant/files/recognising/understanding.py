@@ -23,9 +23,6 @@ from plant.files.recognising.extent import split_off
 from plant.files.recognising.find_table import check_header, find_header, is_evident, mapping_for
 from plant.files.recognising.known_codes import codes_of_plant, codes_of_sheet, joined
 from plant.files.recognising.paired_sheets import routings_in_any_shape
-from plant.files.recognising.weighing import winner
-from plant.files.report import Report
-from plant.text import code_key
 from plant.files.recognising.sense import doubts_about
 from plant.files.recognising.side_sheets import is_plainly_ours, why_foreign
 from plant.files.recognising.weighing import first_rows, winner

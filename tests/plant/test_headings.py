@@ -20,8 +20,8 @@ def sheet_of(text):
     return sheet
 
 
-def meanings(text, table=ROUTINGS, **known):
-    header = header_at(sheet_of(text), 0, table, {}, **known)
+def meanings(text, table=ROUTINGS):
+    header = header_at(sheet_of(text), 0, table, {})
     return [heading.meaning for heading in header.headings]
 
 
@@ -63,6 +63,10 @@ def test_a_column_of_words_names_the_operations():
         ("routings", "Production rate (pcs/h)", "run_minutes", "pieces-an-hour"),
         ("routings", "SETUPHRS", "setup_minutes", "hours"),
         ("routings", "Ruestzeit_min", "setup_minutes", "minutes"),
+        ("routings", "Rüstzeit [Std]", "setup_minutes", "hours"),
+        ("routings", "Run time std", "run_minutes", ""),
+        ("routings", "routing_version", "revision", ""),
+        ("parts", "Parts per year", "demand", ""),
         ("parts", "Jahresbedarf", "demand", ""),
         ("parts", "Losgröße", "lot_size", ""),
         ("machines", "Number of machines", "copies", ""),
@@ -117,13 +121,6 @@ def test_a_time_column_must_hold_times(heading):
 def test_a_column_of_units_serves_a_time_that_is_matched_by_words():
     result = reading(a="JobId,op_index,machine,std_run_time,Unit\nA,1,Saw,0.5,h")
     assert [row.run_minutes for row in result.plant.routings] == [30]
-
-
-def test_a_column_full_of_the_plants_machines_is_the_machine():
-    text = "part,step,{}\nA,10,Saw\nA,20,Mill"
-    assert meanings(text.format("Where"), machines={"saw", "mill"})[-1] == "machine"
-    assert meanings(text.format("Where"), machines={"saw"})[-1] == ""
-    assert meanings(text.format("previous_machine"), machines={"saw", "mill"})[-1] == ""
 
 
 def test_a_feature_that_the_plant_has_stays_one():

@@ -33,6 +33,8 @@ _CLOCK = re.compile(r"\b(?:(mm?|min):s(?:s|ec)|hh?:mm(?::ss)?)\b")
 _PER = re.compile(rf"(?:/|\bper\b|\bpro\b) ?(?:(1[0,. ]*0|\d{{1,6}}) ?(?:{_PIECES})?|{_PIECES})\b")
 # 'min' or 'in hours'.
 _PLAIN = re.compile(rf"\b(?:in )?({TIME_WORD})\b")
+# Std is German for hours after a German word for a time, and otherwise means 'standard'.
+_GERMAN_HOURS = re.compile(r"(?:(?<=zeit)|(?<=dauer))( ?[(\[]?(?: ?in )?) ?std\b")
 _BETWEEN_WORDS = re.compile(r"(?<=[a-z])(?=[A-Z])|[_\s]+")
 
 # How Epicor's StdFormat gives a production standard; HR is hours for the whole lot.
@@ -77,7 +79,8 @@ def _split_unit_name(text: str) -> tuple[str, str]:
 
 def split_unit(text: str) -> tuple[str, Unit]:
     """'Run (min/100 pcs)' as 'run' and the unit."""
-    rest, name = _split_unit_name(_BETWEEN_WORDS.sub(" ", text).casefold())
+    words = _BETWEEN_WORDS.sub(" ", text).casefold()
+    rest, name = _split_unit_name(_GERMAN_HOURS.sub(r"\1 h", words))
     per = _PER.search(rest)
     if not per:
         return rest, Unit(name)

@@ -1,15 +1,12 @@
 """Meanings for the columns that no known heading explains, from their words and their values."""
 
-import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from plant.files.columns import CLOSURES, ORDERS, ROUTINGS, SHIFTS, Kind, TableFormat
 from plant.files.decoding.sheets import Sheet
-from plant.files.parsing.unit_names import Unit
 from plant.files.parsing.values import Cell
 from plant.files.recognising.column_values import (
-    are_among,
     are_counts_or_lists,
     repeat,
     sample_of,
@@ -24,8 +21,6 @@ _ENOUGH_EVIDENCE = 5
 # What a sheet of another shape takes from a header, however little else that has.
 _USED_BY_SHAPES = ("part", "demand", "route")
 _OF_WORK_DONE = {"part", "material", "order", "job", "operation", "step", "quantity"}
-_ANOTHER_MACHINE = re.compile(r"\b(prev|next|last|alt|back ?up|from|to\b|old|former|vorg|nach)")
-_BY_CODES = 100
 
 
 @dataclass(frozen=True)
@@ -80,24 +75,6 @@ def _matches_by_words(header: Unexplained) -> dict[int, Match]:
     return matches
 
 
-def _machine_by_codes(
-    header: Unexplained, matches: dict[int, Match], machines: Collection[str]
-) -> dict[int, Match]:
-    """The one column that is full of the plant's machines. Several would be the steps of a route."""
-    if not machines or header.missing(matches) - {"step"} != {"machine"}:
-        return {}
-    if not header.found and not matches:
-        return {}
-    full = [
-        index
-        for index in header.free
-        if index not in matches and are_among(header.sample(index), machines)
-    ]
-    if len(full) != 1 or _ANOTHER_MACHINE.search(spaced(header.texts[full[0]])):
-        return {}
-    return {full[0]: Match(_BY_CODES, header.table.by_name["machine"], Unit())}
-
-
 def _may_be_calendar(header: Unexplained) -> bool:
     """A log of work done has a start and an end too, and so has any list of dates."""
     texts = [text for text in (header.sheet.name, *header.texts) if len(text) <= LONGEST_HEADING]
@@ -116,10 +93,9 @@ def _may_be_routings(header: Unexplained, matches: dict[int, Match]) -> bool:
     return "run_minutes" in columns or repeat(header.sample(columns["part"]))
 
 
-def meanings_by_words(header: Unexplained, machines: Collection[str]) -> dict[int, Match]:
+def meanings_by_words(header: Unexplained) -> dict[int, Match]:
     """By each heading's index. Two headings that fit a column equally both get it."""
     matches = _matches_by_words(header)
-    matches |= _machine_by_codes(header, matches, machines)
     if matches and header.table in (SHIFTS, CLOSURES) and not _may_be_calendar(header):
         return {}
     if header.table is ROUTINGS and not _may_be_routings(header, matches):

@@ -1,9 +1,8 @@
 """What each cell of one header row means, if the sheet holds a given table."""
 
-from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from plant.files.columns import PARTS, ROUTINGS, TABLES, Column, Kind, TableFormat, header_key
@@ -16,104 +15,16 @@ from plant.files.recognising.column_values import belie, mostly_numbers
 from plant.files.recognising.column_values import sample_of as sample_of
 from plant.files.recognising.dialects import Dialect, dialect_of, without_child_table
 from plant.files.recognising.exports import is_export_of
+from plant.files.recognising.header import A_FEATURE as A_FEATURE
+from plant.files.recognising.header import BY_DIALECT, BY_UNIT, BY_WORDS, CHOSEN
+from plant.files.recognising.header import Header as Header
+from plant.files.recognising.header import Heading as Heading
+from plant.files.recognising.header import labels_of as labels_of
 from plant.files.recognising.wordings import LONGEST_HEADING, matches_of
 from plant.text import code_key
 
-# The meaning of a column of a parts file that is to be a feature, whatever it is called.
-A_FEATURE = "feature"
-# Doubts. An alias's doubt is its place in its column's list, so these lie well outside any list:
-# the user's choice beats a dialect, a dialect beats an alias, an alias beats a bare unit, and
-# all of them beat a heading that is only matched by its words.
-_CHOSEN = -2000
-_BY_DIALECT = -1000
-_BY_UNIT = 1000
-_BY_WORDS = 2000
 # Headings of a column of units that do not say whose units they are.
 _BARE_UNIT = ("unit", "units", "uom", "un", "unitofmeasure", "einheit")
-
-
-@dataclass(frozen=True)
-class Heading:
-    """One column of a sheet. `column` is None where it means nothing in the table's format.
-
-    `label` tells it from every other. Of two headings for one column, the lower `doubt` wins.
-    """
-
-    index: int
-    text: str
-    label: str
-    column: Column | None = None
-    unit: Unit = field(default_factory=Unit)
-    doubt: int = 0
-    is_feature: bool = False
-    # Whether the plant already has a feature of this name.
-    is_known_feature: bool = False
-
-    @property
-    def is_chosen(self) -> bool:
-        return self.doubt == _CHOSEN
-
-    @property
-    def is_by_words(self) -> bool:
-        return self.doubt >= _BY_WORDS
-
-    @property
-    def is_left_out(self) -> bool:
-        return self.is_chosen and not self.column and not self.is_feature
-
-    @property
-    def is_time(self) -> bool:
-        return bool(self.column and self.column.kind is Kind.MINUTES)
-
-    @property
-    def meaning(self) -> str:
-        """As `SheetMapping.columns` spells it."""
-        if not self.column:
-            return A_FEATURE if self.is_feature else ""
-        if self.is_time and self.unit.name:
-            return f"{self.column.name}:{self.unit.name}"
-        return self.column.name
-
-
-@dataclass(frozen=True)
-class Header:
-    """A row of a sheet, read as the headings of one table.
-
-    `row` and `first_row`, where the data begins, count the sheet's non-empty rows from 0.
-    `repeated` is the complaint, if two headings give one column equally well.
-    """
-
-    format: TableFormat
-    row: int
-    first_row: int
-    headings: tuple[Heading, ...]
-    rows_are_in_order: bool = False
-    repeated: str = ""
-
-    @cached_property
-    def mapped(self) -> dict[str, Heading]:
-        return {heading.column.name: heading for heading in self.headings if heading.column}
-
-    @property
-    def missing(self) -> list[str]:
-        required = [column.name for column in self.format.columns if column.required]
-        return [name for name in required if name not in self.mapped]
-
-    @property
-    def is_as_exported(self) -> bool:
-        return is_export_of(self.format, [heading.text for heading in self.headings])
-
-
-def labels_of(cells: list[Cell]) -> list[str]:
-    """A second 'Unit' is 'Unit (2)', and a blank fourth heading is 'Column 4'."""
-    seen: Counter[str] = Counter()
-    labels = []
-    for number, cell in enumerate(cells, start=1):
-        text = as_text(cell) or f"Column {number}"
-        seen[code_key(text)] += 1
-        count = seen[code_key(text)]
-        labels.append(text if count == 1 else f"{text} ({count})")
-    return labels
 
 
 class Guess(NamedTuple):
@@ -141,7 +52,7 @@ def _known(table_name: str, text: str) -> Guess:
     if column and column.kind is not Kind.MINUTES:
         column = None
     if not key:
-        doubt += _BY_UNIT
+        doubt += BY_UNIT
     return Guess(doubt, column, unit)
 
 
@@ -150,7 +61,7 @@ def guess(table_name: str, text: str) -> Guess:
     known = _known(table_name, text)
     if known.column or not (matches := matches_of(table_name, text)):
         return known
-    return Guess(_BY_WORDS + matches[0].rank, matches[0].column, matches[0].unit)
+    return Guess(BY_WORDS + matches[0].rank, matches[0].column, matches[0].unit)
 
 
 def _with_meaning(heading: Heading, table: TableFormat, meaning: str, doubt: int) -> Heading:
@@ -166,7 +77,7 @@ def _guessed(
     heading = Heading(index=index, text=text, label=label, column=column, unit=unit, doubt=doubt)
     if dialect and (known := dialect.meaning(text)):
         doubt_in_dialect, meaning = known
-        return _with_meaning(heading, table, meaning, doubt=_BY_DIALECT + doubt_in_dialect)
+        return _with_meaning(heading, table, meaning, doubt=BY_DIALECT + doubt_in_dialect)
     return heading
 
 
@@ -240,9 +151,7 @@ def _drop_belied(headings: list[Heading], sheet: Sheet, first_row: int) -> None:
                 headings[heading.index] = replace(heading, column=None, doubt=0)
 
 
-def _add_by_words(
-    headings: list[Heading], sheet: Sheet, row: int, table: TableFormat, machines: Collection[str]
-) -> None:
+def _add_by_words(headings: list[Heading], sheet: Sheet, row: int, table: TableFormat) -> None:
     """Give the columns that no known heading gives to headings whose words and values fit them."""
     unexplained = Unexplained(
         sheet=sheet,
@@ -256,9 +165,9 @@ def _add_by_words(
         ],
         found={heading.column.name: heading.index for heading in headings if heading.column},
     )
-    for index, match in meanings_by_words(unexplained, machines).items():
+    for index, match in meanings_by_words(unexplained).items():
         headings[index] = replace(
-            headings[index], column=match.column, unit=match.unit, doubt=_BY_WORDS + match.rank
+            headings[index], column=match.column, unit=match.unit, doubt=BY_WORDS + match.rank
         )
 
 
@@ -329,9 +238,8 @@ def header_at(
     table: TableFormat,
     chosen: Mapping[str, str],
     features: Collection[str] = (),
-    machines: Collection[str] = (),
 ) -> Header:
-    """`chosen` has the user's meanings. `features` and `machines` are keys of the plant's codes."""
+    """`chosen` has the meanings that the user gave, and `features` the keys of the plant's features."""
     _, cells = sheet.rows[row]
     texts = [as_text(cell) for cell in cells]
     meanings = {code_key(label): meaning for label, meaning in chosen.items()}
@@ -341,9 +249,9 @@ def header_at(
         heading = _guessed(table, index, text, label, dialect)
         meaning = meanings.get(code_key(label))
         if table is PARTS and meaning == A_FEATURE:
-            heading = replace(heading, column=None, doubt=_CHOSEN, is_feature=True)
+            heading = replace(heading, column=None, doubt=CHOSEN, is_feature=True)
         elif meaning is not None and _applies_to(table, meaning):
-            heading = _with_meaning(heading, table, meaning, doubt=_CHOSEN)
+            heading = _with_meaning(heading, table, meaning, doubt=CHOSEN)
         elif table is PARTS and code_key(text) in features:
             heading = replace(heading, column=None, is_known_feature=True)
         headings.append(heading)
@@ -354,7 +262,7 @@ def header_at(
             _drop_belied(headings, sheet, first_row)
         _settle_by_content(headings, sheet, first_row)
     if not is_export_of(table, texts):
-        _add_by_words(headings, sheet, row, table, machines)
+        _add_by_words(headings, sheet, row, table)
     if table is ROUTINGS:
         _settle_unit_columns(headings, sheet, first_row)
         first_row = _add_units_around(headings, sheet, row)

@@ -1,7 +1,6 @@
 """What the first few values of a column say about its meaning."""
 
 import re
-from collections.abc import Collection
 from datetime import date
 
 from plant.errors import InputError
@@ -11,7 +10,6 @@ from plant.files.options import ReadOptions
 from plant.files.parsing.typed_values import parse_cell
 from plant.files.parsing.values import Cell, as_text, is_number
 from plant.files.report import Ambiguous
-from plant.text import code_key
 
 ROWS_SAMPLED = 50
 # Every row near the top is tried as the header of every table, so few cells are parsed.
@@ -72,10 +70,3 @@ def are_counts_or_lists(cells: list[Cell]) -> bool:
 
 def repeat(cells: list[Cell]) -> bool:
     return len(set(cells)) < len(cells)
-
-
-def are_among(cells: list[Cell], keys: Collection[str]) -> bool:
-    """Numbers prove nothing: steps and quantities may equal a plant's codes by chance."""
-    if not cells or mostly_numbers(cells):
-        return False
-    return all(code_key(as_text(cell)) in keys for cell in cells)

@@ -4,8 +4,8 @@ from plant.files.columns import CLOSURES, ORDERS, PARTS, ROUTINGS, SHIFTS, Colum
 from plant.files.decoding.sheets import Sheet
 from plant.files.parsing.unit_names import split_unit
 from plant.files.parsing.values import Cell
-from plant.files.recognising.column_meanings import Header, Heading
 from plant.files.recognising.column_values import are_dates, sample_of, suit
+from plant.files.recognising.header import Header, Heading
 from plant.files.recognising.heading_words import ideas_in, spaced
 from plant.files.recognising.wordings import LONGEST_HEADING
 from plant.text import listed

@@ -32,7 +32,7 @@ WORDS = {
     "route": "route routing arbeitsplan gamme ruta roteiro",
     "job": "job",
     "order": (
-        "order workorder wo mo auftrag fertigungsauftrag bestellung ordre commande orden ordem "
+        "order ordered workorder wo mo so auftrag fertigungsauftrag bestellung ordre commande orden ordem "
         "pedido ordine commessa 订单 工单"
     ),
     "operator": (
@@ -111,7 +111,7 @@ WORDS = {
         "standard std planned plan planning estimated est expected nominal ideal target default "
         "average avg mean soll vorgabe estandar 标准"
     ),
-    "main": "main primary preferred assigned eligible",
+    "main": "main primary preferred assigned eligible usable",
     "required": "required req",
     "work": "work working production manufacturing mfg arbeit fertigung produktion",
     "available": "available avail capacity kapazitat verfugbar",

@@ -22,14 +22,17 @@ _OF_DEMAND = "quantity piece volume usual work part"
 _DEMAND = (
     f"demand [year period {_OF_DEMAND}]",
     f"year|period quantity|piece|volume [order {_OF_DEMAND}]",
+    "year|period part [quantity]",
+    "volume work",
     f"month|week demand|quantity|piece|volume [{_OF_DEMAND}]",
 )
 _HOURS = ("hours available|year|period [available year period work usual machine]",)
 _WAGE = ("hourly|hours wage [rate base usual]", "hourly rate [operator usual]")
 _OF_RUN = "time usual piece part machine operation process step work required"
-_RATE = "pieces-"
+# How the name of every unit begins that is a pace, such as pieces an hour.
+_PACE = "pieces-"
 
-# By table and column, the surest first. 'timed' stands for a unit of time in the heading.
+# By table and column, the surest first. 'timed' stands for a unit of time, and 'paced' for a pace.
 _WORDINGS: dict[str, dict[str, tuple[str, ...]]] = {
     "parts": {
         "part": _PART,
@@ -69,6 +72,7 @@ _WORDINGS: dict[str, dict[str, tuple[str, ...]]] = {
         "setup_minutes": ("setup [time timed usual lot order machine operation required]",),
         "demand": _DEMAND,
         "route": ("route [process machine operation part work sequence]",),
+        "revision": ("revision route|part [id]",),
         "time_unit": ("time piece|uom [id]",),
         "run_unit": ("run piece|uom [time id]",),
         "setup_unit": ("setup piece|uom [time id]",),
@@ -144,7 +148,7 @@ def _as_a_time(text: str, column: Column) -> tuple[frozenset[str], Unit]:
     if is_minimum or is_setup_of_a_piece:
         return frozenset(), unit
     if unit.name:
-        ideas |= {"paced" if unit.name.startswith(_RATE) else "timed"}
+        ideas |= {"paced" if unit.name.startswith(_PACE) else "timed"}
     return ideas, unit
 
 

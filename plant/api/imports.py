@@ -2,12 +2,15 @@ from typing import Any
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.parsers import MultiPartParser
+from rest_framework.decorators import action
+from rest_framework.exceptions import NotFound
+from rest_framework.parsers import FormParser, JSONParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from plant.api.base import PlantViewSet
 from plant.exchange.importing import commit_import, preview_import
+from plant.exchange.undoing import NOTHING_TO_UNDO, preview_undo, undo_import
 from plant.files.columns import TABLES
 from plant.files.decoding.sources import File, check_size
 from plant.files.options import CHOICES, REPLACE_HELP, ReadOptions, parse_columns
@@ -35,10 +38,32 @@ class ImportSerializer(serializers.Serializer):
 
 class ImportedSerializer(serializers.Serializer):
     stored = serializers.BooleanField()
+    understood = serializers.ListField(child=serializers.CharField(), help_text="In words.")
     changes = serializers.DictField(child=serializers.DictField(child=serializers.IntegerField()))
     settings = serializers.DictField()
     sheets = serializers.ListField(child=serializers.DictField(), help_text="How each was read.")
     warnings = serializers.ListField(child=serializers.CharField())
+
+
+class UndoRequestSerializer(serializers.Serializer):
+    id = serializers.IntegerField(
+        required=False, help_text="Refuse if another import is the latest."
+    )
+    delete_plant = serializers.BooleanField(
+        default=False, help_text="Needed if the import created the plant."
+    )
+
+
+class UndoSerializer(serializers.Serializer):
+    id = serializers.IntegerField()
+    files = serializers.CharField()
+    imported_at = serializers.DateTimeField()
+    counts = serializers.DictField(child=serializers.IntegerField())
+    possible = serializers.BooleanField()
+    changed_since = serializers.ListField(child=serializers.CharField())
+    needs_manager = serializers.BooleanField()
+    deletes_plant = serializers.BooleanField()
+    results_lost = serializers.ListField(child=serializers.CharField())
 
 
 def uploaded(view: PlantViewSet) -> tuple[list[File], ReadOptions, bool]:
@@ -66,3 +91,20 @@ class ImportViewSet(PlantViewSet):
             preview = commit_import(self.plant, files, options)
         preview.report.raise_unless_ok()
         return Response({"plant": self.plant.name, "stored": not dry_run, **preview.as_json()})
+
+    @extend_schema(responses={200: UndoSerializer})
+    @action(detail=False, parser_classes=[JSONParser, FormParser, MultiPartParser])
+    def undo(self, request: Request, **_: Any) -> Response:
+        """The latest import, and whether it can be undone."""
+        undo = preview_undo(self.plant, self.user)
+        if undo is None:
+            raise NotFound(NOTHING_TO_UNDO)
+        return Response(UndoSerializer(undo.as_json()).data)
+
+    @extend_schema(request=UndoRequestSerializer, responses={200: UndoSerializer})
+    @undo.mapping.post
+    def perform_undo(self, request: Request, **_: Any) -> Response:
+        """Undo the latest import. If the plant has changed since, a 409 says how."""
+        given = self.validated(UndoRequestSerializer)
+        undone = undo_import(self.plant, self.user, given.get("id"), given["delete_plant"])
+        return Response(UndoSerializer(undone.as_json()).data)

@@ -2,11 +2,14 @@
 
 from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django.db import transaction
 
 from plant.data import PlantData
+from plant.exchange.summary import understood
+from plant.exchange.undoing import WayBack
 from plant.files.decoding.sources import File
 from plant.files.merging.changes import TableChanges, changes_between
 from plant.files.options import ReadOptions, SheetMapping
@@ -36,8 +39,17 @@ class Preview:
     def report(self) -> Report:
         return self.reading.report
 
+    @property
+    def changes_anything(self) -> bool:
+        return any(self.changes.values()) or bool(self.settings)
+
+    @cached_property
+    def understood(self) -> list[str]:
+        return understood(self.reading)
+
     def as_json(self) -> dict[str, Any]:
         return {
+            "understood": self.understood,
             "changes": {name: table.counts() for name, table in self.changes.items()},
             "settings": {name: _as_json(value) for name, value in self.settings.items()},
             "sheets": [_sheet_as_json(found) for found in self.reading.sheets if found.tables],
@@ -103,8 +115,11 @@ def commit_import(
     """Store the files, and `plant` too if it is new. Raises `ImportRefused` on any fault."""
     preview = preview_import(plant, files, options, watcher)
     preview.report.raise_unless_ok()
+    # Told before the transaction, in which SQLite would let nobody else write it down.
+    preview.report.progress("Storing the records")
+    is_new = plant.pk is None
     with transaction.atomic():
-        if plant.pk is None:
+        if is_new:
             save_new(plant)
         read_at = plant.revisions
         plant.lock()
@@ -112,15 +127,18 @@ def commit_import(
             # Someone changed the plant while the files were being read.
             preview = preview_import(plant, files, options, watcher)
             preview.report.raise_unless_ok()
-        preview.report.progress("Storing the records")
+        way_back = WayBack(plant, preview.changes, is_new)
+        sources = listed(file.name for file in files)
         store_changes(plant, preview.reading.plant, preview.changes, watcher)
-        note_import(plant, listed(file.name for file in files), preview.changes)
+        note_import(plant, sources, preview.changes)
         _remember_mappings(plant, preview.reading)
         if preview.settings:
             plant.refresh_from_db()
             for name, value in preview.settings.items():
                 setattr(plant, name, value)
             save_settings(plant)
+        if preview.changes_anything:
+            way_back.keep(sources, preview.settings)
     return preview
 
 

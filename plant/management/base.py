@@ -50,6 +50,8 @@ def stored_plant(name: str, missing: str = "There is no plant") -> Plant:
 
 class AnswerCommand(BaseCommand):
     requires_system_checks: list[str] = []
+    # What reading files has warned of.
+    warnings: tuple[str, ...] = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--json", action="store_true", help="Print one JSON object.")
@@ -58,6 +60,7 @@ class AnswerCommand(BaseCommand):
         raise NotImplementedError
 
     def handle(self, *args: Any, **options: Any) -> None:
+        self.warnings = ()
         try:
             answer = self.answer(options)
         except InputError as error:
@@ -67,7 +70,8 @@ class AnswerCommand(BaseCommand):
                 f"The answer failed its check, which is a fault in Cellwright: {error}"
             ) from None
         if options["json"]:
-            self.stdout.write(json.dumps(answer.json))
+            warnings = [*self.warnings, *answer.json.get("warnings", [])]
+            self.stdout.write(json.dumps(answer.json | {"warnings": warnings}))
         else:
             self.stdout.write("\n".join(answer.lines))
 
@@ -121,6 +125,7 @@ class ReadingCommand(AnswerCommand):
         reading.report.raise_unless_ok()
         for warning in reading.report.warnings:
             self.note(warning)
+        self.warnings += tuple(reading.report.warnings)
         self.file_settings = reading.settings
         return reading.plant
 

@@ -1,5 +1,6 @@
 from plant.models.calendars import Closure, Shift
 from plant.models.history import Change
+from plant.models.imports import ImportProgress, LastImport
 from plant.models.orders import Order
 from plant.models.people import Operator, Skill
 from plant.models.plants import CodedRecord, Plant, PlantRecord, Topic
@@ -15,6 +16,8 @@ __all__ = [
     "Closure",
     "CodedRecord",
     "Feature",
+    "ImportProgress",
+    "LastImport",
     "Machine",
     "Operator",
     "Order",

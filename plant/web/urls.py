@@ -33,6 +33,7 @@ in_plant: list[URLPattern | URLResolver] = [
     path("settings/", plants.edit_plant, name="edit-plant"),
     path("delete/", plants.confirm_delete, name="delete-plant"),
     path("import/", imports.upload, name="import"),
+    path("import/undo/", imports.undo, name="undo-import"),
     path("check/", checkup.checkup_page, name="check-data"),
     path("check/remedy/", checkup.remedy, name="remedy"),
     path("copy/", plants.copy, name="copy-plant"),

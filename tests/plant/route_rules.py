@@ -56,7 +56,7 @@ PLANT_PAGES = {
         /schedules/*/dispatch/ /schedules/*/charts/*/ /schedules/*/export.*
     """,
     ENGINEER: """
-        /settings/ /delete/ /import/ /copy/ /runs/*/stop/
+        /settings/ /delete/ /import/ /import/undo/ /copy/ /runs/*/stop/
         /LIST/add/ /LIST/*/edit/ /LIST/*/delete/ /skills/matrix/set/
         /parts/*/routing/add/ /parts/*/routing/*/ /parts/*/routing/*/delete/ /parts/*/routing/*/use/
         /parts/advice/ /parts/advice/from/*/ /parts/*/family/
@@ -96,7 +96,7 @@ SITE_API = {
 # Under /api/v1/plants/*
 PLANT_API = {
     Rule(read=VIEWER, write=ENGINEER): """
-        /import/ /history/ /history/export/*/ /runs/ /runs/*/ /runs/*/stop/
+        /import/ /import/undo/ /history/ /history/export/*/ /runs/ /runs/*/ /runs/*/stop/
         /LIST/ /LIST/*/ /LIST/export/*/ /routings/*/make-usual/
         /check/ /check/remedy/
 

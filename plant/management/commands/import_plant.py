@@ -29,6 +29,7 @@ class Command(ReadingCommand):
         preview = perform(plant, files_at(Path(options["path"])), read_options, self.watcher())
         preview.report.raise_unless_ok()
         lines = [f"Nothing was stored. {name} would get:" if dry_run else f"Imported into {name}:"]
+        lines += [f"  {sentence}" for sentence in preview.understood]
         for table in preview.changes.values():
             counts = [f"{count:,} {verb}" for verb, count in table.counts().items() if count]
             if counts:

@@ -1,8 +1,11 @@
+from typing import Any
+
 from django.core.paginator import Paginator
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
 from plant.accounts.access import Request, needs
+from plant.exchange.undoing import last_import
 from plant.models import Plant, Role
 from plant.records.history import history_of, history_table, in_words
 from plant.web.downloads import download
@@ -14,7 +17,10 @@ def history(request: Request, plant: Plant) -> HttpResponse:
     search = request.GET.get("q", "")
     page = Paginator(history_of(plant, search), ROWS_PER_PAGE).get_page(request.GET.get("page"))
     rows = [(change, in_words(change, request.user)) for change in page]
-    return render(request, "plants/history.html", {"page": page, "rows": rows, "search": search})
+    context: dict[str, Any] = {"page": page, "rows": rows, "search": search}
+    if request.user.has_role(Role.ENGINEER):
+        context["last_import"] = last_import(plant)
+    return render(request, "plants/history.html", context)
 
 
 @needs(Role.VIEWER)

@@ -5,7 +5,6 @@ from pathlib import PurePath
 from typing import Any
 
 from django.contrib import messages
-from django.core.cache import cache
 from django.db import transaction
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -15,16 +14,17 @@ from django.utils.html import format_html
 
 from plant.accounts.access import Request, needs
 from plant.errors import InputError
-from plant.exchange.importing import commit_import, preview_import, unused_name
+from plant.exchange.importing import Preview, commit_import, preview_import, unused_name
+from plant.exchange.progress import progress_of, reporting_progress
+from plant.exchange.undoing import NEEDS_MANAGER, NOTHING_TO_UNDO, preview_undo, undo_import
 from plant.files.decoding.sources import MEGABYTE, MOST_BYTES, SUFFIXES, File, check_size
-from plant.files.report import ImportRefused, Watcher
+from plant.files.report import ImportRefused
 from plant.models import Plant, Role, Upload
 from plant.text import clean_text
 from plant.web.corrections import apply_corrections, corrections_context
 
 KEEP_UPLOADS = timedelta(days=1)
 PASTED = "Pasted table"
-_PROGRESS_KEPT_SECONDS = 5
 
 
 def _given_files(request: Request) -> list[File]:
@@ -72,28 +72,20 @@ def is_confirmed(request: Request, stored: Upload) -> bool:
     return "commit" in request.POST and not corrected
 
 
-def _done_message(plant: Plant) -> str:
-    return format_html(
+def _done_message(plant: Plant, imported: Preview) -> str:
+    done = format_html(
         'The import is done. <a href="{}">Check my data</a> lists what would distort the results.',
         reverse("check-data", args=[plant.pk]),
     )
-
-
-def _progress_key(request: Request) -> str:
-    return f"import-{request.user.pk}"
-
-
-def _watcher(request: Request) -> Watcher:
-    def keep_progress(message: str) -> None:
-        # In memory, because what an import writes to the database shows only when it ends.
-        cache.set(_progress_key(request), message, _PROGRESS_KEPT_SECONDS)
-
-    return keep_progress
+    if not imported.changes_anything:
+        return done
+    address = reverse("undo-import", args=[plant.pk])
+    return format_html('{} <a href="{}">Undo this import</a>', done, address)
 
 
 @needs(Role.ENGINEER)
 def progress(request: Request) -> HttpResponse:
-    return JsonResponse({"message": cache.get(_progress_key(request))})
+    return JsonResponse({"message": progress_of(request.user)})
 
 
 @needs(Role.ENGINEER)
@@ -111,17 +103,39 @@ def preview(request: Request, upload_id: int) -> HttpResponse:
         request.plant = stored.plant
     if is_confirmed(request, stored):
         try:
-            commit_import(plant, stored.contents(), stored.read_options(), _watcher(request))
+            with reporting_progress(request.user) as watcher:
+                imported = commit_import(plant, stored.contents(), stored.read_options(), watcher)
         except ImportRefused:
             pass  # The preview lists the faults.
         except InputError as error:
             messages.error(request, str(error))
         else:
             stored.delete()
-            messages.success(request, _done_message(plant))
+            messages.success(request, _done_message(plant, imported))
             return redirect(plant)
     if request.method == "POST":
         return redirect(request.path)
-    found = preview_import(plant, stored.contents(), stored.read_options(), _watcher(request))
+    with reporting_progress(request.user) as watcher:
+        found = preview_import(plant, stored.contents(), stored.read_options(), watcher)
     context = {"preview": found, "target": plant, **corrections_context(stored, found.reading)}
     return render(request, "imports/preview.html", context)
+
+
+@needs(Role.ENGINEER)
+def undo(request: Request, plant: Plant) -> HttpResponse:
+    seen = request.POST.get("import", "")
+    if seen.isdecimal():
+        try:
+            last = undo_import(plant, request.user, int(seen), "delete_plant" in request.POST).last
+        except InputError as error:
+            messages.error(request, str(error))
+            return redirect(request.path)
+        outcome = "was deleted" if last.created_plant else "is as it was before"
+        messages.success(request, f"The import of {last} is undone, and {plant} {outcome}.")
+        return redirect("plants" if last.created_plant else plant)
+    context = {
+        "undo": preview_undo(plant, request.user),
+        "needs_manager": NEEDS_MANAGER,
+        "nothing_to_undo": NOTHING_TO_UNDO,
+    }
+    return render(request, "imports/undo.html", context)

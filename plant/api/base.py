@@ -29,7 +29,12 @@ def handle_exception(error: Exception, context: Any) -> Response | None:
             for fault in error.report.sorted_faults()
         ]
         body["questions"] = [
-            {"option": question.option, "text": question.text, "choices": list(question.choices)}
+            {
+                "option": question.option,
+                "text": question.text,
+                "choices": list(question.choices),
+                "examples": question.examples,
+            }
             for question in error.report.questions.values()
         ]
     if isinstance(error, Conflict):

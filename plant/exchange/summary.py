@@ -112,7 +112,7 @@ _SENTENCES = {
         "machine",
         {
             "name": "is called {}",
-            "copies": "counts {} times",
+            "copies": "is a group of {}",
             "cell": "stands in cell {}",
             "hours": "can work {} hours",
         },

@@ -51,7 +51,12 @@ class Question:
 
     def __str__(self) -> str:
         flag = self.option.replace("_", "-")
-        return f"{self.place}: {self.text} Answer with --{flag} {'|'.join(self.choices)}."
+        lines = [f"{self.place}: {self.text} Answer with --{flag} {'|'.join(self.choices)}."]
+        for answer, examples in self.examples.items():
+            if examples:
+                lines.append(f"  With {answer}:")
+                lines += [f"    {example}" for example in examples]
+        return "\n".join(lines)
 
 
 class Ambiguous(InputError):

@@ -13,12 +13,15 @@ from plant.files.parsing.unit_names import UNITS
 from plant.files.read import Reading
 from plant.files.recognising.column_meanings import A_FEATURE, Heading
 from plant.files.recognising.understanding import Understanding
+from plant.files.report import Question
 from plant.models import Upload
 
 _MOST_COLUMNS = 60
 _ROWS_SHOWN = 5
 _STORED_COLUMNS_SHOWN = 12
 _SALT = "how a sheet was shown"
+# Stands in a field's name for a sheet's number, where an answer is for all of the files.
+_EVERY_SHEET = "all"
 
 
 def _column_of(found: Understanding, heading: Heading) -> str:
@@ -70,12 +73,46 @@ def _first_rows(source: str, reading: Reading) -> tuple[list[str], list[list[Any
     return names, [[row.get(name) for name in names] for row in rows]
 
 
+def _table_shown(found: Understanding) -> str:
+    """Blank where the table was only guessed, so that choosing that very table counts."""
+    return found.header.format.name if found.tables or found.options.table else ""
+
+
+def _is_about(question: Question, found: Understanding) -> bool:
+    sheets = [found.sheet, *(sheet for sheet, _ in found.tables)]
+    return any(question.place.source == sheet.source for sheet in sheets)
+
+
+def _question_form(question: Question, sheets: list[Understanding]) -> dict[str, Any]:
+    numbers = (number for number, found in enumerate(sheets) if _is_about(question, found))
+    return {
+        "question": question,
+        "name": f"{question.option}-{next(numbers, _EVERY_SHEET)}",
+        "answers": [
+            (answer, text, question.examples.get(answer, []))
+            for answer, text in question.choices.items()
+        ],
+    }
+
+
+def _answers_shown(found: Understanding, questions: list[Question]) -> list[tuple]:
+    """Those given so far, and the shape. An option that is being asked has its field already."""
+    answers = {"shape": ""} | found.options.answers()
+    asked = {question.option for question in questions}
+    return [
+        (option, CHOICES[option], answer)
+        for option, answer in answers.items()
+        if option not in asked
+    ]
+
+
 def _signed_state(found: Understanding, columns: list[dict[str, Any]]) -> str:
     """What the form shows. It is posted back, so that only what the user changed counts."""
     mapping = replace(found.mapping or SheetMapping([]), headings=found.labels)
     shown = {
         "mapping": asdict(mapping),
         "table": found.header.format.name,
+        "holds": _table_shown(found),
         "columns": [[each["column"], each["unit"]] for each in columns],
     }
     return signing.dumps(shown, salt=_SALT, compress=True)
@@ -86,14 +123,14 @@ def _sheet_form(found: Understanding, reading: Reading, with_money: bool) -> dic
     choices = _column_choices(found.header.format, with_money)
     columns = _headings_as_read(found, choices)
     names, rows = _first_rows(source, reading)
-    questions = reading.report.questions.values()
-    answers = found.options.answers()
+    questions = [each for each in reading.report.questions.values() if _is_about(each, found)]
     return {
         "found": found,
         "columns": columns,
         "choices": choices,
-        "questions": [question for question in questions if question.place.source == source],
-        "answers": [(option, CHOICES[option], answer) for option, answer in answers.items()],
+        "questions": questions,
+        "holds": _table_shown(found),
+        "answers": _answers_shown(found, questions),
         "shown": _signed_state(found, columns),
         "names": names,
         "rows": rows,
@@ -105,6 +142,9 @@ def corrections_context(upload: Upload, reading: Reading) -> dict[str, Any]:
     sheets = [found for found in reading.sheets if not found.sheet.derived]
     return {
         "sheet_forms": [_sheet_form(found, reading, options.with_money) for found in sheets],
+        "question_forms": [
+            _question_form(each, sheets) for each in reading.report.questions.values()
+        ],
         "tables": TABLES,
         "units": UNITS,
         "options": options,
@@ -138,17 +178,20 @@ def _corrected_columns(
 def _corrected(given: QueryDict, number: int, shown: dict[str, Any]) -> SheetMapping | None:
     """The mapping for the sheet of this number. None if the user has changed nothing about it."""
     old = SheetMapping(**shown["mapping"])
-    table = given.get(f"table-{number}", shown["table"])
-    if table != shown["table"] and table in TABLES:
-        return replace(old, table=table, columns={})
-
+    table = given.get(f"table-{number}", "")
     answers = dict(old.answers)
     for option, choices in CHOICES.items():
         answer = given.get(f"{option}-{number}", "")
         if answer in choices:
             answers[option] = answer
+        elif given.get(f"{option}-{number}") == "":
+            answers.pop(option, None)
+    if table != shown["table"] and table in TABLES:
+        return replace(old, table=table, columns={}, answers=answers)
+
     columns = _corrected_columns(given, number, shown, old)
-    if columns != old.columns:
+    confirms_guess = table in TABLES and shown.get("holds") == ""
+    if columns != old.columns or confirms_guess:
         return replace(old, table=shown["table"], columns=columns, answers=answers)
     if answers != old.answers:
         return replace(old, answers=answers)
@@ -168,6 +211,9 @@ def apply_corrections(upload: Upload, given: QueryDict) -> bool:
             others = [other for other in mappings if other["headings"] != mapping.headings]
             mappings = [asdict(mapping), *others]
     options["mappings"] = mappings
+    for option, choices in CHOICES.items():
+        if given.get(f"{option}-{_EVERY_SHEET}") in choices:
+            options[option] = given[f"{option}-{_EVERY_SHEET}"]
     options["replace"] = "replace" in given
     options["encoding"] = given["encoding"] if given.get("encoding") in CODE_PAGES else ""
     changed = any(

@@ -108,7 +108,7 @@ def test_each_line_of_an_order_is_an_order_with_a_lasting_code():
     plant = read_plant(folder)
     assert quantities(plant) == {"J1/1": 5, "J1/2": 5}
     assert read_plant(folder, onto=plant) == plant
-    later = with_orders("order,line,part,quantity\nJ1,002,Pin,3\nJ2,1,Pin,4\n", plant)
+    later = with_orders("order,line,part,quantity\nJ1,02.0,Pin,3\nJ2,1,Pin,4\n", plant)
     assert quantities(later) == {"J1/1": 5, "J1/2": 3, "J2": 4}
 
 
@@ -138,8 +138,11 @@ def test_a_file_saved_again_in_gbk_changes_nothing():
         ("旋盤,フライス", "cp932"),
         ("車床,銑床,齒輪", "big5"),
         ("Пила,Вал", "cp1251"),
+        ("선반,밀링", "cp949"),
+        ("Dişli,Taşlama", "cp1254"),
         ("Piła,Wałek", "cp1250"),
         ("Säge,Fräse,Ø20", "cp1252"),
+        ("Saw • big,Tom´s mill", "cp1252"),
     ],
 )
 def test_a_few_words_are_read_in_their_own_code_page(words, page):

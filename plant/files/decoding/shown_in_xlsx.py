@@ -1,6 +1,7 @@
 """The errors and padded numbers of an xlsx file. A sheet is parsed only if a search finds any."""
 
 import re
+from collections.abc import Iterator
 from functools import cache
 from xml.etree import ElementTree
 from xml.parsers import expat
@@ -9,9 +10,9 @@ from zipfile import ZipFile
 from plant.files.decoding.shown import Shown, code_pattern
 from plant.files.parsing.error_values import FailedFormula
 
-_BYTES_AT_ONCE = 1 << 20
-# More than the longest attribute that is searched for.
-_OVERLAP = 20
+_BYTES_AT_ONCE = 1 << 18
+# More than the longest tag that is searched for.
+_OVERLAP = 1000
 
 
 @cache
@@ -51,15 +52,17 @@ def _code_patterns(archive: ZipFile) -> dict[str, str]:
     }
 
 
-def member_holds(archive: ZipFile, member: str, searches: list[re.Pattern[bytes]]) -> bool:
-    """Searches piece by piece, so that a large sheet takes no memory."""
+def pieces_of(archive: ZipFile, member: str) -> Iterator[bytes]:
+    """Overlapping pieces to search in, so that a large sheet takes no memory."""
     piece = b""
     with archive.open(member) as stream:
         while more := stream.read(_BYTES_AT_ONCE):
             piece = piece[-_OVERLAP:] + more
-            if any(search.search(piece) for search in searches):
-                return True
-    return False
+            yield piece
+
+
+def member_holds(archive: ZipFile, member: str, searches: list[re.Pattern[bytes]]) -> bool:
+    return any(search.search(piece) for piece in pieces_of(archive, member) for search in searches)
 
 
 class _SheetReader:

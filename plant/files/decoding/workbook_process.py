@@ -57,6 +57,7 @@ def main(most_cells: int) -> None:
         # The second readers are stricter than the first, and fail in many ways.
         shown = {}
         is_checked = False
+    del content
     sheets: dict[str, tuple[int, int, Any]] = {}
     for about in workbook.sheets_metadata:
         if about.visible != SheetVisibleEnum.Visible:

@@ -6,10 +6,11 @@ import re
 import subprocess
 import sys
 from collections.abc import Callable
+from operator import itemgetter
 from pathlib import Path
 
 from plant.errors import InputError
-from plant.files.decoding.shown_in_xlsx import column_number
+from plant.files.decoding.shown_in_xlsx import column_number, pieces_of
 from plant.files.decoding.sources import (
     CANNOT_OPEN,
     MOST_CELLS,
@@ -36,10 +37,10 @@ def _check_xlsx(content: bytes) -> None:
         for name in archive.namelist():
             column_letters = {b"A"}
             rows = 0
-            for cell in _FILLED_CELL.finditer(archive.read(name)):
-                column_letters.add(cell[1])
-                if (row := int(cell[2])) > rows:
-                    rows = row
+            for piece in pieces_of(archive, name):
+                cells = _FILLED_CELL.findall(piece)
+                column_letters.update(map(itemgetter(0), cells))
+                rows = max([rows, *map(int, set(map(itemgetter(1), cells)))])
             columns = max(column_number(letters.decode()) for letters in column_letters)
             check_extent(rows, rows * columns)
 

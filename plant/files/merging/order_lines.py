@@ -7,7 +7,9 @@ from collections.abc import Iterable
 from plant.data import LONGEST_CODE, Order
 from plant.files.columns import ORDERS, header_key
 from plant.files.merging.rows import Row
-from plant.files.parsing.values import as_text
+from plant.files.parsing.error_values import is_error_value
+from plant.files.parsing.typed_values import NOT_GIVEN
+from plant.files.parsing.values import HALF_WIDTH, as_text
 from plant.files.recognising.column_meanings import Header, Heading
 from plant.text import code_key
 
@@ -17,6 +19,8 @@ _LINE_HEADING = re.compile(
     r"(no|nr|nbr|num|number|nummer|id)?"
 )
 _MARK = "/"
+# Programs write one line as 10, 0010 or 10.0.
+_WHOLE_NUMBER = re.compile(r"0*(\d{1,20})(?:[.,]0+)?")
 
 
 def line_heading(header: Header) -> Heading | None:
@@ -29,11 +33,13 @@ def line_heading(header: Header) -> Heading | None:
 
 def _line_of(row: Row) -> str:
     """Where lines have no numbers, their parts tell them apart, whatever the order of the rows."""
-    number = as_text(next(iter(row.extra.values()), ""))
-    if number.isdecimal():
-        # A spreadsheet drops the zeros of 0010, which must stay the same line.
-        return number.lstrip("0") or "0"
-    return number or row.values["part"]
+    cell = next(iter(row.extra.values()), "")
+    number = as_text(cell).translate(HALF_WIDTH)
+    if whole := _WHOLE_NUMBER.fullmatch(number):
+        return whole[1]
+    if number.casefold() in ("", *NOT_GIVEN) or is_error_value(cell):
+        return row.values["part"]
+    return number
 
 
 def _line_code(row: Row) -> str:

@@ -21,7 +21,7 @@ _MONEY_DECIMALS = 4
 # What an ERP writes where it has no date.
 _NO_DATE = ("00.00.0000", "00/00/0000", "0000-00-00", "00000000")
 # What people write where they have no number or date. #N/A is not among them: it is a failed lookup.
-_NOT_GIVEN = {"n/a", "n.a.", "na", "-", "--", "–", "—"}
+NOT_GIVEN = {"n/a", "n.a.", "na", "-", "--", "–", "—"}
 _STEP_WORD = re.compile(r"^(op|step)\W{0,2}(?=\d)", re.IGNORECASE)
 
 
@@ -47,7 +47,7 @@ def _quantity(cell: Cell, column: Column, options: ReadOptions) -> float:
 
 
 def _is_not_given(cell: Cell, column: Column) -> bool:
-    if column.required or not isinstance(cell, str) or cell.casefold() not in _NOT_GIVEN:
+    if column.required or not isinstance(cell, str) or cell.casefold() not in NOT_GIVEN:
         return False
     return column.kind in NUMERIC or column.kind is Kind.MOMENT
 

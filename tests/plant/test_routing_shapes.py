@@ -206,3 +206,26 @@ def test_a_time_without_a_step_and_a_step_without_a_time_are_faults():
     )
     places = [(fault.place.source, fault.place.line) for fault in result.report.faults]
     assert places == [("sequence.csv", 2), ("minutes.csv", 3)]
+
+
+@pytest.mark.parametrize(
+    "text, option",
+    [
+        ("Part,Machine,Time,Machine,Time\nA,1,5,2,7\n", "time_unit"),
+        ("Part,Op 1,Op 2\nA,3.5,0.8\nB,1.2,tbd\nC,2.2,4.1\n", "step_columns"),
+        ("Part,O1,O2,O3\nA,17,42,8\nB,33,5,61\nC,24,19,50\n", "step_columns"),
+        ("Part,1,2,3\nA,1.5,2,\nB,,4,2.5\n", "matrix_numbers"),
+    ],
+)
+def test_what_a_sheet_leaves_open_is_asked(text, option):
+    assert question(reading(r=text)).option == option
+
+
+def test_a_short_word_in_a_name_is_no_unit():
+    plant = reading(min_stock="Part,North,South\nA,7,3\nB,4,9\n").plant
+    assert (len(plant.features), plant.routings) == (2, ())
+
+
+def test_times_of_whole_parts_are_not_paired_with_steps():
+    result = reading(r="Part,Route\nA,Saw > Mill\n", hours="Part,Lead,Queue\nA,3,4\n")
+    assert not any(row.run_minutes for row in result.plant.routings if row.machine == "Saw")

@@ -92,6 +92,8 @@ class _Evidence:
             return True
         if self.grid.corner_role != "part" or any(names_feature(code) for code in codes):
             return False
+        if all(code.isdecimal() for code in codes):
+            return True
         options = self.context.options
         if options.matrix_numbers or options.matrix_marks or self.caption.says_times:
             return True
@@ -122,10 +124,12 @@ def _is_matrix_of_steps(evidence: _Evidence) -> bool:
         return False
     if evidence.cannot_be_features:
         return strays < filled / _ENTRIES_PER_STRAY
+    if any(as_text(cell).casefold() in YES_OR_NO for row in grid.first_cells for cell in row):
+        are_slips = strays < filled / _ENTRIES_PER_STRAY
+        may_fit = not strays or (are_slips and evidence.sound_like_machines(grid.codes_across))
+        return may_fit and grid.marks_only and _are_yes_and_no_machines(evidence)
     if strays:
         return False
-    if any(as_text(cell).casefold() in YES_OR_NO for row in grid.first_cells for cell in row):
-        return grid.marks_only and _are_yes_and_no_machines(evidence)
     # Quantities beside columns without a gap are more likely all features.
     if grid.quantities and grid.counts[NO_VISIT] == 0:
         return False

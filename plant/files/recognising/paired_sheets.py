@@ -224,6 +224,19 @@ def _sequences(
     return as_matrix.build(report) if as_matrix else None, None
 
 
+def _has_fitting_columns(
+    times: TimeSheet, steps: dict[str, list[_Step]], grid: Grid | None
+) -> bool:
+    """Columns such as 'Setup' and 'Lead time' are neither steps nor machines."""
+    machines = {machine_key(step.machine) for route in steps.values() for step in route}
+    return (
+        times.has_step_headings
+        or all(heading.isdecimal() for heading in times.columns)
+        or not machines.isdisjoint(times.column_of_machine)
+        or bool(grid and grid.codes_across == times.columns)
+    )
+
+
 def _paired(sheet: Sheet, context: Context) -> Candidate | None:
     is_plain_list = not context.header.missing and context.header.format is ROUTINGS
     if is_plain_list or context.options.table not in ("", ROUTINGS.name):
@@ -236,14 +249,18 @@ def _paired(sheet: Sheet, context: Context) -> Candidate | None:
     parts = {code_key(as_text(code)) for code in codes}
     kept_back = Report()
     failure = None
+    steps = {}
     try:
         sequences, grid = _sequences(sheet, context, kept_back)
         if not sequences or _has_own_times(sequences):
             return None
-        parts = set(_steps_of(sequences.sheets[-1], by_column=False))
+        steps = _steps_of(sequences.sheets[-1], by_column=False)
+        parts = set(steps)
     except InputError as error:
         failure = error
     partners = [times for other in others if (times := times_for(parts, other, context.options))]
+    if not failure:
+        partners = [times for times in partners if _has_fitting_columns(times, steps, grid)]
     kinds = {times.caption.says_setup for times in partners}
     if not partners or len(kinds) < len(partners):
         return None

@@ -30,6 +30,10 @@ _FEATURE = re.compile(
 _TIME = re.compile(r"times?|durations?|\w*zeit(en)?|dauer|tiempos?|temps|tempos?")
 _SETUP = re.compile(r"setups?|changeovers?|rüst\w*")
 _ROUTE = re.compile(r"rout(e|ing)s?|seq|sequences?|flow|path|\w*folge|ruta|secuencia|gamme")
+# With no word for time beside them, these are units only in brackets: 'Hall H', 'Min stock'.
+_SHORT_UNIT = re.compile(
+    r"(?<![(\[/])(?<!in )(?<![^\W_])(s|h|min|sec|second)(?![^\W_])", re.IGNORECASE
+)
 _PART_CORNERS = ("job", "jobs", "component", "components")
 
 
@@ -97,8 +101,7 @@ class Caption:
 
 def caption_in(text: str) -> Caption:
     _, unit = split_unit(text)
-    # A lone letter is a unit only in brackets: 'Line S' and "Tom's" have none.
-    _, surer = split_unit(re.sub(r"(?<![(\[/])(?<![^\W_])[sShH](?![^\W_])", "", text))
+    _, surer = split_unit(_SHORT_UNIT.sub("", text))
     says_setup = _has_word(_SETUP, text)
     says_time = says_setup or _has_word(_TIME, text)
     if not says_time or re.search(r"['’]s\b", text):

@@ -34,6 +34,8 @@ _TIME_BEHIND = re.compile(r"(?P<machine>.+?) *\((?P<time>[\d.,]+ ?(?:min|h|s|sec
 # The columns of the routings that are made here. Details follow if the sheet has any.
 _COLUMNS = ["part", "plan", "step", "machine"]
 _DETAILS = ["operation", "run_minutes", "run_unit", "setup_minutes", "setup_unit", "base_quantity"]
+# These headings name no unit, so one that the sheet does not give is asked for.
+_DETAIL_HEADINGS = [name.replace("_minutes", " time") for name in _DETAILS]
 
 # Where a step of a route in one cell has its run time, after its number and machine.
 _RUN_TIME = 2
@@ -292,6 +294,6 @@ def one_column_for_each_step(
         rows,
         report,
         route_columns={heading.index for group in groups.values() for heading in group.values()},
-        routing_names=_COLUMNS + _DETAILS if has_details else _COLUMNS,
+        routing_names=_COLUMNS + _DETAIL_HEADINGS if has_details else _COLUMNS,
     )
     return Reshaped("routings, with one column for each step", sheets)

@@ -32,10 +32,14 @@ NO_STEP = ("", "-", "–", "—", "n/a", "#n/a", "none", "null")
 _LETTERS = {"m": "machine", "mc": "machine", "t": "run_minutes", "pt": "run_minutes"}
 # The number in 'Time 2', 'Time.1' or 'Time (2)', but not that in 'min/100'.
 _COUNTER = re.compile(r"\(\d{1,2}\)|(?<![\d/])\d{1,2}(?!\d)")
+# A matrix of parts by kinds of operation is headed like this too.
+_LETTER_O = re.compile(r"o\W?\d+", re.IGNORECASE)
 _TIMES = ("run_minutes", "setup_minutes")
 # Parts share machines, so among so many whole numbers, so many different ones are rather times.
 _FEWEST_NUMBERS = 8
 _SHARE_DIFFERENT = 0.7
+# A slip or two does not turn times into machines.
+_SHARE_OF_TIMES = 0.7
 _ROWS_SHOWN = 3
 
 # The headings of one step, by the column of routings that each gives.
@@ -56,7 +60,7 @@ def _numbered_groups(header: Header) -> tuple[dict[int, StepGroup], bool]:
         if header_key(stem) in _STEP_WORDS:
             name = "operation"
             says_step = True
-        elif not header_key(stem):
+        elif header_key(stem) in ("", "o"):
             name = "operation"
         if name in ("machine", "operation", "run_minutes", "setup_minutes"):
             group = groups.setdefault(int(match["number"]), {})
@@ -82,7 +86,9 @@ def _alternating_groups(header: Header) -> dict[int, StepGroup]:
             continue
         stem = _COUNTER.sub("", heading.text).strip(" ._")
         guessed = guess("routings", stem)
-        name = _LETTERS.get(header_key(split_unit(stem)[0])) or (guessed.column.name if guessed.column else "")
+        name = _LETTERS.get(header_key(split_unit(stem)[0])) or (
+            guessed.column.name if guessed.column else ""
+        )
         if name == "machine" or (header_key(stem) in _STEP_WORDS and stem != heading.text):
             groups.append({"machine": heading})
         elif name in _TIMES and groups and name not in groups[-1]:
@@ -102,13 +108,16 @@ def step_groups(sheet: Sheet, header: Header) -> dict[int, StepGroup]:
         return alternating
     # Under 'Machine 1' or plain '1', marks and numbers are a matrix instead.
     has_codes = any(_holds_codes(sheet, header, group["machine"]) for group in groups.values())
+    if groups and all(_LETTER_O.fullmatch(group["machine"].text) for group in groups.values()):
+        samples = (sample_of(sheet, header.first_row, g["machine"].index) for g in groups.values())
+        says_step = look_like_times([cell for sample in samples for cell in sample])
     return groups if len(groups) > 1 and (says_step or has_codes or timed) else {}
 
 
 def look_like_times(cells: list[Cell]) -> bool:
-    if not all(is_time(cell) for cell in cells):
+    texts = [as_text(cell) for cell in cells if is_time(cell)]
+    if len(texts) <= _SHARE_OF_TIMES * len(cells):
         return False
-    texts = [as_text(cell) for cell in cells]
     if not all(text.isdecimal() for text in texts):
         return True
     different = {int(text) for text in texts if len(text) < 10}

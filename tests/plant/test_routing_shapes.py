@@ -229,3 +229,9 @@ def test_a_short_word_in_a_name_is_no_unit():
 def test_times_of_whole_parts_are_not_paired_with_steps():
     result = reading(r="Part,Route\nA,Saw > Mill\n", hours="Part,Lead,Queue\nA,3,4\n")
     assert not any(row.run_minutes for row in result.plant.routings if row.machine == "Saw")
+
+
+def test_a_matrix_of_times_completes_plain_routings():
+    result = reading(r="part,step,machine\nA,10,Mill\nA,20,Saw\n", minutes="Part,Saw,Mill\nA,3,4\n")
+    assert routes(result) == {"A": [("Mill", 4), ("Saw", 3)]}
+    assert len(result.plant.routings) == 2

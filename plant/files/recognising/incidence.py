@@ -83,7 +83,7 @@ class _Evidence:
     def sound_like_machines(self, codes: Sequence[str]) -> bool:
         known = self.context.codes.machines
         fitting = [code for code in codes if code_key(code) in known or names_machine(code)]
-        return len(fitting) >= len(codes) / 2
+        return len(fitting) > len(codes) / 2
 
     def may_be_machines(self, has_pattern_of_visits: bool) -> bool:
         """Whether columns that could be features may as well be machines."""

@@ -25,6 +25,7 @@ from plant.files.recognising.time_sheets import (
     times_for,
     with_header,
 )
+from plant.files.recognising.timed_list import times_of_a_list
 from plant.files.report import Ambiguous, Place, Report
 from plant.text import code_key, listed
 
@@ -285,6 +286,7 @@ def routings_in_any_shape(sheet: Sheet, context: Context) -> Candidate | None:
     """With its times from another sheet if there is one, and otherwise by itself."""
     return (
         _paired(sheet, context)
+        or times_of_a_list(sheet, context)
         or bare_matrix(sheet, context)
         or routing_shapes.row_for_each_part(sheet, context)
     )

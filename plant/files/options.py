@@ -54,6 +54,7 @@ CHOICES = {
         "12-hour": "12-hour: 8 to 4 ends at 16:00",
         "24-hour": "24-hour: 8 to 4 ends at 04:00",
     },
+    "qualified_from": {str(level): f"Level {level} and above" for level in range(1, 6)},
 }
 REPLACE_HELP = (
     "In the tables that the files give, remove the routings, skills, orders, shifts and closures "
@@ -105,6 +106,7 @@ class ReadOptions:
     times_by: str = ""
     sense: str = ""
     extent: str = ""
+    qualified_from: str = ""
 
     def answers(self) -> dict[str, str]:
         """Those of the questions in `CHOICES` that are answered."""

@@ -117,3 +117,28 @@ def test_closures_orders_routings_and_schedules_are_not_logs(text):
 def test_a_log_whose_starts_cannot_be_read_is_refused_by_line():
     result = reading(a=LOG.replace("2027-01-0", "day "))
     assert "Line 2 starts at 'day 4 06:00'" in str(result.report.faults[0])
+
+
+def test_sheets_with_the_same_headings_are_one_log():
+    _, *rows = LOG.splitlines()
+    halves = ["\n".join([HEADINGS, *half]) for half in (rows[:1], rows[1:])]
+    assert steps(reading(january=halves[0], february=halves[1])) == steps(reading(a=LOG))
+
+
+def test_stated_routings_and_demand_count_for_more_than_the_log():
+    routings = "part,step,machine,run_minutes\nHub,10,Drill,7\n"
+    result = reading(a=LOG, routings=routings, parts="part,demand\nPin,900\n")
+    assert sorted(step[:3:2] for step in steps(result)) == [
+        ("Hub", "Drill"),
+        ("Pin", "Lathe 1"),
+        ("Pin", "Saw"),
+    ]
+    assert {part.code: part.demand for part in result.plant.parts} == {"Hub": 10, "Pin": 900}
+
+
+def test_a_log_keeps_its_step_numbers_and_dates_alone_give_no_times():
+    text = "JobNum,OprSeq,ResourceID,EmployeeNum,StartDate,EndDate\n"
+    text += "J1,5,Saw,E1,2027-01-04,2027-01-05\nJ1,25,Mill,E1,2027-01-06,2027-01-07\n"
+    found = steps(reading(a=text))
+    assert [step[:3] for step in found] == [("J1", 5, "Saw"), ("J1", 25, "Mill")]
+    assert not any(step[3] for step in found)

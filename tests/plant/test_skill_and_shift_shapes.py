@@ -95,3 +95,14 @@ def test_dated_closures_are_not_shifts():
     result = reading(a="start,end\n2027-01-04 06:00,2027-01-04 14:00\n")
     assert len(result.plant.closures) == 1
     assert not result.plant.shifts
+
+
+def test_the_lowest_qualified_level_can_be_set_and_a_circle_beside_crosses_is_trainable():
+    levels = "Operator,Saw,Lathe,Mill\nE1,4,2,\nE2,,1,2\n"
+    assert skills(reading(MACHINES, {"qualified_from": "2"}, a=levels)) == SKILLS
+    assert skills(reading(MACHINES, a="Operator,Saw,Lathe,Mill\nE1,x,x,\nE2,,o,x\n")) == SKILLS
+
+
+def test_a_matrix_of_parts_is_no_skills_matrix_whatever_its_name():
+    result = reading(MACHINES, training="Part,Saw,Lathe\nA,x,\nB,x,x\n")
+    assert len(result.plant.routings) == 3

@@ -10,7 +10,7 @@ from plant.errors import InputError
 from plant.files.decoding.sheets import Sheet
 from plant.files.options import ReadOptions
 from plant.files.parsing.values import NO, Cell, as_text, decimal_marks_in, parse_number
-from plant.files.recognising.roles import BLANKS, Moments, Roles
+from plant.files.recognising.roles import BLANKS, Moments, Roles, has_time_of_day
 from plant.files.report import Ambiguous
 from plant.text import code_key
 
@@ -83,10 +83,16 @@ def _operation_of(activity: str, machine: str) -> str:
     return _KIND_OF_WORK.sub("", activity).strip(" -:()")
 
 
+def starts_have_clock(sheet: Sheet, roles: Roles) -> bool:
+    """Dates alone give routes, but no times."""
+    return any(has_time_of_day(roles.cell(cells, "start")) for cells in roles.sample(sheet))
+
+
 class _ReportReader:
     def __init__(self, sheet: Sheet, roles: Roles, options: ReadOptions) -> None:
         self.roles = roles
         self.moments = Moments(sheet, roles, options)
+        self.has_clock = starts_have_clock(sheet, roles)
         marks = decimal_marks_in(roles.distinct(sheet, "pieces", "ordered"))
         self.decimal = marks.pop() if len(marks) == 1 else options.decimal
         if not self.decimal and sheet.separator == ",":
@@ -118,7 +124,7 @@ class _ReportReader:
 
     def _minutes(self, cells: list[Cell], start: datetime) -> float | None:
         end = self.moments.end(cells, start)
-        if end is None:
+        if end is None or not self.has_clock:
             return None
         if end < start and self.moments.end_has_no_date(cells):
             if start.hour < _FIRST_AFTERNOON_HOUR:
@@ -159,5 +165,5 @@ def read_log(sheet: Sheet, roles: Roles, options: ReadOptions) -> Log:
             seen.add(fingerprint)
             log.orders.setdefault(order, []).append(reader.report(line, cells, start, machine))
     for reports in log.orders.values():
-        reports.sort(key=lambda report: (report.start, report.minutes or 0, report.machine))
+        reports.sort(key=lambda report: (report.start, report.minutes or 0))
     return log

@@ -17,8 +17,12 @@ _StepKey = tuple[str, int]
 
 @dataclass(frozen=True)
 class UsualStep:
-    """One machine for a step. A time is None if no report gives it."""
+    """One machine for a step. `step` is its number in the log, if any.
 
+    A time is None if no report gives it.
+    """
+
+    step: str
     machine: str
     operation: str
     run_minutes: float | None
@@ -137,11 +141,13 @@ def _machines_for(key: _StepKey, orders: list[OrderHistory]) -> list[UsualStep]:
     """The machine that most orders used comes first."""
     runs = defaultdict(list)
     setups = defaultdict(list)
+    step = ""
     operation = ""
     for order in orders:
         by_machine = defaultdict(list)
         for report in order.steps.get(key, ()):
             by_machine[report.machine].append(report)
+            step = report.step
             if report.work is Work.RUN:
                 operation = operation or report.operation
         for machine, reports in by_machine.items():
@@ -150,7 +156,7 @@ def _machines_for(key: _StepKey, orders: list[OrderHistory]) -> list[UsualStep]:
                 sum(report.minutes or 0 for report in reports if report.work is Work.SETUP)
             )
     return [
-        UsualStep(machine, operation, _typical(runs[machine]), _typical(setups[machine]))
+        UsualStep(step, machine, operation, _typical(runs[machine]), _typical(setups[machine]))
         for machine in sorted(runs, key=lambda machine: -len(runs[machine]))
     ]
 

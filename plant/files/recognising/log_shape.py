@@ -1,25 +1,27 @@
 """A shop-floor log, with a row for each report, rewritten as routings, demand and skills."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from functools import partial
 from statistics import median_low
 
 from plant.data import STEP_GAP
 from plant.errors import InputError
-from plant.files.columns import ROUTINGS, header_key
+from plant.files.columns import ORDERS, PARTS, ROUTINGS, header_key
 from plant.files.decoding.sheets import Sheet
-from plant.files.options import ReadOptions
 from plant.files.parsing.values import Cell, Rows, as_text, is_number
 from plant.files.recognising.candidates import Candidate, Context, Strength
+from plant.files.recognising.column_meanings import Header
+from plant.files.recognising.find_table import find_header
 from plant.files.recognising.log_notes import notes_on
-from plant.files.recognising.log_reports import Log, Work, read_log
-from plant.files.recognising.log_routes import OrderHistory, history_of, usual_route
+from plant.files.recognising.log_reports import Log, Work, read_log, starts_have_clock
+from plant.files.recognising.log_routes import OrderHistory, UsualStep, history_of, usual_route
 from plant.files.recognising.roles import (
     CODE_WORDS,
     ROWS_SEARCHED,
     TIMED_ROLES,
     Roles,
-    has_time_of_day,
+    cell_at,
     is_named,
     keys_of,
     roles_at,
@@ -27,6 +29,7 @@ from plant.files.recognising.roles import (
 )
 from plant.files.recognising.shapes import Reshaped, derived
 from plant.files.report import Report
+from plant.text import code_key, listed
 
 _ABOUT = "a shop-floor log, with a row for each report"
 _QUANTITY = "qty, quantity"
@@ -79,11 +82,11 @@ _NAMED_CLOSURES = "closure|downtime|maintenance|holiday"
 _ROUTING_COLUMNS = ["part", "step", "machine", "operation", "run_minutes", "setup_minutes"]
 
 
-def _is_log(sheet: Sheet, roles: Roles) -> bool:
+def _is_log(sheet: Sheet, roles: Roles, header: Header) -> bool:
     """Closures, orders and routings can have an order, a machine, a start and an end too."""
     has = roles.columns.keys()
-    sample = roles.sample(sheet)
-    if not any(has_time_of_day(roles.cell(cells, "start")) for cells in sample):
+    is_a_table = header.format in (ORDERS, ROUTINGS) and not header.missing
+    if is_a_table and not starts_have_clock(sheet, roles):
         return False
     if "startminutes" in map(header_key, roles.labels):
         return False
@@ -139,6 +142,39 @@ def _orders_by_part(log: Log) -> dict[str, dict[int, OrderHistory]]:
     return parts
 
 
+def _numbered(route: list[list[UsualStep]]) -> list[tuple[int, list[UsualStep]]]:
+    """With the log's own step numbers, if it has one for each step."""
+    numbers = [int(step.step) for step, *_ in route if step.step.isdecimal()]
+    if len(set(numbers)) < len(route):
+        numbers = [STEP_GAP * position for position in range(1, len(route) + 1)]
+    return sorted(zip(numbers, route, strict=True), key=lambda pair: pair[0])
+
+
+def _leave_what_others_give(tables: dict[str, Rows], context: Context) -> list[str]:
+    """Routings and demand that the import states count for more than derived ones."""
+    notes = []
+    for other in context.others:
+        header = find_header(other, context.options)
+        is_demand = header.format is PARTS and header.mapped.keys() & {"demand", "lot_size"}
+        if (
+            header.missing
+            or not (is_demand or header.format is ROUTINGS)
+            or _log_roles(other, context)
+        ):
+            continue
+        index = header.mapped["part"].index
+        given = {
+            code_key(as_text(cell_at(cells, index))) for _, cells in other.rows[header.first_row :]
+        }
+        rows = tables[header.format.name]
+        kept = [row for row in rows if code_key(as_text(row[1][0])) not in given]
+        if len(kept) < len(rows):
+            what = "demand" if is_demand else "routing"
+            notes.append(f"a part in {other.source} takes its {what} from there, not from the log.")
+        tables[header.format.name] = kept
+    return notes
+
+
 def _tables_of(log: Log, parts: dict[str, dict[int, OrderHistory]]) -> dict[str, Rows]:
     tables: dict[str, Rows] = defaultdict(list)
     for part in sorted(parts, key=lambda part: min(parts[part])):
@@ -146,9 +182,9 @@ def _tables_of(log: Log, parts: dict[str, dict[int, OrderHistory]]) -> dict[str,
         orders = sorted(parts[part].values(), key=lambda order: order.began)
         lots = [order.lot for order in orders]
         tables["parts"].append((line, [part, sum(lots), median_low(lots)]))
-        for number, machines in enumerate(usual_route(orders), start=1):
+        for number, machines in _numbered(usual_route(orders)):
             for step in machines:
-                cells: list[Cell] = [part, STEP_GAP * number, step.machine, step.operation]
+                cells: list[Cell] = [part, number, step.machine, step.operation]
                 cells += [step.run_minutes or "", step.setup_minutes or ""]
                 tables["routings"].append((line, cells))
     reports = log.reports
@@ -165,10 +201,18 @@ def _tables_of(log: Log, parts: dict[str, dict[int, OrderHistory]]) -> dict[str,
     return tables
 
 
-def _reshaped(sheet: Sheet, roles: Roles, options: ReadOptions, report: Report) -> Reshaped:
+def _reshaped(
+    sheet: Sheet, roles: Roles, context: Context, continuations: list[Sheet], report: Report
+) -> Reshaped:
+    notes = []
+    if continuations:
+        further = [row for other in continuations for row in roles.body(other)]
+        sheet = replace(sheet, rows=[*sheet.rows, *further])
+        sources = listed(other.source for other in continuations)
+        notes.append(f"read as one log with {sources}. A line named here may be in any of them.")
     report.progress(f"Reading the reports in {sheet.source}")
     _settle_by_content(sheet, roles)
-    log = read_log(sheet, roles, options)
+    log = read_log(sheet, roles, context.options)
     parts = _orders_by_part(log)
     if not parts or len(log.unplaced) > len(log.reports):
         line = log.unplaced[0] if log.unplaced else roles.body(sheet)[0][0]
@@ -184,24 +228,34 @@ def _reshaped(sheet: Sheet, roles: Roles, options: ReadOptions, report: Report) 
         "operators": ["operator"],
         "skills": ["operator", "machine"],
     }
+    tables = _tables_of(log, parts)
+    notes += notes_on(log, roles, len(parts))
+    notes += _leave_what_others_give(tables, context)
     header_line, _ = sheet.rows[roles.row]
     sheets = [
         derived(sheet, table, header_line, columns[table], rows)
-        for table, rows in _tables_of(log, parts).items()
+        for table, rows in tables.items()
         if rows
     ]
-    report.warnings += [f"{sheet.source}: {note}" for note in notes_on(log, roles, len(parts))]
+    report.warnings += [f"{sheet.source}: {note}" for note in notes]
     return Reshaped(_ABOUT, sheets)
 
 
-def shop_floor_log(sheet: Sheet, context: Context) -> Candidate | None:
-    if context.options.table not in ("", ROUTINGS.name):
-        return None
+def _log_roles(sheet: Sheet, context: Context) -> Roles | None:
     for row in range(min(len(sheet.rows) - 1, ROWS_SEARCHED)):
         roles = roles_at(sheet, row, _VOCABULARY, context.options)
         if roles.columns.keys() >= {"order", "machine", "start", "end"}:
-            if context.options.shape != "log" and not _is_log(sheet, roles):
-                return None
-            build = partial(_reshaped, sheet, roles, context.options)
-            return Candidate(name="log", strength=Strength.CERTAIN, about=_ABOUT, build=build)
+            is_said = context.options.shape == "log"
+            return roles if is_said or _is_log(sheet, roles, context.header) else None
     return None
+
+
+def shop_floor_log(sheet: Sheet, context: Context) -> Candidate | None:
+    """Further sheets with the same headings, as for each month, continue the log."""
+    if context.options.table not in ("", ROUTINGS.name) or not (
+        roles := _log_roles(sheet, context)
+    ):
+        return None
+    continuations = [other for other in context.others if _log_roles(other, context) == roles]
+    build = partial(_reshaped, sheet, roles, context, continuations)
+    return Candidate("log", Strength.CERTAIN, about=_ABOUT, build=build, uses=continuations)

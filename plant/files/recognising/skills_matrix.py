@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from plant.errors import InputError
-from plant.files.columns import MACHINES, OPERATORS, SKILLS, TableFormat, header_key
+from plant.files.columns import MACHINES, OPERATORS, PARTS, SKILLS, TableFormat, header_key
 from plant.files.decoding.sheets import Sheet
 from plant.files.parsing.values import NO, YES, Cell, Rows, as_text, quoted
 from plant.files.recognising.body import TOTAL
@@ -30,8 +30,17 @@ _TICKS = {*YES, *"✔√☑✅•*+jq", "ok", "qualified", "trained", "expert", 
 _TRAINABLE = {"t", "trainable", "training", "in training", "trainee", "learning", "(x)"}
 _UNMARKED = {*NO, *BLANKS, "0", "○", "☐", "✗", "✘", "❌"}
 _LEVEL = re.compile(r"(?:l|level ?)?([1-5])")
-# Quarters of a circle, and the letters of an ILUO chart.
-_LEVEL_SIGNS = {"◔": 1, "◑": 2, "◕": 3, "●": 4, "i": 1, "l": 2, "u": 3, "o": 4}
+# Quarters, in figures or of a circle, and the letters of an ILUO chart.
+_LEVEL_SIGNS = {"25%": 1, "50%": 2, "75%": 3, "100%": 4} | {
+    "◔": 1,
+    "◑": 2,
+    "◕": 3,
+    "●": 4,
+    "i": 1,
+    "l": 2,
+    "u": 3,
+    "o": 4,
+}
 _PERSON = frozenset([*PERSON_KEYS, "name", "names", "operators", "employees", "people", "who"])
 _MACHINE = frozenset([*MACHINE_KEYS, "machines", "skill", "process", "operation"])
 # Lists of people or machines have these beside their codes, with values that pass for marks.
@@ -105,12 +114,17 @@ def _strength(sheet: Sheet, layout: _Layout, context: Context) -> Strength | Non
     people, machines = (down, across) if layout.down is OPERATORS else (across, down)
     codes = context.codes
     are_machines = len(machines & codes.machines) >= len(machines) / 2
-    are_people = len(people & codes.operators) >= len(people) / 2
-    if people & (codes.machines | codes.parts) and not are_people:
-        return None
+    # Parts may be numbered just as people are.
+    known_people = {code for code in people & codes.operators - codes.parts if len(code) > 1}
+    are_people = len(known_people) >= len(people) / 2
     # A corner such as 'Operator / Machine' names the rows first.
     corner_keys = [header_key(words) for words in re.split(r"[/\\]", corner)]
     if corner_keys[0] in (_MACHINE if layout.down is OPERATORS else _PERSON):
+        return None
+    if (
+        guess(PARTS.name, corner).column is PARTS.by_name["part"]
+        and corner_keys[0] not in _NO_CODES
+    ):
         return None
     titles = " ".join(as_text(cell) for _, cells in sheet.rows[: layout.row] for cell in cells)
     is_said = (
@@ -120,6 +134,8 @@ def _strength(sheet: Sheet, layout: _Layout, context: Context) -> Strength | Non
         or context.options.shape.startswith("skills")
     )
     says_people = any(key in _PERSON and key != "name" for key in corner_keys)
+    if people & (codes.machines | codes.parts) and not (are_people or says_people):
+        return None
     if are_machines and (are_people or says_people or is_said):
         return Strength.CERTAIN
     if len(across) < 2:
@@ -135,18 +151,25 @@ def _strength(sheet: Sheet, layout: _Layout, context: Context) -> Strength | Non
     return None
 
 
-def _lowest_qualified(marks: set[str]) -> tuple[int, str]:
-    """The upper half of a scale is qualified. Also says how the marks were read."""
-    highest = max(map(_level_of, marks), default=0)
-    lowest = highest // 2 + 1
-    qualified = sorted(mark for mark in marks if mark in _TICKS or _level_of(mark) >= lowest)
+def _qualifying(marks: set[str], lowest_level: str) -> tuple[set[str], str]:
+    """The marks that mean qualified, and a note on them. Unless told, a scale's upper half does."""
+    levels = {mark: _level_of(mark) for mark in marks}
+    if not marks & {"i", "l", "u"}:
+        # Beside crosses, a circle is no top level.
+        levels.pop("o", None)
+    highest = max(levels.values(), default=0)
+    lowest = int(lowest_level or highest // 2 + 1)
+    qualified = sorted(mark for mark in marks if mark in _TICKS or levels.get(mark, 0) >= lowest)
     trainable = sorted(marks - _UNMARKED - set(qualified))
     readings = [
         f"{listed([repr(mark.upper()) for mark in group], most=10)} as {meaning}"
         for group, meaning in ((qualified, "qualified"), (trainable, "not yet, but trainable"))
         if group
     ]
-    return lowest, f"counted {'; '.join(readings)}."
+    note = f"counted {'; '.join(readings)}."
+    if highest > 1:
+        note += " The option --qualified-from sets the lowest level that counts."
+    return set(qualified), note
 
 
 def _columns_read(
@@ -196,11 +219,9 @@ def _reshaped(sheet: Sheet, layout: _Layout, context: Context, report: Report) -
                 found.append((line, pair, mark))
     if not found:
         raise InputError("This looks like a skills matrix, but nobody is marked for a machine.")
-    lowest, note = _lowest_qualified({mark for _, _, mark in found})
+    qualifying, note = _qualifying({mark for _, _, mark in found}, context.options.qualified_from)
     report.warnings.append(f"{sheet.source}: {note}")
-    skills: Rows = [
-        (line, [*pair, mark in _TICKS or _level_of(mark) >= lowest]) for line, pair, mark in found
-    ]
+    skills: Rows = [(line, [*pair, mark in qualifying]) for line, pair, mark in found]
     header_line, _ = sheet.rows[layout.row]
     listed_across: Rows = [(header_line, [code]) for code in marked.values()]
     across = layout.across

@@ -106,3 +106,10 @@ def test_the_lowest_qualified_level_can_be_set_and_a_circle_beside_crosses_is_tr
 def test_a_matrix_of_parts_is_no_skills_matrix_whatever_its_name():
     result = reading(MACHINES, training="Part,Saw,Lathe\nA,x,\nB,x,x\n")
     assert len(result.plant.routings) == 3
+
+
+def test_dated_shifts_on_a_twelve_hour_clock_are_asked_about():
+    text = "Date,Shift,Start,End\n2027-01-04,A,6,2\n2027-01-04,B,2,10\n"
+    assert list(reading(a=text).report.questions) == ["clock"]
+    result = reading(options={"clock": "12-hour"}, a=text)
+    assert shifts(result) == {(None, "Mon", 6, 14), (None, "Mon", 14, 22)}

@@ -32,7 +32,7 @@ from plant.text import code_key, counted, listed
 
 _ABOUT = "shifts, with a row for each date"
 _DAY = timedelta(days=1)
-_NOON = timedelta(hours=12)
+_HALF_DAY = timedelta(hours=12)
 _CLOSURE_COLUMNS = ["machine", "start", "end", "reason"]
 _REASON = "Not in the dated shifts"
 # More dates than these between the first and the last point to a mistyped year.
@@ -46,16 +46,17 @@ def _midnight(moment: datetime) -> datetime:
     return datetime.combine(moment, time())
 
 
-def _span_of(day: datetime | None, start: Cell, end: Cell, moments: Moments) -> _Span:
+def _span_of(day: datetime | None, start: Cell, end: Cell, moments: Moments, clock: str) -> _Span:
     begins = moments.at(start, day)
     ends = moments.at(end, begins) if begins else None
     if not begins or not ends:
         raise InputError(f"{quoted(start)} to {quoted(end)} on this date is no shift's hours.")
     if ends <= begins and clock_in(end) is not None:
-        is_plain = not as_text(end).startswith("0") and "m" not in as_text(end).casefold()
-        if is_plain and begins - _midnight(begins) <= _NOON and ends < begins:
-            raise InputError(f"{quoted(end)} may be before or after noon. Write 04:00 or 16:00.")
-        ends += _DAY
+        is_plain = not isinstance(end, str) or not (end.startswith("0") or "m" in end.casefold())
+        is_doubtful = is_plain and begins.hour <= 12 and begins - _HALF_DAY < ends < begins
+        if is_doubtful and not clock:
+            raise Ambiguous("clock", f"On which clock is the shift {quoted(start)} to {quoted(end)}?")
+        ends += _HALF_DAY if is_doubtful and clock == "12-hour" else _DAY
     if not begins < ends <= begins + _DAY:
         raise InputError("A shift must end after it starts, and within a day.")
     return begins, ends
@@ -79,7 +80,11 @@ def _read(
                 if day and {as_text(start).casefold(), as_text(end).casefold()} <= DAY_OFF:
                     dates.add(_midnight(day))
                     continue
-                span = _span_of(day, start, end, moments)
+                span = _span_of(day, start, end, moments, options.clock)
+                _, last_end = next(reversed(worked[machine]), (None, None))
+                if options.clock == "12-hour" and span[0] + _HALF_DAY == last_end:
+                    # '2 to 10' takes over from '6 to 2'.
+                    span = (span[0] + _HALF_DAY, span[1] + _HALF_DAY)
                 worked[machine][span] = line
                 dates.add(_midnight(span[0]))
         except InputError as error:

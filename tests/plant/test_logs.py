@@ -142,3 +142,10 @@ def test_a_log_keeps_its_step_numbers_and_dates_alone_give_no_times():
     found = steps(reading(a=text))
     assert [step[:3] for step in found] == [("J1", 5, "Saw"), ("J1", 25, "Mill")]
     assert not any(step[3] for step in found)
+
+
+def test_a_time_clock_may_count_in_decimal_hours():
+    text = "JobNum,PartNum,OprSeq,ResourceGrpID,LaborType,ClockInDate,ClockInTime,ClockOutTime,LaborQty\n"
+    text += "J,A,10,Saw,S,2027-01-04,6.00,6.50,0\nJ,A,10,Saw,P,2027-01-04,6.50,7.75,5\n"
+    [step] = reading(a=text).plant.routings
+    assert (step.setup_minutes, step.run_minutes) == (30, 15)

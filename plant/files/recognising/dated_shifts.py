@@ -37,6 +37,7 @@ _CLOSURE_COLUMNS = ["machine", "start", "end", "reason"]
 _REASON = "Not in the dated shifts"
 # More dates than these between the first and the last point to a mistyped year.
 _MOST_DAYS = 5 * 366
+_WORKING_WEEK = 5
 _Span = tuple[datetime, datetime]
 # A shift of the week: its weekday, its start after midnight and its length.
 _Weekly = tuple[int, timedelta, timedelta]
@@ -55,7 +56,9 @@ def _span_of(day: datetime | None, start: Cell, end: Cell, moments: Moments, clo
         is_plain = not isinstance(end, str) or not (end.startswith("0") or "m" in end.casefold())
         is_doubtful = is_plain and begins.hour <= 12 and begins - _HALF_DAY < ends < begins
         if is_doubtful and not clock:
-            raise Ambiguous("clock", f"On which clock is the shift {quoted(start)} to {quoted(end)}?")
+            raise Ambiguous(
+                "clock", f"On which clock is the shift {quoted(start)} to {quoted(end)}?"
+            )
         ends += _HALF_DAY if is_doubtful and clock == "12-hour" else _DAY
     if not begins < ends <= begins + _DAY:
         raise InputError("A shift must end after it starts, and within a day.")
@@ -214,7 +217,13 @@ def row_for_each_date(sheet: Sheet, context: Context) -> Candidate | None:
         if not is_dated or has & {"order", "operator", "reason"}:
             return None
         is_said = "shift" in has or options.table or options.shape == "dated-shifts"
-        if not (is_said or is_named(sheet, "shift|schicht|working|opening")):
+        # Closures never have their date in a column of its own, and are few.
+        dates = {roles.cell(cells, "date") for cells in roles.sample(sheet)}
+        if not (
+            is_said
+            or len(dates) >= _WORKING_WEEK
+            or is_named(sheet, "shift|schicht|working|opening")
+        ):
             return None
         build = partial(_reshaped, sheet, roles, options)
         return Candidate(name="dated-shifts", strength=Strength.CERTAIN, about=_ABOUT, build=build)

@@ -58,10 +58,10 @@ _VOCABULARY = vocabulary_of(
         "rework": keys_of("rework, is rework, nacharbeit", after="flag"),
         "pieces": keys_of(
             "completed, complete, good, produced, done, made, output, yield, confirmed, labor, ok",
-            _QUANTITY,
+            f"{_QUANTITY}, units, pcs, pieces, parts",
             f"{_QUANTITY}, pcs, pieces, parts, count",
         )
-        + keys_of("gutmenge, lmnga"),
+        + keys_of("gutmenge, lmnga, actual qty, actual quantity"),
         "ordered": keys_of(
             "work order, order, ordered, wo, job, planned, target, lot, batch",
             _QUANTITY,
@@ -93,13 +93,13 @@ def _is_log(sheet: Sheet, roles: Roles, header: Header) -> bool:
     is_production = bool(has & {"part", "pieces", "quantity", "ordered"})
     if is_named(sheet, _NAMED_CLOSURES) or ("reason" in has and not is_production):
         return False
-    if "pieces" in has or is_named(sheet, _NAMED_A_LOG):
+    if is_named(sheet, _NAMED_A_LOG) or ("pieces" in has and "due" not in has):
         return True
     if has >= {"planned", "part"} and has & {"step", "activity"}:
         return False
-    if has & {"operator", "activity", "step"} and "due" not in has:
+    if has & {"activity", "step"} and "due" not in has:
         return True
-    # A list of orders has one row for each.
+    # A list of orders or of closures has one row for each.
     orders = [roles.cell(cells, "order") for _, cells in roles.body(sheet)]
     return len(set(orders)) < len(orders) and "due" not in has
 

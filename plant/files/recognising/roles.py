@@ -29,6 +29,8 @@ _WEEKDAYS = (
     "sunday sonntag",
 )
 _MOST_CELLS_REMEMBERED = 100_000
+_SURELY_DECIMAL = re.compile(r"\d\d?[.,]([6-9]\d|\d{3,})")
+_HOURS = re.compile(r"\d\d?([.,]\d+)?")
 _CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d)(?:[.,]\d+)?)?(?: ?([ap])\.?m\.?)?", re.I)
 _DATE_AND_CLOCK = re.compile(rf"(?P<date>.{{6,}}?)[ T,]+(?P<clock>{_CLOCK.pattern})", re.I)
 
@@ -53,7 +55,8 @@ _ACTUAL = "actual, act, ist, shift, job, operation, execution, actual execution,
 _WHEN = "timestamp, date time, time, at, on, ts, dt, zeit, uhrzeit, zeitpunkt"
 MACHINE_KEYS = keys_of(
     "machine, work center, work centre, work ctr, workstation, work station, wc, equipment, "
-    "station, asset, maschine, arbeitsplatz, arbpl, resource, org resource, resource group",
+    "station, asset, maschine, arbeitsplatz, arbpl, resource, org resource, resource group, "
+    "resource grp",
     after=CODE_WORDS,
 )
 PERSON_KEYS = keys_of(
@@ -66,7 +69,7 @@ TIMED_ROLES = {
     "machine": MACHINE_KEYS,
     "operator": PERSON_KEYS,
     "start": [*keys_of(_START, _ACTUAL, _WHEN), "isdz", "in"],
-    "end": [*keys_of(_END, _ACTUAL, _WHEN), "iedz", "out"],
+    "end": [*keys_of(_END, _ACTUAL, _WHEN), "iedz", "out", "timetimestamp"],
     "start_date": [*keys_of(_START, f"{_ACTUAL}, date", "date, datum"), "isdd"],
     "end_date": [*keys_of(_END, f"{_ACTUAL}, date", "date, datum"), "iedd"],
     "date": keys_of("date, datum, day", "work, shift, posting, report, production, labor, log"),
@@ -157,6 +160,12 @@ def clock_in(cell: Cell) -> timedelta | None:
     return timedelta(hours=parsed.hour, minutes=parsed.minute)
 
 
+def _are_decimal_hours(cells: set[Cell]) -> bool:
+    """Some time clocks write 7.75 for 07:45, which proves that 6.50 is half past six."""
+    texts = (as_text(cell) for cell in cells if not isinstance(cell, float) or cell >= 1)
+    return any(_SURELY_DECIMAL.fullmatch(text) for text in texts)
+
+
 class Moments:
     """Reads rows' starts and ends, with date and time in one cell or two. None if unreadable."""
 
@@ -168,6 +177,7 @@ class Moments:
         proved = date_orders_in(dated)
         if len(proved) == 1 and self.date_order != "year-first":
             self.date_order = proved.pop()
+        self.has_decimal_hours = _are_decimal_hours(roles.distinct(sheet, "start", "end"))
         self.parsed = lru_cache(maxsize=_MOST_CELLS_REMEMBERED)(self._parsed)
 
     def _parsed(self, cell: Cell) -> datetime | None:
@@ -178,12 +188,17 @@ class Moments:
         except InputError:
             return None
 
+    def _clock(self, cell: Cell) -> timedelta | None:
+        if self.has_decimal_hours and _HOURS.fullmatch(text := as_text(cell)):
+            return timedelta(hours=float(text.replace(",", ".")))
+        return clock_in(cell)
+
     def at(self, cell: Cell, day: datetime | None) -> datetime | None:
         # Few timestamps repeat, but their dates do, and parsing a date is slow.
         if isinstance(cell, str) and (match := _DATE_AND_CLOCK.fullmatch(cell)):
             day = self.parsed(match["date"])
             cell = match["clock"]
-        clock = clock_in(cell)
+        clock = self._clock(cell)
         if clock is None:
             return self.parsed(cell)
         return datetime.combine(day, time()) + clock if day else None
@@ -200,7 +215,7 @@ class Moments:
         return self.at(self.roles.cell(cells, "end"), day)
 
     def end_has_no_date(self, cells: list[Cell]) -> bool:
-        is_clock = clock_in(self.roles.cell(cells, "end")) is not None
+        is_clock = self._clock(self.roles.cell(cells, "end")) is not None
         return is_clock and self.roles.cell(cells, "end_date") == ""
 
 
@@ -210,7 +225,9 @@ def has_time_of_day(cell: Cell) -> bool:
         return cell.time() != time()
     if isinstance(cell, float):
         return not cell.is_integer()
-    return bool(re.search(r"\d:\d\d|\d ?[ap]m", as_text(cell).casefold()) or clock_in(cell))
+    return bool(
+        re.search(r"\d:\d\d|^\d\d?[.,]\d+$|\d ?[ap]m", as_text(cell).casefold()) or clock_in(cell)
+    )
 
 
 def weekday_of(heading: str) -> int | None:

@@ -183,6 +183,13 @@ def _columns_read(
         }
         if known and context.plant.machines:
             marked = known
+        if new := [
+            code for code in marked.values() if code_key(code) not in context.codes.machines
+        ]:
+            report.warnings.append(
+                f"{sheet.source}: {listed(new)} became machines. If this is only a list of people, "
+                "choose the table operators."
+            )
     unread = [
         quoted(cell)
         for index, cell in enumerate(sheet.rows[layout.row][1])

@@ -174,9 +174,10 @@ def examples_either_way(parts_in_rows: Grid, machines_in_rows: Grid) -> dict[str
 
 def _has_many_gaps(grid: Grid) -> bool:
     """Gaps all over the sheet, and not just in a feature that few parts have."""
-    with_gaps = [column for column in zip(*grid.entries, strict=True) if NO_VISIT in column]
-    are_spread = len(with_gaps) >= USUAL_SHARE * len(grid.step_columns)
-    return are_spread and grid.counts[NO_VISIT] >= _SHARE_OF_GAPS * grid.counts.total()
+    columns = zip(*grid.first_cells, strict=True)
+    gaps = [sum(visits_in(cell) == NO_VISIT for cell in column) for column in columns]
+    are_spread = len(gaps) - gaps.count(0) >= USUAL_SHARE * len(gaps)
+    return are_spread and sum(gaps) >= _SHARE_OF_GAPS * len(gaps) * len(grid.first_cells)
 
 
 def _unit_if_times(evidence: _Evidence, as_steps: Grid) -> Unit | str | None:

@@ -137,8 +137,8 @@ def shop_floor_log(shop):
     return {"a": rows}
 
 
-def _beside_machines(shop, rows):
-    return {"machines": [["Machine"], *([machine] for machine in shop.machines)], "a": rows}
+def _beside_machines(shop, rows, name="a"):
+    return {"machines": [["Machine"], *([machine] for machine in shop.machines)], name: rows}
 
 
 def _skills_grid(shop):
@@ -173,7 +173,7 @@ def dated_shifts(shop):
         for machine, (start, end) in shop.hours.items()
         for day in range(len(WEEKDAYS))
     ]
-    return _beside_machines(shop, [["Machine", "Date", "Start", "End"], *rows])
+    return _beside_machines(shop, [["Machine", "Date", "Start", "End"], *rows], name="shifts")
 
 
 class Form(NamedTuple):
@@ -185,18 +185,19 @@ class Form(NamedTuple):
 
 
 _PARTS_DOWN = {"shape": "matrix", "matrix": "parts-in-rows", "matrix_marks": "machines"}
+_MINUTES = {"time_unit": "minutes"}
 FORMS = [
     Form(row_for_each_step, "timed routes", {}),
     Form(with_tables_around, "timed routes", {}),
     Form(route_in_one_cell, "routes", {}),
     Form(route_and_times_in_cells, "timed routes", {}),
     Form(column_for_each_step, "routes", {}),
-    Form(sequences_and_times, "timed routes", {"time_unit": "minutes", "times_by": "step"}),
+    Form(sequences_and_times, "timed routes", {**_MINUTES, "times_by": "step"}),
     Form(matrix_of_steps, "routes", {**_PARTS_DOWN, "matrix_numbers": "steps"}),
     Form(turned_matrix_of_steps, "routes", {"shape": "matrix", "matrix_numbers": "steps"}),
     Form(matrix_of_marks, "visits", _PARTS_DOWN),
     Form(matrix_of_yes_and_no, "visits", _PARTS_DOWN),
-    Form(matrix_of_times, "timed visits", {**_PARTS_DOWN, "matrix_numbers": "minutes"}),
+    Form(matrix_of_times, "timed visits", {**_PARTS_DOWN, "matrix_numbers": "minutes", **_MINUTES}),
     Form(shop_floor_log, "timed routes", {"shape": "log"}),
     Form(skills_by_person, "skills", {"shape": "skills-by-person"}),
     Form(skills_by_machine, "skills", {"shape": "skills-by-machine"}),

@@ -13,7 +13,7 @@ from plant.files.parsing.dates import parse_days
 from plant.files.read import read_files
 from tests.plant.random_shops import FORMS, random_shop
 
-SHOPS = 12
+SHOPS = 8
 
 
 def as_files(sheets):

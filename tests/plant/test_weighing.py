@@ -78,6 +78,7 @@ def test_a_side_sheet_is_left_out_with_a_note(name, text):
         ("orders", "Who,What\nAnn,Call back\n"),
         ("week", "Part,Quantity,Due\nA,4,2027-01-04\n"),
         ("more", "Part,Step,Gizmo,Colour,Size\nC,10,Grinder,red,big\n"),
+        ("plan", "Machine,From,To\nSaw,soon,later\n"),
         ("closures", "From,To\nsoon,later\n"),
     ],
 )

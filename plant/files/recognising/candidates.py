@@ -54,7 +54,7 @@ class Candidate:
     """One way to read a sheet.
 
     `name` is its answer in `CHOICES["shape"]`, and `about` says it in words. `build` makes its
-    tables and may raise `Ambiguous`. Only the winner is built, unless the user is shown the rivals.
+    tables and may raise `Ambiguous`. It may be called more than once where it has rivals.
     `header` replaces the usual one in the preview. `uses` has the other sheets that it reads too,
     which are then not read by themselves.
     """

@@ -18,6 +18,7 @@ _ROWS_CHECKED = 300
 _NUMBER = re.compile(r"(?P<whole>\d{1,4})(?:[.,](?P<fraction>\d+))?")
 _DURATION = re.compile(r"\d+:\d\d(:\d\d)?|\d+([.,]\d+)? ?(mins?|minutes|secs?|hrs?|hours)")
 _ROUND_FRACTIONS = {"0", "00", "5", "50", "25", "75"}
+_MARKS = {"y", "n", "yes", "no", "j", "ja", "nein", "true", "false"}
 # Fewer parts than this show no habit in their step numbers.
 _FEWEST_ROUTES = 3
 
@@ -45,6 +46,17 @@ def _machines_like_times(sheet: Sheet, header: Header, context: Context) -> str:
     if not times or len(times) < len(codes) / 3:
         return ""
     return f"Machines would be named {listed(map(quoted, times), most=3)}, which look like times."
+
+
+def _machines_like_marks(sheet: Sheet, header: Header, context: Context) -> str:
+    if header.format is not ROUTINGS or not sheet.derived:
+        return ""
+    codes = set(codes_in(sheet, header, header.mapped["machine"]))
+    if codes and codes <= _MARKS and not are_known(list(codes), "machine", context):
+        return (
+            f"Machines would be named {listed(map(quoted, sorted(codes)))}, which look like marks."
+        )
+    return ""
 
 
 def _steps_like_times(sheet: Sheet, header: Header, context: Context) -> str:
@@ -111,6 +123,7 @@ def _parts_and_machines_swapped(sheet: Sheet, header: Header, context: Context) 
 
 _CHECKS = (
     _machines_like_times,
+    _machines_like_marks,
     _steps_like_times,
     _headings_among_data,
     _parts_and_machines_swapped,

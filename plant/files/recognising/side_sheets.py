@@ -75,7 +75,7 @@ def why_foreign(sheet: Sheet, context: Context) -> str:
     header = context.header
     if sheet.derived or header.is_as_exported or context.options.table or _is_named(sheet):
         return ""
-    if header.format in (CLOSURES, SHIFTS, FEATURES):
+    if header.format in (CLOSURES, SHIFTS, FEATURES) and "machine" not in header.mapped:
         # 'From' and 'To' head distances too.
         required = [each for each in header.mapped.values() if each.column and each.column.required]
         typed = [each for each in required if each.column and each.column.kind is not Kind.CODE]

@@ -25,7 +25,7 @@ from plant.files.recognising.known_codes import codes_of_plant, codes_of_sheet, 
 from plant.files.recognising.paired_sheets import routings_in_any_shape
 from plant.files.recognising.sense import doubts_about
 from plant.files.recognising.side_sheets import is_plainly_ours, why_foreign
-from plant.files.recognising.weighing import first_rows, winner
+from plant.files.recognising.weighing import first_rows, sensible, winner
 from plant.files.report import Ambiguous, Report
 from plant.text import code_key, listed
 
@@ -151,7 +151,7 @@ def _understood(found: Understanding, context: Context, report: Report) -> None:
     try:
         candidates = _candidates(found.sheet, context)
         found.has_shapes = bool(candidates)
-        if candidate := winner(found.sheet, context, candidates):
+        if candidate := winner(found.sheet, context, sensible(candidates, context)):
             found.is_ours = True
             found.header = candidate.header or found.header
             found.uses = candidate.uses

@@ -1,5 +1,7 @@
 """Which of a sheet's readings wins, and what the user is shown where none does."""
 
+from itertools import dropwhile
+
 from plant.errors import InputError
 from plant.files.columns import ROUTINGS
 from plant.files.decoding.sheets import Sheet
@@ -8,6 +10,7 @@ from plant.files.recognising.by_codes import LISTS
 from plant.files.recognising.candidates import Candidate, Context, Strength
 from plant.files.recognising.column_meanings import Header
 from plant.files.recognising.find_table import find_header
+from plant.files.recognising.sense import doubts_about
 from plant.files.report import Ambiguous, Report
 
 PLAIN = "list"
@@ -33,14 +36,36 @@ def first_rows(tables: list[tuple[Sheet, Header]]) -> list[str]:
     return lines
 
 
+def _tables_of(candidate: Candidate, context: Context) -> list[tuple[Sheet, Header]]:
+    sheets = candidate.build(Report()).sheets
+    return [(sheet, find_header(sheet, context.options)) for sheet in sheets]
+
+
 def _example(sheet: Sheet, context: Context, candidate: Candidate | None) -> list[str]:
     if not candidate:
         return first_rows([(sheet, context.header)])
     try:
-        sheets = candidate.build(Report()).sheets
+        return first_rows(_tables_of(candidate, context))
     except InputError as error:
         return [str(error)]
-    return first_rows([(each, find_header(each, context.options)) for each in sheets])
+
+
+def _makes_no_sense(candidate: Candidate, context: Context) -> bool:
+    if candidate.name == context.options.shape:
+        return False
+    try:
+        return bool(doubts_about(_tables_of(candidate, context), context))
+    except InputError:
+        return False
+
+
+def sensible(candidates: list[Candidate], context: Context) -> list[Candidate]:
+    """Among rivals, those whose result makes no sense drop out, unless that is all of them."""
+    if len(candidates) < 2:
+        return candidates
+    by_strength = sorted(candidates, key=lambda candidate: candidate.strength, reverse=True)
+    left = list(dropwhile(lambda candidate: _makes_no_sense(candidate, context), by_strength))
+    return left or candidates
 
 
 def _plain_strength(header: Header) -> Strength | None:

@@ -16,6 +16,12 @@ _LETTERS = re.compile(r"[^\W\d]+")
 # Plurals, and the letters that join a German compound.
 _ENDINGS = ("s", "es", "e", "n", "en")
 _SHORTEST_STEM = 3
+_STEM_OF = {
+    word + ending: word
+    for ending in reversed(_ENDINGS)
+    for word in _IDEA_OF
+    if len(word) >= _SHORTEST_STEM
+}
 _LONGEST_PHRASE = 3
 _LONGEST_COMPOUND = 40
 # One wrong letter in a shorter word too often makes another word.
@@ -26,10 +32,7 @@ _LONG_WORDS = [word for word in _IDEA_OF if len(word) >= _SHORTEST_MISSPELT]
 
 def _listed_form(word: str) -> str:
     """The word as the vocabulary has it, or blank."""
-    if word in _IDEA_OF:
-        return word
-    stems = (word.removesuffix(ending) for ending in _ENDINGS)
-    return next((stem for stem in stems if len(stem) >= _SHORTEST_STEM and stem in _IDEA_OF), "")
+    return word if word in _IDEA_OF else _STEM_OF.get(word, "")
 
 
 def _is_known(word: str) -> bool:
@@ -48,16 +51,18 @@ def _pieces_of(word: str) -> tuple[str, ...]:
     return ()
 
 
+@lru_cache(maxsize=4096)
+def _long_words_between(first: str, last: str) -> list[str]:
+    return [word for word in _LONG_WORDS if word[0] == first and word[-1] == last]
+
+
 def _respelt(word: str) -> str:
     """The known word that this one misses by a slip inside it, or else the word itself."""
     if len(word) < _SHORTEST_MISSPELT:
         return word
     # Another beginning or ending makes another word: 'unplanned', 'machinist', 'produced'.
-    similar = [
-        known
-        for known in _LONG_WORDS
-        if (known[0], known[-1]) == (word[0], word[-1]) and abs(len(known) - len(word)) <= 1
-    ]
+    alike = _long_words_between(word[0], word[-1])
+    similar = [known for known in alike if abs(len(known) - len(word)) <= 1]
     close = get_close_matches(word, similar, n=1, cutoff=_LIKENESS)
     return close[0] if close else word
 
@@ -93,6 +98,7 @@ def is_plural(word: str) -> bool:
     return word.endswith("s") and word not in _IDEA_OF and bool(_listed_form(word))
 
 
+@lru_cache(maxsize=4096)
 def ideas_in(text: str) -> frozenset[str]:
     """The ideas in a text that has been `spaced`. An unknown word or a number gives '?'."""
     words = _with_phrases_joined(re.findall(r"\w+|[%$€£]", text))

@@ -23,7 +23,6 @@ _EVERYDAY = {
 # Korean is written with everyday syllables alone; the others name tools with rarer characters.
 _LEAST_SHARE_IN_KOREAN = 0.95
 _LEAST_SHARE = 0.8
-_LEAST_SHARE_IF_DETECTED = 0.5
 # Six in ten Chinese characters are also Korean syllables, so this many in a row are no accident.
 _SYLLABLES_THAT_PROVE_KOREAN = 8
 # Fewer do if all are plain: no doubled first consonant, no rare vowel, and a usual ending or none.
@@ -43,7 +42,7 @@ def _is_latin(word: str) -> bool:
 
 
 def _is_cyrillic(word: str) -> bool:
-    return bool(_CYRILLIC_WORD.fullmatch("".join(one for one in word if one not in _SIGNS)))
+    return bool(_CYRILLIC_WORD.fullmatch(word.strip("".join(_SIGNS))))
 
 
 def _is_everyday(character: str, page: str) -> bool:
@@ -71,11 +70,9 @@ def _looks_turkish(western: str) -> bool:
     return bool(_ICELANDIC_CONSONANT.search(western)) and not _NOT_TURKISH.search(western)
 
 
-def _reads_well(text: str, page: str, detected: str) -> bool:
+def _reads_well(text: str, page: str) -> bool:
     if page in _EVERYDAY:
-        least = _LEAST_SHARE_IF_DETECTED if page == detected else _LEAST_SHARE
-        if page == "cp949":
-            least = _LEAST_SHARE_IN_KOREAN
+        least = _LEAST_SHARE_IN_KOREAN if page == "cp949" else _LEAST_SHARE
         return _share(_beyond_ascii(text), lambda one: _is_everyday(one, page)) >= least
     words = {word for word in _WORD.findall(text) if not word.isascii()}
     return _share(words, _is_latin if page in _LATIN else _is_cyrillic) >= _LEAST_SHARE
@@ -95,9 +92,7 @@ def matching_codes(readings: dict[str, str], codes: Collection[str]) -> list[str
 def likeliest(readings: dict[str, str], detected: str) -> list[str]:
     """One code page, or several if the words do not tell which. `detected` stays if it reads well."""
     order = (*_LATIN[:-1], "cp1251", *_EVERYDAY, _LATIN[-1])
-    sensible = [
-        page for page in order if page in readings and _reads_well(readings[page], page, detected)
-    ]
+    sensible = [page for page in order if page in readings and _reads_well(readings[page], page)]
     if not sensible:
         return [detected]
     if "cp1254" in sensible and _looks_turkish(readings.get("cp1252", "")):

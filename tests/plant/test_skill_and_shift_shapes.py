@@ -113,3 +113,10 @@ def test_dated_shifts_on_a_twelve_hour_clock_are_asked_about():
     assert list(reading(a=text).report.questions) == ["clock"]
     result = reading(options={"clock": "12-hour"}, a=text)
     assert shifts(result) == {(None, "Mon", 6, 14), (None, "Mon", 14, 22)}
+
+
+def test_unnamed_dates_are_shifts_only_if_they_fill_a_working_week():
+    assert shifts(reading(a=three_weeks({}))) == {(None, "Mon-Fri", 6, 14)}
+    fridays = "".join(f"2027-01-{day:02},12:00,14:00\n" for day in range(1, 30, 7))
+    [fault] = reading(a="Date,Start,End\n" + fridays).report.faults
+    assert "shifts or closures" in fault.message

@@ -146,10 +146,17 @@ def _shift_rows(machine: str, pattern: list[_Weekly], line: int) -> Rows:
     return [(line, [machine, " ".join(days), *hours]) for hours, days in days_of.items()]
 
 
-def _reshaped(sheet: Sheet, roles: Roles, options: ReadOptions, report: Report) -> Reshaped:
+def _reshaped(
+    sheet: Sheet, roles: Roles, options: ReadOptions, is_said: bool, report: Report
+) -> Reshaped:
     worked, dates = _read(sheet, roles, options, report)
     if not worked:
         return Reshaped(_ABOUT, [])
+    if not is_said and len({day.weekday() for day in dates}) < _WORKING_WEEK:
+        raise InputError(
+            "These dates may be shifts or closures. For shifts, choose the table shifts. For "
+            "closures, write each start and end with its date, as 2027-01-31 06:00."
+        )
     period = f"from {min(dates):%Y-%m-%d} to {max(dates):%Y-%m-%d}"
     day_count = (max(dates) - min(dates)).days + 1
     if day_count > _MOST_DAYS:
@@ -216,15 +223,11 @@ def row_for_each_date(sheet: Sheet, context: Context) -> Candidate | None:
         )
         if not is_dated or has & {"order", "operator", "reason"}:
             return None
-        is_said = "shift" in has or options.table or options.shape == "dated-shifts"
-        # Closures never have their date in a column of its own, and are few.
+        is_chosen = bool(options.table) or options.shape == "dated-shifts"
+        is_said = is_chosen or "shift" in has or is_named(sheet, "shift|schicht|working|opening")
         dates = {roles.cell(cells, "date") for cells in roles.sample(sheet)}
-        if not (
-            is_said
-            or len(dates) >= _WORKING_WEEK
-            or is_named(sheet, "shift|schicht|working|opening")
-        ):
+        if not is_said and len(dates) < _WORKING_WEEK:
             return None
-        build = partial(_reshaped, sheet, roles, options)
+        build = partial(_reshaped, sheet, roles, options, is_said)
         return Candidate(name="dated-shifts", strength=Strength.CERTAIN, about=_ABOUT, build=build)
     return None

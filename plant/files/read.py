@@ -110,7 +110,7 @@ def read_files(
     decoded = [
         sheet
         for file in files
-        for sheet in read_sheets(file, options, report)
+        for sheet in read_sheets(file, options, report, onto)
         if sheet.name != ABOUT_SHEET
     ]
     sheets = understand_all(decoded, options, onto, report)

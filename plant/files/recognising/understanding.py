@@ -26,6 +26,7 @@ from plant.files.recognising.paired_sheets import routings_in_any_shape
 from plant.files.recognising.sense import doubts_about
 from plant.files.recognising.side_sheets import is_plainly_ours, why_foreign
 from plant.files.recognising.weighing import first_rows, sensible, winner
+from plant.files.recognising.unread import warnings_of_unread
 from plant.files.report import Ambiguous, Report
 from plant.text import code_key, listed
 
@@ -128,6 +129,7 @@ def _as_plain_table(found: Understanding, context: Context, report: Report) -> N
         )
     found.is_ours = is_plainly_ours(sheet, found.header, bool(found.options.table))
     check_header(sheet, found.header, found.options)
+    report.warnings += warnings_of_unread(sheet, found.header)
     found.tables = [(sheet, found.header)]
     if operators := operators_of_skills(sheet, context):
         found.tables.insert(0, (operators, find_header(operators, found.options)))

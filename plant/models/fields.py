@@ -9,6 +9,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.db.models.functions import Cast
 from django.utils import timezone
 
 from plant.data import LARGEST_NUMBER, YEARS
@@ -86,6 +87,11 @@ class OrderedJSONField(models.JSONField):
 
     def db_type(self, connection: Any) -> str:
         return "text"
+
+    def get_transform(self, name: str) -> Any:
+        """PostgreSQL can look up a key only in JSON, and not in text."""
+        transform: Any = super().get_transform(name)
+        return lambda column: transform(Cast(column, models.JSONField()))
 
     def get_db_prep_value(self, value: Any, connection: Any, prepared: bool = False) -> str:
         return json.dumps(value, cls=self.encoder, allow_nan=False)

@@ -178,7 +178,10 @@ def _corrected_columns(
 def _corrected(given: QueryDict, number: int, shown: dict[str, Any]) -> SheetMapping | None:
     """The mapping for the sheet of this number. None if the user has changed nothing about it."""
     old = SheetMapping(**shown["mapping"])
-    table = given.get(f"table-{number}", "")
+    table = given.get(f"table-{number}")
+    if table == "" and old.table:
+        # The user takes their choice back, as for a sheet that had better be left out after all.
+        return SheetMapping(old.headings)
     answers = dict(old.answers)
     for option, choices in CHOICES.items():
         answer = given.get(f"{option}-{number}", "")

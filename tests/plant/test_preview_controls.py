@@ -55,6 +55,9 @@ def test_a_question_about_no_listed_sheet_is_shown_with_examples_and_settled(eng
 def test_a_sheet_that_was_left_out_can_be_brought_in(engineer):
     address = preview_of(engineer, routings=ROUTINGS, other="Wer,Was\nAnn,Lee\nBob,Ray\n")
     assert "Not known: choose a table" in engineer.get(address).text
+    submit(engineer, address, {"table-1": "orders"})
+    submit(engineer, address, {"table-1": ""})
+    assert "other.csv was left out" in engineer.get(address).text
     submit(engineer, address, {"table-1": "operators"})
     submit(engineer, address, {"table-1": "operators", "column-1-0": "operator"})
     submit(engineer, address, {"commit": ""})

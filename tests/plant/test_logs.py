@@ -149,3 +149,12 @@ def test_a_time_clock_may_count_in_decimal_hours():
     text += "J,A,10,Saw,S,2027-01-04,6.00,6.50,0\nJ,A,10,Saw,P,2027-01-04,6.50,7.75,5\n"
     [step] = reading(a=text).plant.routings
     assert (step.setup_minutes, step.run_minutes) == (30, 15)
+
+
+def test_starts_may_be_counts_of_days_and_an_unreadable_quantity_is_named():
+    text = f"{HEADINGS}\nW1,Cut,Saw,46391.25,46391.5,Hub,10\nW2,Cut,Saw,46392.25,46392.5,Pin,ten\n"
+    result = reading(a=text)
+    assert steps(result)[0] == ("Hub", 10, "Saw", 36)
+    assert "no readable quantity, taken as time in which no piece was finished (line 3)" in notes(
+        result
+    )

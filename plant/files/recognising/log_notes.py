@@ -53,8 +53,9 @@ def _on_method(log: Log, roles: Roles, part_count: int) -> list[str]:
     return notes
 
 
-def _on_rows(log: Log) -> list[str]:
+def _on_rows(log: Log, roles: Roles) -> list[str]:
     reports = log.reports
+    runs = [report for report in reports if report.work is Work.RUN and "pieces" in roles.columns]
     lines_by_fate = {
         "left out, with no order, machine or readable start": log.unplaced,
         "left out, repeating an earlier row": log.repeated,
@@ -66,6 +67,9 @@ def _on_rows(log: Log) -> list[str]:
         ],
         "with no end after the start, counted for routes but not for times": [
             report.line for report in reports if not report.minutes
+        ],
+        "with no readable quantity, taken as time in which no piece was finished": [
+            report.line for report in runs if report.pieces is None
         ],
         "longer than a day, which may overstate the times of parts with few orders": [
             report.line for report in reports if (report.minutes or 0) > _MINUTES_IN_DAY
@@ -79,4 +83,4 @@ def _on_rows(log: Log) -> list[str]:
 
 
 def notes_on(log: Log, roles: Roles, part_count: int) -> list[str]:
-    return [_on_columns(roles), *_on_method(log, roles, part_count), *_on_rows(log)]
+    return [_on_columns(roles), *_on_method(log, roles, part_count), *_on_rows(log, roles)]

@@ -226,7 +226,7 @@ def has_time_of_day(cell: Cell) -> bool:
     if isinstance(cell, float):
         return not cell.is_integer()
     return bool(
-        re.search(r"\d:\d\d|^\d\d?[.,]\d+$|\d ?[ap]m", as_text(cell).casefold()) or clock_in(cell)
+        re.search(r"\d:\d\d|^\d+[.,]\d+$|\d ?[ap]m", as_text(cell).casefold()) or clock_in(cell)
     )
 
 

@@ -235,3 +235,10 @@ def test_a_matrix_of_times_completes_plain_routings():
     result = reading(r="part,step,machine\nA,10,Mill\nA,20,Saw\n", minutes="Part,Saw,Mill\nA,3,4\n")
     assert routes(result) == {"A": [("Mill", 4), ("Saw", 3)]}
     assert len(result.plant.routings) == 2
+
+
+@pytest.mark.parametrize(
+    "text", ["Saw,Part,Mill\n14,A,37\n9,B,\n", "Part,Saw,Mill,Notes\nA,14,37,rush\nB,9,,\n"]
+)
+def test_a_matrix_may_have_remarks_and_its_parts_in_any_column(text):
+    assert routes(reading(minutes=text)) == {"A": [("Saw", 14), ("Mill", 37)], "B": [("Saw", 9)]}

@@ -13,7 +13,7 @@ from plant.files.options import ReadOptions
 from plant.files.parsing.values import NO, YES, Cell, Rows, as_text
 from plant.files.recognising.body import TOTAL
 from plant.files.recognising.column_meanings import ROWS_SAMPLED, guess
-from plant.files.recognising.shape_words import role_of_heading
+from plant.files.recognising.shape_words import is_time, names_machine, role_of_heading
 
 _YES = YES - {"x", "✓"} | {"j", "t", "sim", "evet", "tak", "да", "是"}
 _NO = NO | {"f", "não", "nee", "hayır", "nie", "нет", "否"}
@@ -76,7 +76,7 @@ class Grid:
     # The columns that describe a row's part, such as its demand, by their names in `PARTS`.
     part_columns: dict[str, int]
     step_columns: list[int]
-    # The headings of the columns that hold some quantity, and are not read.
+    # The headings of the columns that hold some quantity or a remark, and are not read.
     quantities: list[str]
 
     @cached_property
@@ -151,6 +151,11 @@ def _first_filled(cells: list[Cell]) -> int:
     return next(index for index, cell in enumerate(cells) if cell != "")
 
 
+def _is_remark_column(index: int, rows: Rows) -> bool:
+    filled = [cells[index] for _, cells in rows[:ROWS_SAMPLED] if cells[index] != ""]
+    return bool(filled) and all(visits_in(cell) is None and not is_time(cell) for cell in filled)
+
+
 def grid_of(
     sheet: Sheet, header_row: int, options: ReadOptions, of_times: bool = False
 ) -> Grid | None:
@@ -162,6 +167,12 @@ def grid_of(
     code_column = min(_first_filled(cells) for _, cells in body)
     # The blanks give the codes a heading even where the header ends before them.
     headings = [as_text(cell) for cell in header_cells] + [""] * (code_column + 1)
+    first_column = code_column
+    # Where headings name machines, the parts may be in any column, and remarks may stand beside.
+    names_machines = sum(map(names_machine, headings)) > (len(header_cells) - 1) / 2
+    if names_machines and headings[code_column] and not role_of_heading(headings[code_column]):
+        of_parts = (index for index, text in enumerate(headings) if role_of_heading(text) == "part")
+        code_column = next(of_parts, code_column)
     # A corner such as 'Part/Machine' names the rows first.
     corner_words = re.split(r"[\\/]", headings[code_column])
     corner_role = role_of_heading(corner_words[0])
@@ -177,12 +188,16 @@ def grid_of(
     part_columns = _part_columns(headings, code_column) if corner_role == "part" else {}
     columns = [
         index
-        for index in range(code_column + 1, len(headings))
-        if index not in part_columns.values() and _may_be_code(headings[index], options)
+        for index in range(first_column, len(headings))
+        if index not in (code_column, *part_columns.values())
+        and _may_be_code(headings[index], options)
     ]
     quantities = []
     if corner_role == "part" and not of_times:
         quantities = _quantity_columns(columns, rows)
+    if corner_role == "part" and names_machines:
+        others = [index for index in columns if not names_machine(headings[index])]
+        quantities += [index for index in others if _is_remark_column(index, rows)]
     step_columns = [index for index in columns if index not in quantities]
     if len(step_columns) < 2:
         return None

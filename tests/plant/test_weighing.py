@@ -154,6 +154,8 @@ def test_a_column_of_known_machines_needs_no_familiar_heading():
         ),
         ("Machine,Name\nMaschine,Bezeichnung\nSaw,Band saw\n", "second row of headings"),
         ("Part,Step,Machine\nSaw,10,A\nMill,10,B\n", "known as machines"),
+        ("Part,Step,Machine\nC,10,[4 5]\nC,20,[0 1 2]\n", "look like lists"),
+        ("Part,Step,Machine\nC,10,Saw|Mill\nC,20,Mill\n", "look like lists"),
     ],
 )
 def test_a_senseless_reading_is_asked_about_and_can_be_insisted_on(text, doubt):
@@ -183,3 +185,14 @@ def test_equal_readings_are_both_shown_and_the_answer_decides(monkeypatch):
     assert steps(plant_in(read(a=ROUTINGS, options=ReadOptions(shape="list")))) == STEPS
     as_matrix = plant_in(read(a=ROUTINGS, options=ReadOptions(shape="matrix")))
     assert steps(as_matrix) == [("A", 10, "Oven")]
+
+
+def test_a_machine_may_have_a_comma_in_its_name():
+    plant = plant_in(read(a='Part,Step,Machine\nA,10,"Lathe, big"\nA,20,Lathe\n'))
+    assert len(plant.machines) == 2
+
+
+@pytest.mark.parametrize(("heading", "is_read"), [("Where", True), ("previous_machine", False)])
+def test_known_machines_stand_in_for_a_heading_unless_it_names_another_step(heading, is_read):
+    onto = plant_in(read(shop=ROUTINGS))
+    assert read(onto, a=f"Part,Step,{heading}\nC,10,Saw\nC,20,Mill\n").report.ok is is_read

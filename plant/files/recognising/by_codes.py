@@ -1,5 +1,6 @@
 """Which table a plain sheet holds, where its values know better than its headings."""
 
+import re
 from dataclasses import replace
 
 from plant.files.columns import MACHINES, OPERATORS, ORDERS, PARTS, ROUTINGS, SKILLS, TableFormat
@@ -16,6 +17,8 @@ from plant.text import code_key
 
 # A column holds known codes if this share of them is known, as a file may bring new ones.
 _KNOWN_SHARE = 0.8
+# Such a column holds known codes too, but those of another row.
+_OF_ANOTHER_ROW = re.compile(r"prev|next|prior|pred|succ|\balt|altern|parent|backup", re.IGNORECASE)
 # The tables that need only a code, with the column of that code.
 LISTS = {PARTS.name: "part", MACHINES.name: "machine", OPERATORS.name: "operator"}
 
@@ -95,6 +98,7 @@ def _completed(sheet: Sheet, context: Context, table: TableFormat) -> Header | N
             for heading in header.headings
             if heading.text
             and not (heading.column or heading.is_chosen or is_number(heading.text))
+            and not _OF_ANOTHER_ROW.search(heading.text)
             and are_known(codes_in(sheet, header, heading), role, context)
         ]
         if len(fitting) != 1:

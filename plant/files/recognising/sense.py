@@ -19,6 +19,8 @@ _NUMBER = re.compile(r"(?P<whole>\d{1,4})(?:[.,](?P<fraction>\d+))?")
 _DURATION = re.compile(r"\d+:\d\d(:\d\d)?|\d+([.,]\d+)? ?(mins?|minutes|secs?|hrs?|hours)")
 _ROUND_FRACTIONS = {"0", "00", "5", "50", "25", "75"}
 _MARKS = {"y", "n", "yes", "no", "j", "ja", "nein", "true", "false"}
+_BRACKETED_LIST = re.compile(r"[\[{][^\s,;]+([\s,;]+[^\s,;]+)+[\]}]")
+_LIST_SEPARATOR = re.compile(r"\s*[,;|]\s*")
 # Fewer parts than this show no habit in their step numbers.
 _FEWEST_ROUTES = 3
 
@@ -57,6 +59,25 @@ def _machines_like_marks(sheet: Sheet, header: Header, context: Context) -> str:
             f"Machines would be named {listed(map(quoted, sorted(codes)))}, which look like marks."
         )
     return ""
+
+
+def _machines_like_lists(sheet: Sheet, header: Header, context: Context) -> str:
+    """A name may have a comma in it, but then its pieces are not machines of their own."""
+    if header.format is not ROUTINGS or header.is_as_exported:
+        return ""
+    codes = list(dict.fromkeys(codes_in(sheet, header, header.mapped["machine"])))
+    machines = context.codes.machines | set(codes)
+    lists = []
+    for code in codes:
+        pieces = _LIST_SEPARATOR.split(code)
+        if _BRACKETED_LIST.fullmatch(code) or (len(pieces) > 1 and machines.issuperset(pieces)):
+            lists.append(code)
+    if not lists:
+        return ""
+    return (
+        f"Machines would be named {listed(map(quoted, lists), most=3)}, which look like lists. "
+        "Give each alternative machine a row of its own, with the same step."
+    )
 
 
 def _steps_like_times(sheet: Sheet, header: Header, context: Context) -> str:
@@ -124,6 +145,7 @@ def _parts_and_machines_swapped(sheet: Sheet, header: Header, context: Context) 
 _CHECKS = (
     _machines_like_times,
     _machines_like_marks,
+    _machines_like_lists,
     _steps_like_times,
     _headings_among_data,
     _parts_and_machines_swapped,

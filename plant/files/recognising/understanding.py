@@ -25,8 +25,8 @@ from plant.files.recognising.known_codes import codes_of_plant, codes_of_sheet, 
 from plant.files.recognising.paired_sheets import routings_in_any_shape
 from plant.files.recognising.sense import doubts_about
 from plant.files.recognising.side_sheets import is_plainly_ours, why_foreign
-from plant.files.recognising.weighing import first_rows, sensible, winner
 from plant.files.recognising.unread import warnings_of_unread
+from plant.files.recognising.weighing import first_rows, sensible, winner
 from plant.files.report import Ambiguous, Report
 from plant.text import code_key, listed
 

@@ -1,10 +1,10 @@
 """What machines say of a family, how firm families are, and what they are called."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
-from sklearn.metrics import adjusted_rand_score
 
 from benchmarks.families import agreement, drawn_from
 from benchmarks.generate import planted_plant
@@ -79,9 +79,19 @@ def test_vague_families_are_called_so_and_ignore_seed_and_order():
     assert found.firmness.verdict == "loose"
 
 
+def by_counting_pairs(first, second):
+    """Hubert and Arabie's index, from its definition."""
+    pairs = list(combinations(range(len(first)), 2))
+    in_first = {(a, b) for a, b in pairs if first[a] == first[b]}
+    in_second = {(a, b) for a, b in pairs if second[a] == second[b]}
+    by_chance = len(in_first) * len(in_second) / len(pairs)
+    at_most = (len(in_first) + len(in_second)) / 2
+    return (len(in_first & in_second) - by_chance) / (at_most - by_chance)
+
+
 def test_the_measures_of_agreement():
     first, second = np.random.default_rng(0).integers(4, size=(2, 50))
-    assert adjusted_rand_index(first, second) == pytest.approx(adjusted_rand_score(first, second))
+    assert adjusted_rand_index(first, second) == pytest.approx(by_counting_pairs(first, second))
     assert share_staying(np.array([0, 0, 1, 1]), [np.array([1, 1, 0, 1])]) == 0.75
 
 

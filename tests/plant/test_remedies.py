@@ -36,7 +36,7 @@ def test_the_api_the_command_and_plain_data_agree(messy, api):
     answer = api.get(api_of(messy)).json()
     kinds = ["busy-machines", "missing-demand", "wild-times", "missing-times", "machine-types"]
     assert [finding["kind"] for finding in answer["findings"]] == kinds
-    assert command_json("check_plant", "Messy") == answer
+    assert command_json("check_plant", "Messy") == answer | {"warnings": []}
     assert [finding.as_json() for finding in check_plant(load_plant(messy))] == answer["findings"]
 
 

@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 
 from benchmarks.generate import Planted, planted_plant, planted_route
 from benchmarks.report import header, peak_megabytes, row
+from cells.families.firmness import adjusted_rand_index
 from cells.families.insert import place
 from cells.families.similarity import Catalogue
 from cells.families.solve import Families, FamilySettings, group_parts, warm_up
@@ -122,10 +123,8 @@ def drawn_from(plant: PlantData, share: float, random: np.random.Generator) -> P
 
 def agreement(first: Families, second: Families) -> float:
     """The adjusted Rand index over the parts that both have."""
-    from sklearn.metrics import adjusted_rand_score
-
     label_of = dict(zip(first.parts, first.labels, strict=True))
-    return float(adjusted_rand_score([label_of[part] for part in second.parts], second.labels))
+    return adjusted_rand_index(np.array([label_of[part] for part in second.parts]), second.labels)
 
 
 def stability(folder: str, seed: int) -> None:

@@ -24,12 +24,12 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
-# Two halves that take about as long to compile.
+# No two of these share a kernel, so they can compile side by side.
 WARM_UPS = (
-    "import cells.formation.solve as cells; cells.warm_up(); cells.warm_up_rerouting()",
-    "import scheduling.engine.solve as schedules, cells.staffing.decomposition as staffing;"
-    "import cells.families.solve as families;"
-    "schedules.warm_up(); staffing.warm_up(); families.warm_up()",
+    "from cells.formation import solve; solve.warm_up(); solve.warm_up_rerouting()",
+    "from scheduling.engine import solve; solve.warm_up(); solve._warm_up('paper', on_graph=False)",
+    "from cells.staffing import decomposition; decomposition.warm_up()",
+    "from cells.families import solve; solve.warm_up()",
 )
 
 

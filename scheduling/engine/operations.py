@@ -39,6 +39,21 @@ class Pin:
     start: float | None = None
 
 
+@dataclass(frozen=True)
+class Progress:
+    """The work of a started step, whatever its routing says today.
+
+    `run_minutes` are for all its pieces, without the setup. If they have been counted,
+    `share_done` of them were finished at `counted_at`, and the setup is over unless that is 0.
+    """
+
+    order: str
+    step: float
+    run_minutes: float
+    share_done: float = 0.0
+    counted_at: float | None = None
+
+
 def grouped(operations: Sequence[Operation], *fields: str) -> dict[tuple, list[Operation]]:
     """Operations by those fields, each group in the order in which it is worked."""
     groups = defaultdict(list)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from plant.data import RoutingStep
 from scheduling.engine import operations
 
 METHODS = ("auto", "bottleneck", "tabu", "kangaroo", "exact")
@@ -16,12 +17,17 @@ class Situation:
 
     `families` maps parts to families, and `cells` a machine to the cell of each of its copies.
     `previous` is the schedule to start from; what it shows as started or done stays put.
+    `routings` has the rows of each order that does not follow its part's routing of today: one
+    that keeps the routing it started with, or has a step added. `progress` says how much work
+    each started step has; a step with none takes that from its routing.
     """
 
     families: Mapping[str, str] = field(default_factory=dict)
     cells: Mapping[str, Sequence[str]] = field(default_factory=dict)
     previous: Sequence[operations.Operation] = ()
     pins: Sequence[operations.Pin] = ()
+    routings: Mapping[str, Sequence[RoutingStep]] = field(default_factory=dict)
+    progress: Sequence[operations.Progress] = ()
 
     @property
     def is_replan(self) -> bool:
@@ -32,7 +38,8 @@ class Situation:
 class ScheduleSettings:
     """How to schedule.
 
-    `start` is on the plant's wall clock. With `iterations`, and time enough, a run repeats exactly.
+    `start` is on the plant's wall clock; its `fold` tells the two passes of a repeated hour apart.
+    With `iterations`, and time enough, a run repeats exactly.
     """
 
     method: str = "auto"

@@ -13,6 +13,8 @@ from plant.data import PlantData, Shift
 
 DAY = 24 * 60
 WEEK = 7 * DAY
+# A machine that stays closed for longer counts as never open.
+LONGEST_CLOSED_DAYS = 10 * 365
 # Work that overruns a span by less than this is taken to fit it.
 ROUNDING = 1e-9
 Span = tuple[float, float]
@@ -20,7 +22,10 @@ Span = tuple[float, float]
 
 @dataclass(frozen=True)
 class Clock:
-    """Between the wall clock and minutes from the start, which differ when the clocks change."""
+    """Between the wall clock and minutes from the start, which differ when the clocks change.
+
+    Wall times carry their `fold`, in and out, which tells the two passes of a repeated hour apart.
+    """
 
     start: datetime
     time_zone: str
@@ -152,6 +157,13 @@ class Calendars:
             return 1.0
         spans = self._shift_spans(shifts, self._days_covering(0, WEEK))
         return float(np.diff(spans.clip(0, WEEK)).sum() / WEEK)
+
+    def is_never_open(self, machine: str) -> bool:
+        # The first week nearly always settles it, and is quicker to read.
+        for last in (WEEK, LONGEST_CLOSED_DAYS * DAY):
+            if self.open_time(machine, 0, last).between(0, last) > 0:
+                return False
+        return True
 
     def open_spans(self, machine: str, days: int) -> np.ndarray | None:
         """Rows of start and end, from 0 on, or None if it never closes.

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 PLANNED = "planned"
 STARTED = "started"
 DONE = "done"
+# The copy of a step with no work, which holds none of its machine's.
+NO_COPY = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,6 +16,7 @@ class Operation:
     """One step of one order, on one copy of a machine.
 
     It lasts from `start` to `end`, pauses over closed time, and begins with its `setup`.
+    A step with no work waits for no machine: it ends as it starts, and its `copy` is 0.
     """
 
     order: str

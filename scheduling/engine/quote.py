@@ -1,15 +1,18 @@
 """When could a new order ship? It is fitted into the gaps of a schedule, which stays as it is."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 from plant.calendars import DAY, Calendars, Clock, OpenTime, Span
 from plant.data import Order, PlantData
 from plant.errors import InputError
 from scheduling.engine.model.cells import family_of, needs_transfer
-from scheduling.engine.model.jobs import Step, jobs_of, work_minutes
-from scheduling.engine.operations import Operation, grouped
+from scheduling.engine.model.jobs import Step, jobs_of
+from scheduling.engine.model.notes import sentences
+from scheduling.engine.model.routings import work_minutes
+from scheduling.engine.model.started import WorkUnderWay
+from scheduling.engine.operations import NO_COPY, Operation, grouped
 from scheduling.engine.settings import ScheduleSettings, Situation
 
 LOOK_AHEAD_MINUTES = 3 * 365 * DAY
@@ -21,6 +24,7 @@ class Quote:
 
     operations: list[Operation]
     alone: float
+    notes: list[str] = field(default_factory=list)
 
     @property
     def end(self) -> float:
@@ -58,21 +62,30 @@ class _Fitter:
     """Puts each step of an order where it ends first, around the busy spans of each machine's copies."""
 
     def __init__(
-        self, plant: PlantData, order: Order, settings: ScheduleSettings, situation: Situation
+        self,
+        plant: PlantData,
+        order: Order,
+        settings: ScheduleSettings,
+        situation: Situation,
+        calendars: Calendars,
     ) -> None:
-        assert settings.start is not None
         self.order = order
         self.situation = situation
         self.transfer_minutes = settings.transfer_minutes
-        self.plans = jobs_of(replace(plant, orders=(order,)), Situation())[0].plans
         self.copies = {machine.code: machine.copies for machine in plant.machines}
-        calendars = Calendars(plant, Clock(settings.start, settings.time_zone))
+        (job,) = jobs_of(replace(plant, orders=(order,)), Situation(), calendars.is_never_open)
+        self.plans = job.plans
+        self.notes = sentences(job.notes)
         horizon = max([0, *(op.end for op in situation.previous)]) + LOOK_AHEAD_MINUTES
         self.open_time = cache(lambda machine: calendars.open_time(machine, 0, horizon))
 
     def _candidates(
         self, step: Step, route: list[Operation], busy: dict[tuple, list[Span]]
     ) -> list[Operation]:
+        if not step.needs_machine:
+            row = step.options[0]
+            at = route[-1].end if route else 0
+            return [Operation(self.order.code, row.plan, row.step, row.machine, at, at, NO_COPY)]
         candidates = []
         for row in step.options:
             run, setup, _ = work_minutes(row, self.order, 0)
@@ -116,9 +129,14 @@ class _Fitter:
 def quote(
     plant: PlantData, part: str, quantity: float, settings: ScheduleSettings, situation: Situation
 ) -> Quote:
-    """`situation.previous` is the schedule to fit into."""
-    fitter = _Fitter(plant, Order("the new order", part, quantity), settings, situation)
+    """`situation.previous` is the schedule to fit into. Nothing is placed before `settings.start`."""
+    assert settings.start is not None
+    calendars = Calendars(plant, Clock(settings.start, settings.time_zone))
+    under_way = WorkUnderWay(plant, situation, calendars)
+    situation = replace(situation, previous=list(map(under_way.as_it_stands, situation.previous)))
+    fitter = _Fitter(plant, Order("the new order", part, quantity), settings, situation, calendars)
     return Quote(
         operations=fitter.earliest(_busy(plant, settings, situation)),
         alone=fitter.earliest({})[-1].end,
+        notes=fitter.notes,
     )

@@ -10,8 +10,8 @@ from plant.calendars import Calendars, Clock
 from plant.data import Order, PlantData
 from plant.text import tidy
 from scheduling.engine.model.cells import needs_transfer
-from scheduling.engine.model.jobs import row_for
-from scheduling.engine.operations import PLANNED, Operation, grouped
+from scheduling.engine.model.routings import row_among, rows_for
+from scheduling.engine.operations import NO_COPY, PLANNED, Operation, grouped
 from scheduling.engine.settings import ScheduleSettings, Situation
 
 # A wait of fewer minutes comes from rounding.
@@ -26,7 +26,8 @@ def critical_path(operations: Sequence[Operation]) -> list[int]:
     """Positions of the operations that lead to the last end, each held up by the one before."""
     position = {id(op): at for at, op in enumerate(operations)}
     before: dict[int, list[Operation]] = {}
-    for groups in (grouped(operations, "order"), grouped(operations, "machine", "copy")):
+    on_machines = [op for op in operations if op.copy != NO_COPY]
+    for groups in (grouped(operations, "order"), grouped(on_machines, "machine", "copy")):
         for own in groups.values():
             for first, second in pairwise(own):
                 before.setdefault(id(second), []).append(first)
@@ -82,8 +83,9 @@ class Report:
     def _setup_saved(self) -> float:
         saved = 0.0
         for order in self.plant.orders:
+            rows = rows_for(self.plant, self.situation, order)
             for op in self.by_order[order.code,]:
-                if op.state == PLANNED and (row := row_for(self.plant, order.part, op)):
+                if op.state == PLANNED and (row := row_among(self.plant, rows, op)):
                     saved += (row.setup_minutes or 0) - op.setup
         return saved
 
@@ -94,14 +96,16 @@ class Report:
         waits: dict[str, float] = defaultdict(float)
         work = 0.0
         travel = 0.0
+        last_end = float("-inf")
         for op in self.by_order[order.code,]:
             open_time = self.open_time(op.machine)
-            transfer = self._transfer_before(op)
-            waits[op.machine] += max(0.0, open_time.between(ready + transfer, op.start))
+            arrival = max(ready, last_end + self._transfer_before(op))
+            waits[op.machine] += max(0.0, open_time.between(arrival, op.start))
             work += open_time.between(max(op.start, began), max(op.end, began))
             if op.state == PLANNED:
-                travel += transfer
+                travel += arrival - ready
             ready = max(ready, op.end)
+            last_end = max(last_end, op.end)
         machine = max(waits, key=lambda code: waits[code])
         waited = sum(waits.values())
         return {

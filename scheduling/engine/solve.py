@@ -29,7 +29,8 @@ MOST_FOR_PROOF = 20_000
 ORDERS_PER_SECOND = 10
 FEWEST_SECONDS = 2.0
 MOST_SECONDS = 20.0
-HISTORY_AFTER = timedelta(days=90)
+# Orders that were all due longer ago are a record of the past, not a backlog.
+HISTORY_AFTER = timedelta(days=365)
 
 
 @dataclass(frozen=True)
@@ -62,15 +63,34 @@ class Schedule:
         return self.summary() | {"operations": [asdict(operation) for operation in self.operations]}
 
 
-def default_start(plant: PlantData, time_zone: str) -> datetime:
-    """Now, or the first release: if nothing may start before then, or if the orders are all long past."""
-    now = datetime.now(ZoneInfo(time_zone)).replace(tzinfo=None, second=0, microsecond=0)
+def _now(time_zone: str) -> datetime:
+    return datetime.now(ZoneInfo(time_zone)).replace(tzinfo=None, second=0, microsecond=0)
+
+
+def _start_of_history(plant: PlantData, now: datetime) -> datetime | None:
+    """The first release, if every order was due long ago. One with no due date may still be open."""
+    long_ago = now - HISTORY_AFTER
     releases = [order.release for order in plant.orders if order.release]
-    if not releases:
-        return now
-    latest = max(max(releases), *(order.due or releases[0] for order in plant.orders))
-    all_wait = len(releases) == len(plant.orders) and min(releases) > now
-    return min(releases) if all_wait or latest < now - HISTORY_AFTER else now
+    all_due = all(order.due and order.due < long_ago for order in plant.orders)
+    return min(releases) if releases and all_due and max(releases) < long_ago else None
+
+
+def default_start(plant: PlantData, time_zone: str) -> datetime:
+    """Now, or the first release: if nothing may start before then, or if the orders are history."""
+    now = _now(time_zone)
+    first_release = min((order.release or now for order in plant.orders), default=now)
+    return _start_of_history(plant, now) or max(now, first_release)
+
+
+def _notes(problem: Problem) -> list[str]:
+    settings = problem.settings
+    notes = list(problem.notes)
+    if settings.start == _start_of_history(problem.plant, _now(settings.time_zone)):
+        notes.append(
+            "Every order was due more than a year ago, so the schedule replays them from the "
+            f"first release, {settings.start:%Y-%m-%d}. Give a start to plan from another day."
+        )
+    return notes
 
 
 def _search(state: SearchState) -> None:
@@ -97,6 +117,7 @@ def _solved(
         state = SearchState(problem, budget, settled_tardiness)
         _search(state)
         operations = problem.operations(state.best)
+        problem.refuse_endless_waits(operations)
         stages = state.stages
         # Work under way may end after all that is still to be planned.
         bound = max(bound, state.bound) if state.meets_bound else state.bound
@@ -114,7 +135,8 @@ def _solved(
         tardiness=tardiness,
         lower_bound=value if proved else bound,
         stages=stages,
-        report=Report(plant, operations, settings, situation).as_json(),
+        report=Report(plant, operations, settings, situation).as_json()
+        | {"notes": _notes(problem)},
     )
 
 

@@ -36,11 +36,12 @@ class Hours:
 
 
 class Timetable:
-    """`of(machine)` gives its hours, from the start to minute `last`."""
+    """`of(machine)` gives its hours, from minute `first` to minute `last`."""
 
-    def __init__(self, plant: PlantData, clock: Clock, last: float) -> None:
+    def __init__(self, plant: PlantData, clock: Clock, last: float, first: float = 0) -> None:
         self.plant = plant
         self.clock = clock
+        self.first = first
         self.last = last + 1
         self.of = cache(self._hours)
         self._spans_of = cache(self._shift_spans)
@@ -48,7 +49,7 @@ class Timetable:
     def _shift_spans(self, shift: Shift) -> list[Span]:
         weekdays = shift.weekdays
         overnight = timedelta(days=1 if shift.end <= shift.start else 0)
-        day = self.clock.wall(0).date() - timedelta(days=1)
+        day = self.clock.wall(self.first).date() - timedelta(days=1)
         last_day = self.clock.wall(self.last).date()
         spans = []
         while day <= last_day:
@@ -64,7 +65,7 @@ class Timetable:
         if not shifts:
             shifts = [shift for shift in self.plant.shifts if not shift.machine]
         if not shifts:
-            return [(0, self.last)]
+            return [(self.first, self.last)]
         return [span for shift in shifts for span in self._spans_of(shift)]
 
     def _hours(self, machine: str) -> Hours:

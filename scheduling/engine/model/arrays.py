@@ -1,15 +1,16 @@
 """A workload's orders and machines as the arrays that the kernels read."""
 
 from collections import defaultdict
+from itertools import count
 
 import numpy as np
 
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.shop import NEVER, NONE, Shop
 from scheduling.engine.model.cells import cell_of, family_of, last_cell
-from scheduling.engine.model.jobs import work_minutes
+from scheduling.engine.model.routings import work_minutes
 from scheduling.engine.model.workload import Workload
-from scheduling.engine.operations import grouped
+from scheduling.engine.operations import NO_COPY, grouped
 
 # When lateness is the aim, the makespan only breaks ties.
 TIE_BREAKING_WEIGHT = 1e-3
@@ -33,7 +34,8 @@ class _Tables:
         }
         self.last_begun_on = {}
         for op in sorted(workload.begun, key=lambda op: (op.end, op.start)):
-            self.last_begun_on[op.machine, op.copy] = op
+            if op.copy != NO_COPY:
+                self.last_begun_on[op.machine, op.copy] = op
 
     def _number(self, name: object) -> int:
         if name is None:
@@ -45,7 +47,7 @@ class _Tables:
         table = np.zeros((len(workload.resources), k.RESOURCE_COLUMNS), np.int64)
         for row, (machine, copy) in zip(table, workload.resources, strict=True):
             row[k.CELL] = self._number(cell_of(self.situation, machine, copy))
-            row[k.FIRST_SPAN] = workload.first_span[machine]
+            row[k.FIRST_SPAN] = 0 if copy == NO_COPY else workload.first_span[machine]
             if begun := self.last_begun_on.get((machine, copy)):
                 row[k.FREE_FROM] = max(0, workload.ticks(begun.end))
         return table
@@ -71,8 +73,9 @@ class _Tables:
     def operations_and_options(self) -> tuple[np.ndarray, np.ndarray]:
         workload = self.workload
         copies = defaultdict(list)
-        for resource, (machine, _) in enumerate(workload.resources):
+        for resource, (machine, _) in enumerate(workload.machine_copies):
             copies[machine].append(resource)
+        own_resources = count(len(workload.machine_copies))
         plan_sizes = [len(plan) for job in workload.jobs for plan in job.plans for _ in plan]
         stand_ins = len(workload.resources) + len(workload.jobs)
         table = np.zeros((workload.count + stand_ins, k.OPERATION_COLUMNS), np.int64)
@@ -88,7 +91,8 @@ class _Tables:
             for row in step.options:
                 minutes = work_minutes(row, order, workload.settings.setup_saving)
                 run, setup, short_setup = map(workload.ticks, minutes)
-                options += [[resource, run, setup, short_setup] for resource in copies[row.machine]]
+                resources = copies[row.machine] if step.needs_machine else [next(own_resources)]
+                options += [[resource, run, setup, short_setup] for resource in resources]
             table[op, k.LAST_OPTION] = len(options)
 
         for stand_in, machine_copy in enumerate(workload.resources, start=workload.count):

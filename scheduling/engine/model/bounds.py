@@ -73,9 +73,9 @@ def _machine_set_bound(problem: Problem, known: Estimates) -> int:
     """The time that a set of machines needs for the steps that can go nowhere else."""
     confined: dict[frozenset[str], list[int]] = defaultdict(list)
     for op, (job, step) in enumerate(problem.steps):
-        if len(problem.jobs[job].plans) == 1:
+        if len(problem.jobs[job].plans) == 1 and step.needs_machine:
             confined[frozenset(row.machine for row in step.options)].append(op)
-    copies_of = Counter(machine for machine, _ in problem.resources)
+    copies_of = Counter(machine for machine, _ in problem.machine_copies)
     busiest = sorted(confined, key=lambda group: -len(confined[group]) / len(group))
     bound = 0
     for machines in busiest[:MOST_SETS]:
@@ -97,7 +97,8 @@ def _whole_shop_bound(problem: Problem, known: Estimates) -> int:
     """All the work, on the shortest plans, spread evenly over all the machines."""
     shop = problem.shop
     work = np.minimum.reduceat(known.plan_work, shop.job_plans[:-1]).sum()
-    return int(shop.jobs[:, k.RELEASE].min()) + _even_share(work, len(problem.resources))
+    copies = max(1, len(problem.machine_copies))
+    return int(shop.jobs[:, k.RELEASE].min()) + _even_share(work, copies)
 
 
 def lower_bounds(problem: Problem, known: Estimates) -> tuple[int, float]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from scheduling.engine.operations import Operation
+from scheduling.engine.operations import NO_COPY, Operation
 from scheduling.engine.settings import Situation
 
 
@@ -12,9 +12,9 @@ def family_of(situation: Situation, part: str) -> object:
 
 
 def cell_of(situation: Situation, machine: str, copy: int) -> str | None:
-    """None for a machine that is shared, or in no cell."""
+    """None for a machine that is shared, or in no cell, and for a step that needs no machine."""
     cells = situation.cells.get(machine)
-    if not cells:
+    if not cells or copy == NO_COPY:
         return None
     return cells[min(copy, len(cells)) - 1]
 

@@ -29,7 +29,9 @@ def _reserve(
         f"These cannot both hold: {workload.describe(op)} "
         f"is pinned to {_on_the_clock(workload, start)}"
     )
-    begins, end = workload.work_through(machine, start, work)
+    begins, end = (start, start)
+    if step.needs_machine:
+        begins, end = workload.work_through(machine, start, work)
     if begins != start:
         raise InputError(f"{refusal}, and {machine} is closed then.")
     for option in options:

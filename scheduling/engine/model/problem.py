@@ -11,7 +11,7 @@ from scheduling.engine.model.arrays import shop_of
 from scheduling.engine.model.pins import with_pins
 from scheduling.engine.model.requirements import Requirement, requirements_of
 from scheduling.engine.model.workload import Workload
-from scheduling.engine.operations import Operation
+from scheduling.engine.operations import DONE, Operation
 from scheduling.engine.settings import ScheduleSettings, Situation
 
 
@@ -22,6 +22,7 @@ class Problem(Workload):
         super().__init__(plant, settings, situation)
         self.shop = with_pins(self, shop_of(self))
         self.requirements = requirements_of(self.shop, self.by_tardiness)
+        self._lots_free_from = self._when_lots_came_free()
 
     @property
     def is_plain(self) -> bool:
@@ -32,6 +33,19 @@ class Problem(Workload):
         offsets = self.shop.plan_operations
         return np.concatenate([np.arange(offsets[plan], offsets[plan + 1]) for plan in plans])
 
+    def _when_lots_came_free(self) -> np.ndarray:
+        """By job. For a lot between cells it is in the past, so only the rest of its transfer counts.
+
+        Its next step still cannot start before 0, since no resource is free earlier.
+        """
+        jobs = self.shop.jobs
+        free_from = jobs[:, k.RELEASE].copy()
+        for number, job in enumerate(self.jobs):
+            if job.begun and not free_from[number] and not jobs[number, k.HAD_TIME_TO_MOVE]:
+                ends = [op.end if op.state == DONE else 0 for op in job.begun]
+                free_from[number] = self.ticks(max(ends))
+        return free_from
+
     def _nothing_placed(self) -> np.ndarray:
         """Only the stand-ins are filled in, with the state of each resource and job at the start."""
         shop = self.shop
@@ -40,7 +54,7 @@ class Problem(Workload):
         for_resources[:, k.END] = shop.resources[:, k.FREE_FROM]
         for_resources[:, k.SPAN] = shop.resources[:, k.FIRST_SPAN]
         for_jobs = placed[self.count + len(self.resources) :]
-        for_jobs[:, k.END] = shop.jobs[:, k.RELEASE]
+        for_jobs[:, k.END] = self._lots_free_from
         for_jobs[:, k.LOT_CELL] = shop.jobs[:, k.LAST_CELL]
         return placed
 

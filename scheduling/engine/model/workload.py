@@ -1,7 +1,6 @@
 """The work to be scheduled, the machines that can do it and their open time, in whole ticks."""
 
 from collections import Counter, defaultdict
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,16 +10,17 @@ from plant.errors import InputError
 from plant.text import tidy
 from scheduling.engine.kernels.placing import work_through
 from scheduling.engine.kernels.shop import NEVER
-from scheduling.engine.model.jobs import Job, Step, jobs_of, row_for, work_minutes
-from scheduling.engine.operations import STARTED, Operation
+from scheduling.engine.model.jobs import Step, jobs_of
+from scheduling.engine.model.notes import sentences
+from scheduling.engine.model.routings import work_minutes
+from scheduling.engine.model.started import WorkUnderWay
+from scheduling.engine.operations import NO_COPY, PLANNED, Operation
 from scheduling.engine.settings import ScheduleSettings, Situation
 
 FINEST_TICKS = 1_000_000
 # A time this close to a whole tick, in minutes, is on it.
 ROUNDING = 1e-7
 LONGEST_DAYS = 50 * 365
-# A machine that stays closed for longer counts as never open.
-LONGEST_CLOSED_DAYS = 10 * 365
 # Calendars reach well past the work itself, since a poor schedule leaves machines idle.
 HORIZON_FACTOR = 4
 SPARE_DAYS = 60
@@ -35,6 +35,8 @@ class Workload:
 
     `steps` holds each step of each plan with its job's number. Its positions number the operations.
     A minute is `scale` ticks. A machine's open time begins at row `first_span[machine]` of `spans`.
+    `resources` begins with the `machine_copies`. Then each step with no work has one to itself,
+    which never closes, so that no search needs a rule for such steps.
     """
 
     def __init__(self, plant: PlantData, settings: ScheduleSettings, situation: Situation) -> None:
@@ -45,18 +47,24 @@ class Workload:
         self.clock = Clock(settings.start, settings.time_zone)
         self.by_tardiness = settings.objective == "tardiness"
 
-        all_jobs = jobs_of(plant, situation)
+        calendars = Calendars(plant, self.clock)
+        all_jobs = jobs_of(plant, situation, calendars.is_never_open)
+        under_way = WorkUnderWay(plant, situation, calendars)
+        self.begun = [under_way.as_it_stands(op) for job in all_jobs for op in job.begun]
+        self.notes = sentences(note for job in all_jobs for note in job.notes)
         self.jobs = [job for job in all_jobs if job.plans[0]]
         self.steps: list[tuple[int, Step]] = []
         for number, job in enumerate(self.jobs):
             self.steps += [(number, step) for plan in job.plans for step in plan]
         self.count = len(self.steps)
 
-        self.resources = self._resources()
+        self.machine_copies = self._machine_copies()
+        self.resources = self.machine_copies + [
+            (step.options[0].machine, NO_COPY) for _, step in self.steps if not step.needs_machine
+        ]
         self.scale = self._ticks_per_minute()
-        self.spans, self.first_span = self._open_spans()
-        self._refuse_closed_machines()
-        self.begun = [self._as_it_stands(job, op) for job in all_jobs for op in job.begun]
+        self.horizon_days = self._horizon_days(calendars)
+        self.spans, self.first_span = self._open_spans(calendars)
 
     def ticks(self, minutes: float) -> int:
         return round(minutes * self.scale)
@@ -73,9 +81,21 @@ class Workload:
         start, end, _ = work_through(self.spans, self.first_span[machine], int(ready), int(work))
         return start, end
 
-    def _resources(self) -> list[Resource]:
+    def refuse_endless_waits(self, operations: list[Operation]) -> None:
+        """Work gets past the calendars' horizon only by waiting for a machine that closes for good."""
+        for op in sorted(operations, key=lambda op: op.end):
+            closes = op.copy != NO_COPY and self.first_span.get(op.machine)
+            if op.state == PLANNED and closes and op.end > self.horizon_days * DAY:
+                raise InputError(
+                    f"{op.machine} closes for good before it can finish order {op.order}. "
+                    "Check its closures."
+                )
+
+    def _machine_copies(self) -> list[Resource]:
         """More copies than there are steps to do on them would only slow the search."""
-        uses = Counter(row.machine for _, step in self.steps for row in step.options)
+        uses = Counter(
+            row.machine for _, step in self.steps if step.needs_machine for row in step.options
+        )
         for operation in self.situation.previous:
             uses[operation.machine] = max(uses[operation.machine] + 1, operation.copy)
         for code, cells in self.situation.cells.items():
@@ -96,7 +116,7 @@ class Workload:
             times += [self.clock.minutes(at) for at in (job.order.release, job.order.due) if at]
         for closure in self.plant.closures:
             times += [self.clock.minutes(closure.start), self.clock.minutes(closure.end)]
-        for op in self.situation.previous:
+        for op in (*self.situation.previous, *self.begun):
             times += [op.start, op.end, op.setup]
         times += [pin.start or 0 for pin in self.situation.pins]
         return times
@@ -118,6 +138,8 @@ class Workload:
         by_machine: dict[str, float] = defaultdict(float)
         by_job: dict[int, float] = defaultdict(float)
         for number, step in self.steps:
+            if not step.needs_machine:
+                continue
             for row in step.options:
                 run, setup, _ = work_minutes(row, self.jobs[number].order, 0)
                 days = (run + setup) / open_share[row.machine] / DAY
@@ -137,18 +159,17 @@ class Workload:
         moments = [self.clock.minutes(job.order.release) for job in self.jobs if job.order.release]
         moments += [self.clock.minutes(closure.end) for closure in self.plant.closures]
         moments += [pin.start or 0 for pin in self.situation.pins]
+        moments += [op.end for op in self.begun]
         last_fixed_day = min(max([0, *moments]) / DAY, LONGEST_DAYS)
         return int(last_fixed_day + HORIZON_FACTOR * work + SPARE_DAYS)
 
-    def _open_spans(self) -> tuple[np.ndarray, dict[str, int]]:
+    def _open_spans(self, calendars: Calendars) -> tuple[np.ndarray, dict[str, int]]:
         """Machines with the same open time share its rows. Row 0 is for those that never close."""
-        calendars = Calendars(self.plant, self.clock)
-        days = self._horizon_days(calendars)
         blocks = [np.array([[0, NEVER]], np.int64)]
         first_rows: dict[bytes, int] = {}
         first_span = {}
-        for machine in dict.fromkeys(machine for machine, _ in self.resources):
-            own = calendars.open_spans(machine, days)
+        for machine in dict.fromkeys(machine for machine, _ in self.machine_copies):
+            own = calendars.open_spans(machine, self.horizon_days)
             if own is None:
                 first_span[machine] = 0
                 continue
@@ -158,36 +179,3 @@ class Workload:
                 blocks.append(np.minimum(own * self.scale, NEVER).round().astype(np.int64))
             first_span[machine] = first_rows[key]
         return np.concatenate(blocks), first_span
-
-    def _refuse_closed_machines(self) -> None:
-        too_late = self.ticks(LONGEST_CLOSED_DAYS * DAY)
-        closed = {code for code, row in self.first_span.items() if self.spans[row, 0] > too_late}
-        for number, step in self.steps:
-            if all(row.machine in closed for row in step.options):
-                order = self.jobs[number].order.code
-                raise InputError(
-                    f"{step.options[0].machine} is never open, and order {order} needs it. "
-                    "Check its closures."
-                )
-
-    def _minutes_worked(self, operation: Operation) -> float:
-        """On a started operation, before the schedule's start."""
-        elapsed = -operation.start
-        if elapsed <= 0:
-            return 0.0
-        since_its_start = replace(self.clock, start=self.clock.wall(operation.start))
-        calendars = Calendars(self.plant, since_its_start)
-        return calendars.open_time(operation.machine, 0, elapsed).between(0, elapsed)
-
-    def _as_it_stands(self, job: Job, operation: Operation) -> Operation:
-        """Started work ends when what is left of it is done, which a breakdown may have delayed."""
-        if operation.state != STARTED or operation.machine not in self.first_span:
-            return operation
-        run = 0.0
-        if row := row_for(self.plant, job.order.part, operation):
-            run, _, _ = work_minutes(row, job.order, 0)
-        left = operation.setup + run - self._minutes_worked(operation)
-        end = self.ticks(max(operation.start, 0))
-        if left > 0:
-            _, end = self.work_through(operation.machine, end, self.ticks(left))
-        return replace(operation, end=self.minutes(end))

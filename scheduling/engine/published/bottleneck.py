@@ -60,9 +60,9 @@ class _Shifting:
         self.after = np.full((2, count), NO_SUCCESSOR)
         self.after[IN_JOB, :-1] = np.where(jobs[1:] == jobs[:-1], np.arange(1, count), NO_SUCCESSOR)
         machines = shop.options[options, k.RESOURCE]
-        self.operations_on = {
-            int(machine): np.flatnonzero(machines == machine) for machine in np.unique(machines)
-        }
+        # Steps with no work have resources of their own, with nothing to sequence.
+        used = np.unique(machines[machines < len(problem.machine_copies)])
+        self.operations_on = {int(machine): np.flatnonzero(machines == machine) for machine in used}
         self.heads = np.zeros(count, np.int64)
         self.tails = np.zeros(count, np.int64)
         self.sequenced: list[int] = []

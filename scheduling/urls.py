@@ -22,6 +22,7 @@ urlpatterns = [
         "schedule-machines",
     ),
     path("schedules/<int:pk>/dispatch/", schedules.dispatch, name="dispatch"),
+    path("schedules/<int:pk>/why/", schedules.why, name="why"),
     path("schedules/<int:pk>/charts/<slug:name>/", schedules.chart, name="schedule-chart"),
     *SCHEDULE_ACTIONS.urls("schedules/<int:pk>"),
 ]

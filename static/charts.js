@@ -32,10 +32,15 @@
   }
 
   // A trace whose meta is "links" has an address for each point in its customdata.
-  function followLink(click) {
+  // With "panels", that opens over the page instead, so that the chart keeps its zoom.
+  async function followLink(click) {
     const point = click.points[0];
     if (point.data?.meta === "links") {
       location.href = point.customdata;
+    } else if (point.data?.meta === "panels") {
+      const panel = document.getElementById("chart-panel");
+      await htmx.ajax("GET", point.customdata, { target: panel, swap: "innerHTML" });
+      panel.showPopover();
     }
   }
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from django.urls import reverse
+
 from plant.calendars import Calendars
 from plant.data import PlantData
 from plant.web.charts import ATTENTION, NEUTRAL, Figure, figure, translucent
@@ -38,7 +40,8 @@ class Gantt:
         self.last_end = max(op.end for op in self.operations)
         self.axis = TimeAxis(schedule.clock, schedule.is_dated)
         self.rows = Rows(self.operations, schedule.summary["machines"], by_order)
-        self.bars = Bars(self.axis, self.rows, schedule.summary["orders"], by_family)
+        why_page = reverse("why", args=[schedule.plant_id, schedule.pk])
+        self.bars = Bars(self.axis, self.rows, schedule.summary["orders"], by_family, why_page)
 
     def _closed_time_shapes(self) -> list[dict[str, Any]]:
         calendars = Calendars(self.calendars, self.schedule.clock)

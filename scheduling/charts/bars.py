@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from typing import Any
+from urllib.parse import urlencode
 
-from plant.text import natural_key
+from plant.text import natural_key, tidy
 from plant.web.charts import PALETTE, colour, label
 from scheduling.charts.rows import Rows
 from scheduling.charts.time_axis import Span, TimeAxis
@@ -16,15 +17,27 @@ BAR_THICKNESS = 0.74
 PATH_THICKNESS = 0.7
 # Work that is started or done fades, so that what is still to do stands out.
 FADED = 0.45
-HOVER_TEMPLATE = "%{customdata}<extra></extra>"
+HOVER_TEMPLATE = "%{hovertext}<extra></extra>"
+
+
+def why_address(page: str, order: str, step: float | None = None) -> str:
+    """Of the page that explains an order's steps, or one of them."""
+    asked = {"order": order} if step is None else {"order": order, "step": tidy(step)}
+    return f"{page}?{urlencode(asked)}"
 
 
 class Bars:
     """Draws one trace for each colour, since Plotly is slow with many."""
 
     def __init__(
-        self, axis: TimeAxis, rows: Rows, orders: list[dict[str, Any]], by_family: bool
+        self,
+        axis: TimeAxis,
+        rows: Rows,
+        orders: list[dict[str, Any]],
+        by_family: bool,
+        why_page: str,
     ) -> None:
+        self.why_page = why_page
         self.axis = axis
         self.rows = rows
         self.orders = {row["order"]: row for row in orders}
@@ -51,6 +64,15 @@ class Bars:
         when = f"{self.axis.text(op.start)} to {self.axis.text(op.end)}"
         return "<br>".join([what, where, when, ", ".join(remarks)])
 
+    def _pointing(self, operations: list[Operation]) -> dict[str, Any]:
+        """What the pointer shows, and the panel that a click opens."""
+        return {
+            "hovertext": [self._hover(op) for op in operations],
+            "hovertemplate": HOVER_TEMPLATE,
+            "meta": "panels",
+            "customdata": [why_address(self.why_page, op.order, op.step) for op in operations],
+        }
+
     def _bar_trace(self, name: str, operations: list[Operation], fill: str) -> dict[str, Any]:
         return {
             "type": "bar",
@@ -61,8 +83,7 @@ class Bars:
             "x": [self.axis.length(op) for op in operations],
             "y": [self.rows.number_of(op) for op in operations],
             "width": BAR_THICKNESS,
-            "customdata": [self._hover(op) for op in operations],
-            "hovertemplate": HOVER_TEMPLATE,
+            **self._pointing(operations),
             "text": [label(op.machine if self.rows.by_order else op.order) for op in operations],
             "textposition": "inside",
             "insidetextanchor": "middle",
@@ -88,8 +109,7 @@ class Bars:
             "showlegend": False,
             "x": [self.axis.position((op.start + op.end) / 2) for op in operations],
             "y": [self.rows.number_of(op) for op in operations],
-            "customdata": [self._hover(op) for op in operations],
-            "hovertemplate": HOVER_TEMPLATE,
+            **self._pointing(operations),
             "hoverlabel": {"bgcolor": fill},
         }
 

@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from plant.accounts.access import Request, needs
 from plant.data import PlantData
+from plant.errors import InputError
 from plant.models import Plant, Role
 from plant.runs.control import start_run
 from plant.storage.snapshots import snapshot_data
@@ -21,6 +22,7 @@ from scheduling.charts import Gantt
 from scheduling.engine.operations import Operation, grouped
 from scheduling.forms import QuoteForm, ScheduleForm
 from scheduling.models import Schedule
+from scheduling.services.explanations import explanations
 from scheduling.services.floor import as_they_stand
 from scheduling.services.schedules import differences, quote_for, schedules_of
 from scheduling.services.situations import start_for
@@ -112,6 +114,31 @@ def chart(request: Request, plant: Plant, pk: int, name: str) -> HttpResponse:
         by_family=asked.get("colour") == "family",
     )
     return JsonResponse(gantt.figure(with_critical_path="critical" in asked))
+
+
+@needs(Role.VIEWER)
+def why(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    """An order's steps, or just one of them. The Gantt asks for that as a panel."""
+    schedule = get_object_or_404(plant.schedules, pk=pk)
+    code = request.GET.get("order")
+    if not code:
+        return redirect("schedule-orders", plant.pk, pk)
+    try:
+        step = float(request.GET["step"]) if "step" in request.GET else None
+        found, notes = explanations(schedule, code, step)
+    except (InputError, ValueError):
+        raise Http404 from None
+    code = found[0].operation.order
+    context = {
+        "explanations": found,
+        "caveats": notes,
+        "row": next(row for row in schedule.summary["orders"] if row["order"] == code),
+        "is_one_step": step is not None,
+    }
+    if schedule.adopted and request.user.can_edit:
+        context["order"] = plant.orders.filter(code=code).first()
+    template = "why_panel" if "HX-Request" in request.headers else "why"
+    return render(request, f"schedules/{template}.html", _tab_context(schedule) | context)
 
 
 def _sheets(by_machine: dict[tuple, list[Operation]], only_machine: str) -> list[list[tuple]]:

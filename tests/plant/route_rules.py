@@ -54,6 +54,7 @@ PLANT_PAGES = {
 
         /schedules/ /schedules/compare/ /schedules/*/ /schedules/*/orders/ /schedules/*/machines/
         /schedules/*/dispatch/ /schedules/*/charts/*/ /schedules/*/export.*
+        /schedules/*/why/
     """,
     ENGINEER: """
         /settings/ /delete/ /import/ /import/undo/ /copy/ /runs/*/stop/
@@ -115,6 +116,7 @@ PLANT_API = {
 
         /schedules/ /schedules/*/ /schedules/*/adopt/ /schedules/*/changes-from/*/
         /schedules/*/export/*/ /marks/ /marks/as-planned/ /pins/ /pins/*/
+        /schedules/*/why/
     """,
     # Questions that come by POST, and store nothing.
     Rule(read=VIEWER, write=VIEWER): "/classify/ /quote/",

@@ -1,0 +1,10 @@
+from rest_framework.routers import SimpleRouter
+
+from scheduling.api.floor import MarkViewSet, PinViewSet
+from scheduling.api.schedules import QuoteViewSet, ScheduleViewSet
+
+router = SimpleRouter(use_regex_path=False)
+router.register("schedules", ScheduleViewSet, basename="schedule")
+router.register("marks", MarkViewSet, basename="mark")
+router.register("pins", PinViewSet, basename="pin")
+router.register("quote", QuoteViewSet, basename="quote")

@@ -1,0 +1,183 @@
+"""What an operation waited for. Each cause in turn claims some of the time before it starts."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from plant.calendars import Span
+from plant.text import listed, tidy
+from scheduling.engine.explain.placement import TOLERANCE, Placement
+from scheduling.engine.operations import DONE, Operation
+
+
+@dataclass(frozen=True)
+class Wait:
+    """`until` is when the last of its minutes ends. `behind` has the operations that it names."""
+
+    cause: str
+    minutes: float
+    until: float
+    text: str
+    behind: list[Operation] = field(default_factory=list)
+
+
+class Unexplained:
+    """The time before an operation that no cause has claimed yet, as sorted spans."""
+
+    def __init__(self, start: float) -> None:
+        self.spans: list[Span] = [(0.0, start)]
+
+    def claim(self, first: float, last: float) -> list[Span]:
+        """Take out what is left between two moments, and return it."""
+        claimed = []
+        left = []
+        for start, end in self.spans:
+            claimed.append((max(start, first), min(end, last)))
+            left += [(start, min(end, first)), (max(start, last), end)]
+        self.spans = _lasting(left)
+        return _lasting(claimed)
+
+    def claim_all(self) -> list[Span]:
+        return self.claim(0.0, float("inf"))
+
+
+def _lasting(spans: list[Span]) -> list[Span]:
+    return [(start, end) for start, end in spans if end - start > TOLERANCE]
+
+
+def _wait(
+    cause: str, spans: list[Span], text: str, behind: Iterable[Operation] = ()
+) -> Wait | None:
+    if not spans:
+        return None
+    minutes = sum(end - start for start, end in spans)
+    until = max(end for _, end in spans)
+    return Wait(cause, tidy(round(minutes, 4)), tidy(round(until, 6)), text, list(behind))
+
+
+def _release(at: Placement, time: Unexplained) -> Wait | None:
+    text = f"The order is not released until {at.timeline.when(at.release)}."
+    return _wait("release", time.claim(0.0, at.release), text)
+
+
+def _earlier_step(at: Placement, time: Unexplained) -> Wait | None:
+    previous = at.previous
+    if previous is None:
+        return None
+    text = (
+        f"The order does {at.name_of(previous)} first, on {previous.machine}, "
+        f"and that ends at {at.timeline.when(previous.end)}."
+    )
+    return _wait("earlier_step", time.claim(0.0, previous.end), text, [previous])
+
+
+def _transfer(at: Placement, time: Unexplained) -> Wait | None:
+    arrival = at.arrival_at(at.op.machine, at.op.copy)
+    text = f"The lot comes from another cell, and arrives at {at.timeline.when(arrival)}."
+    return _wait("transfer", time.claim(0.0, arrival), text)
+
+
+def _closed_time(at: Placement, time: Unexplained) -> Wait | None:
+    if not time.spans or not at.needs_machine:
+        return None
+    closed = at.timeline.open_time(at.op.machine).closed(time.spans[0][0], at.op.start)
+    spans = [span for start, end in closed for span in time.claim(start, end)]
+    if not spans:
+        return None
+    until = at.timeline.when(spans[-1][1])
+    if len(spans) == 1:
+        return _wait("closed", spans, f"{at.op.machine} is closed until {until}.")
+    text = f"{at.op.machine} is closed {len(spans)} times meanwhile, last until {until}."
+    return _wait("closed", spans, text)
+
+
+def _ahead_on_machine(at: Placement) -> list[Operation]:
+    """A step with no work needs no machine, so nothing is ahead of it."""
+    if not at.needs_machine:
+        return []
+    on_machine = at.timeline.by_copy[at.op.machine, at.op.copy]
+    ahead = on_machine[: on_machine.index(at.op)]
+    return [other for other in ahead if other.end <= at.op.start + TOLERANCE]
+
+
+def _machine_busy(at: Placement, time: Unexplained) -> Wait | None:
+    spans = []
+    holders = []
+    for other in _ahead_on_machine(at):
+        if claimed := time.claim(other.start, other.end):
+            spans += claimed
+            holders.append(other)
+    if not holders:
+        return None
+    last = max(holders, key=lambda other: other.end)
+    until = at.timeline.when(last.end)
+    if len(holders) == 1:
+        text = f"{at.machine_name} is busy with {at.name_of(last)} until {until}."
+    else:
+        orders = listed(dict.fromkeys(other.order for other in holders))
+        text = (
+            f"{at.machine_name} is busy with {orders}. "
+            f"The last is {at.name_of(last)}, until {until}."
+        )
+    return _wait("machine_busy", spans, text, holders)
+
+
+def _pinned_time(at: Placement, time: Unexplained) -> Wait | None:
+    if at.pin is None or at.pin.start is None:
+        return None
+    text = f"It is pinned to start at {at.timeline.when(at.pin.start)}."
+    return _wait("pin", time.claim_all(), text)
+
+
+def _sequence(at: Placement, time: Unexplained) -> Wait | None:
+    """The machine stands idle, for work that comes first on it and is not there yet."""
+    spans = []
+    awaited = []
+    for other in _ahead_on_machine(at):
+        if claimed := time.claim(0.0, other.start):
+            spans += claimed
+            awaited.append(other)
+    names = listed(map(at.name_of, awaited), most=4)
+    text = f"{at.machine_name} stands free for a while, but the schedule puts {names} on it first."
+    return _wait("sequence", spans, text, awaited)
+
+
+def _unknown(at: Placement, time: Unexplained) -> Wait | None:
+    text = "Nothing that is known of this schedule accounts for this time."
+    if at.op.pinned and at.pin is None:
+        text = "It is pinned, perhaps to this time. Nothing else is known to hold it up."
+    return _wait("unknown", time.claim_all(), text)
+
+
+# Time that has two causes goes to the first. A new kind of constraint adds its function here.
+CAUSES: list[Callable[[Placement, Unexplained], Wait | None]] = [
+    _release,
+    _earlier_step,
+    _transfer,
+    _closed_time,
+    _machine_busy,
+    _pinned_time,
+    _sequence,
+    _unknown,
+]
+
+
+def waits_of(at: Placement) -> list[Wait]:
+    """In the order in which they end. Work that has begun is a fact, and has none."""
+    if at.has_begun:
+        return []
+    time = Unexplained(at.op.start)
+    waits = [wait for cause in CAUSES if (wait := cause(at, time))]
+    return sorted(waits, key=lambda wait: wait.until)
+
+
+def start_reason(at: Placement, waits: list[Wait]) -> str:
+    """The last thing that held it up, in a sentence."""
+    if at.op.state == DONE:
+        return "It was already done when the schedule was made."
+    if at.has_begun:
+        return "It had already started when the schedule was made."
+    if at.pin and at.pin.start is not None:
+        return f"It is pinned to start at {at.timeline.when(at.pin.start)}."
+    if not waits:
+        return "It waits for nothing: it starts when the schedule does."
+    return waits[-1].text

@@ -8,7 +8,7 @@ from plant.calendars import DAY, Calendars, Clock, OpenTime, Span
 from plant.data import Order, PlantData
 from plant.errors import InputError
 from scheduling.engine.model.cells import family_of, needs_transfer
-from scheduling.engine.model.jobs import Step, jobs_of
+from scheduling.engine.model.jobs import NoMachine, Step, jobs_of
 from scheduling.engine.model.notes import sentences
 from scheduling.engine.model.routings import work_minutes
 from scheduling.engine.model.started import WorkUnderWay
@@ -73,7 +73,12 @@ class _Fitter:
         self.situation = situation
         self.transfer_minutes = settings.transfer_minutes
         self.copies = {machine.code: machine.copies for machine in plant.machines}
-        (job,) = jobs_of(replace(plant, orders=(order,)), Situation(), calendars.is_never_open)
+        try:
+            (job,) = jobs_of(replace(plant, orders=(order,)), Situation(), calendars.is_never_open)
+        except NoMachine as refusal:
+            raise InputError(
+                f"That needs a machine that is never open: {refusal.machine}."
+            ) from refusal
         self.plans = job.plans
         self.notes = sentences(job.notes)
         horizon = max([0, *(op.end for op in situation.previous)]) + LOOK_AHEAD_MINUTES
@@ -133,7 +138,11 @@ def quote(
     assert settings.start is not None
     calendars = Calendars(plant, Clock(settings.start, settings.time_zone))
     under_way = WorkUnderWay(plant, situation, calendars)
-    situation = replace(situation, previous=list(map(under_way.as_it_stands, situation.previous)))
+    # Work under way holds its machine for as long as was planned, or longer if it is delayed.
+    previous = [
+        replace(op, end=max(op.end, under_way.as_it_stands(op).end)) for op in situation.previous
+    ]
+    situation = replace(situation, previous=previous)
     fitter = _Fitter(plant, Order("the new order", part, quantity), settings, situation, calendars)
     return Quote(
         operations=fitter.earliest(_busy(plant, settings, situation)),

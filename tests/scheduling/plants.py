@@ -11,13 +11,16 @@ MONDAY = datetime(2027, 1, 4, 6)
 
 
 def job_shop(routes, setup=None, **changes):
-    """From {order: 'A:3 B:2/C:4'}: each step is machine:minutes, with / between alternatives."""
+    """From {order: 'A:3 B:2/C:4'}: each step is machine:minutes, with / between alternatives.
+
+    'A:' has a blank time.
+    """
     rows = tuple(
         RoutingStep(
             order,
             number,
             option.split(":")[0],
-            run_minutes=float(option.split(":")[1]),
+            run_minutes=float(option.split(":")[1]) if option[-1] != ":" else None,
             setup_minutes=setup,
         )
         for order, route in routes.items()
@@ -29,6 +32,14 @@ def job_shop(routes, setup=None, **changes):
     return replace(
         PlantData((), tuple(map(Part, routes)), machines, rows, orders=orders), **changes
     )
+
+
+def with_plans(**routes):
+    """One order, X, whose part has these plans."""
+    plants = {name: job_shop({"X": route}) for name, route in routes.items()}
+    rows = tuple(replace(row, plan=name) for name in plants for row in plants[name].routings)
+    machines = tuple(map(Machine, sorted({row.machine for row in rows})))
+    return replace(job_shop({"X": "A:1"}), routings=rows, machines=machines)
 
 
 def scheduled(plant, situation=None, **settings):

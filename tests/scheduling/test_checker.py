@@ -11,7 +11,7 @@ from plant.models import RunState
 from plant.runs.control import start_run
 from scheduling.engine.checking.check import Checker
 from scheduling.engine.model.problem import Problem
-from scheduling.engine.operations import DONE, STARTED, Operation, Pin
+from scheduling.engine.operations import DONE, NO_COPY, STARTED, Operation, Pin, Progress
 from scheduling.engine.quote import quote
 from scheduling.engine.settings import ScheduleSettings, Situation
 from tests.scheduling.plants import MONDAY, job_shop, later, scheduled
@@ -53,6 +53,12 @@ def with_y(**changes):
         ([X1, replace(X2, start=40, end=50), X3, Y], {}, "does not wait"),
         ([X1, X2, replace(X3, start=26, end=36), Y], {}, "two places"),
         (with_y(copy=2), {}, "no free A"),
+        (with_y(copy=NO_COPY), {}, "has work, but no machine"),
+        (RIGHT, {"routings": {"Y": job_shop({"Y": "A:10 B:1"}).routings}}, "does not follow"),
+        (RIGHT, {"routings": {"Y": job_shop({"Y": "A:11"}).routings}}, "open time"),
+        (with_y(end=10), {"routings": {"Y": job_shop({"Y": "A:/B:10"}).routings}}, "not follow"),
+        (with_y(end=10), {"routings": {"Y": job_shop({"Y": "A:"}).routings}}, "not follow"),
+        (with_y(copy=NO_COPY), {"routings": {"Y": job_shop({"Y": "A:0"}).routings}}, "takes time"),
         (with_y(start=9, end=19), {}, "no free A"),
         (with_y(start=95, end=105), {}, "open time"),
         (with_y(setup=1), {}, "wrong setup"),
@@ -83,7 +89,9 @@ def test_a_lot_is_transferred_once_by_way_of_a_shared_machine(route, end):
     assert quote(plant, "X", 1, SETTINGS, Situation(cells=CELLS)).end == end
 
 
-@pytest.mark.parametrize(("ends", "makespan"), [([-50], 27), ([-10, 0], 17), ([-50, -40], 10)])
+@pytest.mark.parametrize(
+    ("ends", "makespan"), [([-50], 27), ([-10, 0], 17), ([-50, -40], 10), ([-50, -4], 13)]
+)
 def test_a_replan_remembers_the_cell_that_a_lot_came_from(ends, makespan):
     done = [
         replace(op, start=end - 10, end=end, state=DONE)
@@ -131,6 +139,29 @@ def test_the_rules_of_setups_shifts_and_work_under_way():
 def test_the_rule_that_begun_work_stays(change):
     (found,) = faults([X1_DONE, X2, X3, Y], previous=[replace(X1_DONE, **change)])
     assert "was moved" in found
+
+
+@pytest.mark.parametrize(
+    ("progress", "end"),
+    [
+        ([], 90),
+        ([Progress("X", 1, 200)], 200),
+        ([Progress("X", 1, 200, 0.75, -10)], 40),
+        ([Progress("X", 1, 5)], 0),
+    ],
+)
+def test_the_rule_that_started_work_gets_what_is_left(progress, end):
+    closures = (Closure(later(-25), later(-15)), Closure(later(100), later(110)))
+    plant = job_shop({"X": "A:100"}, closures=closures)
+    started = Operation("X", "", 1, "A", -30, 0, setup=10, state=STARTED)
+    situation = Situation(previous=[started], progress=progress)
+
+    def found(end):
+        return " ".join(Checker(plant, [replace(started, end=end)], SETTINGS, situation).faults())
+
+    assert found(end) == ""
+    assert "that is left" in found(end - 1)
+    assert "that is left" in found(end + 1)
 
 
 def test_the_rules_for_steps_in_free_order():

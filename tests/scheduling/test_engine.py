@@ -81,11 +81,13 @@ def brute_force(plant, objective):
                 for row, copy in (
                     (row, copy) for row in step for copy in copies if copy[0] == row.machine
                 ):
-                    end = max(ready[job], free.get(copy, 0)) + row.run_minutes
+                    end = ready[job]
+                    if row.run_minutes:
+                        end = max(end, free.get(copy, 0)) + row.run_minutes
                     after = (
                         done | {job: done[job] | {row.step}},
                         ready | {job: end},
-                        free | {copy: end},
+                        free | {copy: end} if row.run_minutes else free,
                     )
                     values.append(extend(plans, *after))
         late = (

@@ -22,7 +22,7 @@ from scheduling.engine.model.routings import (
 from scheduling.engine.operations import PLANNED, Operation, Pin
 from scheduling.engine.settings import Situation
 
-__all__ = ["Job", "Step", "jobs_of", "plans_for", "row_for", "work_minutes"]
+__all__ = ["Job", "NoMachine", "Step", "jobs_of", "plans_for", "row_for", "work_minutes"]
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,12 @@ class Job:
     notes: list[Note] = field(default_factory=list)
 
 
-class _NoMachine(InputError):
+class NoMachine(InputError):
     """A plan cannot be followed. That stops its order only if no other plan can."""
+
+    def __init__(self, message: str, machine: str = "") -> None:
+        super().__init__(message)
+        self.machine = machine
 
 
 def _has_times(plan: Plan) -> bool:
@@ -113,7 +117,7 @@ class _JobMaker:
             return usable
         machine = rows[0].machine
         reason = self.obstacle(machine) or ""
-        raise _NoMachine(reason.format(machine=machine, order=self.order.code))
+        raise NoMachine(reason.format(machine=machine, order=self.order.code), machine)
 
     def _remaining(self, plan: Plan, begun: set[float], pins: list[Pin]) -> list[Step]:
         rows = {step[0].step: step for step in plan}
@@ -148,23 +152,24 @@ class _JobMaker:
     def _workable_plans(self, begun: list[Operation], pins: list[Pin]) -> dict[str, list[Step]]:
         begun_steps = {operation.step for operation in begun}
         workable = {}
-        refusals = []
+        refusals: list[InputError] = []
         for name in self._allowed_plans(begun, pins):
             try:
                 steps = self._remaining(self.plans[name], begun_steps, pins)
-            except _NoMachine as refusal:
-                refusals.append(str(refusal))
+            except NoMachine as refusal:
+                refusals.append(refusal)
                 self._note(Remark.PLAN_WITHOUT_MACHINE, f"plan {name}".strip())
                 continue
             if steps and not _has_times(self.plans[name]):
                 self._note(Remark.UNTIMED_PLAN, f"plan {name}".strip())
             else:
                 workable[name] = steps
+        if refusals and not workable:
+            raise refusals[0]
         if not workable:
-            refusals.append(
+            raise InputError(
                 f"Order {self.order.code} is under way or pinned on a plan that has no times."
             )
-            raise InputError(refusals[0])
         return workable
 
     def job(self, begun: list[Operation], pins: list[Pin]) -> Job:

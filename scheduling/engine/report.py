@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from plant.calendars import Calendars, Clock
-from plant.data import Order, PlantData
+from plant.data import Machine, Order, PlantData
 from plant.text import tidy
 from scheduling.engine.model.cells import needs_transfer
 from scheduling.engine.model.routings import row_among, rows_for
@@ -146,7 +146,10 @@ class Report:
         """The busiest first: that is the bottleneck."""
         by_machine = grouped(self.operations, "machine")
         rows: list[dict[str, Any]] = []
-        for machine in self.plant.machines:
+        # Work may have begun on a machine that the plant no longer has.
+        known = {machine.code for machine in self.plant.machines}
+        gone = [Machine(code) for (code,) in by_machine if code not in known]
+        for machine in (*self.plant.machines, *gone):
             own = by_machine[machine.code,]
             if not own:
                 continue

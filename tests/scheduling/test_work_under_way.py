@@ -59,6 +59,8 @@ def test_begun_work_stands_where_the_routing_does_not_have_it(change, ends):
     situation = Situation(previous=[replace(UNDER_WAY, **change)])
     found = scheduled(job_shop({"X": "A:60 B:1"}), situation)
     assert [op.end for op in found.operations] == ends
+    listed = {row["machine"] for row in found.report["machines"]}
+    assert listed == {op.machine for op in found.operations}
 
 
 def test_started_work_on_a_machine_that_never_opens_again_is_named():

@@ -132,8 +132,8 @@ class _JobMaker:
         steps = []
         for step in to_start:
             waits_for = [position[earlier] for earlier in waits[step] if earlier in position]
-            pin = pinned.get(step)
-            steps.append(Step(self._options(rows[step], pin), waits_for, pin))
+            own_pin = pinned.get(step)
+            steps.append(Step(self._options(rows[step], own_pin), waits_for, own_pin))
         return steps
 
     def _allowed_plans(self, begun: list[Operation], pins: list[Pin]) -> list[str]:

@@ -11,12 +11,15 @@ from typing import Any
 
 from django.apps import apps
 from django.db import connection
-from django.db.models import CASCADE, Max, QuerySet
+from django.db.models import CASCADE, SET_NULL, Max, QuerySet
 
 from plant.files.merging.changes import TableChanges
 from plant.models import Plant, RoutingStep, User
 from plant.storage.database import insert_rows
 from plant.storage.store import MODELS, batches
+
+# Each row adds a branch to one CASE expression, which slows as it grows.
+_LINKS_AT_ONCE = 250
 
 
 def _columns(model: Any) -> list[str]:
@@ -37,6 +40,18 @@ def _with_dependants(records: QuerySet[Any]) -> Iterator[QuerySet[Any]]:
             yield from _with_dependants(relation.related_model._default_manager.filter(**lookup))
 
 
+def _links_to(records: QuerySet[Any]) -> Iterator[tuple[QuerySet[Any], str]]:
+    """The rows of any app that would outlast these records, and the column that would be blanked."""
+    for relation in records.model._meta.get_fields(include_hidden=True):
+        if relation.auto_created and getattr(relation, "on_delete", None) is SET_NULL:
+            lookup = {f"{relation.field.name}__in": records}
+            yield relation.related_model._default_manager.filter(**lookup), relation.field.attname
+
+
+def _links(rows: QuerySet[Any], column: str) -> set[tuple[int, int]]:
+    return set(rows.values_list("pk", column))
+
+
 def _packed_line(model: Any, rows: list[tuple], removed: bool) -> bytes:
     entry = {"model": model._meta.label, "columns": _columns(model), "removed": removed}
     return json.dumps(entry | {"rows": rows}, default=str).encode() + b"\n"
@@ -49,6 +64,7 @@ class FormerRows:
         self._packer = zlib.compressobj(level=1)
         self._packed = bytearray()
         self._watched: list[tuple[QuerySet[Any], list[tuple]]] = []
+        self._linked: list[tuple[QuerySet[Any], str, set[tuple[int, int]]]] = []
         highest_ids = {}
         for name, table in changes.items():
             if not table:
@@ -59,6 +75,7 @@ class FormerRows:
                 continue
             if table.removed:
                 self._watched += [(each, _rows(each)) for each in _with_dependants(records)]
+                self._linked += [(*link, _links(*link)) for link in _links_to(records)]
             elif table.changed:
                 self._watched.append((records, _rows(records)))
         self._write(json.dumps(highest_ids).encode() + b"\n")
@@ -83,6 +100,10 @@ class FormerRows:
             removed = [row for row in before if row[0] not in now]
             self._write(_packed_line(records.model, changed, removed=False))
             self._write(_packed_line(records.model, removed, removed=True))
+        for rows, column, links in self._linked:
+            lost = sorted(links - _links(rows, column))
+            entry = {"model": rows.model._meta.label, "link": column, "rows": lost}
+            self._write(json.dumps(entry).encode() + b"\n")
         return bytes(self._packed + self._packer.flush())
 
 
@@ -98,7 +119,7 @@ def _unpacked(lines: Iterable[bytes], removed: bool) -> Iterator[_KeptRows]:
     users = set(User.objects.values_list("pk", flat=True))
     for line in lines:
         entry = json.loads(line)
-        if entry["removed"] != removed:
+        if entry.get("removed") != removed:
             continue
         kept = _KeptRows(apps.get_model(entry["model"]))
         for values in entry["rows"]:
@@ -140,6 +161,16 @@ def _reinsert(kept: _KeptRows) -> None:
             )
 
 
+def _relink(lines: Iterable[bytes]) -> None:
+    """Only the link goes back, and only in rows that are still there."""
+    for entry in map(json.loads, lines):
+        if "link" not in entry:
+            continue
+        model = apps.get_model(entry["model"])
+        rows = [model(pk=pk, **{entry["link"]: target}) for pk, target in entry["rows"]]
+        model._default_manager.bulk_update(rows, [entry["link"]], batch_size=_LINKS_AT_ONCE)
+
+
 def put_back(plant: Plant, packed: bytes) -> None:
     """Call it in a transaction, and only while the plant is as the import left it."""
     first, *lines = zlib.decompress(packed).splitlines()
@@ -152,3 +183,4 @@ def put_back(plant: Plant, packed: bytes) -> None:
             MODELS[name]._default_manager.filter(plant=plant, pk__gt=highest_ids[name]).delete()
     for kept in _unpacked(lines, removed=True):
         _reinsert(kept)
+    _relink(lines)

@@ -5,6 +5,8 @@ from dataclasses import fields
 from operator import attrgetter
 from typing import Any
 
+from django.dispatch import Signal
+
 from plant import data, models
 from plant.data import RECORD_TYPES, REFERENCES, PlantData
 from plant.files.merging.changes import TableChanges
@@ -18,6 +20,8 @@ MODELS: dict[str, type[PlantRecord]] = {
     table: getattr(models, record_type.__name__) for table, record_type in RECORD_TYPES.items()
 }
 _BATCH = 500
+# Records stored in bulk send no `post_save`. This has the `plant`, and those `added` to each table.
+records_added = Signal()
 
 
 def field_names(table: str) -> list[str]:
@@ -154,3 +158,5 @@ def store_changes(
     writer.replace_routings(rerouted, new, watcher)
     edited = [part.code for part in changes["parts"].added + changes["parts"].changed]
     writer.stamp_parts({*rerouted, *edited})
+    added = {name: table.added for name, table in changes.items()}
+    records_added.send(Plant, plant=plant, added=added)

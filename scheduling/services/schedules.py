@@ -1,10 +1,12 @@
 """Make, store and compare a plant's schedules, and quote dates from the published one."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from operator import attrgetter
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from cells.services.swaps import as_adopted
 from plant.calendars import Clock
@@ -20,7 +22,9 @@ from scheduling.engine.compare import moved_operations, order_changes
 from scheduling.engine.operations import Operation
 from scheduling.engine.quote import quote
 from scheduling.models import Schedule
-from scheduling.services.situations import published_schedule, settings_for, situation_for
+from scheduling.services.clashes import clash_notes
+from scheduling.services.published import RecordIds, Today, published_schedule
+from scheduling.services.situations import not_before_the_floor, settings_for, situation_for
 
 OPERATION_FIELDS = [field.name for field in fields(Operation)]
 
@@ -36,6 +40,32 @@ def differences(
     return {"from": before.name, "moved": moved, **order_changes(before.summary["orders"], orders)}
 
 
+def changes_between(before: Schedule, after: Schedule) -> dict[str, Any]:
+    """What moved and which orders became late, in the codes of `after`, whatever was renamed."""
+    then = Today(before)
+    now = Today(after)
+    order_codes = {today.code: code for code, today in now.orders.items()}
+    orders = {code: order_codes.get(today.code) for code, today in then.orders.items()}
+    machines = {now.machine(op.machine): op.machine for op in after.operations}
+    operations = [
+        replace(
+            op,
+            order=orders.get(op.order) or op.order,
+            machine=machines.get(then.machine(op.machine), op.machine),
+        )
+        for op in before.operations_on(after.clock)
+    ]
+    rows = [
+        row | {"order": orders.get(row["order"]) or row["order"]}
+        for row in before.summary["orders"]
+    ]
+    return {
+        "from": before.name,
+        "moved": moved_operations(operations, after.operations),
+        **order_changes(rows, after.summary["orders"]),
+    }
+
+
 def schedule_for(
     plant: Plant | None, data: PlantData, chosen: dict[str, Any], on_progress: ProgressCallback
 ) -> tuple[solve.Schedule, dict[str, Any] | None]:
@@ -47,17 +77,27 @@ def schedule_for(
         chosen = {"objective": base.objective} | chosen
     data = as_adopted(plant, data)
     settings = settings_for(plant, data, chosen)
-    found = solve.schedule(data, settings, on_progress, situation_for(plant, data, settings, base))
-    if base is None:
+    situation = situation_for(plant, data, settings, base)
+    notes = clash_notes(plant) if plant else []
+    today = Today(base) if base else None
+    found = solve.schedule(data, settings, on_progress, situation)
+    found = replace(found, report=found.report | {"notes": notes + found.report.get("notes", [])})
+    if today is None:
         return found, None
     assert settings.start is not None
-    clock = Clock(settings.start, settings.time_zone)
-    return found, differences(base, clock, found.operations, found.report["orders"])
+    before = today.operations(Clock(settings.start, settings.time_zone))
+    return found, {
+        "from": today.schedule.name,
+        "moved": moved_operations(before, found.operations),
+        **order_changes(today.order_rows(), found.report["orders"]),
+    }
 
 
 def _schedule(run: Run, on_progress: ProgressCallback) -> Outcome:
     snapshot, data = take_snapshot(run.plant, [Topic.PRODUCTION, Topic.ORDERS])
+    record_ids = RecordIds(run.plant)
     found, changes = schedule_for(run.plant, data, run.settings, on_progress)
+    assert found.settings.start is not None
     has_due_dates = any(order.due for order in data.orders)
     with run.storing():
         stored = run.plant.schedules.create(
@@ -67,6 +107,7 @@ def _schedule(run: Run, on_progress: ProgressCallback) -> Outcome:
             status=found.status,
             created_by=run.created_by,
             start=found.settings.start,
+            start_fold=found.settings.start.fold,
             time_zone=found.settings.time_zone,
             is_dated=bool(
                 has_due_dates
@@ -82,6 +123,7 @@ def _schedule(run: Run, on_progress: ProgressCallback) -> Outcome:
             summary=found.summary() | {"changes": changes},
             rows=[OPERATION_FIELDS, *map(attrgetter(*OPERATION_FIELDS), found.operations)],
         )
+        record_ids.link(stored)
     return Outcome({"schedule": stored.pk}, stored.get_absolute_url())
 
 
@@ -99,7 +141,9 @@ def quote_for(part: Part, quantity: float) -> dict[str, Any]:
         **whole,
     )
     data = as_adopted(plant, data)
-    settings = settings_for(plant, data, {})
+    now = timezone.now().astimezone(ZoneInfo(plant.time_zone))
+    start = not_before_the_floor(plant, now.replace(tzinfo=None, second=0, microsecond=0))
+    settings = replace(settings_for(plant, data, {}), start=start)
     found = quote(data, part.code, quantity, settings, situation_for(plant, data, settings, base))
     assert settings.start is not None
     wall = Clock(settings.start, settings.time_zone).wall

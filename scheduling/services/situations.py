@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Max
+from django.db.models import F, Max, Q
 
 from cells.families.solve import group_parts
 from cells.models import Member
@@ -15,28 +15,42 @@ from plant.data import PlantData
 from plant.models import Plant
 from plant.text import tidy
 from scheduling.engine import operations as engine
-from scheduling.engine.operations import DONE, Operation
+from scheduling.engine.operations import DONE
 from scheduling.engine.settings import ScheduleSettings, Situation
 from scheduling.engine.solve import default_start
 from scheduling.models import Schedule
+from scheduling.services.published import Today
+from scheduling.services.standings import Standings
 
 
-def published_schedule(plant: Plant) -> Schedule | None:
-    return plant.schedules.filter(adopted=True).first()
+def not_before_the_floor(plant: Plant, wall: datetime) -> datetime:
+    """That time, but not before the published schedule's start or anything marked as having happened."""
+    clock = Clock(wall, plant.time_zone)
+    marked = plant.marks.filter(order__part=F("traveller__part")).aggregate(
+        started=Max("start"), done=Max("end", filter=Q(state=DONE)), counted=Max("counted_at")
+    )
+    published = plant.schedules.filter(adopted=True).values_list("start", "start_fold")
+    minutes = [
+        0,
+        *(clock.minutes(start.replace(fold=fold)) for start, fold in published),
+        *(clock.minutes_at(at) for at in marked.values() if at),
+    ]
+    return clock.wall(math.ceil(max(minutes)))
 
 
 def start_for(plant: Plant, data: PlantData) -> datetime:
-    """Now, but not before the published schedule's start or anything that is marked as having happened."""
-    clock = Clock(default_start(data, plant.time_zone), plant.time_zone)
-    started = plant.marks.aggregate(latest=Max("start"))["latest"]
-    done = plant.marks.filter(state=DONE).aggregate(latest=Max("end"))["latest"]
-    published = plant.schedules.filter(adopted=True).values_list("start", flat=True)
-    minutes = [
-        0,
-        *map(clock.minutes, published),
-        *(clock.minutes_at(at) for at in (started, done) if at),
-    ]
-    return clock.wall(math.ceil(max(minutes)))
+    """Now, unless the orders, the published schedule or the marks call for another time."""
+    return not_before_the_floor(plant, default_start(data, plant.time_zone))
+
+
+def _in_its_pass(plant: Plant, data: PlantData, start: datetime) -> datetime:
+    """A typed time in the hour that the clocks repeat is in the second pass once that has begun."""
+    clock = Clock(start, plant.time_zone)
+    second = start.replace(fold=1)
+    if clock.minutes(second) <= 0:
+        return start
+    usual = start_for(plant, data)
+    return second if usual.fold and usual.date() == start.date() else start
 
 
 def settings_for(plant: Plant | None, data: PlantData, chosen: dict[str, Any]) -> ScheduleSettings:
@@ -45,6 +59,8 @@ def settings_for(plant: Plant | None, data: PlantData, chosen: dict[str, Any]) -
     settings = ScheduleSettings(**(own | given))
     if "start" in chosen:
         start = datetime.fromisoformat(chosen["start"])
+        if plant:
+            start = _in_its_pass(plant, data, start)
     elif plant:
         start = start_for(plant, data)
     else:
@@ -79,21 +95,27 @@ def _families(plant: Plant | None, data: PlantData, needed: bool) -> dict[str, s
     }
 
 
-def marked_operations(plant: Plant, clock: Clock) -> dict[tuple[str, float], Operation]:
-    return {
-        (mark.order.code, mark.step): Operation(
-            order=mark.order.code,
-            plan=mark.plan,
-            step=tidy(mark.step),
-            machine=mark.machine.code,
-            start=clock.minutes_at(mark.start),
-            end=clock.minutes_at(mark.end),
-            copy=mark.copy,
-            setup=mark.setup,
-            state=mark.state,
-        )
-        for mark in plant.marks.select_related("order", "machine")
-    }
+def _progress(standings: Standings, clock: Clock) -> list[engine.Progress]:
+    """A step under way is for the order's quantity of today, at the rate that it started with."""
+    progress = []
+    for standing in standings.by_order.values():
+        quantity = standing.order.quantity
+        for mark in standing.marks.values():
+            if mark.state == DONE:
+                continue
+            work = engine.Progress(
+                standing.order.code, tidy(mark.step), mark.run_minutes * quantity / mark.quantity
+            )
+            if mark.pieces is not None:
+                # A count of unknown time is taken to hold at the schedule's start.
+                at = min(0, clock.minutes_at(mark.counted_at)) if mark.counted_at else 0
+                work = replace(
+                    work,
+                    share_done=min(1, mark.pieces / quantity),
+                    counted_at=max(at, clock.minutes_at(mark.start)),
+                )
+            progress.append(work)
+    return progress
 
 
 def _pins(plant: Plant, clock: Clock) -> list[engine.Pin]:
@@ -118,9 +140,17 @@ def situation_for(
         return situation
     assert settings.start is not None
     clock = Clock(settings.start, settings.time_zone)
-    planned = {
-        (op.order, op.step): replace(op, state=engine.PLANNED)
-        for op in (base.operations_on(clock) if base else ())
+    standings = Standings(plant)
+    # An order that was added since `data` was read is not for this schedule.
+    codes = {order.code for order in data.orders}
+    standings.by_order = {
+        pk: standing for pk, standing in standings.by_order.items() if standing.order.code in codes
     }
-    previous = list((planned | marked_operations(plant, clock)).values())
-    return replace(situation, previous=previous, pins=_pins(plant, clock))
+    planned = {(op.order, op.step): op for op in (Today(base).operations(clock) if base else ())}
+    return replace(
+        situation,
+        previous=list((planned | standings.operations(clock)).values()),
+        pins=_pins(plant, clock),
+        routings={each.order.code: standings.routing(each) for each in standings.by_order.values()},
+        progress=_progress(standings, clock),
+    )

@@ -5,7 +5,6 @@ from datetime import time
 from decimal import Decimal
 
 import pytest
-from django.utils import timezone
 
 from plant.checkup.check import NOTHING_FOUND, check_plant
 from plant.data import Machine, Operator, Order, RoutingStep, Shift, Skill
@@ -13,6 +12,7 @@ from plant.exchange.importing import create_plant
 from plant.models import Role, Topic
 from plant.records.checkup import apply_remedy
 from plant.storage.store import load_plant
+from scheduling.services.floor import mark_step
 from tests.helpers import TWO_LINES, command, command_json, plant_of, routings_csv
 
 
@@ -120,8 +120,7 @@ def test_merging_machines_loses_nothing(db):
     )
     where = {"order": plant.orders.get(), "machine": plant.machines.get(code="Saw-01")}
     plant.pins.create(step=20, **where)
-    now = timezone.now()
-    plant.marks.create(step=10, state="done", copy=1, start=now, end=now, setup=0, **where)
+    mark_step(where["order"], 10, "done", None, None, where["machine"])
 
     assert apply_remedy(plant, "duplicate-machines") == 1
     merged = load_plant(plant)

@@ -17,7 +17,8 @@ from plant.records.editing import save_record, save_settings
 from plant.storage.copies import copy_plant
 from plant.storage.snapshots import take_snapshot
 from plant.storage.store import MODELS
-from scheduling.models import Mark, Pin
+from scheduling.models import Mark, Pin, Traveller
+from scheduling.services.floor import mark_step
 from tests.helpers import command_json, files_of
 
 pytestmark = pytest.mark.django_db
@@ -35,7 +36,7 @@ def route(plant):
 def everything(plant):
     """Every stored value, ids included, but for the revisions, which only grow."""
     found = {"plant": list(Plant.objects.filter(pk=plant.pk).values(*Plant.SETTINGS, "mappings"))}
-    for model in (*MODELS.values(), Mark, Pin):
+    for model in (*MODELS.values(), Mark, Pin, Traveller):
         names = [field.attname for field in model._meta.fields if field.name != "revision"]
         found[model] = list(model.objects.filter(plant=plant).order_by("pk").values(*names))
     return found
@@ -48,7 +49,7 @@ def test_undoing_restores_every_row_with_what_was_removed_along(log_in):
     skill = plant.skills.first()
     moment = datetime(2027, 1, 4, 6, 0, 0, 123456, UTC)
     step = {"plant": plant, "order": dropped, "step": 10, "machine": machine, "start": moment}
-    Mark.objects.create(**step, state="done", copy=0, end=moment, setup=5)
+    mark_step(dropped, dropped.part.routing.first().step, "done", datetime(2027, 1, 4, 7), None)
     Pin.objects.create(**step)
     before = everything(plant)
     import_into(
@@ -61,7 +62,7 @@ def test_undoing_restores_every_row_with_what_was_removed_along(log_in):
         shifts="days,start,end\nSun,01:00,02:00\n",
         settings="time_zone,currency,transfer_minutes\nAsia/Tokyo,CHF,99\n",
     )
-    assert not Mark.objects.exists()
+    assert (Mark.objects.get().order, Pin.objects.count()) == (None, 0)
     assert plant.mappings
     assert log_in(Role.MANAGER).post(route(plant)).status_code == 200
     assert everything(plant) == before

@@ -6,15 +6,17 @@ from django.urls import reverse
 
 from plant.calendars import Clock
 from plant.data import LONGEST_CODE
-from plant.models import Machine, Order, Plant, Result, User
+from plant.models import Machine, Order, Part, Result
 from plant.models.fields import OrderedJSONField, WallClockField
-from scheduling.engine.operations import DONE, STARTED, Operation
+from scheduling.engine.operations import Operation
 
 
 class Schedule(Result):
     """The adopted schedule is the published one. Times are clock minutes from `start`."""
 
     start = WallClockField()
+    # 1 if it starts in the second pass of the hour that is repeated when the clocks go back.
+    start_fold = models.PositiveSmallIntegerField(default=0)
     time_zone = models.CharField(max_length=64)
     # False where nothing has a date, so that times read best as plain minutes.
     is_dated = models.BooleanField()
@@ -32,7 +34,7 @@ class Schedule(Result):
 
     @cached_property
     def clock(self) -> Clock:
-        return Clock(self.start, self.time_zone)
+        return Clock(self.start.replace(fold=self.start_fold), self.time_zone)
 
     @cached_property
     def operations(self) -> list[Operation]:
@@ -48,39 +50,31 @@ class Schedule(Result):
         ]
 
 
-class StepRecord(models.Model):
-    """What the shop floor says about one step of one order. It outlasts any one schedule."""
+class ScheduledOrder(models.Model):
+    """Which order and part a schedule means by a code, whatever they are called later."""
 
-    COPIED_BY = "plant"
+    COPIED_BY = "schedule__plant"
 
-    plant = models.ForeignKey(Plant, models.CASCADE, related_name="%(class)ss")
-    order = models.ForeignKey(Order, models.CASCADE, related_name="%(class)ss")
+    schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="order_links")
+    code = models.CharField(max_length=LONGEST_CODE)
+    order = models.ForeignKey(Order, models.SET_NULL, null=True, related_name="+")
+    part_code = models.CharField(max_length=LONGEST_CODE)
+    part = models.ForeignKey(Part, models.SET_NULL, null=True, related_name="+")
+    # By today's name: merging parts may rename a plan.
     plan = models.CharField(max_length=LONGEST_CODE, blank=True)
-    step = models.FloatField()
-    user = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
-
-    class Meta:
-        abstract = True
-        ordering = ["order", "step"]
-        constraints = [
-            models.UniqueConstraint(fields=["order", "step"], name="one_%(class)s_for_each_step")
-        ]
 
     def __str__(self) -> str:
-        return f"{self.order}, step {self.step:g}"
+        return self.code
 
 
-class Mark(StepRecord):
-    """A step that has started or is done. `end` is the planned one until it is done."""
+class ScheduledMachine(models.Model):
+    """Likewise for a machine. Two codes lead to one machine once they are merged."""
 
-    machine = models.ForeignKey(Machine, models.CASCADE, related_name="+")
-    state = models.CharField(max_length=10, choices={STARTED: STARTED, DONE: DONE})
-    copy = models.PositiveIntegerField()
-    start = models.DateTimeField()
-    end = models.DateTimeField()
-    setup = models.FloatField()
+    COPIED_BY = "schedule__plant"
 
+    schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="machine_links")
+    code = models.CharField(max_length=LONGEST_CODE)
+    machine = models.ForeignKey(Machine, models.SET_NULL, null=True, related_name="+")
 
-class Pin(StepRecord):
-    machine = models.ForeignKey(Machine, models.CASCADE, related_name="+")
-    start = models.DateTimeField(null=True)
+    def __str__(self) -> str:
+        return self.code

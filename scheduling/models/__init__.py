@@ -1,0 +1,15 @@
+from scheduling.models import identities
+from scheduling.models.facts import Mark, Pin, Traveller, TravellerStep
+from scheduling.models.schedules import Schedule, ScheduledMachine, ScheduledOrder
+
+__all__ = [
+    "Mark",
+    "Pin",
+    "Schedule",
+    "ScheduledMachine",
+    "ScheduledOrder",
+    "Traveller",
+    "TravellerStep",
+]
+
+identities.follow_records()

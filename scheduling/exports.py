@@ -55,7 +55,7 @@ def schedule_tables(schedule: Schedule) -> list[OutTable]:
     ]
     step = ["order", "part", "quantity", "plan", "step", "machine", "copy"]
     order = ["order", "part", "quantity", "priority", "plan", "machines", "start", "end", "due"]
-    return [
+    tables = [
         OutTable(
             "operations",
             [*step, "start", "end", "start_minutes", "end_minutes", "setup_minutes", "state"],
@@ -65,3 +65,6 @@ def schedule_tables(schedule: Schedule) -> list[OutTable]:
         OutTable("machines", load, ([row[name] for name in load] for row in summary["machines"])),
         OutTable("measures", ["measure", "value"], [(name, summary[name]) for name in measures]),
     ]
+    if notes := summary.get("notes"):
+        tables.append(OutTable("notes", ["note"], [[note] for note in notes]))
+    return tables

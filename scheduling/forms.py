@@ -2,12 +2,16 @@ from typing import Any
 
 from django import forms
 
-from plant.data import LARGEST_NUMBER
+from plant.data import LARGEST_NUMBER, LONGEST_TEXT
+from plant.files.decoding.sources import SUFFIXES
+from plant.files.options import CHOICES
 from plant.models import Plant
 from plant.models.fields import WallClockFormField, above_zero
 from plant.models.plants import known_time_zone
+from plant.text import tidy
 from plant.web.forms import SettingsForm
 from plant.web.record_forms import CodeField
+from scheduling.services.marks_file.importing import SKIP_HELP
 
 
 class ScheduleForm(SettingsForm):
@@ -74,6 +78,64 @@ class QuoteForm(forms.Form):
 
 class MomentForm(forms.Form):
     at = WallClockFormField(label="When", required=False)
+
+
+class MarkForm(MomentForm):
+    pieces = forms.FloatField(
+        label="Pieces done so far", required=False, min_value=0, max_value=LARGEST_NUMBER
+    )
+
+    def __init__(self, plant: Plant, *args: Any, **kwargs: Any) -> None:
+        # The form to pin a step is on the same page, and has a machine too.
+        super().__init__(*args, auto_id="mark_%s", **kwargs)
+        self.fields["machine"] = CodeField(
+            plant, "machine", label="Machine used", required=False, help_text="Blank: as above."
+        )
+
+
+class AddStepForm(forms.Form):
+    operation = forms.CharField(initial="Rework", required=False, max_length=LONGEST_TEXT)
+    run_minutes = forms.FloatField(
+        label="Minutes a piece", required=False, min_value=0, max_value=LARGEST_NUMBER
+    )
+    setup_minutes = forms.FloatField(
+        label="Setup minutes",
+        required=False,
+        min_value=0,
+        max_value=LARGEST_NUMBER,
+        help_text="To rework only a few pieces, give all their time here.",
+    )
+
+    def __init__(self, plant: Plant, steps: list[float], *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        places = {0: "First"} | {tidy(step): f"After step {tidy(step)}" for step in steps}
+        self.fields["after"] = forms.TypedChoiceField(
+            label="Where", choices=list(places.items()), coerce=float
+        )
+        self.fields["machine"] = CodeField(plant, "machine")
+        self.order_fields(["operation", "after", "machine"])
+
+
+class OrderForm(forms.Form):
+    def __init__(self, plant: Plant, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["order"] = CodeField(plant, "order")
+
+
+class MarksFileForm(forms.Form):
+    file = forms.FileField(
+        label="CSV or Excel file", widget=forms.FileInput(attrs={"accept": ",".join(SUFFIXES)})
+    )
+    skip_unknown_orders = forms.BooleanField(required=False, help_text=SKIP_HELP)
+    date_order = forms.ChoiceField(
+        label="Dates", required=False, choices={"": "As the file shows"} | CHOICES["date_order"]
+    )
+    decimal = forms.ChoiceField(
+        label="Decimal mark", required=False, choices={"": "As the file shows"} | CHOICES["decimal"]
+    )
+    encoding = forms.CharField(
+        required=False, help_text="Such as cp1250. Blank: as the file shows."
+    )
 
 
 class PinForm(forms.Form):

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from scheduling.actions import SCHEDULE_ACTIONS
-from scheduling.views import floor, schedules
+from scheduling.views import floor, marks_file, order, schedules
 
 urlpatterns = [
     path("schedules/", schedules.schedule_list, name="schedules"),
@@ -9,7 +9,10 @@ urlpatterns = [
     path("schedules/replan/", schedules.new_schedule, {"replan": True}, "replan"),
     path("schedules/compare/", schedules.compare, name="compare-schedules"),
     path("schedules/floor/", floor.floor_page, name="floor"),
-    path("schedules/floor/orders/<int:order_id>/<str:step>/", floor.step_page, name="step"),
+    path("schedules/floor/orders/<int:order_id>/<str:step>/", order.step_page, name="step"),
+    path("schedules/floor/orders/<int:order_id>/", order.order_page, name="floor-order"),
+    path("schedules/floor/import/", marks_file.import_page, name="import-marks"),
+    path("schedules/floor/marks.<slug:suffix>", marks_file.export, name="export-marks"),
     path("schedules/floor/pins/<int:pk>/remove/", floor.unpin, name="unpin"),
     path("schedules/<int:pk>/", schedules.schedule_page, {"tab": "schedule"}, "schedule"),
     path(

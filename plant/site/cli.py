@@ -27,6 +27,7 @@ HELP = """Usage: cellwright COMMAND [options]      (cellwright COMMAND --help li
   group_parts     group parts into families, and classify new ones
   plan_staff      plan whom to hire, train and release
   schedule        schedule the orders
+  import_marks    mark steps as started or done from a file
   backup          write all data to one file
   restore         replace all data with a backup's
   worker          carry out background runs, on a further machine

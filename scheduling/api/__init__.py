@@ -1,6 +1,7 @@
 from rest_framework.routers import SimpleRouter
 
 from scheduling.api.floor import MarkViewSet, PinViewSet
+from scheduling.api.order_routings import ClashViewSet, OrderRoutingViewSet
 from scheduling.api.schedules import QuoteViewSet, ScheduleViewSet
 
 router = SimpleRouter(use_regex_path=False)
@@ -8,3 +9,5 @@ router.register("schedules", ScheduleViewSet, basename="schedule")
 router.register("marks", MarkViewSet, basename="mark")
 router.register("pins", PinViewSet, basename="pin")
 router.register("quote", QuoteViewSet, basename="quote")
+router.register("order-routing", OrderRoutingViewSet, basename="order-routing")
+router.register("clashes", ClashViewSet, basename="clash")

@@ -1,21 +1,32 @@
 """Routes for what has happened on the shop floor, and for pins."""
 
+from dataclasses import asdict
 from typing import Any
 
 from django.db.models import QuerySet
+from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, status
 from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from plant.api.base import PlantViewSet
 from plant.api.records import CodeField, WallClockApiField
+from plant.api.schema import describes_download
+from plant.files.decoding.sources import File, check_size
+from plant.files.options import CHOICES, ReadOptions
 from plant.models.fields import NOT_NEGATIVE
+from plant.text import clean_text
+from plant.web.downloads import download
 from scheduling.engine.operations import DONE, PLANNED, STARTED
 from scheduling.models import Mark, Pin
 from scheduling.services import floor
+from scheduling.services.marks_file.exporting import marks_table
+from scheduling.services.marks_file.importing import SKIP_HELP, import_marks
+from scheduling.services.marks_file.reading import QUESTIONS
 
 
 class StepSerializer(serializers.Serializer):
@@ -26,6 +37,23 @@ class StepSerializer(serializers.Serializer):
 class NewMarkSerializer(StepSerializer):
     state = serializers.ChoiceField([STARTED, DONE, PLANNED])
     at = WallClockApiField(required=False)
+    machine = CodeField("machine", required=False, allow_null=True, help_text="The one used.")
+    pieces = serializers.FloatField(
+        validators=NOT_NEGATIVE, required=False, allow_null=True, help_text="Done so far, in all."
+    )
+
+
+class MarksFileSerializer(serializers.Serializer):
+    files = serializers.ListField(child=serializers.FileField(), allow_empty=False)
+    dry_run = serializers.BooleanField(default=False, help_text="Only say what would change.")
+    skip_unknown_orders = serializers.BooleanField(default=False, help_text=SKIP_HELP)
+    encoding = serializers.CharField(required=False, help_text="Such as cp1250.")
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return super().get_fields() | {
+            option: serializers.ChoiceField(list(CHOICES[option]), required=False)
+            for option in QUESTIONS
+        }
 
 
 class UntilSerializer(serializers.Serializer):
@@ -33,12 +61,13 @@ class UntilSerializer(serializers.Serializer):
 
 
 class MarkSerializer(serializers.ModelSerializer):
-    order = serializers.CharField()
-    machine = serializers.CharField()
+    order = serializers.CharField(source="order_code")
+    machine = serializers.CharField(source="machine_code")
+    part = serializers.CharField(source="part_code")
 
     class Meta:
         model = Mark
-        fields = ["order", "plan", "step", "machine", "state", "start", "end"]
+        fields = ["order", "plan", "step", "machine", "state", "start", "end", "part", "pieces"]
 
 
 class MarkViewSet(mixins.ListModelMixin, PlantViewSet):
@@ -46,16 +75,24 @@ class MarkViewSet(mixins.ListModelMixin, PlantViewSet):
     filterset_fields = ["order__code", "machine__code", "state"]
 
     def get_queryset(self) -> QuerySet[Mark]:
-        return self.plant.marks.select_related("order", "machine")
+        return self.plant.marks.all()
 
     @extend_schema(
         request=NewMarkSerializer, responses={200: {"type": "array", "items": {"type": "object"}}}
     )
     def create(self, request: Request, **_: Any) -> Response:
-        """Mark a step of the published schedule as started or done, or as planned again."""
+        """Mark a step as started or done, or as planned again."""
         given = self.validated(NewMarkSerializer)
         order = given["order"]
-        floor.mark_step(order, given["step"], given["state"], given.get("at"), self.user)
+        floor.mark_step(
+            order,
+            given["step"],
+            given["state"],
+            given.get("at"),
+            self.user,
+            machine=given.get("machine"),
+            pieces=given.get("pieces"),
+        )
         marks = self.get_queryset().filter(order=order)
         return Response(MarkSerializer(marks, many=True).data)
 
@@ -66,6 +103,24 @@ class MarkViewSet(mixins.ListModelMixin, PlantViewSet):
         until = self.validated(UntilSerializer)["until"]
         marked = floor.mark_as_planned_until(self.plant, until, self.user)
         return Response({"marked": marked})
+
+    @extend_schema(request=MarksFileSerializer, responses=OpenApiTypes.OBJECT)
+    @action(["post"], detail=False, url_path="import", parser_classes=[MultiPartParser])
+    def import_files(self, request: Request, **_: Any) -> Response:
+        """Marks from CSV or Excel files, all or nothing. The same file twice changes nothing."""
+        given = self.validated(MarksFileSerializer)
+        uploads = given.pop("files")
+        check_size(upload.size for upload in uploads)
+        files = [File(clean_text(upload.name), upload.read()) for upload in uploads]
+        switches = {name: given.pop(name) for name in ("dry_run", "skip_unknown_orders")}
+        imported = import_marks(self.plant, files, self.user, ReadOptions(**given), **switches)
+        return Response(asdict(imported))
+
+    @describes_download()
+    @action(detail=False, url_path="export/<slug:suffix>")
+    def export(self, request: Request, suffix: str, **_: Any) -> HttpResponseBase:
+        """The marks of today's orders, in the columns that import again."""
+        return download([marks_table(self.plant)], f"{self.plant} - marks", suffix)
 
 
 class NewPinSerializer(StepSerializer):

@@ -21,7 +21,7 @@ from scheduling.actions import SCHEDULE_ACTIONS
 from scheduling.forms import ScheduleForm
 from scheduling.models import Schedule
 from scheduling.services.explanations import explanation_json, explanations
-from scheduling.services.schedules import differences, quote_for, schedules_of
+from scheduling.services.schedules import changes_between, quote_for, schedules_of
 
 
 class ScheduleSummarySerializer(ResultSerializer):
@@ -82,8 +82,7 @@ class ScheduleViewSet(ResultViewSet):
     def changes_from(self, request: Request, other: int, **_: Any) -> Response:
         """What moved, and which orders became late, against another schedule."""
         before = get_object_or_404(self.plant.schedules, pk=other)
-        after = self.get_object()
-        return Response(differences(before, after.clock, after.operations, after.summary["orders"]))
+        return Response(changes_between(before, self.get_object()))
 
     @extend_schema(parameters=[WhySerializer], responses=OpenApiTypes.OBJECT)
     @action(detail=True)

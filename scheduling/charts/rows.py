@@ -16,6 +16,8 @@ WIDEST_MARGIN = 260
 LARGEST_FONT = 12
 # Machines that are in no cell come last.
 AFTER_EVERY_NAME = "\uffff"
+# Work that has begun may be on a machine that the plant no longer has.
+DELETED_MACHINE: dict[str, Any] = {"cells": [], "copies": 1}
 
 
 class RowLabels(NamedTuple):
@@ -51,14 +53,15 @@ class Rows:
         self.height = _row_height(len(keys))
 
     def _key(self, op: Operation) -> tuple:
-        return (op.order,) if self.by_order else (op.machine, op.copy)
+        """A step with no work holds no copy of its machine, and is drawn on the first."""
+        return (op.order,) if self.by_order else (op.machine, op.copy or 1)
 
     def number_of(self, op: Operation) -> int:
         return self.numbers[self._key(op)]
 
     def _cell(self, machine: str, copy: int) -> str:
         """Copies count from 1. Any beyond the listed cells stand in the last."""
-        cells = self.machines[machine]["cells"]
+        cells = self.machines.get(machine, DELETED_MACHINE)["cells"]
         return cells[min(copy, len(cells)) - 1] if cells else ""
 
     def _machine_rank(self, key: tuple) -> tuple:
@@ -71,7 +74,7 @@ class Rows:
             (order,) = key
             return label(order)
         machine, copy = key
-        if self.machines[machine]["copies"] > 1:
+        if self.machines.get(machine, DELETED_MACHINE)["copies"] > 1:
             return f"{label(machine)} #{copy}"
         return label(machine)
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -23,8 +24,8 @@ from scheduling.engine.operations import Operation, grouped
 from scheduling.forms import QuoteForm, ScheduleForm
 from scheduling.models import Schedule
 from scheduling.services.explanations import explanations
-from scheduling.services.floor import as_they_stand
-from scheduling.services.schedules import differences, quote_for, schedules_of
+from scheduling.services.floor import Today, as_they_stand, clashes
+from scheduling.services.schedules import changes_between, quote_for, schedules_of
 from scheduling.services.situations import start_for
 
 SCHEDULES_PER_PAGE = 30
@@ -97,6 +98,10 @@ def schedule_page(request: Request, plant: Plant, pk: int, tab: str) -> HttpResp
     context["page"] = Paginator(context["orders"], ORDERS_PER_PAGE).get_page(
         request.GET.get("page")
     )
+    schedule = context["schedule"]
+    if tab == "schedule" and schedule.adopted and schedule.out_of_date:
+        known = context.get("notes", [])
+        context["new_clashes"] = [each.text for each in clashes(plant) if each.text not in known]
     return render(request, f"schedules/{tab}.html", context)
 
 
@@ -136,7 +141,9 @@ def why(request: Request, plant: Plant, pk: int) -> HttpResponse:
         "is_one_step": step is not None,
     }
     if schedule.adopted and request.user.can_edit:
-        context["order"] = plant.orders.filter(code=code).first()
+        context["order"] = plant.orders.filter(
+            pk__in=schedule.order_links.filter(code=code).values("order")
+        ).first()
     template = "why_panel" if "HX-Request" in request.headers else "why"
     return render(request, f"schedules/{template}.html", _tab_context(schedule) | context)
 
@@ -160,9 +167,19 @@ def _sheets(by_machine: dict[tuple, list[Operation]], only_machine: str) -> list
 def dispatch(request: Request, plant: Plant, pk: int) -> HttpResponse:
     schedule = get_object_or_404(plant.schedules, pk=pk)
     orders = {row["order"]: row for row in schedule.summary["orders"]}
-    operations = as_they_stand(schedule) if schedule.adopted else schedule.operations
+    operations = schedule.operations
+    only_machine = request.GET.get("machine", "")
+    if schedule.adopted:
+        # The floor works from these lists, so they have today's marks and codes.
+        today = Today(schedule)
+        operations = as_they_stand(schedule)
+        orders = {now.code: orders[then] | {"part": now.part} for then, now in today.orders.items()}
+        if only_machine and not plant.machines.filter(code=only_machine).exists():
+            only_machine = today.machine(only_machine)
+    # A step with no work holds no copy of its machine, and is listed with the first.
+    operations = [op if op.copy else replace(op, copy=1) for op in operations]
     by_machine = grouped(operations, "machine", "copy")
-    sheets = _sheets(by_machine, only_machine=request.GET.get("machine", ""))
+    sheets = _sheets(by_machine, only_machine)
     page = Paginator(sheets, per_page=1).get_page(request.GET.get("page"))
     # With its order's id, a step links to the page where it is marked or pinned.
     order_ids = {}
@@ -190,7 +207,7 @@ def compare(request: Request, plant: Plant) -> HttpResponse:
         messages.info(request, "Tick two schedules to compare them.")
         return redirect("schedules", plant.pk)
     first, second = pair
-    changes = differences(first, second.clock, second.operations, second.summary["orders"])
+    changes = changes_between(first, second)
     return render(
         request,
         "schedules/compare.html",

@@ -54,7 +54,7 @@ PLANT_PAGES = {
 
         /schedules/ /schedules/compare/ /schedules/*/ /schedules/*/orders/ /schedules/*/machines/
         /schedules/*/dispatch/ /schedules/*/charts/*/ /schedules/*/export.*
-        /schedules/*/why/
+        /schedules/*/why/ /schedules/floor/marks.*
     """,
     ENGINEER: """
         /settings/ /delete/ /import/ /import/undo/ /copy/ /runs/*/stop/
@@ -76,6 +76,7 @@ PLANT_PAGES = {
         /schedules/new/ /schedules/replan/
         /schedules/*/adopt/ /schedules/*/rename/ /schedules/*/delete/
         /schedules/floor/ /schedules/floor/orders/*/*/ /schedules/floor/pins/*/remove/
+        /schedules/floor/orders/*/ /schedules/floor/import/
     """,
     MANAGER: """
         /staffing/new/ /staffing/compare/ /staffing/sweeps/*/ /staffing/sweeps/*/chart/
@@ -116,7 +117,8 @@ PLANT_API = {
 
         /schedules/ /schedules/*/ /schedules/*/adopt/ /schedules/*/changes-from/*/
         /schedules/*/export/*/ /marks/ /marks/as-planned/ /pins/ /pins/*/
-        /schedules/*/why/
+        /schedules/*/why/ /marks/import/ /marks/export/*/ /clashes/
+        /order-routing/ /order-routing/add-step/ /order-routing/update/
     """,
     # Questions that come by POST, and store nothing.
     Rule(read=VIEWER, write=VIEWER): "/classify/ /quote/",

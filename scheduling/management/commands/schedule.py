@@ -19,8 +19,8 @@ def _summary(found: dict[str, Any]) -> Iterator[str]:
     yield f"No schedule has a {found['objective']} below {amount(found['lower_bound'])}."
     for stage in found["stages"]:
         yield f"  {stage['stage']}: {amount(stage['value'])} after {stage['seconds']} s"
-    busiest = found["machines"][0]
-    yield f"The bottleneck is {busiest['machine']}, busy {busiest['utilisation']:.0%} of its open time."
+    for busiest in found["machines"][:1]:
+        yield f"The bottleneck is {busiest['machine']}, busy {busiest['utilisation']:.0%} of its open time."
     for row in [row for row in found["orders"] if row["cause"]][:MOST_LISTED]:
         cause = row["cause"]
         why = (
@@ -31,6 +31,8 @@ def _summary(found: dict[str, Any]) -> Iterator[str]:
         yield f"{row['order']} is {amount(row['late_by'], 0)} min late; it {why}."
     if changes := found["changes"]:
         yield f"{counted(len(changes['moved']), 'step')} moved against {changes['from']}."
+    for note in found["notes"]:
+        yield f"Note: {note}"
 
 
 class Command(SolverCommand):
@@ -46,4 +48,5 @@ class Command(SolverCommand):
         with self.progress() as on_progress:
             found, changes = schedule_for(self.stored_source(options), plant, chosen, on_progress)
         answer = found.as_json() | {"changes": changes}
+        answer.pop("basis", None)
         return Answer(answer, _summary(answer))

@@ -23,6 +23,7 @@ from scheduling.engine.operations import Operation
 from scheduling.engine.quote import quote
 from scheduling.models import Schedule
 from scheduling.services.clashes import clash_notes
+from scheduling.services.explanations import basis_of
 from scheduling.services.published import RecordIds, Today, published_schedule
 from scheduling.services.situations import not_before_the_floor, settings_for, situation_for
 
@@ -82,6 +83,10 @@ def schedule_for(
     today = Today(base) if base else None
     found = solve.schedule(data, settings, on_progress, situation)
     found = replace(found, report=found.report | {"notes": notes + found.report.get("notes", [])})
+    if plant:
+        found = replace(
+            found, report=found.report | {"basis": basis_of(plant, settings, situation)}
+        )
     if today is None:
         return found, None
     assert settings.start is not None

@@ -134,7 +134,7 @@ def test_a_bar_leads_to_its_reasons_whatever_has_changed_since(week, engineer, a
     links = [link for trace in figure["data"] for link in trace["customdata"]]
     rename(week.orders.get(code="Y"), "Z")
     rename(week.machines.get(code="A"), "Lathe")
-    week.machines.get(code="C").delete()
+    week.routingsteps.filter(machine__code="C").delete()
     panel = engineer.get(next(link for link in links if "Y&step=2" in link), HTTP_HX_REQUEST="true")
     assert "The order does step 1 first, on B" in panel.text
     assert "It is slower: 150 min against 100." in panel.text

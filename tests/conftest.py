@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 from dataclasses import replace
@@ -24,6 +25,7 @@ settings.register_profile(
 )
 settings.load_profile("quick")
 
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 # No two of these share a kernel, so they can compile side by side.
 WARM_UPS = (
     "from cells.formation import solve; solve.warm_up(); solve.warm_up_rerouting()",
@@ -36,7 +38,11 @@ WARM_UPS = (
 def pytest_sessionstart(session):
     """Compile each kernel once, before the workers and their servers would each compile it."""
     if session.config.pluginmanager.has_plugin("dsession"):
-        compiling = [subprocess.Popen([sys.executable, "-c", code], cwd=ROOT) for code in WARM_UPS]
+        rare_collections = f"import gc; gc.set_threshold({OBJECTS_BETWEEN_COLLECTIONS})"
+        compiling = [
+            subprocess.Popen([sys.executable, "-c", f"{rare_collections}; {code}"], cwd=ROOT)
+            for code in WARM_UPS
+        ]
         for process in compiling:
             process.wait()
 
@@ -48,6 +54,12 @@ def pytest_collection_modifyitems(items):
             "django_db"
         ):
             item.add_marker("database")
+
+
+def pytest_collection_finish():
+    """All that was imported stays to the end, so the garbage collector need not go through it."""
+    gc.freeze()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 
 
 @pytest.fixture

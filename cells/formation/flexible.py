@@ -6,7 +6,7 @@ from cells.formation.kernels.placing import Bounds, Climb, climb_on
 from cells.formation.kernels.shop import BROKEN, OBJECTIVE_NUMBERS, VALUE, Choices, Shop
 from cells.formation.layout import Cell, Layout, Route
 from cells.formation.problem import Assignment, Problem
-from cells.formation.search import seeded_workers
+from cells.formation.search import fewest_iterations, seeded_workers
 from plant.data import Machine, Plan
 from plant.solving.budget import Budget, core_count
 from plant.solving.parallel import run_in_spells
@@ -162,17 +162,21 @@ def use_freedom(problem: Problem, starts: list[Assignment], budget: Budget) -> L
             )
         )
     seconds = max(budget.left, 1e-9)
+    fewest = fewest_iterations(problem)
+    trials_made = [0] * len(climbs)
 
     def work(core: int, seed: int, trials: int) -> None:
         heat = HEATS[core % len(HEATS)] / len(problem.steps)
-        cycle_left = (COOLING_CYCLES * budget.left / seconds) % 1
+        share_left = budget.left / seconds or max(0.0, 1 - trials_made[core] / fewest)
+        cycle_left = (COOLING_CYCLES * share_left) % 1
         climb_on(numbering.choices, bounds, climbs[core], heat * cycle_left**2, seed, trials)
+        trials_made[core] += trials
 
     def look() -> bool:
         budget.report("Spreading copies of machines and choosing among routes")
         return False
 
-    run_in_spells(seeded_workers(problem.settings.seed, work), budget, look)
+    run_in_spells(seeded_workers(problem.settings.seed, work), budget, look, fewest)
     best = min(
         (climb.best for climb in climbs), key=lambda shop: (shop.score[BROKEN], -shop.score[VALUE])
     )

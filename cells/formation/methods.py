@@ -17,10 +17,10 @@ from cells.formation.problem import Answer, Assignment, Problem
 from cells.formation.published.colouring import colour
 from cells.formation.published.k_means import k_means
 from cells.formation.published.p_median import two_phase
-from cells.formation.rerouting import reroute, warm_up_rerouting
+from cells.formation.rerouting import reroute
 from cells.formation.search import NoLayoutFound, limits_in_words, search
 from plant.errors import InputError
-from plant.solving.budget import Budget, Progress
+from plant.solving.budget import Budget
 from plant.text import listed
 
 Method = Callable[[Problem, Budget], Answer]
@@ -61,21 +61,8 @@ def _start_without_shares(problem: Problem, budget: Budget) -> Assignment:
     return search(relaxed, budget)
 
 
-def _after_warming_up(budget: Budget) -> Budget:
-    """The time that is left now, counted from when the kernel is ready. Few runs need this one."""
-
-    def forward(progress: Progress) -> bool:
-        budget.report(progress.message, progress.best, progress.bound)
-        return budget.stopped
-
-    seconds = budget.left
-    warm_up_rerouting()
-    return Budget(seconds, forward)
-
-
 def _search_with_rerouting(problem: Problem, budget: Budget) -> Layout:
     refuse_unavoidable_work(problem)
-    budget = _after_warming_up(budget)
     usual = _start_on_usual_routes(problem, budget.share(REROUTING_START_SHARE))
     starts = [usual or _start_without_shares(problem, budget.share(REROUTING_START_SHARE))]
     if problem.settings.objective != "efficacy":

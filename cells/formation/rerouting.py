@@ -4,7 +4,6 @@ Layouts rank by their limits, then by the objective, then by the fewest swaps.
 """
 
 from copy import deepcopy
-from functools import cache
 from itertools import permutations
 
 import numpy as np
@@ -18,8 +17,6 @@ from cells.formation.layout import Layout
 from cells.formation.like_machines import NumberingWithSwaps
 from cells.formation.problem import Assignment, Problem
 from cells.formation.search import LEAST_SECONDS, node_of_machines, seeded_workers
-from cells.formation.settings import CellSettings
-from plant.data import Machine, Part, PlantData, RoutingStep
 from plant.solving.budget import Budget, core_count
 from plant.solving.parallel import run_in_spells
 
@@ -229,13 +226,3 @@ def reroute(problem: Problem, starts: list[Assignment], budget: Budget) -> Layou
     best = min(annealers, key=_Annealer.rank)
     best.tidy()
     return numbering.layout(best.state.best) if best.keeps_limits else None
-
-
-@cache
-def warm_up_rerouting() -> None:
-    """Compile or load the kernel."""
-    plant = PlantData(
-        parts=(Part("P"),), machines=(Machine("M"),), routings=(RoutingStep("P", 1, "M"),)
-    )
-    one_cell = Assignment(machine_cell=np.zeros(1, np.int64), part_cell=np.zeros(1, np.int64))
-    reroute(Problem(plant, CellSettings()), [one_cell], Budget(0))

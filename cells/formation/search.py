@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from math import ceil
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -20,6 +21,10 @@ from plant.text import counted
 TIE_BREAK = 1e-3
 # However short the budget, a layout within the limits is looked for this long.
 LEAST_SECONDS = 0.5
+# A pause of the computer can use up a short budget. So each core makes at least this many
+# iterations, or on a larger plant as many as look at this many steps: a few hundredths of a second.
+FEWEST_ITERATIONS = 1000
+FEWEST_STEPS_SEEN = 150_000
 # Tells the kernel that the price of a place follows the layout's efficacy.
 PRICE_FOLLOWS_LAYOUT = -1.0
 KEPT_INSIDE = {"flow": "the flow", "exceptions": "the visits", "moves": "the moves"}
@@ -134,6 +139,12 @@ def seeded_workers(seed: int, work: Callable[[int, int, int], None]) -> list[Cal
     return [partial(worker, core, stream) for core, stream in enumerate(streams)]
 
 
+def fewest_iterations(problem: Problem) -> int:
+    """What a stage does however little time is left. Each iteration looks at the whole plant."""
+    size = len(problem.plant.routings) + len(problem.parts) + len(problem.machines)
+    return min(FEWEST_ITERATIONS, ceil(FEWEST_STEPS_SEEN / size))
+
+
 def limits_in_words(problem: Problem) -> str:
     """What a layout has to keep, and what to do if none does, to follow "No layout keeps"."""
     limits = problem.limits
@@ -174,7 +185,7 @@ def search(problem: Problem, budget: Budget) -> Assignment:
         budget.report(progress_message(objective, cells, value), value)
         return objective == "efficacy" and value == 1
 
-    run_in_spells(workers, budget, look)
+    run_in_spells(workers, budget, look, fewest_iterations(problem))
     if best().score[VIOLATION]:
         run_in_spells(workers, Budget(LEAST_SECONDS), lambda: not best().score[VIOLATION])
     if best().score[VIOLATION]:

@@ -14,24 +14,32 @@ _CLOCK_RESOLUTION_SECONDS = 1e-6
 
 
 def run_in_spells(
-    workers: Sequence[Callable[[int], object]], budget: Budget, look: Callable[[], bool]
+    workers: Sequence[Callable[[int], object]],
+    budget: Budget,
+    look: Callable[[], bool],
+    fewest: int = 1,
 ) -> None:
     """Call each worker with a number of iterations, again and again, on a thread of its own.
 
-    Every worker gets at least one iteration. `look` runs between times and returns True to finish.
+    `look` runs between times and returns True to finish. Short of that, or of a stop, every worker
+    gets its `fewest` iterations however little time is left. It always gets one.
     """
     finished = Event()
 
     def keep_working(work: Callable[[int], object]) -> None:
         iterations = 1
+        done = 0
         while True:
             started = time.perf_counter()
             work(iterations)
-            if finished.is_set() or not budget.left:
+            done += iterations
+            if finished.is_set() or budget.stopped or (done >= fewest and not budget.left):
                 return
             seconds = max(time.perf_counter() - started, _CLOCK_RESOLUTION_SECONDS)
             growth = min(SPELL_SECONDS / seconds, _MOST_GROWTH)
             iterations = max(1, int(iterations * growth))
+            if not budget.left:
+                iterations = max(1, min(iterations, fewest - done))
 
     with ThreadPoolExecutor(len(workers)) as pool:
         running = [pool.submit(keep_working, work) for work in workers]

@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 from benchmarks.generate import planted_plant
 from cells.formation.bounds import simple_bound
+from cells.formation.check import measure
+from cells.formation.elements import elements_of
 from cells.formation.layout import Cell, Layout
 from cells.formation.problem import Assignment, Problem
 from cells.formation.published import colouring
@@ -17,6 +19,8 @@ from cells.formation.solve import assess, form_cells
 from plant.data import Machine, RoutingStep
 from plant.errors import InputError
 from tests.helpers import partitions, plant_of
+
+pytestmark = pytest.mark.usefixtures("counted_time")
 
 
 @st.composite
@@ -43,14 +47,17 @@ def every_layout(plant, largest):
                 )
 
 
+def every_measure(plant):
+    return (measure(layout, elements_of(plant, layout)) for layout in every_layout(plant, 3))
+
+
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @given(plant=plants())
 @settings(max_examples=12)
 def test_search_and_exact_equal_brute_force(plant, objective):
-    measures = (assess(plant, layout).measures for layout in every_layout(plant, 3))
-    best = max(measures, key=lambda found: found.merit(objective))
+    best = max(every_measure(plant), key=lambda found: found.merit(objective))
     limits = CellSettings(objective=objective, max_machines=3, seconds=0.1)
-    exact = form_cells(plant, replace(limits, method="exact", seconds=1))
+    exact = form_cells(plant, replace(limits, method="exact", seconds=60))
     assert form_cells(plant, limits).measures.of(objective) == pytest.approx(best.of(objective))
     assert (exact.status, exact.bound) == ("optimal", pytest.approx(best.of(objective)))
     sign = 1 if objective in ("efficacy", "flow") else -1
@@ -63,7 +70,7 @@ def test_the_proof_does_not_lean_on_the_search(monkeypatch, objective):
     limits = CellSettings("exact", objective, max_machines=3)
     poor = Assignment(np.array([0, 1, 2, 0, 1]), np.array([2, 2, 1, 0]))
     monkeypatch.setattr("cells.formation.exact.search", lambda *_: poor)
-    best = max(assess(plant, layout).measures.merit(objective) for layout in every_layout(plant, 3))
+    best = max(found.merit(objective) for found in every_measure(plant))
     assert form_cells(plant, limits).measures.merit(objective) == pytest.approx(best)
 
 

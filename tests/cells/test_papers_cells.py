@@ -13,6 +13,7 @@ from cells.formation.solve import assess, form_cells
 from plant.solving.budget import Budget
 from tests.helpers import example, plant_of
 
+pytestmark = pytest.mark.usefixtures("counted_time")
 FIGURE_6 = [
     ([1, 2, 9, 16], [2, 4, 10, 18, 28, 32, 37, 38, 40, 42]),
     ([3, 14], [6, 7, 17, 34, 35, 36]),

@@ -17,6 +17,8 @@ from plant.exchange.importing import create_plant
 from plant.models import Role
 from tests.helpers import TWO_LINES, command, command_json, plant_of
 
+pytestmark = pytest.mark.usefixtures("counted_time")
+
 
 def recommended(plant, seconds=0.4, **settings):
     return form_cells(plant, CellSettings(recommend=True, seconds=seconds, **settings))

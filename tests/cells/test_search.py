@@ -12,6 +12,8 @@ from plant.data import Machine, RoutingStep
 from plant.errors import InputError
 from tests.helpers import TWO_LINES, example, plant_of
 
+pytestmark = pytest.mark.usefixtures("counted_time")
+
 
 def cells_of(plant, **settings):
     return form_cells(plant, CellSettings(**{"seconds": 0.1, **settings}))

@@ -22,6 +22,7 @@ from plant.storage.packing import pack, unpack
 from tests.cells.test_cell_properties import every_layout
 from tests.helpers import plant_of
 
+pytestmark = pytest.mark.usefixtures("counted_time")
 SPLIT = Layout((Cell("One", ("A",), ("P",)), Cell("Two", ("B",), ("Q",))))
 TIMED = PlantData(
     parts=(Part("P", demand=60, lot_size=30), Part("Q", demand=20)),
@@ -205,7 +206,9 @@ def test_machines_too_busy_to_share_a_cell_are_named():
     [("search", "No layout was found that keeps"), ("exact", "No layout keeps")],
 )
 def test_work_that_does_not_divide_is_refused(method, words):
-    settings = CellSettings(method, min_share=0.48, max_share=0.52, seconds=0.5)
+    settings = CellSettings(
+        method, min_share=0.48, max_share=0.52, seconds=60 if method == "exact" else 0.5
+    )
     with pytest.raises(InputError, match=f"{words} each cell's share of the work from 48% to 52%"):
         form_cells(chain_of(1, 1, 1, 1, 1), settings)
 

@@ -14,6 +14,7 @@ from cells.formation.solve import form_cells
 from plant.data import Machine, Part, PlantData, RoutingStep
 from plant.errors import InputError
 
+pytestmark = pytest.mark.usefixtures("counted_time")
 SWAPPING = CellSettings(objective="moves", cells=2, swap_within_type=True, seconds=0.15)
 
 

@@ -3,7 +3,7 @@
 from scheduling.engine.model.problem import Problem
 from scheduling.engine.model.requirements import Requirement
 from scheduling.engine.published.bottleneck import shifting_bottleneck
-from scheduling.engine.search import evolution, exact, list_search, starts
+from scheduling.engine.search import evolution, exact, lateness, list_search, starts
 from scheduling.engine.search.state import SearchState
 
 # Shares of the budget: for the paper's stages when more follow, and for the first on its own.
@@ -15,6 +15,8 @@ SHARE_BEFORE_PROOF = {"auto": 0.02, "exact": 0.1}
 LATEST_PROOF_START = 0.2
 LIKELY_PROOF_SHARE = 0.9
 UNLIKELY_PROOF_SHARE = 0.25
+# Of a search for lateness: for choosing plans and the order of steps, where there is a choice.
+ROUTING_SHARE = 0.5
 
 
 def _require(problem: Problem, supported: frozenset[Requirement]) -> None:
@@ -45,6 +47,26 @@ def _proof_share(state: SearchState, method: str) -> float:
     return UNLIKELY_PROOF_SHARE
 
 
+def _has_routing_choices(problem: Problem) -> bool:
+    """True if some job has several plans, or steps in free order."""
+    return any(
+        len(job.plans) > 1
+        or any(before not in step.waits_for for before, step in enumerate(job.plans[0][1:]))
+        for job in problem.jobs
+    )
+
+
+def _anneal(state: SearchState, until: float) -> None:
+    """The list annealer takes whatever the search for lateness cannot, and breaks its ties."""
+    problem = state.problem
+    is_supported = problem.requirements <= lateness.SUPPORTS and not problem.situation.is_replan
+    if is_supported and not state.is_punctual:
+        if _has_routing_choices(problem):
+            list_search.by_annealing(state, state.spent + ROUTING_SHARE * (until - state.spent))
+        lateness.reduce_lateness(state, until)
+    list_search.by_annealing(state, until)
+
+
 def portfolio_search(state: SearchState, method: str, try_proof: bool) -> None:
     """A first schedule, then the fastest search that supports the problem, with CP-SAT between."""
     problem = state.problem
@@ -69,7 +91,7 @@ def portfolio_search(state: SearchState, method: str, try_proof: bool) -> None:
             population.run(until)
             state.end_stage("Tabu search with path relinking")
         else:
-            list_search.by_annealing(state, until)
+            _anneal(state, until)
             state.end_stage("Annealing")
 
     if try_proof and problem.requirements <= exact.SUPPORTS:

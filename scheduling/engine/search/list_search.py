@@ -60,7 +60,7 @@ def _editor(problem: Problem, start: Sequence) -> Editor:
     )
 
 
-def _rounds(state: SearchState, until: float, first: int, work: Callable[[int], bool]) -> None:
+def in_rounds(state: SearchState, until: float, first: int, work: Callable[[int], bool]) -> None:
     """Call `work` with a number of iterations until it returns False or `until` of the budget is gone."""
     iterations = first
     while state.spent < until and not state.is_over:
@@ -88,7 +88,7 @@ def _guided(state: SearchState) -> tuple[Shop, bool]:
     return shop._replace(jobs=jobs, weight=np.full(len(jobs), PAST_BOUND_WEIGHT)), False
 
 
-class _Emphasis:
+class Emphasis:
     """When only a few orders stay late, their weights grow until the lateness moves to others.
 
     The way out of such a trap makes other orders later for a while than any temperature allows.
@@ -120,7 +120,7 @@ def by_annealing(state: SearchState, until: float = 1.0) -> None:
     was_late = not state.is_punctual
     is_replan = problem.situation.is_replan
     unit = max(1.0, float(state.estimates.least.mean()))
-    emphasis = _Emphasis(problem)
+    emphasis = Emphasis(problem)
 
     def one_round(trials: int) -> bool:
         nonlocal rounds, began, was_late
@@ -130,7 +130,8 @@ def by_annealing(state: SearchState, until: float = 1.0) -> None:
             began = state.spent
             was_late = False
             editors[:] = [_editor(problem, state.best) for _ in editors]
-        cooled = min(1.0, (state.spent - began) / max(until - began, 1e-9))
+        end = min(until, state.tie_breaking_until) if state.meets_bound else until
+        cooled = min(1.0, (state.spent - began) / max(end - began, 1e-9))
         if is_replan:
             hot, cold = FOR_REPLANNING
         elif late:
@@ -164,7 +165,7 @@ def by_annealing(state: SearchState, until: float = 1.0) -> None:
         state.report("Annealing")
         return True
 
-    _rounds(state, until, 500, one_round)
+    in_rounds(state, until, 500, one_round)
 
 
 def by_tabu_search(state: SearchState, until: float) -> None:
@@ -181,7 +182,7 @@ def by_tabu_search(state: SearchState, until: float) -> None:
         state.report("Tabu search")
         return counters[paper.FAILURES] < TABU_PATIENCE + 20 * problem.count
 
-    _rounds(state, until, 1, one_round)
+    in_rounds(state, until, 1, one_round)
 
 
 def by_kangaroo(state: SearchState) -> None:
@@ -201,4 +202,4 @@ def by_kangaroo(state: SearchState) -> None:
             counters[paper.ITERATION] = 0
         return counters[paper.ITERATION] < KANGAROO_JUMPS
 
-    _rounds(state, 1.0, 100, one_round)
+    in_rounds(state, 1.0, 100, one_round)

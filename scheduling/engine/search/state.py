@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,9 @@ from scheduling.engine.model.problem import Problem, copied
 
 MOST_THREADS = 8
 REPEATABLE_THREADS = 2
+# Once lateness is proved least, the makespan gets this long to break the tie.
+TIE_BREAKING_SECONDS = 0.3
+TIE_BREAKING_ITERATIONS = 20_000
 
 
 class SearchState:
@@ -80,12 +84,23 @@ class SearchState:
             return False
         return self.is_punctual if self.problem.by_tardiness else self.is_shortest
 
+    @cached_property
+    def tie_breaking_until(self) -> float:
+        """A share of the budget: a moment after the first time that it is asked for."""
+        if self.iteration_limit:
+            return self.spent + TIE_BREAKING_ITERATIONS / self.iteration_limit
+        return self.spent + TIE_BREAKING_SECONDS / self.budget.seconds
+
     @property
     def is_over(self) -> bool:
         if self.spent >= 1:
             return True
+        if not self.meets_bound:
+            return False
         # A published schedule is not shaken up for the sake of the second aim alone.
-        return self.meets_bound and (self.is_shortest or self.problem.situation.is_replan)
+        if self.is_shortest or self.problem.situation.is_replan:
+            return True
+        return self.spent >= self.tie_breaking_until
 
     @property
     def value(self) -> float:

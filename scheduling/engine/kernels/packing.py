@@ -1,0 +1,276 @@
+"""Time a list so that each operation takes the first gap on its machine that holds it.
+
+Only what a change disturbs is timed again, and a log says what to put back.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from plant.solving.compiling import kernel
+from scheduling.engine.kernels.placing import land
+from scheduling.engine.kernels.shop import (
+    BEFORE_IN_JOB,
+    BEFORE_ON_MACHINE,
+    CELL,
+    DUE,
+    END,
+    FAMILY,
+    FIRST_OPTION,
+    LAST_OPTION,
+    LOT_CELL,
+    NEVER,
+    NONE,
+    OPTION,
+    PLACED_COLUMNS,
+    RESOURCE,
+    RUN,
+    SETUP,
+    SHORT_SETUP,
+    SPAN,
+    START,
+    Shop,
+)
+
+# A gap is sought behind at most so many operations, so that long queues stay cheap.
+LOOK_BACK = 12
+
+# `choice` is an option, or -1 for whichever ends first. `is_stale` holds only during a trial.
+STEP = np.dtype(
+    [
+        ("job", np.uint32),
+        ("resource", np.uint32),
+        ("rank", np.uint32),
+        ("choice", np.int32),
+        ("is_final", np.bool_),
+        ("is_stale", np.bool_),
+    ],
+    align=True,
+)
+# For a resource during a trial: its last operation so far, and the end of what has changed on it.
+QUEUE = np.dtype([("last", np.uint32), ("disturbed_until", np.int64)], align=True)
+
+
+class Packing(NamedTuple):
+    """A schedule whose jobs keep their plans and the order of their steps.
+
+    Between trials `order` is by start, and it and `placed` equal their kept copies. Decoding that
+    order on those options gives the same times. `final` is each job's last operation.
+    Operations are unsigned, which spares each look-up the test for a negative index.
+    """
+
+    order: np.ndarray
+    kept_order: np.ndarray
+    placed: np.ndarray
+    kept: np.ndarray
+    steps: np.ndarray
+    queues: np.ndarray
+    final: np.ndarray
+    log: np.ndarray
+
+
+@kernel
+def _keeps_setup(shop: Shop, placed: np.ndarray, op: int, ahead: int, behind: int) -> bool:
+    """True if `behind` has the same setup after `op` as after `ahead`."""
+    option = placed[behind, OPTION]
+    if shop.options[option, SETUP] == shop.options[option, SHORT_SETUP]:
+        return True
+    family = shop.operations[behind, FAMILY]
+    return (shop.operations[op, FAMILY] == family) == (shop.operations[ahead, FAMILY] == family)
+
+
+@kernel
+def _first_gap(
+    shop: Shop, packing: Packing, op: int, option: int
+) -> tuple[int, int, int, int, int]:
+    """(start, end, span, ahead, behind), where `behind` is `op` itself at the end of the queue.
+
+    Work in a gap changes nothing for the work behind it.
+    """
+    placed = packing.placed
+    in_job = np.uint32(placed[op, BEFORE_IN_JOB])
+    ready = placed[in_job, END]
+    least = shop.options[option, RUN] + shop.options[option, SHORT_SETUP]
+    ahead = packing.queues[np.uint32(shop.options[option, RESOURCE])].last
+    behind = np.uint32(op)
+    closes = NEVER
+    found = (0, NEVER, 0, ahead, behind)
+    for _ in range(LOOK_BACK):
+        if max(ready, placed[ahead, END]) + least <= closes:
+            start, end, span = land(shop, placed, op, option, in_job, ahead)
+            fits = start < closes and end <= min(closes, found[1])
+            if fits and (behind == op or _keeps_setup(shop, placed, op, ahead, behind)):
+                found = (start, end, span, ahead, behind)
+        # A stand-in starts at 0, and so ends the search.
+        closes = placed[ahead, START]
+        if closes < ready + max(1, least):
+            break
+        behind = ahead
+        ahead = np.uint32(placed[ahead, BEFORE_ON_MACHINE])
+    return found
+
+
+@kernel
+def _disturb(packing: Packing, resource: int, until: int) -> None:
+    queue = packing.queues[resource]
+    queue.disturbed_until = max(queue.disturbed_until, until)
+
+
+@kernel
+def _place(shop: Shop, packing: Packing, op: int) -> int:
+    """Put `op` where it ends first. Returns the operation that it went ahead of, or itself."""
+    placed = packing.placed
+    step = packing.steps[op]
+    first = shop.operations[op, FIRST_OPTION] if step.choice < 0 else step.choice
+    last = shop.operations[op, LAST_OPTION] if step.choice < 0 else step.choice + 1
+    chosen = first
+    best = (0, NEVER, 0, np.uint32(op), np.uint32(op))
+    for option in range(first, last):
+        gap = _first_gap(shop, packing, op, np.uint32(option))
+        # Of options that end together, the one that idles its machine least.
+        if gap[1] < best[1] or (gap[1] == best[1] and placed[gap[3], END] > placed[best[3], END]):
+            chosen = option
+            best = gap
+    start, end, span, ahead, behind = best
+    resource = np.uint32(shop.options[np.uint32(chosen), RESOURCE])
+    if end != placed[op, END] or chosen != placed[op, OPTION]:
+        _disturb(packing, step.resource, placed[op, END])
+        _disturb(packing, resource, end)
+    if behind == op:
+        packing.queues[resource].last = op
+    placed[behind, BEFORE_ON_MACHINE] = op
+    placed[op, BEFORE_ON_MACHINE] = ahead
+    placed[op, START] = start
+    placed[op, END] = end
+    placed[op, OPTION] = chosen
+    cell = shop.resources[resource, CELL]
+    placed[op, SPAN] = span
+    placed[op, LOT_CELL] = placed[placed[op, BEFORE_IN_JOB], LOT_CELL] if cell == NONE else cell
+    return behind
+
+
+@kernel
+def _is_undisturbed(packing: Packing, op: int) -> bool:
+    placed = packing.placed
+    step = packing.steps[op]
+    queue = packing.queues[step.resource]
+    in_job = np.uint32(placed[op, BEFORE_IN_JOB])
+    return (
+        (not step.is_stale)
+        & (queue.last == placed[op, BEFORE_ON_MACHINE])
+        & (queue.disturbed_until < placed[in_job, END])
+        & (placed[in_job, END] == packing.kept[in_job, END])
+        & (placed[in_job, LOT_CELL] == packing.kept[in_job, LOT_CELL])
+    )
+
+
+@kernel
+def _place_plainly(packing: Packing, op: int) -> int:
+    """`_place`, where each operation has one option and `land` would only add."""
+    placed = packing.placed
+    queue = packing.queues[packing.steps[op].resource]
+    ready = placed[np.uint32(placed[op, BEFORE_IN_JOB]), END]
+    work = placed[op, END] - placed[op, START]
+    ahead = later = queue.last
+    behind = op
+    start = max(ready, placed[ahead, END])
+    room = max(1, work)
+    while placed[later, START] >= ready + room:
+        earlier = np.uint32(placed[later, BEFORE_ON_MACHINE])
+        opens = max(ready, placed[earlier, END])
+        if opens + room <= placed[later, START]:
+            start = opens
+            ahead = earlier
+            behind = later
+        later = earlier
+    if behind == op:
+        queue.last = op
+    placed[behind, BEFORE_ON_MACHINE] = op
+    placed[op, BEFORE_ON_MACHINE] = ahead
+    placed[op, START] = start
+    placed[op, END] = start + work
+    return behind
+
+
+@kernel
+def pack(
+    shop: Shop, packing: Packing, first: int, shown: int, limit: float, is_plain: bool
+) -> tuple[float, int]:
+    """Time the list from rank `first`. Returns the rise in lateness and the length of the log.
+
+    It gives up once the rise is over `limit` past rank `shown`, as that is hardly ever made good.
+    `is_plain` times everything by `_place_plainly`, which in a small shop is quicker than asking.
+    """
+    first_stand_in = len(shop.awaited_start) - 1
+    for resource in range(len(packing.queues)):
+        packing.queues[resource].last = first_stand_in + resource
+        packing.queues[resource].disturbed_until = -1
+    for op in packing.order[:first]:
+        packing.queues[packing.steps[op].resource].last = op
+    rise = 0.0
+    logged = np.uint64(0)
+    for rank in range(max(0, first), len(packing.order)):
+        op = packing.order[rank]
+        step = packing.steps[op]
+        if is_plain:
+            behind = _place_plainly(packing, op)
+        elif _is_undisturbed(packing, op):
+            packing.queues[step.resource].last = op
+            continue
+        else:
+            behind = _place(shop, packing, op)
+        packing.log[logged] = op
+        packing.log[logged + np.uint64(1)] = behind
+        logged += np.uint64(1 + (behind != op))
+        if step.is_final:
+            due = shop.jobs[step.job, DUE]
+            delay = max(due, packing.placed[op, END]) - max(due, packing.kept[op, END])
+            rise += shop.weight[step.job] * delay
+            if rise > limit and rank >= shown:
+                break
+    return rise, np.int64(logged)
+
+
+@kernel
+def copy_rows(source: np.ndarray, target: np.ndarray, operations: np.ndarray) -> None:
+    for op in operations:
+        for column in range(PLACED_COLUMNS):
+            target[op, column] = source[op, column]
+
+
+@kernel
+def keep(shop: Shop, packing: Packing, first: int, logged: int) -> None:
+    """Accept a trial, and sort the list by start again. It is nearly sorted already."""
+    order = packing.order
+    placed = packing.placed
+    copy_rows(placed, packing.kept, packing.log[:logged])
+    for op in packing.log[:logged]:
+        packing.steps[op].resource = shop.options[placed[op, OPTION], RESOURCE]
+        packing.steps[op].is_stale = False
+    lowest = first
+    for rank in range(max(0, first), len(order)):
+        op = order[rank]
+        at = rank
+        while at > 0 and placed[order[at - 1], START] > placed[op, START]:
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = op
+        lowest = min(lowest, at)
+    for rank in range(max(0, lowest), len(order)):
+        packing.kept_order[rank] = order[rank]
+        packing.steps[order[rank]].rank = rank
+
+
+@kernel
+def put_back(packing: Packing, first: int, last: int, logged: int, is_plain: bool) -> None:
+    """Undo a trial that changed the list from rank `first` to before `last`."""
+    if is_plain:
+        for op in packing.log[:logged]:
+            packing.placed[op, START] = packing.kept[op, START]
+            packing.placed[op, END] = packing.kept[op, END]
+            packing.placed[op, BEFORE_ON_MACHINE] = packing.kept[op, BEFORE_ON_MACHINE]
+    else:
+        copy_rows(packing.kept, packing.placed, packing.log[:logged])
+    for rank in range(max(0, first), last):
+        op = packing.order[rank] = packing.kept_order[rank]
+        packing.steps[op].is_stale = False

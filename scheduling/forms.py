@@ -10,8 +10,12 @@ from plant.models.fields import WallClockFormField, above_zero
 from plant.models.plants import known_time_zone
 from plant.text import tidy
 from plant.web.forms import SettingsForm
+from plant.web.record_fields import SuggestingInput
 from plant.web.record_forms import CodeField
 from scheduling.services.marks_file.importing import SKIP_HELP
+
+# They all go into the page. Any other order's code can still be typed.
+MOST_ORDERS_SUGGESTED = 2000
 
 
 class ScheduleForm(SettingsForm):
@@ -87,7 +91,7 @@ class MarkForm(MomentForm):
 
     def __init__(self, plant: Plant, *args: Any, **kwargs: Any) -> None:
         # The form to pin a step is on the same page, and has a machine too.
-        super().__init__(*args, auto_id="mark_%s", **kwargs)
+        super().__init__(*args, **kwargs | {"auto_id": "mark_%s"})
         self.fields["machine"] = CodeField(
             plant, "machine", label="Machine used", required=False, help_text="Blank: as above."
         )
@@ -120,6 +124,8 @@ class OrderForm(forms.Form):
     def __init__(self, plant: Plant, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["order"] = CodeField(plant, "order")
+        codes = plant.orders.values_list("code", flat=True)[:MOST_ORDERS_SUGGESTED]
+        self.fields["order"].widget = SuggestingInput(list(codes))
 
 
 class MarksFileForm(forms.Form):

@@ -85,5 +85,5 @@ class ClashViewSet(PlantViewSet):
 
     def list(self, request: Request, **_: Any) -> Response:
         """Marks that no longer fit the plant's data, and what a schedule makes of each."""
-        page = self.paginate_queryset(floor.clashes(self.plant))  # type: ignore[arg-type]
+        page = self.paginate_queryset(floor.clashes(self.plant))
         return self.get_paginated_response(ClashSerializer(page, many=True).data)

@@ -4,7 +4,7 @@ from datetime import time
 import pytest
 from hypothesis import given, settings
 
-from plant.data import Closure, Order, Shift
+from plant.data import Closure, Machine, Order, Shift
 from scheduling.engine.explain import explain
 from scheduling.engine.explain.placement import Timeline
 from scheduling.engine.operations import DONE, Operation, Pin
@@ -77,6 +77,14 @@ def test_each_other_machine_says_what_speaks_against_it():
         ("F", [], 10),
     ]
     assert "could end sooner" in why.alternatives[-1].text
+
+
+def test_another_copy_of_its_own_machine_is_an_alternative():
+    plant = job_shop({"X": "A:30", "Y": "A:40"}, machines=(Machine("A", copies=2),))
+    why = last_of(plant, [op("Y", 1, "A", 0, 40, copy=2), op("X", 1, "A", 0, 30)])
+    assert [(other.copy, other.causes, other.could_end) for other in why.alternatives] == [
+        (2, ["busy"], 70)
+    ]
 
 
 @settings(max_examples=20, derandomize=True, deadline=None)

@@ -94,6 +94,7 @@ def test_every_bad_line_is_named_and_nothing_is_stored(plant):
         [
             "Job,Seq,Start Date,Start Time,End Date,End Time,Resource,Qty Completed,Quantity",
             "X,0001,2027-01-04,6:15,2027-01-04,7:00,C,1,500",
+            "Total,1,,,,,,1,500",
         ],
         [
             "Auftrag;Vorgang;Status;Beginn;Ende;Arbeitsplatz;Gutmenge",

@@ -102,20 +102,21 @@ def _outcome(option: Option) -> str:
             f"It has too little open time for this step by {at.timeline.when(at.timeline.horizon)}."
         )
     end = option.slot[1]
+    there = "There, with a full setup," if option.row.setup_minutes else "There"
     if end > at.op.end + TOLERANCE:
-        return f"There the step would end later, at {at.timeline.when(end)}."
+        return f"{there} the step would end later, at {at.timeline.when(end)}."
     if end >= at.op.end - TOLERANCE:
-        return "There the step would end at the same time."
+        return f"{there} the step would end at the same time."
     return (
-        f"There the step could end sooner, at {at.timeline.when(end)}. "
-        "The search judges the whole schedule, not each step. Pin it there to try that."
+        f"{there} the step could end sooner, at {at.timeline.when(end)}, "
+        "but the search judges the whole schedule and not each step."
     )
 
 
 def _alternative(at: Placement, row: RoutingStep, copy: int) -> Alternative:
     if row not in best_timed(at.rows) or not is_timed(row):
-        text = "Its run time is blank in the routing."
-        return Alternative(row.machine, copy, ["untimed"], None, text)
+        blank = "Its run time is blank in the routing."
+        return Alternative(row.machine, copy, ["untimed"], None, blank)
     option = Option(at, row, copy)
     found = {cause: text for cause, drawback in DRAWBACKS.items() if (text := drawback(option))}
     return Alternative(
@@ -128,20 +129,22 @@ def _alternative(at: Placement, row: RoutingStep, copy: int) -> Alternative:
 
 
 def alternatives_to(at: Placement) -> list[Alternative]:
-    """Each other machine of the step, by its copy that would end it first."""
+    """Each machine of the step, by the copy that would end it first, its own copy aside."""
     if at.has_begun or at.op.pinned or not at.needs_machine:
         return []
     alternatives = []
     for row in at.rows:
-        if row.machine == at.op.machine:
-            continue
-        copies = range(1, at.timeline.copies.get(row.machine, 0) + 1)
-        on_copies = [_alternative(at, row, copy) for copy in copies]
-        if on_copies:
-            alternatives.append(min(on_copies, key=_end_or_never))
-        else:
+        if row.machine not in at.timeline.copies:
             text = "The plant no longer has it."
             alternatives.append(Alternative(row.machine, 1, ["gone"], None, text))
+            continue
+        on_copies = [
+            _alternative(at, row, copy)
+            for copy in range(1, at.timeline.copies[row.machine] + 1)
+            if (row.machine, copy) != (at.op.machine, at.op.copy)
+        ]
+        if on_copies:
+            alternatives.append(min(on_copies, key=_end_or_never))
     return alternatives
 
 
@@ -164,6 +167,8 @@ def machine_reason(at: Placement) -> str:
             f"The part's routing did not name {machine} for this step: a layout had moved it there."
         )
     on_plan = f" on plan {at.op.plan}" if at.op.plan and len(at.plans) > 1 else ""
+    if len(at.rows) == 1 and (copies := at.timeline.copies.get(machine, 1)) > 1:
+        return f"Only {machine} can do this step{on_plan}. It is on #{at.op.copy} of {copies}."
     if len(at.rows) == 1:
         return f"{machine} is the only machine for this step{on_plan}."
     return f"The routing allows {counted(len(at.rows), 'machine')} for this step{on_plan}."

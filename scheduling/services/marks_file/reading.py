@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from plant.data import PlantData
@@ -77,7 +78,7 @@ def _with_notation(
     return options
 
 
-def _value(name: str, cells: list[Cell], options: ReadOptions) -> Any:
+def _value(name: str, options: ReadOptions, *cells: Cell) -> Any:
     """A second cell is the time of day that goes with a date."""
     cell = unshielded(cells[0]) if type(cells[0]) is str else cells[0]
     value = parse_cell(cell, _COLUMNS[name], options, exact_times=False)
@@ -120,13 +121,15 @@ def _line(place: Place, values: dict[str, Any]) -> Line:
     )
 
 
-def _body(sheet: Sheet, position: int, step_index: int, report: Report) -> Rows:
+def _body(sheet: Sheet, position: int, columns: dict[str, list[int]], report: Report) -> Rows:
     """Padded to the header's width, without totals or a header that each printed page repeats."""
     _, header = sheet.rows[position]
+    telling = [columns[name][0] for name in ("state", *MOMENTS) if name in columns]
     rows: Rows = []
     for number, cells in sheet.rows[position + 1 :]:
         padded = cells + [""] * (len(header) - len(cells))
-        is_total = padded[step_index] == "" and TOTAL.fullmatch(as_text(cells[0]))
+        says_nothing = all(padded[index] == "" for index in telling)
+        is_total = says_nothing and TOTAL.fullmatch(as_text(cells[0]))
         if any(cell != "" for cell in cells[len(header) :]):
             message = f"The line has {len(cells)} cells, but the header has {len(header)}."
             report.fault(Place(sheet.source, number), message)
@@ -144,13 +147,19 @@ def _lines_of(
         report.warnings.append(
             f"{sheet.source}: these columns were not read: {listed(unused, 12)}."
         )
-    rows = _body(sheet, position, columns["step"][0], report)
+    rows = _body(sheet, position, columns, report)
     options = _with_notation(sheet, rows, columns, options)
+
+    # The same cells come up again and again, and a date is slow to read.
+    @lru_cache(maxsize=None, typed=True)
+    def value_of(name: str, *cells: Cell) -> Any:
+        return _value(name, options, *cells)
+
     for number, cells in rows:
         values = {}
         for name, indexes in columns.items():
             try:
-                values[name] = _value(name, [cells[index] for index in indexes], options)
+                values[name] = value_of(name, *(cells[index] for index in indexes))
             except InputError as error:
                 report.record(Place(sheet.source, number, headings[indexes[0]]), error)
         if len(values) < len(columns):

@@ -90,8 +90,9 @@ class MarkForm(MomentForm):
     )
 
     def __init__(self, plant: Plant, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
         # The form to pin a step is on the same page, and has a machine too.
-        super().__init__(*args, **kwargs | {"auto_id": "mark_%s"})
+        self.auto_id = "mark_%s"
         self.fields["machine"] = CodeField(
             plant, "machine", label="Machine used", required=False, help_text="Blank: as above."
         )

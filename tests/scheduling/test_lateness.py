@@ -54,6 +54,7 @@ def assert_times_equal_a_full_decode(state):
         decoded = problem.sequence(packing.order, packing.placed[: problem.count, k.OPTION])
         assert (packing.placed[packing.order] == decoded.placed[packing.order]).all()
         assert best.score[k.TARDINESS] <= decoded.score[k.TARDINESS]
+    return packing
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)
@@ -69,7 +70,9 @@ def test_times_kept_up_move_by_move_equal_a_full_decode(plant):
 
 
 def test_times_in_a_plain_job_shop_equal_a_full_decode():
-    assert_times_equal_a_full_decode(state_of(tight_shop(0, orders=8, machines=5)))
+    state = state_of(tight_shop(0, orders=8, machines=5))
+    packing = assert_times_equal_a_full_decode(state)
+    assert (packing.placed != state.best.placed).any(), "No move was accepted."
 
 
 def least_lateness(problem):

@@ -147,7 +147,7 @@ def _shift_job(packing: Packing, job: int, ticks: int, carried: np.ndarray) -> t
             packing.order[write] = kept_order[read]
             read += 1
         write += 1
-    return first, write
+    return first, write  # type: ignore[return-value]
 
 
 @kernel
@@ -168,7 +168,7 @@ def _reorder(
     source = early if gives_way else late
     target = min(len(packing.order) - 1, late + beyond) if gives_way else max(0, early - beyond)
     _shift_steps(packing, source, target, carried)
-    return min(source, target), max(source, target) + 1
+    return min(source, target), max(source, target) + 1  # type: ignore[return-value, operator]
 
 
 @kernel
@@ -221,7 +221,7 @@ def expedite(
             for listed in packing.order:
                 steps[listed].is_stale = True
         elif options > 1 and _chance(NEW_MACHINE_CHANCE):
-            first = np.int64(steps[moved].rank)
+            first = np.int64(steps[moved].rank)  # type: ignore[assignment]
             last = first + 1
             steps[moved].choice = _other_choice(shop, moved, choice)
             steps[moved].is_stale = True

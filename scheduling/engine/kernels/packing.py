@@ -57,6 +57,7 @@ class Packing(NamedTuple):
     Between trials `order` is by start, and it and `placed` equal their kept copies. Decoding that
     order on those options gives the same times. `final` is each job's last operation.
     Operations are unsigned, which spares each look-up the test for a negative index.
+    numba takes them for `int`, which mypy does not.
     """
 
     order: np.ndarray
@@ -107,7 +108,7 @@ def _first_gap(
             break
         behind = ahead
         ahead = np.uint32(placed[ahead, BEFORE_ON_MACHINE])
-    return found
+    return found  # type: ignore[return-value]
 
 
 @kernel
@@ -146,7 +147,7 @@ def _place(shop: Shop, packing: Packing, op: int) -> int:
     cell = shop.resources[resource, CELL]
     placed[op, SPAN] = span
     placed[op, LOT_CELL] = placed[placed[op, BEFORE_IN_JOB], LOT_CELL] if cell == NONE else cell
-    return behind
+    return behind  # type: ignore[return-value]
 
 
 @kernel
@@ -228,7 +229,7 @@ def pack(
             rise += shop.weight[step.job] * delay
             if rise > limit and rank >= shown:
                 break
-    return rise, np.int64(logged)
+    return rise, np.int64(logged)  # type: ignore[return-value]
 
 
 @kernel

@@ -2,20 +2,47 @@
 
 numba counts the references to each array that is handed to a function, and in these loops the
 counting would take three times as long as the work. So a kernel that Python calls begins by taking
-`borrowed` views of its arrays. Every kernel is inlined into its caller, where the compiler then sees
-that there is nothing to count.
+`borrowed` views of its arrays. Every `kernel` is inlined into its caller, where the compiler then
+sees that there is nothing to count.
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any, TypeVar, cast
 
-from numba import carray, njit, types
-from numba.extending import intrinsic, overload
+from numba import njit, types
+from numba.extending import lower_builtin, overload, type_callable
 
 Arrays = TypeVar("Arrays")
+Function = TypeVar("Function", bound=Callable[..., Any])
 
-_INLINING: Any = {"forceinline": True}
-kernel = njit(cache=True, nogil=True, error_model="numpy", **_INLINING)
+
+def _compiled(function: Function, error_model: str, inlined: bool) -> Function:
+    """The function, compiled on its first call from Python or from another kernel.
+
+    An entry from Python takes longer to compile than most kernels do, and most are only called by
+    other kernels. Those reach it through an overload, which has no such entry and no file in the
+    cache, and is not compiled anew for each constant argument.
+    """
+    from_python = njit(cache=True, nogil=True, error_model=error_model)(function)
+
+    @wraps(function)
+    def call(*arguments: Any, **named: Any) -> Any:
+        return from_python(*arguments, **named)
+
+    options = {"error_model": error_model, "forceinline": inlined}
+    overload(call, jit_options=options, strict=False)(lambda *arguments, **named: function)
+    return cast(Function, call)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function, to be inlined into the kernels that call it."""
+    return _compiled(function, error_model="numpy", inlined=True)
+
+
+def separate_kernel(function: Function) -> Function:
+    """Compile a function that does too much in one call to gain by being inlined."""
+    return _compiled(function, error_model="python", inlined=False)
 
 
 def borrowed(value: Arrays) -> Arrays:
@@ -26,46 +53,26 @@ def borrowed(value: Arrays) -> Arrays:
     return value
 
 
-@intrinsic
-def _pointer(typing_context: Any, address: Any) -> tuple[Any, Callable[..., Any]]:
-    def convert(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], context.get_value_type(types.voidptr))
-
-    return types.voidptr(address), convert
-
-
-def _each_borrowed(values: tuple[Any, ...]) -> tuple[Any, ...]:
-    return values
-
-
-@overload(_each_borrowed, jit_options=_INLINING)
-def _compile_each_borrowed(values: Any) -> Callable[..., Any]:
-    def of_none(values: Any) -> Any:
-        return ()
-
-    def of_some(values: Any) -> Any:
-        return (borrowed(values[0]), *_each_borrowed(values[1:]))
-
-    return of_some if len(values) else of_none
-
-
-@overload(borrowed, jit_options=_INLINING)
-def _compile_borrowed(value: Any) -> Callable[..., Any]:
-    named_tuple = getattr(value, "instance_class", tuple)
-
-    def of_array(value: Any) -> Any:
-        # numba supplies an intrinsic's first argument itself.
-        pointer: Any = _pointer(value.ctypes.data)  # type: ignore[call-arg]
-        return carray(pointer, value.shape, value.dtype)
-
-    def of_named_tuple(value: Any) -> Any:
-        return named_tuple(*_each_borrowed(value[0:]))
-
-    def as_it_is(value: Any) -> Any:
+def _disown(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """Write the code that clears each array's `meminfo`, through which references are counted."""
+    if isinstance(kind, types.Array):
+        place = context.data_model_manager[kind].get_field_position("meminfo")
+        null = value.type.elements[place](None)
+        return builder.insert_value(value, null, place)
+    if isinstance(kind, types.BaseTuple):
+        for place, member_kind in enumerate(kind):
+            member = _disown(context, builder, member_kind, builder.extract_value(value, place))
+            value = builder.insert_value(value, member, place)
         return value
+    context.nrt.incref(builder, kind, value)
+    return value
 
-    if isinstance(value, types.Array) and value.layout == "C":
-        return of_array
-    if isinstance(value, types.BaseNamedTuple):
-        return of_named_tuple
-    return as_it_is
+
+@type_callable(borrowed)
+def _type_borrowed(context: Any) -> Callable[[Any], Any]:
+    return lambda value: value
+
+
+@lower_builtin(borrowed, types.Any)
+def _compile_borrowed(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return _disown(context, builder, signature.return_type, arguments[0])

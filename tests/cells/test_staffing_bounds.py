@@ -166,7 +166,7 @@ def test_pricing_finds_the_best_job_or_a_ceiling_above_it(monkeypatch, count):
         )
 
     # Compiled code keeps the constant that it was compiled with.
-    search_in_python = getattr(pricing._search_cell, "py_func", pricing._search_cell)
+    search_in_python = pricing._search_cell.__wrapped__
     for seed in range(40):
         market = random_market(seed, count)
         best = best_profit(market)

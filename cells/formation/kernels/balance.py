@@ -6,10 +6,9 @@ the walk's layouts are out of balance and falls while they are not, which keeps 
 """
 
 import numpy as np
-from numba import njit
 
 from cells.formation.kernels.state import Graph, State
-from plant.solving.compiling import kernel
+from plant.solving.compiling import kernel, separate_kernel
 
 # Penalties are the value lost for a whole plant's work beyond the limits. Values run from 0 to 1.
 FIRST_PENALTY = 1.0
@@ -33,7 +32,7 @@ def added_excess(
     return after - excess(share, machines, window)
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def cell_shares(graph: Graph, state: State) -> np.ndarray:
     shares = np.zeros(len(state.machines))
     for node in range(len(graph.node_share)):
@@ -41,7 +40,7 @@ def cell_shares(graph: Graph, state: State) -> np.ndarray:
     return shares
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def imbalance_of(graph: Graph, state: State) -> float:
     shares = cell_shares(graph, state)
     total = 0.0

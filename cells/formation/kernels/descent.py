@@ -7,7 +7,6 @@ those on shares, which cost a `penalty`.
 """
 
 import numpy as np
-from numba import njit
 
 from cells.formation.kernels.balance import added_excess, cell_shares, excess, imbalance_of
 from cells.formation.kernels.state import (
@@ -21,7 +20,7 @@ from cells.formation.kernels.state import (
     move_node,
     open_cells,
 )
-from plant.solving.compiling import kernel
+from plant.solving.compiling import kernel, separate_kernel
 
 MOST_ROUNDS = 40
 # How often a cell that lacks parts takes one from a cell with none to spare.
@@ -77,7 +76,7 @@ def _score(graph: Graph, state: State, inside: float) -> None:
         state.score[VALUE] = (inside - graph.fixed_price * area) / graph.total_weight
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _fill_cell(graph: Graph, state: State, cell: int, price: float, inside: np.ndarray) -> None:
     """Give a cell the parts that it lacks, at the least loss."""
     offered = np.zeros(len(inside))
@@ -103,7 +102,7 @@ def _fill_cell(graph: Graph, state: State, cell: int, price: float, inside: np.n
         inside[chosen] = offered[chosen]
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def place_parts(graph: Graph, state: State, price: float) -> None:
     """Put every part in its best open cell, keep each cell's minimum, and score the layout."""
     cells = open_cells(state.machines)
@@ -145,7 +144,7 @@ def place_parts(graph: Graph, state: State, price: float) -> None:
     _score(graph, state, inside.sum())
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _node_worths(graph: Graph, state: State, price: float) -> np.ndarray:
     """Nodes by cells: what the node would add to the layout's worth in that cell."""
     worth = np.empty((len(state.node_cell), len(state.machines)))
@@ -221,7 +220,7 @@ def _swap_into(
     return partner >= 0
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _place_nodes(
     graph: Graph, state: State, worth: np.ndarray, penalty: float, may_close: bool
 ) -> bool:
@@ -302,7 +301,7 @@ def _place_nodes(
     return moved
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _descend_without_parts(graph: Graph, state: State, penalty: float, may_close: bool) -> None:
     """With no parts to reply, the nodes' worths stay true from round to round."""
     worth = _node_worths(graph, state, 0.0)
@@ -313,7 +312,7 @@ def _descend_without_parts(graph: Graph, state: State, penalty: float, may_close
     _score(graph, state, 0.0)
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def descend(graph: Graph, state: State, penalty: float, may_close: bool) -> None:
     """Improve the state until it is a local optimum.
 

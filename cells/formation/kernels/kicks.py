@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from cells.formation.kernels.balance import FIRST_PENALTY, next_penalty
 from cells.formation.kernels.descent import descend
@@ -18,7 +17,7 @@ from cells.formation.kernels.state import (
     move_node,
     open_cells,
 )
-from plant.solving.compiling import borrowed, kernel
+from plant.solving.compiling import borrowed, kernel, separate_kernel
 
 # The places in a walk's `control`.
 KICKS_LEFT, TEMPERATURE, PENALTY = 0, 1, 2
@@ -86,7 +85,7 @@ def _related_node(graph: Graph, node: int) -> int:
     return graph.part_node[np.random.randint(graph.part_start[part], graph.part_start[part + 1])]
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _gather_part(graph: Graph, state: State, cell: int) -> None:
     """Bring a part's machines to one cell: all of them, or those from the part's own cell."""
     part = np.random.randint(len(state.part_cell))
@@ -97,7 +96,7 @@ def _gather_part(graph: Graph, state: State, cell: int) -> None:
             _send(graph, state, node, cell)
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _drain(graph: Graph, state: State, source: int, target: int, share: float) -> None:
     """Send a share of a cell's nodes to `target`, which may be `RELATED_CELL`, each to its own."""
     for node in range(len(state.node_cell)):
@@ -108,7 +107,7 @@ def _drain(graph: Graph, state: State, source: int, target: int, share: float) -
             _send(graph, state, node, cell if cell != source else _any_cell(state))
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _kick(graph: Graph, state: State) -> None:
     node = np.random.randint(len(state.node_cell))
     home = state.node_cell[node]
@@ -132,7 +131,7 @@ def _kick(graph: Graph, state: State) -> None:
         _drain(graph, state, home, near if choice < MERGE_BELOW else RELATED_CELL, 1.0)
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _scatter(graph: Graph, state: State) -> None:
     """A fresh start. With many small cells, the descent grows them along the routings."""
     slots = len(state.machines)
@@ -145,7 +144,7 @@ def _scatter(graph: Graph, state: State) -> None:
     state.score[VALUE] = 0.0
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def walk_on(graph: Graph, walk: Walk, seed: int, kicks: int) -> None:
     """Take the walk so many kicks further."""
     graph = borrowed(graph)

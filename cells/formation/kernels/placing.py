@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from cells.formation.kernels.routing import route_parts
 from cells.formation.kernels.shop import BROKEN, VALUE, Choices, Shop
+from plant.solving.compiling import borrowed, separate_kernel
 
 # Mostly a proposal brings a machine to a part that could use it, looking at up to so many parts.
 WANTED_MACHINE_CHANCE = 0.8
@@ -42,7 +42,7 @@ class Climb(NamedTuple):
     best: Shop
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _copy(source: Shop, target: Shop, with_routes: bool) -> None:
     for machine in range(source.standing.shape[0]):
         for cell in range(source.standing.shape[1]):
@@ -58,7 +58,7 @@ def _copy(source: Shop, target: Shop, with_routes: bool) -> None:
         target.score[index] = source.score[index]
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _a_cell_of(shop: Shop, machine: int) -> int:
     cell = np.random.randint(shop.standing.shape[1])
     while not shop.standing[machine, cell]:
@@ -66,7 +66,7 @@ def _a_cell_of(shop: Shop, machine: int) -> int:
     return cell
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _carry(bounds: Bounds, shop: Shop, machine: int, source: int, target: int) -> None:
     if bounds.free[machine]:
         copies = shop.standing[machine, source]
@@ -76,7 +76,7 @@ def _carry(bounds: Bounds, shop: Shop, machine: int, source: int, target: int) -
         shop.standing[machine, target] += copies
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _merge(bounds: Bounds, shop: Shop, source: int, target: int) -> None:
     """Merge one cell into another."""
     for machine in range(len(bounds.free)):
@@ -85,7 +85,7 @@ def _merge(bounds: Bounds, shop: Shop, source: int, target: int) -> None:
             shop.standing[machine, source] = 0
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _propose(choices: Choices, bounds: Bounds, shop: Shop) -> None:
     """Mostly: bring a machine that a part could use to that part's cell, perhaps in exchange."""
     part = np.random.randint(len(shop.part_cell))
@@ -124,7 +124,7 @@ def _propose(choices: Choices, bounds: Bounds, shop: Shop) -> None:
     _carry(bounds, shop, machine, source, target)
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _sizes_are_legal(bounds: Bounds, shop: Shop) -> bool:
     opened = 0
     for cell in range(shop.standing.shape[1]):
@@ -137,13 +137,15 @@ def _sizes_are_legal(bounds: Bounds, shop: Shop) -> bool:
     return opened >= bounds.min_cells
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def climb_on(
     choices: Choices, bounds: Bounds, climb: Climb, temperature: float, seed: int, trials: int
 ) -> None:
     """The first trial of a climb routes the layout that it was given, unchanged."""
+    choices = borrowed(choices)
+    bounds = borrowed(bounds)
     np.random.seed(seed)
-    current, trial, best = climb
+    current, trial, best = borrowed(climb)
     sizes = np.zeros(trial.standing.shape[1], np.int64)
     tried = np.zeros(trial.standing.shape[1], np.int64)
     for _ in range(trials):

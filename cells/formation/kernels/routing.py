@@ -7,7 +7,6 @@ put on it is reserved from the start. Copies of a machine in one cell make a sta
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from cells.formation.kernels.shop import (
     BROKEN,
@@ -19,6 +18,7 @@ from cells.formation.kernels.shop import (
     Choices,
     Shop,
 )
+from plant.solving.compiling import kernel, separate_kernel
 
 # The places in a tally of a route.
 INSIDE, VISITS, FLOW_INSIDE, FLOW_ALL, CROSSINGS = range(5)
@@ -42,7 +42,7 @@ class Loads(NamedTuple):
     home: np.ndarray
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel
 def _station_for(
     choices: Choices, shop: Shop, loads: Loads, machine: int, hours: float, cell: int, previous: int
 ) -> int:
@@ -67,7 +67,7 @@ def _station_for(
     return chosen
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel
 def _walk(choices: Choices, shop: Shop, loads: Loads, plan: int, cell: int) -> bool:
     """Pick each step's option and station. False if a machine's hours would not last."""
     first = choices.plan_steps[plan]
@@ -104,7 +104,7 @@ def _walk(choices: Choices, shop: Shop, loads: Loads, plan: int, cell: int) -> b
     return lasts
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel
 def _tally(choices: Choices, shop: Shop, plan: int, cell: int, tally: np.ndarray) -> None:
     """The walked route's visits, flow and crossings, for one piece."""
     first = choices.plan_steps[plan]
@@ -134,7 +134,7 @@ def _tally(choices: Choices, shop: Shop, plan: int, cell: int, tally: np.ndarray
         previous = station
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel
 def _worth(objective: int, tally: np.ndarray, size: int, ratio: float) -> float:
     """What a tallied route is worth in a cell of this size. The small terms only break ties."""
     outside = tally[VISITS] - tally[INSIDE]
@@ -148,7 +148,7 @@ def _worth(objective: int, tally: np.ndarray, size: int, ratio: float) -> float:
     return fit + 1e-4 * (tally[FLOW_INSIDE] - tally[FLOW_ALL]) - tally[CROSSINGS]
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _empty_loads(choices: Choices, shop: Shop, sizes: np.ndarray) -> Loads:
     home = np.full(len(choices.copies), -1, np.int64)
     for machine in range(choices.movable):
@@ -159,7 +159,7 @@ def _empty_loads(choices: Choices, shop: Shop, sizes: np.ndarray) -> Loads:
     return Loads(choices.usual_load.copy(), np.zeros(shop.standing.shape), home)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel
 def _queue_other_cells(
     choices: Choices, shop: Shop, loads: Loads, part: int, queue: np.ndarray, tried: np.ndarray
 ) -> int:
@@ -180,7 +180,7 @@ def _queue_other_cells(
     return count
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def route_parts(choices: Choices, shop: Shop, sizes: np.ndarray, tried: np.ndarray) -> None:
     """Give every part in turn its best cell and route, and set the shop's score.
 
@@ -249,7 +249,7 @@ def route_parts(choices: Choices, shop: Shop, sizes: np.ndarray, tried: np.ndarr
     _score(choices, shop, loads, sizes, members, totals)
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def _score(
     choices: Choices,
     shop: Shop,

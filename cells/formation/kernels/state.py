@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from plant.solving.compiling import kernel, separate_kernel
 
 # The places in a score: how far the limits are broken, what the layout is worth, and how far the
 # cells' shares of the work are outside their limits.
@@ -52,7 +53,7 @@ class State(NamedTuple):
     score: np.ndarray
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def copy_state(source: State, target: State) -> None:
     for node in range(len(source.node_cell)):
         target.node_cell[node] = source.node_cell[node]
@@ -66,21 +67,21 @@ def copy_state(source: State, target: State) -> None:
     target.score[IMBALANCE] = source.score[IMBALANCE]
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def beats(violation: float, value: float, other: np.ndarray) -> bool:
     if violation != other[VIOLATION]:
         return violation < other[VIOLATION]
     return value > other[VALUE] + TOLERANCE
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel
 def move_node(graph: Graph, state: State, node: int, cell: int) -> None:
     state.machines[state.node_cell[node]] -= graph.node_size[node]
     state.machines[cell] += graph.node_size[node]
     state.node_cell[node] = cell
 
 
-@njit(cache=True, nogil=True)
+@separate_kernel
 def open_cells(machines: np.ndarray) -> np.ndarray:
     cells = np.empty(len(machines), np.int64)
     count = 0

@@ -3,7 +3,6 @@
 import numpy as np
 
 from cells.staffing.kernels.balancing import MOST_REACHED, Chains, pass_hours
-from cells.staffing.kernels.inner import inner_kernel
 from cells.staffing.kernels.moves import MOST_HANDOVERS, NOBODY, Move, draw_move
 from cells.staffing.kernels.roster import (
     LOGGED,
@@ -22,7 +21,7 @@ MOST_CHAINS = 3
 LONGEST_LOG = 2 * MOST_HANDOVERS * (1 + 4 * MOST_CHAINS * MOST_REACHED)
 
 
-@inner_kernel
+@kernel
 def _hand_over(terms: Terms, roster: Roster, penalties: Penalties, move: Move) -> float:
     """Returns the rise in cost. All give before any takes, as two may swap the same post."""
     rise = 0.0
@@ -39,7 +38,7 @@ def _hand_over(terms: Terms, roster: Roster, penalties: Penalties, move: Move) -
     return rise
 
 
-@inner_kernel
+@kernel
 def _balance(
     terms: Terms, roster: Roster, penalties: Penalties, move: Move, chains: Chains
 ) -> float:

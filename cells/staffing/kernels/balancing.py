@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cells.staffing.kernels.inner import inner_kernel
 from cells.staffing.kernels.roster import TRACE, Penalties, Roster, Terms, add_hours
+from plant.solving.compiling import kernel
 
 # A search for a chain looks at no more people than this, so that it is as quick in a pool as in a cell.
 MOST_REACHED = 16
@@ -23,7 +23,7 @@ class Chains(NamedTuple):
     room: np.ndarray
 
 
-@inner_kernel
+@kernel
 def _next_hours(
     terms: Terms, penalties: Penalties, person: int, load: float, takes: bool
 ) -> tuple[float, float]:
@@ -44,7 +44,7 @@ def _next_hours(
     return 0.0, np.inf
 
 
-@inner_kernel
+@kernel
 def _grow_chains(terms: Terms, roster: Roster, chains: Chains, root: int, takes: bool) -> int:
     """Reach those whom the root can take hours from, or give hours to. Returns their number."""
     chains.person[0] = root
@@ -78,7 +78,7 @@ def _grow_chains(terms: Terms, roster: Roster, chains: Chains, root: int, takes:
     return reached
 
 
-@inner_kernel
+@kernel
 def pass_hours(
     terms: Terms, roster: Roster, penalties: Penalties, chains: Chains, root: int, takes: bool
 ) -> float:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cells.staffing.kernels.inner import inner_kernel
 from cells.staffing.kernels.roster import TRACE, Roster, Terms
+from plant.solving.compiling import kernel
 
 NOBODY = -1
 MOST_HANDOVERS = 32
@@ -28,32 +28,32 @@ class Move(NamedTuple):
     size: np.ndarray
 
 
-@inner_kernel
+@kernel
 def _below(count: int) -> int:
     return int(np.random.random() * count)
 
 
-@inner_kernel
+@kernel
 def _anyone_at(roster: Roster, post: int) -> int:
     count = roster.people_count[post]
     return roster.people_at[post, _below(count)] if count else NOBODY
 
 
-@inner_kernel
+@kernel
 def _anyone_in_cell(terms: Terms, roster: Roster, cell: int) -> int:
     first = terms.cell_start[cell]
     post = terms.posts_by_cell[first + _below(terms.cell_start[cell + 1] - first)]
     return _anyone_at(roster, post)
 
 
-@inner_kernel
+@kernel
 def _anyone_suited(terms: Terms, post: int) -> int:
     """Anyone who is able, but far more often one of the cheapest."""
     count = terms.able_count[post]
     return terms.ranked[post, int(count * np.random.random() ** 3)] if count else NOBODY
 
 
-@inner_kernel
+@kernel
 def _add(move: Move, giver: int, post: int, taker: int, hours: float, stays: bool) -> None:
     at = min(move.size[0], MOST_HANDOVERS - 1)
     move.giver[at] = giver
@@ -64,7 +64,7 @@ def _add(move: Move, giver: int, post: int, taker: int, hours: float, stays: boo
     move.size[0] += 1
 
 
-@inner_kernel
+@kernel
 def _heir(terms: Terms, roster: Roster, leaver: int, post: int) -> int:
     """Who takes a post that is given up: another of its operators, or else someone in its cell."""
     cell = terms.cell[post]
@@ -76,7 +76,7 @@ def _heir(terms: Terms, roster: Roster, leaver: int, post: int) -> int:
     return NOBODY
 
 
-@inner_kernel
+@kernel
 def _give_up_job(terms: Terms, roster: Roster, move: Move, leaver: int, successor: int) -> None:
     """All of a person's posts go to the successor, or, failing that, to others in the cell."""
     for duty in range(roster.post_count[leaver]):
@@ -87,7 +87,7 @@ def _give_up_job(terms: Terms, roster: Roster, move: Move, leaver: int, successo
         _add(move, leaver, post, taker, roster.hours[leaver, post], False)
 
 
-@inner_kernel
+@kernel
 def _is_possible(terms: Terms, move: Move) -> bool:
     if move.size[0] > MOST_HANDOVERS:
         return False
@@ -100,7 +100,7 @@ def _is_possible(terms: Terms, move: Move) -> bool:
     return True
 
 
-@inner_kernel
+@kernel
 def draw_move(terms: Terms, roster: Roster, move: Move) -> bool:
     """Fill `move` at random, so that everyone keeps to one cell. False if the draw came to nothing."""
     move.size[0] = 0

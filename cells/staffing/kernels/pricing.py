@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cells.staffing.kernels.inner import inner_kernel
 from plant.solving.compiling import kernel
 
 # The search of one cell for one person ends here, and a ceiling stands in for what it left.
@@ -50,7 +49,7 @@ class Jobs(NamedTuple):
     ceiling: np.ndarray
 
 
-@inner_kernel
+@kernel
 def _hours_worked(market: Market, person: int, post: int, hours_left: float) -> float:
     margin = market.margin[person, post]
     if market.pays_full or margin > market.overtime_wage[person]:
@@ -61,7 +60,7 @@ def _hours_worked(market: Market, person: int, post: int, hours_left: float) -> 
     return 0.0
 
 
-@inner_kernel
+@kernel
 def _earned(market: Market, person: int, post: int, hours: float, hours_left: float) -> float:
     """The profit on working these hours, out of those that are left."""
     regular_left = max(0.0, hours_left - market.overtime_hours[person])
@@ -69,7 +68,7 @@ def _earned(market: Market, person: int, post: int, hours: float, hours_left: fl
     return market.margin[person, post] * hours - market.overtime_wage[person] * overtime
 
 
-@inner_kernel
+@kernel
 def _most_to_gain(
     market: Market, person: int, posts: np.ndarray, hours_left: float, machines_left: float
 ) -> float:
@@ -97,7 +96,7 @@ def _most_to_gain(
     return min(ignoring_entry_losses, ignoring_shared_hours, repeating_the_best)
 
 
-@inner_kernel
+@kernel
 def _surplus(market: Market, person: int, post: int, rent: float) -> tuple[float, float]:
     """The most that a post makes, and in how many hours, if each hour has to be rented."""
     margin = market.margin[person, post] - rent
@@ -108,7 +107,7 @@ def _surplus(market: Market, person: int, post: int, rent: float) -> tuple[float
     return (surplus, hours) if surplus > 0 else (0.0, 0.0)
 
 
-@inner_kernel
+@kernel
 def _rent_earned(market: Market, person: int, rent: float, hours_left: float) -> float:
     """The most that renting out these hours brings in, after paying for the overtime among them."""
     if rent == 0:
@@ -117,7 +116,7 @@ def _rent_earned(market: Market, person: int, rent: float, hours_left: float) ->
     return rent * hours_left - min(rent, market.overtime_wage[person]) * overtime
 
 
-@inner_kernel
+@kernel
 def _fair_rent(market: Market, person: int, posts: np.ndarray) -> float:
     """About the rent at which the posts want as many hours as the person has.
 
@@ -143,7 +142,7 @@ def _fair_rent(market: Market, person: int, posts: np.ndarray) -> float:
     return high
 
 
-@inner_kernel
+@kernel
 def _record_job(market: Market, jobs: Jobs, person: int, posts: np.ndarray, profit: float) -> None:
     jobs.profit[person] = profit
     for post in range(len(market.cell)):
@@ -157,7 +156,7 @@ def _record_job(market: Market, jobs: Jobs, person: int, posts: np.ndarray, prof
         hours_left -= hours
 
 
-@inner_kernel
+@kernel
 def _search_cell(market: Market, jobs: Jobs, person: int, posts: np.ndarray, bonus: float) -> None:
     """Depth first over `posts`, which are in falling order of margin, so hours fill in that order.
 

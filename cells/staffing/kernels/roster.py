@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cells.staffing.kernels.inner import inner_kernel
-from plant.solving.compiling import borrowed
+from plant.solving.compiling import borrowed, kernel
 
 # Fewer hours than this are rounding.
 TRACE = 1e-7
@@ -70,7 +69,7 @@ class Roster(NamedTuple):
     logged_hours: np.ndarray
 
 
-@inner_kernel
+@kernel
 def borrowed_terms(terms: Terms) -> Terms:
     """Array by array, as borrowing so long a tuple whole takes seconds to compile."""
     return Terms(
@@ -98,7 +97,7 @@ def borrowed_terms(terms: Terms) -> Terms:
     )
 
 
-@inner_kernel
+@kernel
 def borrowed_roster(roster: Roster) -> Roster:
     return Roster(
         borrowed(roster.assigned),
@@ -114,14 +113,14 @@ def borrowed_roster(roster: Roster) -> Roster:
     )
 
 
-@inner_kernel
+@kernel
 def hours_cost(terms: Terms, penalties: Penalties, person: int, load: float) -> float:
     overtime = max(0.0, load - terms.regular_hours[person])
     excess = max(0.0, load - terms.most_hours[person])
     return overtime * terms.overtime_wage[person] + excess * penalties.hour
 
 
-@inner_kernel
+@kernel
 def _standing_cost(
     terms: Terms, roster: Roster, penalties: Penalties, person: int, post: int
 ) -> float:
@@ -142,7 +141,7 @@ def _standing_cost(
     return cost + faults * penalties.fault
 
 
-@inner_kernel
+@kernel
 def _toggle_member(lists: np.ndarray, counts: np.ndarray, row: int, member: int, add: bool) -> None:
     if add:
         lists[row, counts[row]] = member
@@ -155,7 +154,7 @@ def _toggle_member(lists: np.ndarray, counts: np.ndarray, row: int, member: int,
     lists[row, position] = lists[row, counts[row]]
 
 
-@inner_kernel
+@kernel
 def _write(
     terms: Terms, roster: Roster, person: int, post: int, assigned: bool, hours: float
 ) -> None:
@@ -173,7 +172,7 @@ def _write(
         roster.totals[HEADS] += sign
 
 
-@inner_kernel
+@kernel
 def _remember(roster: Roster, person: int, post: int) -> None:
     entry = int(roster.totals[LOGGED])
     roster.log[entry, 0] = person
@@ -183,14 +182,14 @@ def _remember(roster: Roster, person: int, post: int) -> None:
     roster.totals[LOGGED] += 1
 
 
-@inner_kernel
+@kernel
 def add_hours(roster: Roster, person: int, post: int, hours: float) -> None:
     _remember(roster, person, post)
     roster.hours[person, post] += hours
     roster.load[person] += hours
 
 
-@inner_kernel
+@kernel
 def set_duty(
     terms: Terms,
     roster: Roster,
@@ -211,7 +210,7 @@ def set_duty(
     return rise + _standing_cost(terms, roster, penalties, person, post)
 
 
-@inner_kernel
+@kernel
 def undo(terms: Terms, roster: Roster) -> None:
     """Take back every change in the log."""
     for entry in range(int(roster.totals[LOGGED]) - 1, -1, -1):

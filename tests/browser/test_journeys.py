@@ -14,6 +14,11 @@ def click(page, name):
     ).first.click()
 
 
+def limit_to_a_second(page):
+    page.get_by_text("Advanced").click()
+    page.get_by_label("Time limit in seconds").fill("1")
+
+
 def wait_for(page, text):
     expect(page.get_by_text(text).first).to_be_visible(timeout=PATIENCE_MS)
 
@@ -72,6 +77,7 @@ def test_from_first_start_through_cells_to_a_new_parts_family(page, tmp_path):
 def test_moving_a_machine_by_hand_and_sliding_alpha(page):
     page.get_by_role("button", name="Demo machine shop").click()
     click(page, "Form cells")
+    limit_to_a_second(page)
     click(page, "Form cells")
     wait_for(page, "today's layout keeps")
     click(page, "Flow")
@@ -126,8 +132,7 @@ def test_editing_the_skills_matrix_and_opening_a_plan_from_the_sweep(page):
 
 def test_publishing_breaking_a_machine_and_replanning(page):
     def schedule(button):
-        page.get_by_text("Advanced").click()
-        page.get_by_label("Time limit in seconds").fill("1")
+        limit_to_a_second(page)
         page.get_by_role("button", name=button, exact=True).click()
         wait_for(page, "The bottleneck is")
         check_access(page)

@@ -21,6 +21,16 @@ AS_IN_THE_PAPER = {"cells": 3, "max_machines": 3, "pay": "full"}
 TWO_CELLS = Layout((Cell("Cell 1", ("A",), ("P",)), Cell("Cell 2", ("B",), ("Q",))))
 
 
+AMPLE_SECONDS = 600
+
+
+@pytest.fixture
+def short_search(monkeypatch):
+    """The search ends after a count of moves and of failures, long before `AMPLE_SECONDS`."""
+    monkeypatch.setattr("cells.staffing.annealer.MOVES_FOR_EACH_POST", (1_000, 8_000))
+    monkeypatch.setattr("cells.staffing.improve.PATIENCE", 1)
+
+
 def planned(plant, layout=None, **settings):
     return plan_staff(plant, StaffSettings(**settings), layout=layout).as_json()
 
@@ -151,21 +161,21 @@ def test_small_plants_equal_brute_force(pay, seed):
     "limits",
     [{}, {"pay": "full"}, {"two_per_machine": True, "min_hired": 12}, {"training_budget": 150}],
 )
-def test_the_decomposition_brackets_the_optimum(monkeypatch, limits):
+def test_the_decomposition_brackets_the_optimum(monkeypatch, short_search, limits):
     planted = planted_plant(60, 9, 3, seed=1)
     plant = with_operators(planted.plant, 12, seed=1, busy=0.6)
     layout = Layout(tuple(Cell(str(n), tuple(pool), ()) for n, pool in enumerate(planted.pools)))
     optimum = planned(plant, layout, **limits)
     warm_up()
     monkeypatch.setattr(optimise, "SMALL_STAFFING", 0)
-    monkeypatch.setattr(optimise, "SECONDS_PER_PAIR", 1)
-    decomposed = planned(plant, layout, seconds=15, **limits)
+    monkeypatch.setattr(optimise, "SECONDS_PER_PAIR", AMPLE_SECONDS)
+    decomposed = planned(plant, layout, seconds=AMPLE_SECONDS, **limits)
     assert optimum["status"] == "optimal"
     assert decomposed["bound"] - 0.1 <= optimum["objective"] <= decomposed["objective"] + 0.1
     assert decomposed["gap"] < 0.05
 
 
-def test_teams_picked_roughly_are_improved_to_near_the_bound(monkeypatch):
+def test_teams_picked_roughly_are_improved_to_near_the_bound(monkeypatch, short_search):
     planted = planted_plant(60, 9, 3, seed=1)
     layout = Layout(tuple(Cell(str(n), tuple(pool), ()) for n, pool in enumerate(planted.pools)))
     warm_up()
@@ -173,18 +183,20 @@ def test_teams_picked_roughly_are_improved_to_near_the_bound(monkeypatch):
         "SMALL_STAFFING": 0,
         "HUGE_STAFFING": 0,
         "DIVES": 0,
-        "SECONDS_PER_PAIR": 1,
+        "SECONDS_PER_PAIR": AMPLE_SECONDS,
     }.items():
         monkeypatch.setattr(optimise, name, value)
-    assert (
-        planned(with_operators(planted.plant, 12, seed=1, busy=0.6), layout, seconds=8)["gap"] < 0.1
-    )
+    plant = with_operators(planted.plant, 12, seed=1, busy=0.6)
+    assert planned(plant, layout, seconds=AMPLE_SECONDS)["gap"] < 0.1
 
 
-def test_the_decomposed_joint_plan_is_no_worse_than_the_sequential(monkeypatch):
+def test_the_decomposed_joint_plan_is_no_worse_than_the_sequential(monkeypatch, short_search):
     monkeypatch.setattr(optimise, "SMALL_JOINT", 0)
+    monkeypatch.setattr("cells.staffing.improve.PATIENCE", 10)
     warm_up()
-    plan = planned(example("staffing-8x7"), weights=(0.9, 0.1), seconds=5, **AS_IN_THE_PAPER)
+    plan = planned(
+        example("staffing-8x7"), weights=(0.9, 0.1), seconds=AMPLE_SECONDS, **AS_IN_THE_PAPER
+    )
     assert plan["bound"] <= 3780.4 <= plan["objective"] < plan["sequential"]["objective"]
 
 

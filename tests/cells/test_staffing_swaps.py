@@ -58,7 +58,7 @@ def test_a_plan_is_the_same_before_and_after_the_swaps_are_applied(layout, solve
 
 def test_a_redesign_keeps_the_adopted_swaps(layout, solve, manager):
     plant = layout.plant
-    solve(plant, "staffing", seconds=2)
+    solve(plant, "staffing")
     plan = plant.staffingplans.get()
     assert hours_on_lathes(plan.details) == (1, 3)
     manager.post(plan.get_absolute_url() + "adopt/")

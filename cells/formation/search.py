@@ -14,6 +14,7 @@ from cells.formation.repair import with_enough_parts
 from cells.formation.share_limits import SHARE_ROUNDING, percent
 from plant.errors import InputError
 from plant.solving.budget import LARGEST_SEED, Budget, core_count
+from plant.solving.compiling import KERNELS_ARE_COMPILED
 from plant.solving.parallel import run_in_spells
 from plant.text import counted
 
@@ -141,6 +142,8 @@ def seeded_workers(seed: int, work: Callable[[int, int, int], None]) -> list[Cal
 
 def fewest_iterations(problem: Problem) -> int:
     """What a stage does however little time is left. Each iteration looks at the whole plant."""
+    if not KERNELS_ARE_COMPILED:
+        return 1
     size = len(problem.plant.routings) + len(problem.parts) + len(problem.machines)
     return min(FEWEST_ITERATIONS, ceil(FEWEST_STEPS_SEEN / size))
 

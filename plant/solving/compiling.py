@@ -8,16 +8,21 @@ sees that there is nothing to count.
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import Any, Literal, TypeVar, cast
 
-from numba import njit, types
+from numba import config, njit, types
 from numba.extending import lower_builtin, overload, type_callable
 
 Arrays = TypeVar("Arrays")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# With NUMBA_DISABLE_JIT=1 the kernels are plain Python, and far slower.
+KERNELS_ARE_COMPILED = not config.DISABLE_JIT  # type: ignore[attr-defined]
 
-def _compiled(function: Function, error_model: str, inlined: bool) -> Function:
+
+def _compiled(
+    function: Function, error_model: Literal["python", "numpy"], inlined: bool
+) -> Function:
     """The function, compiled on its first call from Python or from another kernel.
 
     An entry from Python takes longer to compile than most kernels do, and most are only called by
@@ -30,7 +35,7 @@ def _compiled(function: Function, error_model: str, inlined: bool) -> Function:
     def call(*arguments: Any, **named: Any) -> Any:
         return from_python(*arguments, **named)
 
-    options = {"error_model": error_model, "forceinline": inlined}
+    options: Any = {"error_model": error_model, "forceinline": inlined}
     overload(call, jit_options=options, strict=False)(lambda *arguments, **named: function)
     return cast(Function, call)
 
@@ -60,7 +65,7 @@ def _disown(context: Any, builder: Any, kind: Any, value: Any) -> Any:
         null = value.type.elements[place](None)
         return builder.insert_value(value, null, place)
     if isinstance(kind, types.BaseTuple):
-        for place, member_kind in enumerate(kind):
+        for place, member_kind in enumerate(cast(Any, kind)):
             member = _disown(context, builder, member_kind, builder.extract_value(value, place))
             value = builder.insert_value(value, member, place)
         return value

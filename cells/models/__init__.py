@@ -1,5 +1,8 @@
+from cells.models import renaming
 from cells.models.families import Family, Grouping, Insertion, Member
 from cells.models.layouts import Layout
 from cells.models.staffing import StaffingPlan
 
 __all__ = ["Family", "Grouping", "Insertion", "Layout", "Member", "StaffingPlan"]
+
+renaming.follow_renames()

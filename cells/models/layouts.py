@@ -7,6 +7,9 @@ from cells.formation import layout
 from plant.models import Result, Topic
 from plant.models.fields import OrderedJSONField
 
+# In a layout's details, once a part or a machine that its swaps name has been renamed.
+SWAPS_TODAY = "swaps_today"
+
 
 class Layout(Result):
     """A stored layout of cells, with its measures."""
@@ -46,3 +49,9 @@ class Layout(Result):
     @cached_property
     def data(self) -> layout.Layout:
         return layout.Layout.from_json(self.design)
+
+    @property
+    def swaps_today(self) -> tuple[layout.Swap, ...]:
+        """By today's codes. The design keeps those of the data that it was formed from."""
+        stored = self.details.get(SWAPS_TODAY, self.design.get("swaps", ()))
+        return tuple(layout.Swap.from_json(swap) for swap in stored)

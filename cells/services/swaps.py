@@ -10,6 +10,7 @@ from django.db import transaction
 from cells.formation.layout import Swap
 from cells.formation.swaps import with_swaps
 from cells.models import Layout
+from cells.models.layouts import SWAPS_TODAY
 from plant.data import PlantData
 from plant.errors import Conflict
 from plant.models import Change, Part, Plant, RoutingStep, Topic
@@ -46,8 +47,12 @@ def adopted_swaps(plant: Plant | None) -> tuple[Swap, ...]:
     """Only adopting a layout reroutes work. Being the latest does not."""
     if plant is None:
         return ()
-    stored = plant.layouts.filter(adopted=True).values_list("design__swaps", flat=True).first()
-    return tuple(Swap.from_json(swap) for swap in stored or ())
+    adopted = plant.layouts.filter(adopted=True)
+    renamed, formed = adopted.values_list(f"details__{SWAPS_TODAY}", "design__swaps").first() or (
+        (),
+        (),
+    )
+    return tuple(Swap.from_json(swap) for swap in renamed or formed or ())
 
 
 def as_adopted(plant: Plant | None, data: PlantData) -> PlantData:
@@ -66,7 +71,7 @@ def routing_as_adopted(part: Part) -> PlantData:
 
 
 def routing_changes(layout: Layout) -> list[RoutingChange]:
-    swaps = layout.data.swaps
+    swaps = layout.swaps_today
     if not swaps:
         return []
     plant = layout.plant

@@ -4,6 +4,7 @@ import pytest
 
 from cells.services.swaps import apply_swaps
 from plant.exchange.importing import create_plant
+from plant.records.editing import save_record
 from scheduling.engine.operations import STARTED
 from scheduling.services import floor
 from scheduling.services.schedules import quote_for
@@ -61,3 +62,20 @@ def test_started_and_pinned_work_stays_on_its_old_machine(layout, turning, appli
     assert replanned["O2"].end - replanned["O2"].start == 60
     assert floor.machines_for(free, "", 20) == ["LatheB"]
     assert floor.machines_for(pinned, "", 20) == ["LatheB", "LatheA"]
+
+
+def test_swaps_that_are_not_applied_follow_renames(layout):
+    plant = layout.plant
+    layout.adopt()
+    for records, old, new in (
+        (plant.machines, "LatheA", "X"),
+        (plant.machines, "LatheB", "LatheA"),
+        (plant.machines, "X", "LatheB"),
+        (plant.parts, "Ring", "Hoop"),
+    ):
+        record = records.get(code=old)
+        record.code = new
+        save_record(record)
+    assert floor.machines_for(plant.orders.get(code="O2"), "", 10) == ["LatheA"]
+    assert plant.orders.get(code="O2").part.code == "Hoop"
+    assert apply_swaps(plant.layouts.get()) == len(layout.data.swaps)

@@ -1,5 +1,6 @@
 """What stands in the way of deleting a record, and what would go with it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,10 @@ from plant.storage.store import MODELS
 from plant.text import counted, listed, tidy
 
 _MOST_NAMED = 5
+# Later apps add theirs: how a sentence begins, and the records that cannot do without a machine.
+MACHINE_NEEDS: dict[str, Callable[[Machine], QuerySet[Any]]] = {
+    "It is in the routing of": lambda machine: Part.objects.filter(routing__machine=machine)
+}
 
 
 @dataclass(frozen=True)
@@ -31,8 +36,8 @@ def dependants(record: PlantRecord) -> Dependants:
 
 def _blocking(record: PlantRecord) -> str:
     if isinstance(record, Machine):
-        parts = Part.objects.filter(routing__machine=record).distinct()
-        return _naming("It is in the routing of", parts)
+        needs = (_naming(lead, find(record).distinct()) for lead, find in MACHINE_NEEDS.items())
+        return " ".join(filter(None, needs))
     if isinstance(record, Part):
         return _naming("It is ordered in", record.orders.all())
     if isinstance(record, RoutingStep):

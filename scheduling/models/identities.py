@@ -3,10 +3,11 @@
 from collections import defaultdict
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet, Subquery
+from django.db.models import Exists, F, OuterRef, QuerySet, Subquery
 from django.db.models.signals import post_save
 
 from plant.models import Machine, Order, Part, Plant
+from plant.records.dependants import MACHINE_NEEDS
 from plant.storage.store import batches, records_added
 from plant.text import code_key
 from scheduling.engine.operations import DONE
@@ -18,6 +19,19 @@ def follow_records() -> None:
     records_added.connect(_on_import)
     for model in (Order, Part, Machine):
         post_save.connect(_on_save, model)
+    MACHINE_NEEDS["It has an added step still to start, in"] = _orders_with_a_step_added_on
+
+
+def _orders_with_a_step_added_on(machine: Machine) -> QuerySet[Order]:
+    """No part's routing has a stand-in for such a step, so no schedule could be made."""
+    begun = Mark.objects.filter(traveller=OuterRef("traveller"), step=OuterRef("step"))
+    waiting = TravellerStep.objects.filter(
+        ~Exists(begun),
+        machine=machine,
+        added_after__isnull=False,
+        traveller__order__part=F("traveller__part"),
+    )
+    return Order.objects.filter(pk__in=waiting.values("traveller__order"))
 
 
 def _on_import(plant: Plant, added: dict[str, list[Any]], **_: Any) -> None:

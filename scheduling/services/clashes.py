@@ -98,7 +98,15 @@ def _misfits(standings: Standings, standing: Standing) -> Iterator[str]:
     if gone := sorted({mark.machine_code for mark in marks if mark.machine_id is None}):
         yield f"has work marked on {listed(gone)}, which the plant no longer has. That work stands."
     to_start = [row for row in standing.steps if row.step not in standing.marks]
-    if gone := sorted({row.machine_code for row in to_start if row.machine_id is None}):
+    stranded = [row for row in to_start if row.machine_id is None]
+    for row in stranded:
+        if row.added_after is not None:
+            yield (
+                f"has its added step {tidy(row.step)} on {row.machine_code}, which the plant no "
+                "longer has. No schedule can be made until the step is removed or marked, or the "
+                "machine is back."
+            )
+    if gone := sorted({row.machine_code for row in stranded if row.added_after is None}):
         yield (
             f"was still to visit {listed(gone)}, which the plant no longer has. It takes the "
             "step's other machines, or else those of its part's routing of today."

@@ -6,6 +6,7 @@ from scheduling.services.own_routings import (
     add_step,
     keeps_older_routing,
     own_routing,
+    remove_step,
     update_routing,
 )
 from scheduling.services.pins import machines_for, pin_step, unpin
@@ -26,6 +27,7 @@ __all__ = [
     "own_routing",
     "pin_step",
     "published_step",
+    "remove_step",
     "unpin",
     "update_routing",
 ]

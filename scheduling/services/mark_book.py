@@ -183,12 +183,15 @@ class MarkBook:
         mark.end = mark.start + timedelta(minutes=minutes)
 
     def remove(self, standing: Standing, steps: Iterable[float]) -> None:
-        """An order with no mark left, and no added step, follows its part's routing again."""
         for step in steps:
             self._touched.pop((standing.order.pk, step), None)
             mark = standing.marks.pop(step, None)
             if mark and mark.pk:
                 self._removed.append(mark.pk)
+        self.release_if_untouched(standing)
+
+    def release_if_untouched(self, standing: Standing) -> None:
+        """An order with no mark left, and no added step, follows its part's routing again."""
         if not standing.marks and all(row.added_after is None for row in standing.steps):
             del self.standings.by_order[standing.order.pk]
             if standing.traveller.pk:

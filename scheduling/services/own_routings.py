@@ -8,6 +8,7 @@ from plant.data import LARGEST_NUMBER, RoutingStep
 from plant.errors import InputError
 from plant.models import Change, Machine, Order, Topic, User
 from plant.text import clean_text, listed, tidy
+from scheduling.engine.operations import PLANNED
 from scheduling.models import TravellerStep
 from scheduling.services.mark_book import MarkBook
 from scheduling.services.precedence import all_after, put_after, waits_of
@@ -133,6 +134,30 @@ def add_step(
     )
     _note(order, user, {f"step {tidy(step)}": [None, f"added on {machine}"]})
     return step
+
+
+@transaction.atomic
+def remove_step(order: Order, step: float, user: User | None) -> None:
+    """Remove a step that was added to the order and has not begun."""
+    order.plant.lock()
+    book = MarkBook(order.plant, only=order)
+    standing = book.standing(order, {step})
+    row = next(row for row in standing.steps if row.step == step)
+    if row.added_after is None:
+        raise InputError(
+            f"Step {tidy(step)} of order {order} is its part's. Only an added step can be removed."
+        )
+    if step in standing.marks:
+        raise InputError(
+            f"Step {tidy(step)} of order {order} has begun. If it has not, mark it {PLANNED} first."
+        )
+    standing.traveller.steps.filter(added_after=step).update(added_after=row.added_after)
+    standing.steps.remove(row)
+    row.delete()
+    order.pins.filter(step=step).delete()
+    book.release_if_untouched(standing)
+    book.save(user)
+    _note(order, user, {f"step {tidy(step)}": [f"added on {row.machine_code}", None]})
 
 
 def _note(order: Order, user: User | None, values: dict[str, list[str | None]]) -> None:

@@ -233,7 +233,7 @@ def jobs_of(
         if machine not in machines:
             return (
                 "The plant no longer has {machine}, and order {order} needs it. "
-                "Update the order's routing."
+                "Update the order's routing, or remove the step if it was added."
             )
         if is_never_open and is_never_open(machine):
             return "{machine} is never open, and order {order} needs it. Check its closures."

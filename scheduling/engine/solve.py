@@ -17,7 +17,7 @@ from scheduling.engine.model.pins import refuse_missed_pins
 from scheduling.engine.model.problem import Problem
 from scheduling.engine.operations import Operation
 from scheduling.engine.report import Report
-from scheduling.engine.search import list_search, starts
+from scheduling.engine.search import lateness, list_search, starts
 from scheduling.engine.search.evolution import Evolution
 from scheduling.engine.search.state import SearchState
 from scheduling.engine.settings import METHODS, OBJECTIVES, ScheduleSettings, Situation
@@ -166,15 +166,19 @@ def _warm_up(method: str, on_graph: bool) -> None:
         paper_search(state, "kangaroo")
         return
     starts.by_rules(state)
-    if on_graph:
+    if method == "lateness":
+        lateness.reduce_lateness(state)
+    elif on_graph:
         Evolution(state).run()
     else:
         list_search.by_annealing(state)
 
 
-def warm_up() -> None:
+def warm_up(by_tardiness: bool = True) -> None:
     for on_graph in (False, True):
         _warm_up("auto", on_graph)
+    if by_tardiness:
+        _warm_up("lateness", on_graph=False)
 
 
 def _seconds(plant: PlantData, settings: ScheduleSettings) -> float:
@@ -198,7 +202,7 @@ def schedule(
         raise InputError(f"The methods are {listed(METHODS)}; the objectives {listed(OBJECTIVES)}.")
     settings = replace(settings, start=settings.start or default_start(plant, settings.time_zone))
     if settings.method in ("auto", "exact"):
-        warm_up()
+        warm_up(settings.objective == "tardiness")
     else:
         _warm_up("paper", on_graph=False)
     return _solved(plant, settings, situation, Budget(_seconds(plant, settings), on_progress))

@@ -53,7 +53,9 @@ def _instant(book: MarkBook, at: datetime, not_before: datetime | None) -> datet
     return second if not_before and first < not_before <= second else first
 
 
-def _start(mark: Mark, moment: datetime | None, pieces: float | None, is_new: bool) -> None:
+def _start(
+    mark: Mark, moment: datetime | None, pieces: float | None, is_new: bool, now: datetime
+) -> None:
     """On a step that had begun, a later time with a count of pieces is the time of the count."""
     is_count = pieces is not None and not is_new and moment is not None and moment > mark.start
     if moment and not is_count:
@@ -62,7 +64,7 @@ def _start(mark: Mark, moment: datetime | None, pieces: float | None, is_new: bo
     if is_count:
         mark.counted_at = moment
     elif pieces is not None and pieces != mark.pieces:
-        mark.counted_at = _now() if _now() > mark.start else None
+        mark.counted_at = now if now > mark.start else None
     mark.state = STARTED
 
 
@@ -108,7 +110,8 @@ def _enter(book: MarkBook, report: Report) -> None:
     if moment is None and (is_new or (report.state, mark.state) == (DONE, STARTED)):
         moment = _likely_moment(book, standing, mark, report.state)
     if report.state == STARTED:
-        _start(mark, moment, report.pieces, is_new)
+        now = _likely_moment(book, standing, mark, STARTED)
+        _start(mark, moment, report.pieces, is_new, now)
     elif moment:
         if is_new:
             if report.step not in book.planned[report.order.code]:

@@ -189,3 +189,11 @@ def test_queries_do_not_grow_with_the_orders(solve):
         return len([query for query in captured if "plant_run" not in query["sql"]])
 
     assert queries(2) == queries(30)
+
+
+def test_a_count_on_a_schedule_of_long_ago_does_not_move_it_to_today(solve, monkeypatch):
+    shop = Floor(solve, orders="order,part,quantity\nJ1,Hub,10\n")
+    shop.publish()
+    stop_the_clock(monkeypatch, datetime(2035, 1, 1, tzinfo=UTC))
+    shop.mark(10, "started", 0, pieces=2)
+    assert shop.plant.marks.get().counted_at is None

@@ -27,7 +27,7 @@ class Cooling:
 def packing_of(shop: Shop, sequence: Sequence) -> Packing:
     order = by_start(sequence).astype(np.uint32)
     placed = sequence.placed
-    steps = np.zeros(len(sequence.choice), STEP)
+    steps = np.zeros(len(sequence.choice), STEP).view(np.recarray)
     steps["job"] = shop.operations[: len(steps), k.JOB]
     steps["resource"] = shop.options[placed[: len(steps), k.OPTION], k.RESOURCE]
     steps["rank"][order] = np.arange(len(order))
@@ -40,7 +40,7 @@ def packing_of(shop: Shop, sequence: Sequence) -> Packing:
         placed=placed.copy(),
         kept=placed.copy(),
         steps=steps,
-        queues=np.zeros(len(shop.resources), QUEUE),
+        queues=np.zeros(len(shop.resources), QUEUE).view(np.recarray),
         final=np.sort(last_steps),
         # Each operation, and the one that it went ahead of.
         log=np.zeros(2 * len(order), np.uint32),

@@ -4,6 +4,7 @@ Records name each other by code. Times are minutes; hours and demand cover the p
 Each table, column and setting is declared here, as docs/extending.md explains.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, time
@@ -69,6 +70,7 @@ class Machine:
     max_operators: Annotated[int | None, Holds(Kind.WHOLE, not_below="min_operators")] = None
     machine_type: Annotated[str, Holds(Kind.CODE)] = ""
     attendance: Annotated[float | None, Holds(Kind.NUMBER, at_most=1)] = None
+    outside: Annotated[bool, Holds(Kind.FLAG)] = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,6 +85,14 @@ class RoutingStep:
     after: Annotated[str, Holds(Kind.STEPS)] = ""
     run_minutes: Annotated[float | None, Holds(Kind.MINUTES)] = None
     setup_minutes: Annotated[float | None, Holds(Kind.MINUTES)] = None
+    wait_minutes: Annotated[float | None, Holds(Kind.MINUTES)] = None
+    load_size: Annotated[float | None, Holds(Kind.NUMBER, above_zero=True)] = None
+    transfer_size: Annotated[float | None, Holds(Kind.NUMBER, above_zero=True)] = None
+
+    def run_for(self, pieces: float) -> float:
+        """The minutes that one lot of so many pieces runs. A part load takes as long as a full one."""
+        runs = math.ceil(round(pieces / self.load_size, 9)) if self.load_size else pieces
+        return (self.run_minutes or 0.0) * runs
 
     def hours(self, part: Part) -> float:
         """The machine's work on this step over the period, setups included."""
@@ -124,6 +134,12 @@ class Order:
     release: Annotated[datetime | None, Holds(Kind.MOMENT)] = None
     due: Annotated[datetime | None, Holds(Kind.MOMENT)] = None
     priority: Annotated[float, Holds(Kind.NUMBER)] = 1.0
+    after: Annotated[str, Holds(Kind.TEXT)] = ""
+
+    @property
+    def components(self) -> list[str]:
+        """The codes of the orders that must be finished first."""
+        return [code.strip() for code in self.after.split(";") if code.strip()]
 
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -133,6 +149,7 @@ DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 class Shift:
     """Weekly working hours. With no machine, for every machine that has no shifts of its own.
 
+    With an operator it is that person's, and no machine's.
     `days` are those on which it starts, as 'Mon-Fri' or 'Mon Wed'. It may end after midnight.
     """
 
@@ -140,6 +157,7 @@ class Shift:
     start: Annotated[time, Holds(Kind.TIME_OF_DAY)]
     end: Annotated[time, Holds(Kind.TIME_OF_DAY)]
     machine: Annotated[str | None, Holds(Kind.CODE, leads=True)] = None
+    operator: Annotated[str | None, Holds(Kind.CODE)] = None
 
     @property
     def weekdays(self) -> set[int]:
@@ -153,12 +171,16 @@ class Shift:
 
 @dataclass(frozen=True, slots=True)
 class Closure:
-    """A holiday or downtime, on the plant's wall clock. With no machine, it is for all."""
+    """A holiday or downtime, on the plant's wall clock. With no machine, it is for all.
+
+    With an operator it is that person's absence, and no machine's.
+    """
 
     start: Annotated[datetime, Holds(Kind.MOMENT)]
     end: Annotated[datetime, Holds(Kind.MOMENT)]
     machine: Annotated[str | None, Holds(Kind.CODE, leads=True)] = None
     reason: Annotated[str, Holds(Kind.TEXT)] = ""
+    operator: Annotated[str | None, Holds(Kind.CODE)] = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -206,10 +228,12 @@ class PlantData:
     ] = ()
     orders: Annotated[tuple[Order, ...], Table(identity=("order",), replaceable=True)] = ()
     shifts: Annotated[
-        tuple[Shift, ...], Table(identity=("machine", "days", "start"), replaceable=True)
+        tuple[Shift, ...],
+        Table(identity=("machine", "operator", "days", "start"), replaceable=True),
     ] = ()
     closures: Annotated[
-        tuple[Closure, ...], Table(identity=("machine", "start", "end"), replaceable=True)
+        tuple[Closure, ...],
+        Table(identity=("machine", "operator", "start", "end"), replaceable=True),
     ] = ()
 
     @cached_property

@@ -5,6 +5,7 @@ from plant.data import LONGEST_TEXT
 from plant.errors import InputError
 from plant.files.parsing.dates import parse_days
 from plant.models.fields import OPTIONAL, WallClockField
+from plant.models.people import Operator
 from plant.models.plants import PlantRecord, Topic
 from plant.models.production import Machine
 
@@ -27,6 +28,13 @@ class Shift(PlantRecord):
     )
     start = models.TimeField()
     end = models.TimeField(help_text="It may be after midnight.")
+    operator = models.ForeignKey(
+        Operator,
+        models.CASCADE,
+        **OPTIONAL,
+        related_name="shifts",
+        help_text="For one person's shift. Leave the machine blank then.",
+    )
 
     def __str__(self) -> str:
         return f"{self.days} {self.start:%H:%M}–{self.end:%H:%M}"
@@ -40,7 +48,9 @@ class Shift(PlantRecord):
             return
         self.start = self.start.replace(second=0, microsecond=0)
         self.end = self.end.replace(second=0, microsecond=0)
-        if self.has_twin(machine=self.machine_id, days=self.days, start=self.start):
+        if self.has_twin(
+            machine=self.machine_id, operator=self.operator_id, days=self.days, start=self.start
+        ):
             raise ValidationError({"start": "A shift starts then already."})
 
 
@@ -60,6 +70,13 @@ class Closure(PlantRecord):
     start = WallClockField()
     end = WallClockField()
     reason = models.CharField(max_length=LONGEST_TEXT, blank=True)
+    operator = models.ForeignKey(
+        Operator,
+        models.CASCADE,
+        **OPTIONAL,
+        related_name="closures",
+        help_text="For one person's absence. Leave the machine blank then.",
+    )
 
     def __str__(self) -> str:
         return f"of {self.machine or 'the plant'} from {self.start:%Y-%m-%d %H:%M}"
@@ -69,5 +86,7 @@ class Closure(PlantRecord):
             return
         if self.end <= self.start:
             raise ValidationError({"end": "The end must be after the start."})
-        if self.has_twin(machine=self.machine_id, start=self.start, end=self.end):
+        if self.has_twin(
+            machine=self.machine_id, operator=self.operator_id, start=self.start, end=self.end
+        ):
             raise ValidationError({"start": "That closure is there already."})

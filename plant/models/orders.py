@@ -17,3 +17,6 @@ class Order(CodedRecord):
     priority = models.FloatField(
         default=1, validators=NOT_NEGATIVE, help_text="2 makes lateness count double."
     )
+    after = models.TextField(
+        blank=True, default="", help_text="Orders that must be finished first, with ; between them."
+    )

@@ -109,6 +109,9 @@ class Machine(CodedRecord):
         validators=SHARE,
         help_text="From 0 to 1: the share of a person that it needs while running. Blank: 1.",
     )
+    outside = models.BooleanField(
+        default=False, help_text="A subcontractor: no queue, shifts, operator or cell."
+    )
 
     def clean(self) -> None:
         super().clean()
@@ -137,6 +140,19 @@ class RoutingStep(PlantRecord):
     )
     run_minutes = models.FloatField(**OPTIONAL_COUNT, help_text="For each piece.")
     setup_minutes = models.FloatField(**OPTIONAL_COUNT, help_text="For each lot.")
+    wait_minutes = models.FloatField(
+        **OPTIONAL_COUNT, help_text="Clock time after the step with no machine, as for cooling."
+    )
+    load_size = models.FloatField(
+        **OPTIONAL,
+        validators=POSITIVE,
+        help_text="Pieces that run together, as in an oven. The run time is then for one load.",
+    )
+    transfer_size = models.FloatField(
+        **OPTIONAL,
+        validators=POSITIVE,
+        help_text="The next step may start once so many pieces are done.",
+    )
     # Orders a part's rows: the first plan, and a step's first machine, are the usual ones.
     position = models.PositiveIntegerField(default=0, editable=False)
 

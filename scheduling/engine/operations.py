@@ -12,11 +12,22 @@ NO_COPY = 0
 
 
 @dataclass(frozen=True, slots=True)
+class Stint:
+    """An unbroken stretch of work to which one person gives this share of themselves."""
+
+    operator: str
+    start: float
+    end: float
+    share: float = 1.0
+
+
+@dataclass(frozen=True, slots=True)
 class Operation:
     """One step of one order, on one copy of a machine.
 
     It lasts from `start` to `end`, pauses over closed time, and begins with its `setup`.
     A step with no work waits for no machine: it ends as it starts, and its `copy` is 0.
+    After its end the lot must `wait`, as for cooling. `crew` is empty unless people are scheduled.
     """
 
     order: str
@@ -29,6 +40,8 @@ class Operation:
     setup: float = 0
     state: str = PLANNED
     pinned: bool = False
+    wait: float = 0
+    crew: tuple[Stint, ...] = ()
 
 
 @dataclass(frozen=True)

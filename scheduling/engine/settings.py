@@ -12,6 +12,15 @@ OBJECTIVES = ("makespan", "tardiness")
 
 
 @dataclass(frozen=True)
+class Person:
+    """An operator and the machines that they may run: with `cell`, only that cell's copies."""
+
+    operator: str
+    machines: frozenset[str]
+    cell: str | None = None
+
+
+@dataclass(frozen=True)
 class Situation:
     """What is known besides the plant's files.
 
@@ -20,6 +29,7 @@ class Situation:
     `routings` has the rows of each order that does not follow its part's routing of today: one
     that keeps the routing it started with, or has a step added. `progress` says how much work
     each started step has; a step with none takes that from its routing.
+    `staff` are the people of a staffing plan; without one, the plant's own skills count.
     """
 
     families: Mapping[str, str] = field(default_factory=dict)
@@ -28,6 +38,7 @@ class Situation:
     pins: Sequence[operations.Pin] = ()
     routings: Mapping[str, Sequence[RoutingStep]] = field(default_factory=dict)
     progress: Sequence[operations.Progress] = ()
+    staff: Sequence[Person] | None = None
 
     @property
     def is_replan(self) -> bool:
@@ -51,3 +62,4 @@ class ScheduleSettings:
     iterations: int | None = None
     seconds: float | None = None
     seed: int = 0
+    operators: bool = False

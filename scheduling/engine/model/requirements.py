@@ -16,6 +16,10 @@ class Requirement(Enum):
     TRANSFERS = auto()
     TIMED_PINS = auto()
     WORK_UNDER_WAY = auto()
+    WAITS = auto()
+    PART_LOTS = auto()
+    ASSEMBLIES = auto()
+    PEOPLE = auto()
 
 
 def requirements_of(shop: Shop, by_tardiness: bool) -> frozenset[Requirement]:
@@ -29,4 +33,4 @@ def requirements_of(shop: Shop, by_tardiness: bool) -> frozenset[Requirement]:
         Requirement.TIMED_PINS: len(shop.reserved) > 0,
         Requirement.WORK_UNDER_WAY: shop.resources[:, k.FREE_FROM].any(),
     }
-    return frozenset(requirement for requirement in Requirement if applies[requirement])
+    return frozenset(requirement for requirement, holds in applies.items() if holds)

@@ -1,4 +1,7 @@
-"""A plant's clock, and when its machines are open. Times are clock minutes from a start."""
+"""A plant's clock, and when its machines are open and its people at work.
+
+Times are clock minutes from a start.
+"""
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
@@ -9,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from plant.data import PlantData, Shift
+from plant.data import Closure, PlantData, Shift
 
 DAY = 24 * 60
 WEEK = 7 * DAY
@@ -52,7 +55,7 @@ class Clock:
 
 
 class OpenTime:
-    """One machine's open spans, sorted and apart."""
+    """One machine's or person's open spans, sorted and apart."""
 
     def __init__(self, spans: list[Span]) -> None:
         self.spans = spans
@@ -88,8 +91,31 @@ class OpenTime:
 
 
 def shifts_of(plant: PlantData, machine: str) -> tuple[Shift, ...]:
-    own = tuple(shift for shift in plant.shifts if shift.machine == machine)
-    return own or tuple(shift for shift in plant.shifts if shift.machine is None)
+    """None at all means around the clock."""
+    if machine in plant.outside_machines:
+        return ()
+    shifts = [shift for shift in plant.shifts if not shift.operator]
+    own = tuple(shift for shift in shifts if shift.machine == machine)
+    return own or tuple(shift for shift in shifts if shift.machine is None)
+
+
+def closures_of(plant: PlantData, machine: str) -> list[Closure]:
+    if machine in plant.outside_machines:
+        return []
+    return [
+        closure
+        for closure in plant.closures
+        if not closure.operator and closure.machine in (None, machine)
+    ]
+
+
+def shifts_worked_by(plant: PlantData, operator: str) -> tuple[Shift, ...]:
+    """None at all means whenever needed."""
+    return tuple(shift for shift in plant.shifts if shift.operator == operator)
+
+
+def absences_of(plant: PlantData, operator: str) -> list[Closure]:
+    return [closure for closure in plant.closures if closure.operator == operator]
 
 
 def _merged(spans: np.ndarray) -> np.ndarray:
@@ -109,7 +135,7 @@ def _gaps(spans: np.ndarray) -> np.ndarray:
 
 
 class Calendars:
-    """The open time of a plant's machines: their shifts, less their closures."""
+    """The open time of a plant's machines and people: their shifts, less their closures."""
 
     def __init__(self, plant: PlantData, clock: Clock) -> None:
         self.plant = plant
@@ -135,11 +161,10 @@ class Calendars:
         self._known_shift_spans[shifts, days] = _merged(np.array(spans).reshape(-1, 2))
         return self._known_shift_spans[shifts, days]
 
-    def _closure_spans(self, machine: str) -> np.ndarray:
+    def _closure_spans(self, closures: list[Closure]) -> np.ndarray:
         spans = [
             (self.clock.minutes(closure.start), self.clock.minutes(closure.end))
-            for closure in self.plant.closures
-            if closure.machine in (None, machine)
+            for closure in closures
         ]
         return np.array(spans).reshape(-1, 2)
 
@@ -170,8 +195,19 @@ class Calendars:
 
         The last span is endless, and stands for all time after `days`.
         """
-        closed = self._closure_spans(machine)
-        if shifts := shifts_of(self.plant, machine):
+        plant = self.plant
+        return self._spans(shifts_of(plant, machine), closures_of(plant, machine), days)
+
+    def at_work(self, operator: str, days: int) -> np.ndarray | None:
+        """A person's shifts less their absences, as `open_spans`. None if always there."""
+        plant = self.plant
+        return self._spans(shifts_worked_by(plant, operator), absences_of(plant, operator), days)
+
+    def _spans(
+        self, shifts: tuple[Shift, ...], closures: list[Closure], days: int
+    ) -> np.ndarray | None:
+        closed = self._closure_spans(closures)
+        if shifts:
             worked = self._shift_spans(shifts, self._days_covering(0, days * DAY))
             closed = np.concatenate([closed, _gaps(worked)])
         closed = _merged(closed.clip(0, days * DAY))
@@ -181,9 +217,20 @@ class Calendars:
 
     def open_time(self, machine: str, first: float, last: float) -> OpenTime:
         """Covers at least the minutes from `first` to `last`."""
-        if shifts := shifts_of(self.plant, machine):
+        plant = self.plant
+        return self._time(shifts_of(plant, machine), closures_of(plant, machine), first, last)
+
+    def time_at_work(self, operator: str, first: float, last: float) -> OpenTime:
+        """A person's shifts less their absences, as `open_time`."""
+        shifts = shifts_worked_by(self.plant, operator)
+        return self._time(shifts, absences_of(self.plant, operator), first, last)
+
+    def _time(
+        self, shifts: tuple[Shift, ...], closures: list[Closure], first: float, last: float
+    ) -> OpenTime:
+        if shifts:
             worked = self._shift_spans(shifts, self._days_covering(first, last + 1))
         else:
             worked = np.array([[first, last + 1]], float)
-        closed = _merged(np.concatenate([self._closure_spans(machine), _gaps(worked)]))
+        closed = _merged(np.concatenate([self._closure_spans(closures), _gaps(worked)]))
         return OpenTime([(start, end) for start, end in _merged(_gaps(closed)).tolist()])

@@ -90,7 +90,7 @@ class RoutingStep:
     transfer_size: Annotated[float | None, Holds(Kind.NUMBER, above_zero=True)] = None
 
     def run_for(self, pieces: float) -> float:
-        """The minutes that one lot of so many pieces runs. A part load takes as long as a full one."""
+        """The minutes that one lot runs. A part load takes as long as a full one."""
         runs = math.ceil(round(pieces / self.load_size, 9)) if self.load_size else pieces
         return (self.run_minutes or 0.0) * runs
 
@@ -235,6 +235,10 @@ class PlantData:
         tuple[Closure, ...],
         Table(identity=("machine", "operator", "start", "end"), replaceable=True),
     ] = ()
+
+    @cached_property
+    def outside_machines(self) -> frozenset[str]:
+        return frozenset(machine.code for machine in self.machines if machine.outside)
 
     @cached_property
     def rows_by_part(self) -> dict[str, list[RoutingStep]]:

@@ -1,15 +1,18 @@
 """A schedule under check, with the checker's own reading of what the plant's data says of it."""
 
+import math
 from collections.abc import Sequence
 
 from plant.calendars import Clock
 from plant.data import PlantData, RoutingStep
 from plant.text import code_key
 from scheduling.engine.checking.timetable import Timetable
-from scheduling.engine.operations import PLANNED, STARTED, Operation
-from scheduling.engine.settings import ScheduleSettings, Situation
+from scheduling.engine.operations import NO_COPY, PLANNED, STARTED, Operation
+from scheduling.engine.settings import Person, ScheduleSettings, Situation
 
 TOLERANCE = 1e-4
+# Pieces divided by a load or a batch may miss a whole number by this much.
+COUNT_SLACK = 1e-9
 
 
 def name(op: Operation) -> str:
@@ -21,6 +24,28 @@ def timing(row: RoutingStep) -> int:
     if row.run_minutes is not None:
         return 2
     return 1 if row.setup_minutes else 0
+
+
+def run_minutes(row: RoutingStep, quantity: float) -> float:
+    """A load takes its time however full it is."""
+    runs = math.ceil(quantity / row.load_size - COUNT_SLACK) if row.load_size else quantity
+    return runs * (row.run_minutes or 0.0)
+
+
+def finish(operations: Sequence[Operation]) -> float:
+    return max(op.end + op.wait for op in operations)
+
+
+def _people(plant: PlantData, situation: Situation) -> dict[str, Person]:
+    if situation.staff is not None:
+        return {person.operator: person for person in situation.staff}
+    known: dict[str, set[str]] = {
+        operator.code: set() for operator in plant.operators if operator.employed is not False
+    }
+    for skill in plant.skills:
+        if skill.qualified and skill.operator in known:
+            known[skill.operator].add(skill.machine)
+    return {code: Person(code, frozenset(machines)) for code, machines in known.items()}
 
 
 class Case:
@@ -43,7 +68,12 @@ class Case:
         self.pinned = {(pin.order, pin.step, pin.machine) for pin in situation.pins}
         self.timed_pins = {(pin.order, pin.step) for pin in situation.pins if pin.start is not None}
         self.by_step = {(op.order, op.step): op for op in operations}
-        first = min([0, *(op.start for op in operations if op.state == STARTED)])
+        self.previous = {(op.order, op.step): op for op in situation.previous}
+        self.progress = {(known.order, known.step): known for known in situation.progress}
+        self.outside = {machine.code for machine in plant.machines if machine.outside}
+        self.attendances = {machine.code: machine.attendance for machine in plant.machines}
+        self.people = _people(plant, situation) if settings.operators else {}
+        first = min([0, *(op.start for op in operations if self._still_counts(op))])
         last = max([0, *(op.end for op in operations)])
         self.timetable = Timetable(plant, self.clock, last, first)
         # By order and plan, then by step.
@@ -52,6 +82,10 @@ class Case:
             for row in situation.routings.get(order.code, plant.rows_by_part[order.part]):
                 steps = self.routings.setdefault((order.code, row.plan), {})
                 steps.setdefault(row.step, []).append(row)
+
+    def _still_counts(self, op: Operation) -> bool:
+        """Whether the hours that it has worked can bear on what is planned."""
+        return op.state == STARTED or op.end + op.wait + self.settings.transfer_minutes > 0
 
     def alternatives(self, op: Operation) -> list[RoutingStep]:
         return self.routings.get((op.order, op.plan), {}).get(op.step, [])
@@ -76,12 +110,25 @@ class Case:
             return own
         return best if is_forced else None
 
+    def usual_row(self, op: Operation) -> RoutingStep | None:
+        """Work that began on a machine that its routing does not name goes by the step's first row."""
+        return self.row(op) or max(self.alternatives(op), key=timing, default=None)
+
+    def attendance(self, op: Operation) -> float:
+        share = self.attendances.get(op.machine)
+        return 1.0 if share is None else share
+
+    def takes_people(self, op: Operation) -> bool:
+        return bool(self.people) and op.copy != NO_COPY and op.machine not in self.outside
+
     def family(self, op: Operation) -> object:
         """A part with no family is one of its own."""
         part = self.orders[op.order].part
         return self.situation.families.get(part) or (part,)
 
     def cell(self, op: Operation) -> str | None:
+        if op.machine in self.outside:
+            return None
         cells = self.situation.cells.get(op.machine)
         return cells[min(op.copy, len(cells)) - 1] if cells and op.copy else None
 

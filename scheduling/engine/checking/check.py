@@ -5,32 +5,42 @@ from collections.abc import Sequence
 from plant.calendars import Clock
 from plant.data import PlantData
 from plant.text import tidy
-from scheduling.engine.checking import floor_rules, machine_rules, order_rules
-from scheduling.engine.checking.case import Case
+from scheduling.engine.checking import crew_rules, floor_rules, machine_rules, order_rules
+from scheduling.engine.checking.case import Case, finish
 from scheduling.engine.operations import Operation, grouped
 
-ORDER_RULES = (order_rules.release_faults, order_rules.precedence_faults, order_rules.travel_faults)
+ORDER_RULES = (
+    order_rules.release_faults,
+    order_rules.precedence_faults,
+    order_rules.wait_faults,
+    order_rules.travel_faults,
+)
 # These take it that every step is there, once.
 SCHEDULE_RULES = (
+    order_rules.assembly_faults,
     machine_rules.machine_faults,
     floor_rules.begun_faults,
     floor_rules.started_faults,
     floor_rules.pin_faults,
+    crew_rules.crew_faults,
+    crew_rules.overload_faults,
 )
 
 
 def measures(
     plant: PlantData, operations: Sequence[Operation], clock: Clock
 ) -> tuple[float, float]:
-    """The makespan, and the lateness of the orders weighted by their priorities."""
+    """The makespan, and the lateness of the orders weighted by their priorities.
+
+    An order is finished when its last wait is over.
+    """
     by_order = grouped(operations, "order")
     tardiness = 0.0
     for order in plant.orders:
         own = by_order.get((order.code,))
         if own and order.due:
-            end = max(op.end for op in own)
-            tardiness += order.priority * max(0.0, end - clock.minutes(order.due))
-    makespan = max([0, *(op.end for op in operations)])
+            tardiness += order.priority * max(0.0, finish(own) - clock.minutes(order.due))
+    makespan = max([0, *(op.end + op.wait for op in operations)])
     return tidy(makespan), tidy(round(tardiness, 6))
 
 

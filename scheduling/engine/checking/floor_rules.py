@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from scheduling.engine.checking.case import TOLERANCE, Case, name, timing
-from scheduling.engine.operations import DONE, PLANNED, STARTED, Operation, Progress
+from scheduling.engine.checking.case import TOLERANCE, Case, name
+from scheduling.engine.checking.work import work_ahead, worked_spans
+from scheduling.engine.operations import DONE, PLANNED, STARTED
 
 
 def begun_faults(case: Case) -> Iterator[str]:
@@ -25,39 +26,20 @@ def begun_faults(case: Case) -> Iterator[str]:
 
 def started_faults(case: Case) -> Iterator[str]:
     """Started work gets just the open time that is left of it. If it is overdue, it ends now."""
-    reported = {(progress.order, progress.step): progress for progress in case.situation.progress}
     for old in case.situation.previous:
         op = case.by_step.get((old.order, old.step))
         if op is None or op.state != STARTED or old.state != STARTED:
             continue
-        progress = reported.get((op.order, op.step)) or _by_routing(case, op)
-        if progress:
-            is_right = _gets_what_is_left(case, op, progress)
+        ahead = work_ahead(case, op)
+        if ahead.is_known or case.takes_people(op):
+            worked = sum(end - start for start, end in worked_spans(case, op, ahead))
+            is_right = (
+                op.end >= ahead.since - TOLERANCE and abs(worked - ahead.minutes) <= TOLERANCE
+            )
         else:
             is_right = abs(op.end - max(0, old.start, old.end)) <= TOLERANCE
         if not is_right:
             yield f"{name(op)} is under way, and does not get the open time that is left of it."
-
-
-def _by_routing(case: Case, op: Operation) -> Progress | None:
-    row = case.row(op) or max(case.alternatives(op), key=timing, default=None)
-    if row is None or not timing(row):
-        return None
-    return Progress(op.order, op.step, (row.run_minutes or 0) * case.orders[op.order].quantity)
-
-
-def _gets_what_is_left(case: Case, op: Operation, progress: Progress) -> bool:
-    hours = case.timetable.of(op.machine)
-    since = op.start
-    setup = op.setup
-    run = progress.run_minutes
-    if progress.counted_at is not None:
-        since = max(since, progress.counted_at)
-        run *= max(0.0, 1 - progress.share_done)
-        setup = 0 if progress.share_done else max(0.0, setup - hours.between(op.start, since))
-    now = max(0, since)
-    left = max(0.0, setup + run - hours.between(since, now))
-    return op.end >= now - TOLERANCE and abs(hours.between(now, op.end) - left) <= TOLERANCE
 
 
 def pin_faults(case: Case) -> Iterator[str]:

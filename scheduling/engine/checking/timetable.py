@@ -1,12 +1,14 @@
 """The checker's own reading of shifts and closures. All other code uses `plant.calendars`."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
 from itertools import accumulate
 
 from plant.calendars import Clock
-from plant.data import PlantData, Shift
+from plant.data import Closure, PlantData, Shift
 
 Span = tuple[float, float]
 # A start that was rounded may fall this long before its span does.
@@ -14,7 +16,7 @@ ROUNDING = 1e-5
 
 
 class Hours:
-    """One machine's open spans, in minutes from the start."""
+    """Spans in which a machine is open, a person is at work, or an operation is worked on."""
 
     def __init__(self, spans: list[Span]) -> None:
         self.starts = [start for start, _ in spans]
@@ -34,16 +36,26 @@ class Hours:
         span = bisect_right(self.starts, moment + ROUNDING) - 1
         return span >= 0 and moment < self.ends[span]
 
+    def stops_at(self, moment: float) -> bool:
+        return not self.is_open(moment + ROUNDING)
+
+    def within(self, start: float, end: float) -> list[Span]:
+        spans = range(bisect_right(self.ends, start), bisect_left(self.starts, end))
+        clipped = [(max(start, self.starts[span]), min(end, self.ends[span])) for span in spans]
+        return [(first, last) for first, last in clipped if first < last]
+
 
 class Timetable:
-    """`of(machine)` gives its hours, from minute `first` to minute `last`."""
+    """`of(machine)` and `at_work(operator)` give hours, from minute `first` to minute `last`."""
 
     def __init__(self, plant: PlantData, clock: Clock, last: float, first: float = 0) -> None:
         self.plant = plant
         self.clock = clock
         self.first = first
         self.last = last + 1
-        self.of = cache(self._hours)
+        self.outside = {machine.code for machine in plant.machines if machine.outside}
+        self.of = cache(self._machine_hours)
+        self.at_work = cache(self._person_hours)
         self._spans_of = cache(self._shift_spans)
 
     def _shift_spans(self, shift: Shift) -> list[Span]:
@@ -60,24 +72,40 @@ class Timetable:
             day += timedelta(days=1)
         return spans
 
-    def _worked(self, machine: str) -> list[Span]:
-        shifts = [shift for shift in self.plant.shifts if shift.machine == machine]
-        if not shifts:
-            shifts = [shift for shift in self.plant.shifts if not shift.machine]
+    def _worked(self, shifts: Sequence[Shift]) -> list[Span]:
         if not shifts:
             return [(self.first, self.last)]
-        return [span for shift in shifts for span in self._spans_of(shift)]
+        # Many work the same hours, which are then read once.
+        patterns = [replace(shift, machine=None, operator=None) for shift in shifts]
+        return [span for pattern in patterns for span in self._spans_of(pattern)]
 
-    def _hours(self, machine: str) -> Hours:
+    def _machine_hours(self, machine: str) -> Hours:
+        if machine in self.outside:
+            return self._hours([], [])
+        shifts = [shift for shift in self.plant.shifts if not shift.operator]
+        own = [shift for shift in shifts if shift.machine == machine]
+        closures = [
+            closure
+            for closure in self.plant.closures
+            if not closure.operator and closure.machine in (None, machine)
+        ]
+        return self._hours(own or [shift for shift in shifts if not shift.machine], closures)
+
+    def _person_hours(self, operator: str) -> Hours:
+        return self._hours(
+            [shift for shift in self.plant.shifts if shift.operator == operator],
+            [absence for absence in self.plant.closures if absence.operator == operator],
+        )
+
+    def _hours(self, worked: Sequence[Shift], closed: Sequence[Closure]) -> Hours:
         """Sweep through time, counting the shifts and the closures in force."""
         events = []
-        for start, end in self._worked(machine):
+        for start, end in self._worked(worked):
             events.append((start, 1, 0))
             events.append((end, -1, 0))
-        for closure in self.plant.closures:
-            if closure.machine in (None, machine):
-                events.append((self.clock.minutes(closure.start), 0, 1))
-                events.append((self.clock.minutes(closure.end), 0, -1))
+        for closure in closed:
+            events.append((self.clock.minutes(closure.start), 0, 1))
+            events.append((self.clock.minutes(closure.end), 0, -1))
         spans = []
         shifts = 0
         closures = 0

@@ -25,6 +25,14 @@ LONGEST_CURRENCY = 8
 STEP_GAP = 10
 
 
+def runs_for(pieces: float, load_size: float | None) -> float:
+    """How often a step's run time is spent on one lot: for each piece, or for each load begun."""
+    if not (load_size and pieces):
+        return pieces
+    # Rounded, since 2.1 / 0.3 is a hair over 7 in binary.
+    return max(1, math.ceil(round(pieces / load_size, 9)))
+
+
 class FeatureKind(StrEnum):
     NUMBER = "number"
     YES_NO = "yes/no"
@@ -91,14 +99,19 @@ class RoutingStep:
 
     def run_for(self, pieces: float) -> float:
         """The minutes that one lot runs. A part load takes as long as a full one."""
-        runs = math.ceil(round(pieces / self.load_size, 9)) if self.load_size else pieces
-        return (self.run_minutes or 0.0) * runs
+        return (self.run_minutes or 0.0) * runs_for(pieces, self.load_size)
+
+    def run_over_period(self, part: Part) -> float:
+        """The minutes that the part's demand runs. Lots do not share a load."""
+        if not (self.load_size and part.lot_size):
+            return self.run_for(part.demand)
+        full_lots, left_over = divmod(part.demand, part.lot_size)
+        return full_lots * self.run_for(part.lot_size) + self.run_for(round(left_over, 9))
 
     def hours(self, part: Part) -> float:
         """The machine's work on this step over the period, setups included."""
-        run = self.run_minutes or 0.0
         setup = self.setup_minutes or 0.0
-        return (run * part.demand + setup * part.lots) / 60
+        return (self.run_over_period(part) + setup * part.lots) / 60
 
 
 @dataclass(frozen=True, slots=True)

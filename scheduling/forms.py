@@ -19,8 +19,8 @@ MOST_ORDERS_SUGGESTED = 2000
 
 
 class ScheduleForm(SettingsForm):
-    PROMINENT = ("objective", "start")
-    SET_ELSEWHERE = ("replan", "time_zone")
+    PROMINENT: tuple[str, ...] = ("objective", "start")
+    SET_ELSEWHERE = ("replan", "time_zone", "operators")
 
     objective = forms.ChoiceField(
         label="What matters most?",
@@ -70,6 +70,25 @@ class ScheduleForm(SettingsForm):
         min_value=1,
         max_value=10**12,
     )
+    operators = forms.BooleanField(
+        label="Schedule people too",
+        help_text="Work then waits for someone who is qualified and at work. "
+        "The adopted staffing plan counts, or else today's skills.",
+    )
+
+    def chosen(self) -> dict[str, Any]:
+        """A replan inherits `operators`, so an outright no must be passed on."""
+        refused = {"operators": False} if self.data.get("operators") is False else {}
+        return super().chosen() | refused
+
+
+class PeopleScheduleForm(ScheduleForm):
+    """For the page of a plant that has skills."""
+
+    PROMINENT = ("objective", "start", "operators")
+
+    def chosen(self) -> dict[str, Any]:
+        return {"operators": False} | super().chosen()
 
 
 class QuoteForm(forms.Form):

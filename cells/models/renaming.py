@@ -1,25 +1,43 @@
-"""Keep a layout's swaps with their parts and machines, when those are renamed."""
+"""Keep a layout's swaps and a plan's postings with their records, when those are renamed."""
 
 from typing import Any
 
 from django.db.models.signals import pre_save
 
 from cells.models.layouts import SWAPS_TODAY, Layout
-from plant.models import Machine, Part
+from cells.models.staffing import StaffingPlan
+from plant.models import Machine, Operator, Part
 
 
 def follow_renames() -> None:
-    for model in (Part, Machine):
+    for model in (Part, Machine, Operator):
         pre_save.connect(_before_save, model)
 
 
-def _before_save(sender: type[Part | Machine], instance: Part | Machine, **_: Any) -> None:
+def _before_save(sender: Any, instance: Part | Machine | Operator, **_: Any) -> None:
     if instance.pk is None:
         return
     old = sender.objects.filter(pk=instance.pk).values_list("code", flat=True).first()
     if old in (None, instance.code):
         return
-    keys = ("part",) if sender is Part else ("from", "to")
+    if not isinstance(instance, Operator):
+        _rename_in_swaps(instance, old)
+    if not isinstance(instance, Part):
+        _rename_in_plans(instance, old)
+
+
+def _rename_in_plans(instance: Machine | Operator, old: str) -> None:
+    kind = "machine" if isinstance(instance, Machine) else "operator"
+    plans = StaffingPlan.objects.filter(plant=instance.plant_id)
+    for plan in plans.only("details", "renamed"):
+        codes = [code for code in plan.codes(kind) if plan.code_today(kind, code) == old]
+        if codes:
+            today = plan.renamed.get(kind, {}) | dict.fromkeys(codes, instance.code)
+            plans.filter(pk=plan.pk).update(renamed=plan.renamed | {kind: today})
+
+
+def _rename_in_swaps(instance: Part | Machine, old: str) -> None:
+    keys = ("part",) if isinstance(instance, Part) else ("from", "to")
     layouts = Layout.objects.filter(plant=instance.plant_id)
     for layout in layouts.only("design", "details"):
         swaps = [swap.as_json() for swap in layout.swaps_today]

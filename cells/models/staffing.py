@@ -1,10 +1,20 @@
 from collections import defaultdict
+from dataclasses import dataclass
 
 from django.db import models
 from django.urls import reverse
 
 from plant.models import Result, Run
 from plant.models.fields import OrderedJSONField
+
+
+@dataclass(frozen=True)
+class Posting:
+    """Where a plan puts someone: a cell, its machines, and those of them that they are to run."""
+
+    cell: str
+    machines: frozenset[str]
+    duties: frozenset[str]
 
 
 class StaffingPlan(Result):
@@ -16,6 +26,8 @@ class StaffingPlan(Result):
     total_cost = models.DecimalField(max_digits=24, decimal_places=2)
     details = OrderedJSONField()
     sweep = models.ForeignKey(Run, models.SET_NULL, null=True, related_name="plans")
+    # For "operator" and "machine": today's code of each that has been renamed since the plan.
+    renamed = models.JSONField(default=dict)
 
     def get_absolute_url(self) -> str:
         return reverse("staffing-plan", args=[self.plant_id, self.pk])
@@ -37,6 +49,31 @@ class StaffingPlan(Result):
             if plan.settings | {"no_releases": False} == settings
         ]
         return min(twins, key=lambda plan: abs(plan.pk - self.pk), default=None)
+
+    def codes(self, kind: str) -> set[str]:
+        """The plan's own codes of its operators or of its machines."""
+        if kind == "operator":
+            return {person["operator"] for person in self.details["people"]}
+        return {machine for cell in self.details["cells"] for machine in cell["machines"]}
+
+    def code_today(self, kind: str, code: str) -> str:
+        return self.renamed.get(kind, {}).get(code, code)
+
+    def postings(self) -> dict[str, Posting | None]:
+        """By operator, all in today's codes. Those whom the plan releases have None."""
+        duties = defaultdict(set)
+        for duty in self.details["assignments"]:
+            duties[duty["operator"]].add(self.code_today("machine", duty["machine"]))
+        postings: dict[str, Posting | None] = {
+            person["operator"]: None
+            for person in self.details["people"]
+            if person["outcome"] == "release"
+        }
+        for cell in self.details["cells"]:
+            machines = frozenset(self.code_today("machine", code) for code in cell["machines"])
+            for operator in cell["operators"]:
+                postings[operator] = Posting(cell["name"], machines, frozenset(duties[operator]))
+        return {self.code_today("operator", code): each for code, each in postings.items()}
 
     def roster(self) -> list[dict[str, object]]:
         """Who works where. It is built up from names alone, so no money can slip into it."""

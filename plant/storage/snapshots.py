@@ -8,6 +8,7 @@ import io
 import json
 import zipfile
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from datetime import datetime, time
 from decimal import Decimal
 from functools import lru_cache
@@ -17,7 +18,7 @@ from typing import Any
 
 from plant.data import RECORD_TYPES, PlantData
 from plant.models import Plant, Snapshot, Topic
-from plant.schema import Kind, columns_of
+from plant.schema import Kind, columns_of, money_fields
 from plant.storage.store import field_names, load_plant
 
 # JSON holds values of these kinds as text.
@@ -68,9 +69,24 @@ def _convert_column(rows: list[list[Any]], index: int, from_text: Callable[[str]
             row[index] = from_text(row[index])
 
 
-def take_snapshot(plant: Plant, topics: Iterable[Topic]) -> tuple[Snapshot, PlantData]:
-    """Results of an unchanged plant share one snapshot."""
+def without_money(data: PlantData) -> PlantData:
+    tables: dict[str, Any] = {}
+    for name, record_type in RECORD_TYPES.items():
+        if blanks := dict.fromkeys(money_fields(record_type)):
+            tables[name] = tuple(replace(record, **blanks) for record in getattr(data, name))
+    return replace(data, **tables)
+
+
+def take_snapshot(
+    plant: Plant, topics: Iterable[Topic], with_money: bool = True
+) -> tuple[Snapshot, PlantData]:
+    """Results of an unchanged plant share one snapshot.
+
+    They are matched by topics alone, so ask for the same topics always with money or always without.
+    """
     data = load_plant(plant, topics)
+    if not with_money:
+        data = without_money(data)
     revisions = {topic.value: plant.revision(topic) for topic in topics}
     for snapshot in plant.snapshots.defer("content").order_by("-pk")[:_LATEST_TRIED]:
         if snapshot.revisions == revisions:

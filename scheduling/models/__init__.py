@@ -1,12 +1,18 @@
 from scheduling.models import identities
 from scheduling.models.facts import Mark, Pin, Traveller, TravellerStep
-from scheduling.models.schedules import Schedule, ScheduledMachine, ScheduledOrder
+from scheduling.models.schedules import (
+    Schedule,
+    ScheduledMachine,
+    ScheduledOperator,
+    ScheduledOrder,
+)
 
 __all__ = [
     "Mark",
     "Pin",
     "Schedule",
     "ScheduledMachine",
+    "ScheduledOperator",
     "ScheduledOrder",
     "Traveller",
     "TravellerStep",

@@ -4,9 +4,11 @@ A fact links to its records, so that it follows a rename, and has their codes, s
 their deletion.
 """
 
+import math
+
 from django.db import models
 
-from plant.data import LONGEST_CODE
+from plant.data import LONGEST_CODE, runs_for
 from plant.models import Machine, Order, Part, Plant, User
 from plant.models.fields import WallClockField
 from scheduling.engine.operations import DONE, STARTED
@@ -53,6 +55,9 @@ class TravellerStep(models.Model):
     after = models.TextField(blank=True)
     run_minutes = models.FloatField(null=True)
     setup_minutes = models.FloatField(null=True)
+    wait_minutes = models.FloatField(null=True)
+    load_size = models.FloatField(null=True)
+    transfer_size = models.FloatField(null=True)
     # Only for an added step: the step that it was put after, or 0 if it was put first.
     added_after = models.FloatField(null=True)
 
@@ -94,6 +99,8 @@ class Mark(StepRecord):
     # The order's quantity when the step was last marked, and the run for all of it.
     quantity = models.FloatField(default=1)
     run_minutes = models.FloatField(default=0)
+    load_size = models.FloatField(null=True)
+    wait = models.FloatField(default=0)
     # How many were finished, if they were counted, and when, if that is known.
     pieces = models.FloatField(null=True)
     counted_at = models.DateTimeField(null=True)
@@ -106,6 +113,19 @@ class Mark(StepRecord):
 
     def __str__(self) -> str:
         return f"{self.order_code}, step {self.step:g}"
+
+    def run_for(self, quantity: float) -> float:
+        """Its run for another quantity, at the rate that it started with."""
+        runs = runs_for(quantity, self.load_size)
+        return self.run_minutes * runs / runs_for(self.quantity, self.load_size)
+
+    def share_done(self, quantity: float) -> float:
+        """The share of that run which the counted pieces took. Only whole loads are done."""
+        pieces = self.pieces or 0
+        if pieces >= quantity:
+            return 1
+        runs_done = math.floor(round(pieces / self.load_size, 9)) if self.load_size else pieces
+        return runs_done / runs_for(quantity, self.load_size)
 
 
 class Pin(StepRecord):

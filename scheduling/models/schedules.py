@@ -1,14 +1,43 @@
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import fields, replace
 from functools import cached_property
+from operator import attrgetter
+from typing import Any, TypeVar
 
 from django.db import models
 from django.urls import reverse
 
 from plant.calendars import Clock
 from plant.data import LONGEST_CODE
-from plant.models import Machine, Order, Part, Result
+from plant.models import Machine, Operator, Order, Part, Result
 from plant.models.fields import OrderedJSONField, WallClockField
-from scheduling.engine.operations import Operation
+from scheduling.engine.operations import Operation, Stint
+
+Timed = TypeVar("Timed", Operation, Stint)
+
+OPERATION_FIELDS = [field.name for field in fields(Operation)]
+_stint_values = attrgetter(*(field.name for field in fields(Stint)))
+
+
+def rows_of(operations: Sequence[Operation]) -> list[Any]:
+    """Operations as `Schedule.rows`. Waits and crews take no room unless there are some."""
+    unused = [name for name in ("wait", "crew") if not any(map(attrgetter(name), operations))]
+    names = [name for name in OPERATION_FIELDS if name not in unused]
+    rows = [list(row) for row in map(attrgetter(*names), operations)]
+    if "crew" in names:
+        column = names.index("crew")
+        for row in rows:
+            row[column] = list(map(_stint_values, row[column]))
+    return [names, *rows]
+
+
+def _operation(crew: Sequence[Sequence[Any]] = (), **values: Any) -> Operation:
+    return Operation(**values, crew=tuple(Stint(*stint) for stint in crew))
+
+
+def _later(timed: Timed, minutes: float, **changes: Any) -> Timed:
+    start = round(timed.start + minutes, 6)
+    return replace(timed, start=start, end=round(timed.end + minutes, 6), **changes)
 
 
 class Schedule(Result):
@@ -26,11 +55,16 @@ class Schedule(Result):
     order_count = models.PositiveIntegerField()
     late_orders = models.PositiveIntegerField(null=True)
     summary = OrderedJSONField()
-    # The names of `Operation`'s fields, then a row for each operation.
+    # The names of `Operation`'s fields, then a row for each operation. A crew is rows too.
     rows = OrderedJSONField()
 
     def get_absolute_url(self) -> str:
         return reverse("schedule", args=[self.plant_id, self.pk])
+
+    @property
+    def has_people(self) -> bool:
+        """Whether it was asked to give each operation its crew."""
+        return bool(self.settings.get("operators"))
 
     @cached_property
     def clock(self) -> Clock:
@@ -39,13 +73,13 @@ class Schedule(Result):
     @cached_property
     def operations(self) -> list[Operation]:
         names, *rows = self.rows
-        return [Operation(**dict(zip(names, row, strict=True))) for row in rows]
+        return [_operation(**dict(zip(names, row, strict=True))) for row in rows]
 
     def operations_on(self, clock: Clock) -> list[Operation]:
         """With times that count from another start."""
         offset = clock.minutes_at(self.clock.zero)
         return [
-            replace(op, start=round(op.start + offset, 6), end=round(op.end + offset, 6))
+            _later(op, offset, crew=tuple(_later(stint, offset) for stint in op.crew))
             for op in self.operations
         ]
 
@@ -75,6 +109,19 @@ class ScheduledMachine(models.Model):
     schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="machine_links")
     code = models.CharField(max_length=LONGEST_CODE)
     machine = models.ForeignKey(Machine, models.SET_NULL, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class ScheduledOperator(models.Model):
+    """Likewise for each person who has work in the schedule."""
+
+    COPIED_BY = "schedule__plant"
+
+    schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="operator_links")
+    code = models.CharField(max_length=LONGEST_CODE)
+    operator = models.ForeignKey(Operator, models.SET_NULL, null=True, related_name="+")
 
     def __str__(self) -> str:
         return self.code

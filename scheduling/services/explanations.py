@@ -14,7 +14,7 @@ from plant.text import code_key, tidy
 from scheduling.engine.explain import Explanation, explain
 from scheduling.engine.explain.placement import Timeline
 from scheduling.engine.operations import Pin
-from scheduling.engine.settings import ScheduleSettings, Situation
+from scheduling.engine.settings import Person, ScheduleSettings, Situation
 from scheduling.models import Schedule
 
 WITHOUT_BASIS = (
@@ -25,7 +25,7 @@ WITHOUT_BASIS = (
 
 def basis_of(plant: Plant, settings: ScheduleSettings, situation: Situation) -> dict[str, Any]:
     """What explaining a schedule will need besides its snapshot, as JSON."""
-    return {
+    basis: dict[str, Any] = {
         "transfer_minutes": settings.transfer_minutes,
         "cells": {machine: list(cells) for machine, cells in situation.cells.items()},
         "swaps": [swap.as_json() for swap in adopted_swaps(plant)],
@@ -34,6 +34,18 @@ def basis_of(plant: Plant, settings: ScheduleSettings, situation: Situation) -> 
             order: [asdict(row) for row in rows] for order, rows in situation.routings.items()
         },
     }
+    if situation.staff is not None:
+        basis["staff"] = [
+            [person.operator, sorted(person.machines), person.cell] for person in situation.staff
+        ]
+    return basis
+
+
+def staff_in(basis: dict[str, Any]) -> list[Person] | None:
+    """The people of the staffing plan that a schedule went by, if it went by one."""
+    if "staff" not in basis:
+        return None
+    return [Person(code, frozenset(machines), cell) for code, machines, cell in basis["staff"]]
 
 
 def _timeline(schedule: Schedule, basis: dict[str, Any]) -> Timeline:
@@ -43,6 +55,7 @@ def _timeline(schedule: Schedule, basis: dict[str, Any]) -> Timeline:
         start=schedule.clock.start,
         time_zone=schedule.time_zone,
         transfer_minutes=basis.get("transfer_minutes", 0.0),
+        operators=schedule.has_people,
     )
     situation = Situation(
         cells=basis.get("cells", {}),
@@ -51,6 +64,7 @@ def _timeline(schedule: Schedule, basis: dict[str, Any]) -> Timeline:
             order: [RoutingStep(**row) for row in rows]
             for order, rows in basis.get("routings", {}).items()
         },
+        staff=staff_in(basis),
     )
     return Timeline(
         with_swaps(data, swaps), schedule.operations, settings, situation, schedule.is_dated

@@ -28,6 +28,8 @@ _CHANGING = [
     "copy",
     "setup",
     "run_minutes",
+    "load_size",
+    "wait",
     "pieces",
     "counted_at",
 ]
@@ -178,7 +180,9 @@ class MarkBook:
         mark.copy = 1
         mark.setup = row.setup_minutes or 0.0
         mark.quantity = standing.order.quantity
-        mark.run_minutes = (row.run_minutes or 0.0) * mark.quantity
+        mark.run_minutes = row.run_for(mark.quantity)
+        mark.load_size = row.load_size
+        mark.wait = row.wait_minutes or 0.0
         minutes = min(mark.setup + mark.run_minutes, _LONGEST_MINUTES)
         mark.end = mark.start + timedelta(minutes=minutes)
 
@@ -206,7 +210,7 @@ class MarkBook:
             if _values_of(mark) == before:
                 continue
             if before and before[0] != DONE:
-                mark.run_minutes *= standing.order.quantity / mark.quantity
+                mark.run_minutes = mark.run_for(standing.order.quantity)
                 mark.quantity = standing.order.quantity
             mark.traveller_id = standing.traveller.pk
             mark.user_id = user.pk if user else None

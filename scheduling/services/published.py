@@ -1,4 +1,4 @@
-"""A stored schedule in today's terms: its orders and machines are found by identity, not by code."""
+"""A stored schedule in today's terms: its records are found by identity, not by code."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,8 +10,8 @@ from plant.errors import InputError
 from plant.models import Order, Plant
 from plant.storage.snapshots import snapshot_data
 from plant.text import tidy
-from scheduling.engine.operations import PLANNED, Operation
-from scheduling.models import Schedule, ScheduledMachine, ScheduledOrder
+from scheduling.engine.operations import PLANNED, Operation, Stint
+from scheduling.models import Schedule, ScheduledMachine, ScheduledOperator, ScheduledOrder
 from scheduling.services.standings import MachineCodes, Standings, insert_all
 
 
@@ -31,6 +31,7 @@ class RecordIds:
     def __init__(self, plant: Plant) -> None:
         self.orders = list(plant.orders.values_list("code", "pk", "part", "part__code"))
         self.machines = list(plant.machines.values_list("code", "pk"))
+        self.operators = list(plant.operators.values_list("code", "pk"))
 
     def link(self, schedule: Schedule) -> None:
         """A record that was deleted during the run gets no link."""
@@ -56,6 +57,14 @@ class RecordIds:
             for code, pk in self.machines
         )
         insert_all(ScheduledMachine, machines)
+        at_work = {stint.operator for op in schedule.operations for stint in op.crew}
+        operator_ids = {pk: pk for _, pk in now.operators}
+        operators = (
+            ScheduledOperator(schedule=schedule, code=code, operator_id=operator_ids.get(pk))
+            for code, pk in self.operators
+            if code in at_work
+        )
+        insert_all(ScheduledOperator, operators)
 
 
 @dataclass(frozen=True)
@@ -72,6 +81,10 @@ class Today:
         self.schedule = schedule
         self._codes = MachineCodes(schedule.plant)
         self._machine_ids = dict(schedule.machine_links.values_list("code", "machine"))
+        # Today's code of each person with work, or None if they have been deleted.
+        self.operators: dict[str, str | None] = {}
+        if schedule.has_people:
+            self.operators = dict(schedule.operator_links.values_list("code", "operator__code"))
         links = schedule.order_links.filter(order__isnull=False).values_list(
             "code", "part", "order__part", "order__code", "part__code", "plan"
         )
@@ -84,6 +97,14 @@ class Today:
     def machine(self, code: str) -> str:
         return self._codes.today(self._machine_ids.get(code), code)
 
+    def crew(self, op: Operation) -> tuple[Stint, ...]:
+        """The work of someone who has been deleted is nobody's."""
+        return tuple(
+            stint if code == stint.operator else replace(stint, operator=code)
+            for stint in op.crew
+            if (code := self.operators.get(stint.operator))
+        )
+
     def operations(self, clock: Clock | None = None, order: str | None = None) -> list[Operation]:
         """All as planned, since only marks say what has begun. Times count on `clock`, if given."""
         stored = self.schedule.operations_on(clock) if clock else self.schedule.operations
@@ -94,6 +115,7 @@ class Today:
                 plan=today.plan,
                 machine=self.machine(op.machine),
                 state=PLANNED,
+                crew=self.crew(op),
             )
             for op in stored
             if (today := self.orders.get(op.order)) and order in (None, today.code)
@@ -130,7 +152,18 @@ def as_they_stand(schedule: Schedule, order: str | None = None) -> list[Operatio
     plant = schedule.plant
     only = plant.orders.filter(code=order).first() if order else None
     marked = Standings(plant, only).operations(schedule.clock)
-    return [marked.get((op.order, op.step), op) for op in Today(schedule).operations(order=order)]
+    operations = []
+    for planned in Today(schedule).operations(order=order):
+        op = marked.get((planned.order, planned.step), planned)
+        operations.append(with_planned_crew(op, planned))
+    return operations
+
+
+def with_planned_crew(op: Operation, planned: Operation) -> Operation:
+    """A mark names nobody, so a step on its planned machine is taken to have its planned people."""
+    if op is planned or op.machine != planned.machine:
+        return op
+    return replace(op, crew=planned.crew)
 
 
 def published_step(order: Order, step: float) -> tuple[Schedule, list[Operation], int]:

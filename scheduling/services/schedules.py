@@ -1,7 +1,6 @@
 """Make, store and compare a plant's schedules, and quote dates from the published one."""
 
-from dataclasses import fields, replace
-from operator import attrgetter
+from dataclasses import replace
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -10,24 +9,27 @@ from django.utils import timezone
 
 from cells.services.swaps import as_adopted
 from plant.calendars import Clock
-from plant.data import PlantData
+from plant.data import Closure, PlantData, Shift
 from plant.errors import InputError
-from plant.models import Part, Plant, Run, Topic
+from plant.models import Part, Plant, Run, Snapshot, Topic
 from plant.runs.kinds import Outcome, RunKind
 from plant.solving.budget import ProgressCallback
-from plant.storage.snapshots import take_snapshot
+from plant.storage.snapshots import take_snapshot, without_money
 from plant.storage.store import load_records
 from scheduling.engine import solve
 from scheduling.engine.compare import moved_operations, order_changes
-from scheduling.engine.operations import Operation
+from scheduling.engine.operations import STARTED, Operation
 from scheduling.engine.quote import quote
+from scheduling.engine.settings import Situation
 from scheduling.models import Schedule
+from scheduling.models.schedules import rows_of
 from scheduling.services.clashes import clash_notes
 from scheduling.services.explanations import basis_of
-from scheduling.services.published import RecordIds, Today, published_schedule
+from scheduling.services.published import RecordIds, Today, published_schedule, with_planned_crew
 from scheduling.services.situations import not_before_the_floor, settings_for, situation_for
 
-OPERATION_FIELDS = [field.name for field in fields(Operation)]
+# Without people, a schedule does not depend on their topic.
+_TOPICS_WITHOUT_PEOPLE = (Topic.PRODUCTION, Topic.ORDERS)
 
 
 def schedules_of(plant: Plant) -> QuerySet[Schedule]:
@@ -67,6 +69,26 @@ def changes_between(before: Schedule, after: Schedule) -> dict[str, Any]:
     }
 
 
+def wants_people(plant: Plant | None, chosen: dict[str, Any]) -> bool:
+    """As chosen. If that is left open, a replan does as the published schedule did."""
+    if "operators" in chosen:
+        return bool(chosen["operators"])
+    base = published_schedule(plant) if plant and chosen.get("replan") else None
+    return bool(base and base.has_people)
+
+
+def snapshot_for(plant: Plant, with_people: bool) -> tuple[Snapshot, PlantData]:
+    """Anyone may see a schedule, so its snapshot holds no money."""
+    topics = list(Topic) if with_people else _TOPICS_WITHOUT_PEOPLE
+    return take_snapshot(plant, topics, with_money=False)
+
+
+def _is_dated(data: PlantData, with_people: bool) -> bool:
+    calendars: list[Shift | Closure] = [*data.shifts, *data.closures]
+    has_calendar = any(with_people or not row.operator for row in calendars)
+    return has_calendar or any(order.due or order.release for order in data.orders)
+
+
 def schedule_for(
     plant: Plant | None, data: PlantData, chosen: dict[str, Any], on_progress: ProgressCallback
 ) -> tuple[solve.Schedule, dict[str, Any] | None]:
@@ -75,8 +97,10 @@ def schedule_for(
     if chosen.get("replan") and not base:
         raise InputError("There is no published schedule to replan from. Publish one first.")
     if base:
-        chosen = {"objective": base.objective} | chosen
+        chosen = {"objective": base.objective, "operators": base.has_people} | chosen
     data = as_adopted(plant, data)
+    if chosen.get("operators"):
+        data = without_money(data)
     settings = settings_for(plant, data, chosen)
     situation = situation_for(plant, data, settings, base)
     notes = clash_notes(plant) if plant else []
@@ -99,47 +123,55 @@ def schedule_for(
 
 
 def _schedule(run: Run, on_progress: ProgressCallback) -> Outcome:
-    snapshot, data = take_snapshot(run.plant, [Topic.PRODUCTION, Topic.ORDERS])
+    with_people = wants_people(run.plant, run.settings)
+    chosen = run.settings | {"operators": with_people}
+    snapshot, data = snapshot_for(run.plant, with_people)
     record_ids = RecordIds(run.plant)
-    found, changes = schedule_for(run.plant, data, run.settings, on_progress)
+    found, changes = schedule_for(run.plant, data, chosen, on_progress)
     assert found.settings.start is not None
     has_due_dates = any(order.due for order in data.orders)
     with run.storing():
         stored = run.plant.schedules.create(
             snapshot=snapshot,
             name=run.plant.unused_name("schedules", "Schedule"),
-            settings=run.settings,
+            settings=chosen if with_people else run.settings,
             status=found.status,
             created_by=run.created_by,
             start=found.settings.start,
             start_fold=found.settings.start.fold,
             time_zone=found.settings.time_zone,
-            is_dated=bool(
-                has_due_dates
-                or data.shifts
-                or data.closures
-                or any(order.release for order in data.orders)
-            ),
+            is_dated=_is_dated(data, with_people),
             objective=found.settings.objective,
             makespan=found.makespan,
             tardiness=found.tardiness,
             order_count=len(data.orders),
             late_orders=found.report["late_orders"] if has_due_dates else None,
             summary=found.summary() | {"changes": changes},
-            rows=[OPERATION_FIELDS, *map(attrgetter(*OPERATION_FIELDS), found.operations)],
+            rows=rows_of(found.operations),
         )
         record_ids.link(stored)
     return Outcome({"schedule": stored.pk}, stored.get_absolute_url())
+
+
+def _with_started_crews(situation: Situation, base: Schedule, clock: Clock) -> Situation:
+    """A quote plans nothing anew, so work under way keeps the people that it was given."""
+    planned = {(op.order, op.step): op for op in Today(base).operations(clock)}
+    previous = [
+        with_planned_crew(op, planned.get((op.order, op.step), op)) if op.state == STARTED else op
+        for op in situation.previous
+    ]
+    return replace(situation, previous=previous)
 
 
 def quote_for(part: Part, quantity: float) -> dict[str, Any]:
     """When this many could ship without moving anything that is published. Nothing is stored."""
     plant = part.plant
     base = published_schedule(part.plant)
-    whole = {
-        table: load_records(table, plant=plant)
-        for table in ("machines", "orders", "shifts", "closures")
-    }
+    with_people = bool(base and base.has_people)
+    tables = ["machines", "orders", "shifts", "closures"]
+    if with_people:
+        tables += ["operators", "skills"]
+    whole = {table: load_records(table, plant=plant) for table in tables}
     data = PlantData(
         parts=load_records("parts", pk=part.pk),
         routings=load_records("routings", part=part),
@@ -148,10 +180,13 @@ def quote_for(part: Part, quantity: float) -> dict[str, Any]:
     data = as_adopted(plant, data)
     now = timezone.now().astimezone(ZoneInfo(plant.time_zone))
     start = not_before_the_floor(plant, now.replace(tzinfo=None, second=0, microsecond=0))
-    settings = replace(settings_for(plant, data, {}), start=start)
-    found = quote(data, part.code, quantity, settings, situation_for(plant, data, settings, base))
-    assert settings.start is not None
-    wall = Clock(settings.start, settings.time_zone).wall
+    settings = replace(settings_for(plant, data, {"operators": with_people}), start=start)
+    clock = Clock(start, settings.time_zone)
+    situation = situation_for(plant, data, settings, base)
+    if base and with_people:
+        situation = _with_started_crews(situation, base, clock)
+    found = quote(data, part.code, quantity, settings, situation)
+    wall = clock.wall
     return {
         "part": part.code,
         "quantity": quantity,

@@ -1,4 +1,4 @@
-"""What a schedule needs to know besides the plant's files: cells, families, and the shop floor."""
+"""What a schedule needs to know besides the plant's files: cells, families, staff, the shop floor."""
 
 import math
 from dataclasses import replace
@@ -20,6 +20,7 @@ from scheduling.engine.settings import ScheduleSettings, Situation
 from scheduling.engine.solve import default_start
 from scheduling.models import Schedule
 from scheduling.services.published import Today
+from scheduling.services.staff import planned_staff
 from scheduling.services.standings import Standings
 
 
@@ -103,15 +104,13 @@ def _progress(standings: Standings, clock: Clock) -> list[engine.Progress]:
         for mark in standing.marks.values():
             if mark.state == DONE:
                 continue
-            work = engine.Progress(
-                standing.order.code, tidy(mark.step), mark.run_minutes * quantity / mark.quantity
-            )
+            work = engine.Progress(standing.order.code, tidy(mark.step), mark.run_for(quantity))
             if mark.pieces is not None:
                 # A count of unknown time is taken to hold at the schedule's start.
                 at = min(0, clock.minutes_at(mark.counted_at)) if mark.counted_at else 0
                 work = replace(
                     work,
-                    share_done=min(1, mark.pieces / quantity),
+                    share_done=mark.share_done(quantity),
                     counted_at=max(at, clock.minutes_at(mark.start)),
                 )
             progress.append(work)
@@ -147,6 +146,10 @@ def situation_for(
         pk: standing for pk, standing in standings.by_order.items() if standing.order.code in codes
     }
     planned = {(op.order, op.step): op for op in (Today(base).operations(clock) if base else ())}
+    if settings.operators:
+        situation = replace(situation, staff=planned_staff(plant, data, situation.cells))
+    elif base and base.has_people:
+        planned = {key: replace(op, crew=()) for key, op in planned.items()}
     return replace(
         situation,
         previous=list((planned | standings.operations(clock)).values()),

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from operator import attrgetter
 from typing import Any
@@ -21,6 +21,8 @@ from scheduling.models import Mark, Traveller, TravellerStep
 from scheduling.services.precedence import catch_up, put_after, waits_of, with_waits
 
 _DELETED = " (deleted)"
+# What a traveller keeps of a routing's row just as it is.
+_KEPT = [each.name for each in fields(RoutingStep) if each.name not in ("part", "plan", "machine")]
 
 
 class MachineCodes:
@@ -116,13 +118,9 @@ class Standings:
     def plain_row(self, standing: Standing, row: TravellerStep) -> RoutingStep:
         return RoutingStep(
             part=standing.order.part.code,
-            step=row.step,
             machine=self.machines.today(row.machine_id, row.machine_code),
             plan=standing.traveller.plan,
-            operation=row.operation,
-            after=row.after,
-            run_minutes=row.run_minutes,
-            setup_minutes=row.setup_minutes,
+            **{name: getattr(row, name) for name in _KEPT},
         )
 
     def routing(self, standing: Standing) -> list[RoutingStep]:
@@ -159,6 +157,7 @@ class Standings:
             copy=mark.copy,
             setup=mark.setup,
             state=mark.state,
+            wait=mark.wait,
         )
 
     def operations(self, clock: Clock) -> dict[tuple[str, float], Operation]:
@@ -172,11 +171,7 @@ class Standings:
     def kept_rows(self, rows: Iterable[RoutingStep]) -> list[TravellerStep]:
         return [
             TravellerStep(
-                step=row.step,
-                operation=row.operation,
-                after=row.after,
-                run_minutes=row.run_minutes,
-                setup_minutes=row.setup_minutes,
+                **{name: getattr(row, name) for name in _KEPT},
                 **self.machines.link(row.machine),
             )
             for row in rows

@@ -21,11 +21,11 @@ from plant.web.views.results import chosen_pair
 from plant.web.views.runs import earlier_settings
 from scheduling.charts import Gantt
 from scheduling.engine.operations import Operation, grouped
-from scheduling.forms import QuoteForm, ScheduleForm
+from scheduling.forms import PeopleScheduleForm, QuoteForm, ScheduleForm
 from scheduling.models import Schedule
 from scheduling.services.explanations import explanations
 from scheduling.services.floor import Today, as_they_stand, clashes
-from scheduling.services.schedules import changes_between, quote_for, schedules_of
+from scheduling.services.schedules import changes_between, quote_for, schedules_of, wants_people
 from scheduling.services.situations import start_for
 
 SCHEDULES_PER_PAGE = 30
@@ -72,7 +72,11 @@ def new_schedule(request: Request, plant: Plant, replan: bool = False) -> HttpRe
     orders = load_records("orders", plant=plant)
     objective = "tardiness" if any(order.due for order in orders) else "makespan"
     start = start_for(plant, PlantData(orders=orders))
-    form = ScheduleForm(posted(request), initial={"objective": objective, "start": start} | earlier)
+    operators = wants_people(plant, {"replan": True}) if replan else True
+    initial = {"objective": objective, "start": start, "operators": operators}
+    has_skills = plant.skills.filter(qualified=True).exists()
+    form_class = PeopleScheduleForm if has_skills else ScheduleForm
+    form = form_class(posted(request), initial=initial | earlier)
     if form.is_valid():
         chosen = {"objective": objective} | form.chosen()
         if replan:
@@ -83,7 +87,7 @@ def new_schedule(request: Request, plant: Plant, replan: bool = False) -> HttpRe
         "replan": replan,
         "order_count": len(orders),
         "start": start,
-        "has_shifts": plant.shifts.exists(),
+        "has_shifts": plant.shifts.filter(operator=None).exists(),
     }
     return render(request, "schedules/form.html", context)
 

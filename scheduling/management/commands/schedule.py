@@ -1,3 +1,4 @@
+from argparse import ArgumentParser
 from collections.abc import Iterator
 from typing import Any
 
@@ -38,6 +39,16 @@ def _summary(found: dict[str, Any]) -> Iterator[str]:
 class Command(SolverCommand):
     help = "Schedule a plant's orders. --json lists every operation."
     settings_form = ScheduleForm
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument(
+            "--no-operators",
+            dest="operators",
+            action="store_false",
+            help="Replan without people, although the published schedule has them.",
+        )
+        parser.set_defaults(operators=None)
 
     def answer(self, options: dict[str, Any]) -> Answer:
         chosen = self.settings(options)

@@ -103,6 +103,9 @@ def _propose(shop: Shop, editor: Editor, by_tardiness: bool) -> tuple[int, int, 
     job = shop.operations[op, JOB]
     at = editor.position[op]
     shown = editor.position[editor.final[job]]
+    if len(shop.components):
+        # A component's gain shows only at the end of the assembly that the chain began with.
+        shown = max(shown, editor.position[editor.chain[0]])
     plans = shop.job_plans[job + 1] - shop.job_plans[job]
     if choice < NEW_PLAN_BELOW and plans > 1:
         first = change_plan(shop, editor, job, shop.job_plans[job] + np.random.randint(plans))

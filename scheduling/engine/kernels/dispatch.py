@@ -42,6 +42,15 @@ def _urgency(
 
 
 @kernel
+def _lacks_components(shop: Shop, sequence: Sequence, offers: np.ndarray, job: int) -> bool:
+    for index in range(shop.component_start[job], shop.component_start[job + 1]):
+        component = shop.components[index]
+        if offers[component, NEXT_OPERATION] < shop.plan_operations[sequence.plan[component] + 1]:
+            return True
+    return False
+
+
+@kernel
 def dispatch(
     shop: Shop,
     sequence: Sequence,
@@ -66,6 +75,8 @@ def dispatch(
             if op == shop.plan_operations[sequence.plan[job] + 1]:
                 continue
             if offers[job, OFFERED_OPTION] < 0:
+                if _lacks_components(shop, sequence, offers, job):
+                    continue
                 offers[job, OFFERED_OPTION], offers[job, OFFERED_START], _, _ = best_option(
                     shop, sequence, op
                 )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plant.solving.compiling import kernel
-from scheduling.engine.kernels.placing import waits_for
+from scheduling.engine.kernels.placing import finish, is_component, waits_for
 from scheduling.engine.kernels.shop import (
     BEFORE_IN_JOB,
     BEFORE_ON_MACHINE,
@@ -53,12 +53,22 @@ def index_from(shop: Shop, editor: Editor, first: int) -> None:
 
 
 @kernel
+def _is_tied(shop: Shop, earlier: int, later: int, loosely: bool) -> bool:
+    """True if the two keep their order in the list."""
+    job = shop.operations[earlier, JOB]
+    if job == shop.operations[later, JOB]:
+        return not loosely or waits_for(shop, later, earlier)
+    return is_component(shop, job, shop.operations[later, JOB])
+
+
+@kernel
 def shift(
     shop: Shop, order: np.ndarray, carried: np.ndarray, source: int, target: int, loosely: bool
 ) -> None:
     """Move the operation at `source` just past `target`, and its job's steps in between along with it.
 
     `loosely` takes only the steps that must come, so that steps in free order may change places.
+    A step that moves later takes its assemblies along, and one that moves earlier its components.
     """
     step = 1 if target > source else -1
     count = 1
@@ -67,10 +77,12 @@ def shift(
     for read in range(source + step, target + step, step):
         op = order[read]
         follows = shop.operations[op, JOB] == shop.operations[carried[0], JOB]
-        if follows and loosely:
-            follows = False
-            for other in carried[:count]:
-                follows |= waits_for(shop, op, other) if step > 0 else waits_for(shop, other, op)
+        if (follows and loosely) or len(shop.components):
+            for index in range(count - 1, -1, -1):
+                earlier, later = (carried[index], op) if step > 0 else (op, carried[index])
+                follows = _is_tied(shop, earlier, later, loosely)
+                if follows:
+                    break
         if follows:
             carried[count] = op
             count += 1
@@ -126,13 +138,25 @@ def troubled_operation(shop: Shop, editor: Editor, by_tardiness: bool) -> int:
         # Random draws first, so that a late job after many punctual ones is not favoured.
         op = editor.final[np.random.randint(jobs) if turn < RANDOM_DRAWS else (start + turn) % jobs]
         job = shop.operations[op, JOB]
-        end = current.placed[op, END]
+        end = finish(shop, current.placed, op)
         if by_tardiness and end > shop.jobs[job, DUE] and shop.weight[job] > 0:
             return op
         if end == current.score[MAKESPAN]:
             latest = op
             if not by_tardiness:
                 break
+    return latest
+
+
+@kernel
+def _last_component(shop: Shop, editor: Editor, job: int, stand_in: int) -> int:
+    """The final step of the component that is finished last, or the stand-in if none holds the job."""
+    placed = editor.current.placed
+    latest = stand_in
+    for index in range(shop.component_start[job], shop.component_start[job + 1]):
+        final = editor.final[shop.components[index]]
+        if finish(shop, placed, final) > finish(shop, placed, latest):
+            latest = final
     return latest
 
 
@@ -147,9 +171,14 @@ def critical_chain(shop: Shop, editor: Editor, op: int) -> int:
         count += 1
         on_machine = placed[op, BEFORE_ON_MACHINE]
         in_job = placed[op, BEFORE_IN_JOB]
-        waited = (
-            placed[on_machine, END] > placed[in_job, END] and shop.operations[op, PINNED_START] < 0
-        )
+        ready = finish(shop, placed, in_job)
+        if shop.has_flow:
+            # With part lots a step starts before the one that feeds it ends.
+            ready = min(ready, placed[op, START] - 1)
+            if in_job >= real:
+                in_job = _last_component(shop, editor, shop.operations[op, JOB], in_job)
+                ready = min(finish(shop, placed, in_job), placed[op, START] - 1)
+        waited = placed[on_machine, END] > ready and shop.operations[op, PINNED_START] < 0
         op = on_machine if waited else in_job
     return count
 
@@ -159,6 +188,7 @@ def shift_job(shop: Shop, editor: Editor, job: int, ticks: int, waits: bool) -> 
     """Move all of a job's steps through the list by about this much time. Returns the positions touched.
 
     Without `waits`, the steps also close up, as if the job never had to queue.
+    It passes neither its components nor its assemblies.
     """
     current = editor.current
     trial = editor.trial
@@ -170,7 +200,10 @@ def shift_job(shop: Shop, editor: Editor, job: int, ticks: int, waits: bool) -> 
         count += 1
     due = current.placed[editor.carried[count - 1], START] + ticks
     first = editor.position[editor.carried[count - 1]]
-    while first > 0 and current.placed[current.order[first - 1], START] >= due:
+    lowest = 0
+    for index in range(shop.component_start[job], shop.component_start[job + 1]):
+        lowest = max(lowest, editor.position[editor.final[shop.components[index]]] + 1)
+    while first > lowest and current.placed[current.order[first - 1], START] >= due:
         first -= 1
     read = first
     write = first
@@ -178,7 +211,11 @@ def shift_job(shop: Shop, editor: Editor, job: int, ticks: int, waits: bool) -> 
         other = current.order[read] if read < current.length[0] else -1
         if other >= 0 and shop.operations[other, JOB] == job:
             read += 1
-        elif other >= 0 and current.placed[other, START] < due:
+        elif (
+            other >= 0
+            and current.placed[other, START] < due
+            and not (shop.has_flow and is_component(shop, job, shop.operations[other, JOB]))
+        ):
             trial.order[write] = other
             read += 1
             write += 1

@@ -3,7 +3,9 @@
 import numpy as np
 
 from plant.solving.compiling import borrowed, kernel
+from scheduling.engine.kernels.part_lots import Lot, unstarved_start
 from scheduling.engine.kernels.shop import (
+    BATCH,
     BEFORE_IN_JOB,
     BEFORE_ON_MACHINE,
     CELL,
@@ -12,6 +14,9 @@ from scheduling.engine.kernels.shop import (
     DUE,
     END,
     FAMILY,
+    FEEDER_END,
+    FEEDER_SPAN,
+    FEEDER_WAIT,
     FIRST_OPTION,
     FIRST_RESERVED,
     FIRST_SPAN,
@@ -19,7 +24,9 @@ from scheduling.engine.kernels.shop import (
     JOB,
     LAST_OPTION,
     LAST_RESERVED,
+    LOAD,
     LOT_CELL,
+    LOT_RUN,
     MAKESPAN,
     NEVER,
     NONE,
@@ -27,6 +34,7 @@ from scheduling.engine.kernels.shop import (
     PINNED_END,
     PINNED_START,
     PLAN_SIZE,
+    QUANTITY,
     RELEASE,
     RESOURCE,
     RUN,
@@ -36,6 +44,7 @@ from scheduling.engine.kernels.shop import (
     START,
     TARDINESS,
     VIOLATION,
+    WAIT,
     Sequence,
     Shop,
 )
@@ -60,26 +69,115 @@ def work_through(spans: np.ndarray, span: int, ready: int, work: int) -> tuple[i
 
 
 @kernel
-def arrival(shop: Shop, placed: np.ndarray, op: int, in_job: int, cell: int) -> int:
-    """When the lot can be in `cell` for `op`, which follows `in_job`. Entering another takes a transfer."""
-    ready = placed[in_job, END]
+def finish(shop: Shop, placed: np.ndarray, op: int) -> int:
+    """When the whole lot may move on. A stand-in's wait is in its end."""
+    if shop.has_flow and placed[op, DEPTH]:
+        return placed[op, END] + shop.options[placed[op, OPTION], WAIT]
+    return placed[op, END]
+
+
+@kernel
+def transfer_time(shop: Shop, placed: np.ndarray, op: int, in_job: int, cell: int) -> int:
+    """What the lot needs to get into `cell` for `op`, which follows `in_job`."""
     if shop.transfer and cell != NONE:
         origin = placed[in_job, LOT_CELL]
         if origin != NONE and origin != cell:
             is_first = placed[in_job, DEPTH] == 0
             if not (is_first and shop.jobs[shop.operations[op, JOB], HAD_TIME_TO_MOVE]):
-                ready += shop.transfer
-    return ready
+                return shop.transfer
+    return 0
+
+
+@kernel
+def arrival(shop: Shop, placed: np.ndarray, op: int, in_job: int, cell: int) -> int:
+    """When the whole lot can be in `cell` for `op`, which follows `in_job`."""
+    return finish(shop, placed, in_job) + transfer_time(shop, placed, op, in_job, cell)
+
+
+@kernel
+def components_finish(shop: Shop, sequence: Sequence, job: int) -> int:
+    """When the last of a job's components is finished. They must all have been placed."""
+    latest = 0
+    for index in range(shop.component_start[job], shop.component_start[job + 1]):
+        final = sequence.last[len(shop.resources) + shop.components[index]]
+        latest = max(latest, finish(shop, sequence.placed, final))
+    return latest
+
+
+@kernel
+def lot_of(shop: Shop, row: int) -> Lot:
+    lots = shop.lots
+    return lots[row, QUANTITY], lots[row, BATCH], lots[row, LOAD], lots[row, LOT_RUN]
+
+
+@kernel
+def feeding_lot(shop: Shop, placed: np.ndarray, op: int, in_job: int) -> int:
+    """The row of `lots` by which `in_job` sends batches on to `op`, or NONE if the lot comes whole."""
+    if not len(shop.lots):
+        return NONE
+    row = placed[in_job, OPTION]
+    if not placed[in_job, DEPTH]:
+        row = len(shop.options) + shop.operations[op, JOB]
+    return row if shop.lots[row, BATCH] else NONE
+
+
+@kernel
+def fed_start(
+    shop: Shop,
+    placed: np.ndarray,
+    op: int,
+    option: int,
+    in_job: int,
+    span: int,
+    ready: int,
+    setup: int,
+) -> int:
+    """The least start from `ready` on for a step that `in_job` feeds with batches."""
+    row = feeding_lot(shop, placed, op, in_job)
+    job = shop.operations[op, JOB]
+    cell = shop.resources[shop.options[option, RESOURCE], CELL]
+    if placed[in_job, DEPTH]:
+        feeder_spans = shop.spans
+        feeder_span = placed[in_job, SPAN]
+        end = placed[in_job, END]
+        wait = shop.options[row, WAIT]
+    else:
+        feeder_spans = shop.feeder_spans
+        feeder_span = shop.jobs[job, FEEDER_SPAN]
+        end = shop.jobs[job, FEEDER_END]
+        wait = shop.jobs[job, FEEDER_WAIT]
+        ready = max(ready, placed[in_job, END])
+    return unstarved_start(
+        feeder_spans,
+        feeder_span,
+        end,
+        lot_of(shop, row),
+        wait + transfer_time(shop, placed, op, in_job, cell),
+        shop.spans,
+        span,
+        ready,
+        setup,
+        lot_of(shop, option),
+    )
 
 
 @kernel
 def land(
-    shop: Shop, placed: np.ndarray, op: int, option: int, in_job: int, on_machine: int
+    shop: Shop,
+    placed: np.ndarray,
+    op: int,
+    option: int,
+    in_job: int,
+    on_machine: int,
+    earliest: int = 0,
 ) -> tuple[int, int, int]:
     """(start, end, span) of an operation that follows these two, clear of pinned work."""
     resource = shop.options[option, RESOURCE]
-    ready = arrival(shop, placed, op, in_job, shop.resources[resource, CELL])
-    ready = max(ready, placed[on_machine, END])
+    ready = max(earliest, placed[on_machine, END])
+    span = placed[on_machine, SPAN]
+    is_fed = shop.has_flow and feeding_lot(shop, placed, op, in_job) != NONE
+    if not is_fed:
+        ready = max(ready, arrival(shop, placed, op, in_job, shop.resources[resource, CELL]))
     family = shop.operations[on_machine, FAMILY]
     at = shop.resources[resource, FIRST_RESERVED]
     last = shop.resources[resource, LAST_RESERVED]
@@ -89,11 +187,12 @@ def land(
         setup = shop.options[
             option, SHORT_SETUP if family == shop.operations[op, FAMILY] else SETUP
         ]
-        start, end, span = work_through(
-            shop.spans, placed[on_machine, SPAN], ready, setup + shop.options[option, RUN]
+        start = fed_start(shop, placed, op, option, in_job, span, ready, setup) if is_fed else ready
+        start, end, last_span = work_through(
+            shop.spans, span, start, setup + shop.options[option, RUN]
         )
         if at == last or (end <= shop.reserved[at, 0] and start < shop.reserved[at, 0]):
-            return start, end, span
+            return start, end, last_span
         ready = max(ready, shop.reserved[at, 1])
         family = shop.reserved[at, 2]
         at += 1
@@ -101,31 +200,50 @@ def land(
 
 @kernel
 def best_option(shop: Shop, sequence: Sequence, op: int) -> tuple[int, int, int, int]:
-    """(option, start, end, span). Of options that end together, the one that idles its machine least."""
+    """(option, start, end, span). Of options that finish together, the one that idles its machine least."""
     first = shop.operations[op, FIRST_OPTION]
     last = shop.operations[op, LAST_OPTION]
     if shop.operations[op, PINNED_START] >= 0:
-        return first, shop.operations[op, PINNED_START], shop.operations[op, PINNED_END], 0
+        span = shop.resources[shop.options[first, RESOURCE], FIRST_SPAN]
+        return first, shop.operations[op, PINNED_START], shop.operations[op, PINNED_END], span
     if sequence.choice[op] >= 0:
         first = sequence.choice[op]
         last = sequence.choice[op] + 1
     in_job = sequence.last[len(shop.resources) + shop.operations[op, JOB]]
+    earliest = components_finish(shop, sequence, shop.operations[op, JOB]) if shop.has_flow else 0
     chosen = first
+    best_finish = NEVER
     best_start = 0
     best_end = NEVER
     best_span = 0
     best_free = 0
     for option in range(first, last):
         on_machine = sequence.last[shop.options[option, RESOURCE]]
-        start, end, span = land(shop, sequence.placed, op, option, in_job, on_machine)
+        start, end, span = land(shop, sequence.placed, op, option, in_job, on_machine, earliest)
+        finished = end + shop.options[option, WAIT]
         free = sequence.placed[on_machine, END]
-        if end < best_end or (end == best_end and free > best_free):
+        if finished < best_finish or (finished == best_finish and free > best_free):
             chosen = option
+            best_finish = finished
             best_start = start
             best_end = end
             best_span = span
             best_free = free
     return chosen, best_start, best_end, best_span
+
+
+@kernel
+def ready_for_pin(shop: Shop, sequence: Sequence, op: int) -> int:
+    """The least start that its lot and components allow a pinned step, once that is placed."""
+    placed = sequence.placed
+    option = placed[op, OPTION]
+    in_job = placed[op, BEFORE_IN_JOB]
+    resource = shop.options[option, RESOURCE]
+    ready = components_finish(shop, sequence, shop.operations[op, JOB])
+    if feeding_lot(shop, placed, op, in_job) == NONE:
+        return max(ready, arrival(shop, placed, op, in_job, shop.resources[resource, CELL]))
+    span = shop.resources[resource, FIRST_SPAN]
+    return fed_start(shop, placed, op, option, in_job, span, ready, shop.options[option, SETUP])
 
 
 @kernel
@@ -152,13 +270,14 @@ def place(shop: Shop, sequence: Sequence, position: int) -> None:
     if shop.operations[op, PINNED_START] < 0:
         last[resource] = op
     else:
-        violation += max(0, arrival(shop, placed, op, in_job, cell) - start)
+        violation += max(0, ready_for_pin(shop, sequence, op) - start)
     last[len(shop.resources) + job] = op
-    if placed[op, DEPTH] == shop.operations[op, PLAN_SIZE] and end > shop.jobs[job, DUE]:
-        tardiness += shop.weight[job] * (end - shop.jobs[job, DUE])
+    finished = end + shop.options[option, WAIT]
+    if placed[op, DEPTH] == shop.operations[op, PLAN_SIZE] and finished > shop.jobs[job, DUE]:
+        tardiness += shop.weight[job] * (finished - shop.jobs[job, DUE])
     sequence.totals[position + 1, VIOLATION] = violation
     sequence.totals[position + 1, TARDINESS] = tardiness
-    sequence.totals[position + 1, MAKESPAN] = max(sequence.totals[position, MAKESPAN], end)
+    sequence.totals[position + 1, MAKESPAN] = max(sequence.totals[position, MAKESPAN], finished)
 
 
 @kernel
@@ -232,6 +351,14 @@ def waits_for(shop: Shop, op: int, other: int) -> bool:
     found = False
     for index in range(shop.awaited_start[op], shop.awaited_start[op + 1]):
         found |= shop.awaited[index] == other
+    return found
+
+
+@kernel
+def is_component(shop: Shop, job: int, assembly: int) -> bool:
+    found = False
+    for index in range(shop.component_start[assembly], shop.component_start[assembly + 1]):
+        found |= shop.components[index] == job
     return found
 
 

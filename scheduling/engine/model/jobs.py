@@ -112,6 +112,7 @@ class _JobMaker:
     def _options(self, alternatives: list[RoutingStep], pin: Pin | None) -> list[RoutingStep]:
         rows = [self._pinned_row(alternatives, pin)] if pin else self._timed_rows(alternatives)
         if without_work := [row for row in rows if not has_work(row)]:
+            without_work.sort(key=lambda row: row.wait_minutes or 0)
             return [min(without_work, key=lambda row: bool(self.obstacle(row.machine)))]
         if usable := [row for row in rows if not self.obstacle(row.machine)]:
             return usable
@@ -183,7 +184,8 @@ class _JobMaker:
             else:
                 self._note(Remark.UNTIMED_PLAN, f"plan {name}".strip())
         for row in (step.options[0] for steps in plans for step in steps):
-            if row.run_minutes is None:
+            only_waits = row.wait_minutes and not has_work(row)
+            if row.run_minutes is None and not only_waits:
                 remark = Remark.SETUP_ONLY if is_timed(row) else Remark.UNTIMED_STEP
                 self._note(remark, f"step {tidy(row.step)} on {row.machine}")
         return Job(self.order, plans, begun, self.notes)

@@ -16,6 +16,7 @@ class Remark(Enum):
     BORROWED_TIME = "These pinned steps have no run time and were given another machine's"
     UNTIMED_PLAN = "These plans were not used, because times are missing from them"
     PLAN_WITHOUT_MACHINE = "These plans were not used, because a machine is gone or never open"
+    UNKNOWN_COMPONENT = "These components are not among the orders, and count as finished"
 
 
 class Note(NamedTuple):

@@ -11,7 +11,7 @@ from scheduling.engine.model.arrays import shop_of
 from scheduling.engine.model.pins import with_pins
 from scheduling.engine.model.requirements import Requirement, requirements_of
 from scheduling.engine.model.workload import Workload
-from scheduling.engine.operations import DONE, Operation
+from scheduling.engine.operations import DONE, Operation, grouped
 from scheduling.engine.settings import ScheduleSettings, Situation
 
 
@@ -40,10 +40,13 @@ class Problem(Workload):
         """
         jobs = self.shop.jobs
         free_from = jobs[:, k.RELEASE].copy()
+        begun = grouped(self.begun, "order")
         for number, job in enumerate(self.jobs):
             if job.begun and not free_from[number] and not jobs[number, k.HAD_TIME_TO_MOVE]:
-                ends = [op.end if op.state == DONE else 0 for op in job.begun]
-                free_from[number] = self.ticks(max(ends))
+                ends = [
+                    op.end + op.wait if op.state == DONE else 0 for op in begun[job.order.code,]
+                ]
+                free_from[number] = min(0, self.ticks(max(ends)))
         return free_from
 
     def _nothing_placed(self) -> np.ndarray:
@@ -108,6 +111,7 @@ class Problem(Workload):
                 copy=copy,
                 setup=self.minutes(option[k.SHORT_SETUP if saves_setup else k.SETUP]),
                 pinned=bool(step.pin),
+                wait=self.minutes(option[k.WAIT]),
             )
             operations.append(operation)
         return operations

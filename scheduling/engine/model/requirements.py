@@ -32,5 +32,8 @@ def requirements_of(shop: Shop, by_tardiness: bool) -> frozenset[Requirement]:
         Requirement.TRANSFERS: shop.transfer > 0 and (shop.resources[:, k.CELL] >= 0).any(),
         Requirement.TIMED_PINS: len(shop.reserved) > 0,
         Requirement.WORK_UNDER_WAY: shop.resources[:, k.FREE_FROM].any(),
+        Requirement.WAITS: shop.options[:, k.WAIT].any(),
+        Requirement.PART_LOTS: len(shop.lots) > 0,
+        Requirement.ASSEMBLIES: len(shop.components) > 0,
     }
     return frozenset(requirement for requirement, holds in applies.items() if holds)

@@ -26,7 +26,7 @@ def rows_for(plant: PlantData, situation: Situation, order: Order) -> Sequence[R
 def work_minutes(row: RoutingStep, order: Order, saving: float) -> tuple[float, float, float]:
     """The run, the setup, and the setup after a job of the same family."""
     setup = row.setup_minutes or 0.0
-    return (row.run_minutes or 0.0) * order.quantity, setup, setup * (1 - saving)
+    return row.run_for(order.quantity), setup, setup * (1 - saving)
 
 
 def has_work(row: RoutingStep) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from plant.calendars import DAY, LONGEST_CLOSED_DAYS, Calendars
-from plant.data import PlantData
+from plant.data import PlantData, RoutingStep
 from plant.errors import InputError
 from plant.text import tidy
 from scheduling.engine.model.routings import (
@@ -34,6 +34,8 @@ class WorkUnderWay:
 
         It never ends before now. If nothing says how much work it has, it keeps its own end.
         """
+        if row := self.row_of(op):
+            op = replace(op, wait=tidy(row.wait_minutes or 0))
         if op.state != STARTED:
             return op
         end = op.end
@@ -41,17 +43,20 @@ class WorkUnderWay:
             end = self._end(op, *self._last_known(op, progress))
         return replace(op, end=tidy(round(max(0, op.start, end), 6)))
 
-    def _from_routing(self, op: Operation) -> Progress | None:
+    def row_of(self, op: Operation) -> RoutingStep | None:
         """On a machine that the routing does not name, a step takes its usual time."""
         order = self.orders.get(op.order)
         if order is None:
             return None
         rows = rows_for(self.plant, self.situation, order)
         usual = next(iter(best_timed(alternatives_of(rows, op))), None)
-        row = row_among(self.plant, rows, op) or usual
+        return row_among(self.plant, rows, op) or usual
+
+    def _from_routing(self, op: Operation) -> Progress | None:
+        row = self.row_of(op)
         if row is None or not is_timed(row):
             return None
-        run, _, _ = work_minutes(row, order, 0)
+        run, _, _ = work_minutes(row, self.orders[op.order], 0)
         return Progress(op.order, op.step, run)
 
     def _last_known(self, op: Operation, progress: Progress) -> tuple[float, float]:

@@ -10,11 +10,13 @@ from plant.errors import InputError
 from plant.text import tidy
 from scheduling.engine.kernels.placing import work_through
 from scheduling.engine.kernels.shop import NEVER
+from scheduling.engine.model.assemblies import components_of
 from scheduling.engine.model.jobs import Step, jobs_of
+from scheduling.engine.model.lots import batch_minutes, feeder_of
 from scheduling.engine.model.notes import sentences
 from scheduling.engine.model.routings import work_minutes
 from scheduling.engine.model.started import WorkUnderWay
-from scheduling.engine.operations import NO_COPY, PLANNED, Operation
+from scheduling.engine.operations import NO_COPY, PLANNED, Operation, grouped
 from scheduling.engine.settings import ScheduleSettings, Situation
 
 FINEST_TICKS = 1_000_000
@@ -35,8 +37,10 @@ class Workload:
 
     `steps` holds each step of each plan with its job's number. Its positions number the operations.
     A minute is `scale` ticks. A machine's open time begins at row `first_span[machine]` of `spans`.
-    `resources` begins with the `machine_copies`. Then each step with no work has one to itself,
-    which never closes, so that no search needs a rule for such steps.
+    `resources` begins with the `machine_copies`. Then each step with no work, and each option on an
+    `outside` machine, has one to itself that never closes, so that no search needs a rule for them.
+    `components` has the codes that each assembly waits for, and `feeders` has for each job any
+    started step that sends it part lots.
     """
 
     def __init__(self, plant: PlantData, settings: ScheduleSettings, situation: Situation) -> None:
@@ -51,17 +55,23 @@ class Workload:
         all_jobs = jobs_of(plant, situation, calendars.is_never_open)
         under_way = WorkUnderWay(plant, situation, calendars)
         self.begun = [under_way.as_it_stands(op) for job in all_jobs for op in job.begun]
-        self.notes = sentences(note for job in all_jobs for note in job.notes)
+        self.components, unknown = components_of(plant)
+        self.notes = sentences([*(note for job in all_jobs for note in job.notes), *unknown])
         self.jobs = [job for job in all_jobs if job.plans[0]]
         self.steps: list[tuple[int, Step]] = []
         for number, job in enumerate(self.jobs):
             self.steps += [(number, step) for plan in job.plans for step in plan]
         self.count = len(self.steps)
 
-        self.machine_copies = self._machine_copies()
-        self.resources = self.machine_copies + [
-            (step.options[0].machine, NO_COPY) for _, step in self.steps if not step.needs_machine
+        begun_by_order = grouped(self.begun, "order")
+        self.feeders = [
+            feeder_of(job.order, begun_by_order[job.order.code,], under_way, calendars)
+            for job in self.jobs
         ]
+
+        self.outside = {machine.code for machine in plant.machines if machine.outside}
+        self.machine_copies = self._machine_copies()
+        self.resources = self.machine_copies + self._own_resources()
         self.scale = self._ticks_per_minute()
         self.horizon_days = self._horizon_days(calendars)
         self.spans, self.first_span = self._open_spans(calendars)
@@ -103,8 +113,18 @@ class Workload:
                 uses[code] += len(cells)
         resources = []
         for machine in self.plant.machines:
-            copies = min(machine.copies, uses[machine.code])
+            copies = 0 if machine.outside else min(machine.copies, uses[machine.code])
             resources += [(machine.code, copy) for copy in range(1, copies + 1)]
+        return resources
+
+    def _own_resources(self) -> list[Resource]:
+        resources = []
+        for _, step in self.steps:
+            for row in step.options:
+                if not step.needs_machine:
+                    resources.append((row.machine, NO_COPY))
+                elif row.machine in self.outside:
+                    resources.append((row.machine, 1))
         return resources
 
     def _all_times(self) -> list[float]:
@@ -112,12 +132,18 @@ class Workload:
         for number, step in self.steps:
             for row in step.options:
                 times += work_minutes(row, self.jobs[number].order, self.settings.setup_saving)
-        for job in self.jobs:
+                times.append(row.wait_minutes or 0.0)
+        for job, feeder in zip(self.jobs, self.feeders, strict=True):
+            rows = [row for plan in job.plans for step in plan for row in step.options]
+            if feeder:
+                rows.append(feeder.row)
+                times.append(feeder.row.run_for(job.order.quantity))
+            times += batch_minutes(rows, job.order)
             times += [self.clock.minutes(at) for at in (job.order.release, job.order.due) if at]
         for closure in self.plant.closures:
             times += [self.clock.minutes(closure.start), self.clock.minutes(closure.end)]
         for op in (*self.situation.previous, *self.begun):
-            times += [op.start, op.end, op.setup]
+            times += [op.start, op.end, op.setup, op.wait]
         times += [pin.start or 0 for pin in self.situation.pins]
         return times
 
@@ -133,11 +159,12 @@ class Workload:
         return scale
 
     def _days_of_work(self, calendars: Calendars) -> float:
-        """Those of the busiest machine, plus those of the longest order."""
+        """Those of the busiest machine, plus those of the longest order with its components."""
         open_share = {machine: calendars.open_share(machine) for machine, _ in self.resources}
         by_machine: dict[str, float] = defaultdict(float)
         by_job: dict[int, float] = defaultdict(float)
         for number, step in self.steps:
+            by_job[number] += max(row.wait_minutes or 0.0 for row in step.options) / DAY
             if not step.needs_machine:
                 continue
             for row in step.options:
@@ -146,9 +173,14 @@ class Workload:
                 waiting = self.settings.transfer_minutes / DAY
                 if open_share[row.machine] < 1:
                     waiting += DAYS_TO_NEXT_SHIFT
-                by_machine[row.machine] += days
+                if row.machine not in self.outside:
+                    by_machine[row.machine] += days
                 by_job[number] += days + waiting / len(step.options)
-        return max(by_machine.values(), default=0) + max(by_job.values(), default=0)
+        by_order = {job.order.code: by_job[number] for number, job in enumerate(self.jobs)}
+        for code, components in self.components.items():
+            before = max(by_order.get(component, 0.0) for component in components)
+            by_order[code] = by_order.get(code, 0.0) + before
+        return max(by_machine.values(), default=0) + max(by_order.values(), default=0)
 
     def _horizon_days(self, calendars: Calendars) -> int:
         work = self._days_of_work(calendars)
@@ -159,7 +191,7 @@ class Workload:
         moments = [self.clock.minutes(job.order.release) for job in self.jobs if job.order.release]
         moments += [self.clock.minutes(closure.end) for closure in self.plant.closures]
         moments += [pin.start or 0 for pin in self.situation.pins]
-        moments += [op.end for op in self.begun]
+        moments += [op.end + op.wait for op in self.begun]
         last_fixed_day = min(max([0, *moments]) / DAY, LONGEST_DAYS)
         return int(last_fixed_day + HORIZON_FACTOR * work + SPARE_DAYS)
 
@@ -167,7 +199,7 @@ class Workload:
         """Machines with the same open time share its rows. Row 0 is for those that never close."""
         blocks = [np.array([[0, NEVER]], np.int64)]
         first_rows: dict[bytes, int] = {}
-        first_span = {}
+        first_span = dict.fromkeys(self.outside, 0)
         for machine in dict.fromkeys(machine for machine, _ in self.machine_copies):
             own = calendars.open_spans(machine, self.horizon_days)
             if own is None:

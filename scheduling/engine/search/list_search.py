@@ -23,6 +23,9 @@ SUPPORTS = frozenset(
         Requirement.TRANSFERS,
         Requirement.TIMED_PINS,
         Requirement.WORK_UNDER_WAY,
+        Requirement.WAITS,
+        Requirement.PART_LOTS,
+        Requirement.ASSEMBLIES,
     }
 )
 

@@ -1,0 +1,55 @@
+"""Part lots as the kernels read them, also where the step that sends them is under way."""
+
+from typing import NamedTuple
+
+from plant.calendars import Calendars
+from plant.data import Order, RoutingStep
+from scheduling.engine.model.started import WorkUnderWay
+from scheduling.engine.operations import STARTED, Operation
+
+
+class Feeder(NamedTuple):
+    """A started step that sends batches on. `spans` are its machine's open time up to its end."""
+
+    operation: Operation
+    row: RoutingStep
+    spans: list[tuple[float, float]]
+
+
+def batch_size(row: RoutingStep, order: Order) -> float:
+    """0 if the lot moves on whole. Without a run, all its pieces are done at once."""
+    size = row.transfer_size or 0.0
+    return size if size < order.quantity and row.run_minutes else 0.0
+
+
+def batch_minutes(rows: list[RoutingStep], order: Order) -> list[float]:
+    """The run times of which every batch's is a multiple, on any of an order's rows."""
+    sizes = {batch_size(row, order) for row in rows} - {0.0}
+    return [
+        (row.run_minutes or 0.0) * (1 if row.load_size else size) for size in sizes for row in rows
+    ]
+
+
+def feeder_of(
+    order: Order, begun: list[Operation], under_way: WorkUnderWay, calendars: Calendars
+) -> Feeder | None:
+    """The order's latest step, if that is started and nothing but its batches holds the lot up."""
+    if not begun:
+        return None
+    *earlier, last = sorted(begun, key=lambda op: (op.start, op.end))
+    row = under_way.row_of(last)
+    if last.state != STARTED or row is None or not batch_size(row, order):
+        return None
+    for op in earlier:
+        earlier_row = under_way.row_of(op)
+        overlaps = earlier_row is not None and batch_size(earlier_row, order)
+        if op.end + op.wait > (last.end if overlaps else max(0, last.start)):
+            return None
+    open_time = calendars.open_time(last.machine, last.start, last.end)
+    spans = [
+        (max(start, last.start), min(end, last.end))
+        for start, end in open_time.spans
+        if start < last.end and end > last.start
+    ]
+    # Work that overruns while its machine is closed has no working time to go by.
+    return Feeder(last, row, spans) if spans and spans[-1][1] == last.end else None

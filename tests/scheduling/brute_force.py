@@ -304,17 +304,18 @@ class Search(Shop):
             self.resume(others, [*placed, Placed(replace(op, end=end), row, worked)])
 
 
-def best_schedule(plant, settings, situation):
+def best_schedule(plant, settings, situation, thorough=True):
     """The least value of the objective and operations that have it, or infinity and None.
 
     With people, a pin that the first pass cannot keep is taken to be impossible.
+    Unless `thorough`, that pass is all: its schedule is right, but may not be the best.
     """
     search = Search(plant, settings, situation)
     begun = sorted(
         (op for op in situation.previous if op.state != PLANNED), key=lambda op: op.start
     )
     search.resume(begun, [])
-    if search.has_people and search.best:
+    if thorough and search.has_people and search.best:
         search.every_start = True
         search.resume(begun, [])
     return search.value, search.best

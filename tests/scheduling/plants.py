@@ -34,6 +34,13 @@ def job_shop(routes, setup=None, **changes):
     )
 
 
+def shop(routes, quantity=1, setup=None, rows=None, **changes):
+    """`rows` has more columns for the routing rows, by machine."""
+    plant = job_shop(routes, setup, orders=tuple(Order(code, code, quantity) for code in routes))
+    routings = tuple(replace(row, **(rows or {}).get(row.machine, {})) for row in plant.routings)
+    return replace(plant, routings=routings, **changes)
+
+
 def with_plans(**routes):
     """One order, X, whose part has these plans."""
     plants = {name: job_shop({"X": route}) for name, route in routes.items()}

@@ -13,14 +13,7 @@ from plant.data import Closure, Machine, Operator, Order, Shift, Skill
 from scheduling.engine.checking.check import Checker, measures
 from scheduling.engine.operations import DONE, STARTED, Operation, Progress, Stint
 from scheduling.engine.settings import Person, ScheduleSettings, Situation
-from tests.scheduling.plants import MONDAY, job_shop, later
-
-
-def shop(routes, quantity=1, setup=None, rows=None, **changes):
-    """`rows` has more columns for the routing rows, by machine."""
-    plant = job_shop(routes, setup, orders=tuple(Order(code, code, quantity) for code in routes))
-    routings = tuple(replace(row, **(rows or {}).get(row.machine, {})) for row in plant.routings)
-    return replace(plant, routings=routings, **changes)
+from tests.scheduling.plants import MONDAY, later, shop
 
 
 def op(step, machine, start, end, order="X", **more):

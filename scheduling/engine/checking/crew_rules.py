@@ -44,7 +44,7 @@ def _person_faults(case: Case, op: Operation, stint: Stint) -> Iterator[str]:
     person = case.people.get(who)
     if person is None or op.machine not in person.machines:
         yield f"{name(op)} is given to {who}, who may not run {op.machine}."
-    elif person.cell is not None and case.cell(op) not in (None, person.cell):
+    elif person.cell not in (None, case.cell(op)):
         yield f"{name(op)} is given to {who}, who works in another cell."
     if not _covers(case.timetable.at_work(who), stint):
         yield f"{name(op)} is given to {who}, who is not at work then."

@@ -51,13 +51,9 @@ def _comes_first(case: Case, earlier: Operation, op: Operation) -> bool:
 
 
 def wait_faults(case: Case, order: Order, own: list[Operation]) -> Iterator[str]:
-    """Work that has begun may also keep the wait that it began with."""
     for op in own:
         row = case.usual_row(op)
-        allowed = [row.wait_minutes or 0.0] if row else []
-        if op.state != PLANNED:
-            allowed.append(case.previous.get((op.order, op.step), op).wait)
-        if all(abs(op.wait - wait) > TOLERANCE for wait in allowed):
+        if row and abs(op.wait - (row.wait_minutes or 0.0)) > TOLERANCE:
             yield f"{name(op)} shows the wrong wait."
 
 

@@ -20,7 +20,7 @@ def plans_for(plant: PlantData, situation: Situation, order: Order) -> dict[str,
 
 
 def rows_for(plant: PlantData, situation: Situation, order: Order) -> Sequence[RoutingStep]:
-    return situation.routings.get(order.code, plant.rows_by_part[order.part])
+    return situation.routings.get(order.code, plant.rows_by_part.get(order.part, ()))
 
 
 def work_minutes(row: RoutingStep, order: Order, saving: float) -> tuple[float, float, float]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from plant.solving.compiling import borrowed, kernel
-from scheduling.engine.kernels.packing import Packing, keep, pack, put_back
-from scheduling.engine.kernels.placing import TARDINESS_ROUNDING
+from scheduling.engine.kernels.packing import Packing, keep, last_component, pack, put_back, signed
+from scheduling.engine.kernels.placing import TARDINESS_ROUNDING, finish, is_component
 from scheduling.engine.kernels.shop import (
     BEFORE_IN_JOB,
     BEFORE_ON_MACHINE,
@@ -53,20 +53,27 @@ def _late_job(shop: Shop, packing: Packing) -> int:
     job = 0
     for _ in range(DRAWS * len(packing.final)):
         job = _below(len(packing.final))
-        if packing.placed[packing.final[job], END] > shop.jobs[job, DUE]:
+        if finish(shop, packing.placed, packing.final[job]) > shop.jobs[job, DUE]:
             break
     return job
 
 
 @kernel
-def _held_up(placed: np.ndarray, op: int, count: int, path: np.ndarray) -> int:
+def _held_up(shop: Shop, packing: Packing, op: int, count: int, path: np.ndarray) -> int:
     """An operation on the critical path to `op`: mostly one that waits for its machine."""
+    placed = packing.placed
     takes_any = _chance(ANY_ON_PATH_CHANCE)
     length = 0
     while op < count:
         ahead = placed[op, BEFORE_ON_MACHINE]
         in_job = placed[op, BEFORE_IN_JOB]
-        waits = (placed[ahead, END] > placed[in_job, END]) & (ahead < count)
+        ready = placed[in_job, END]
+        if shop.has_flow:
+            if in_job >= count:
+                in_job = last_component(shop, packing, op)
+            # With part lots a step starts before the one that feeds it ends.
+            ready = min(finish(shop, placed, in_job), placed[op, START] - 1)
+        waits = (placed[ahead, END] > ready) & (ahead < count)
         path[length] = op
         length += waits | takes_any
         op = ahead if waits else in_job
@@ -93,8 +100,25 @@ def _rival(shop: Shop, placed: np.ndarray, op: int, count: int) -> int:
 
 
 @kernel
-def _shift_steps(packing: Packing, source: int, target: int, carried: np.ndarray) -> None:
-    """Move the operation at rank `source` just past `target`, with its job's steps in between."""
+def _comes_along(shop: Shop, packing: Packing, op: int, carried: np.ndarray, later: bool) -> bool:
+    """True for a step of a carried job, or of one that may not be passed by a carried job."""
+    job = packing.steps[op].job
+    for step in carried:
+        other = packing.steps[step].job
+        component, assembly = (other, job) if later else (job, other)
+        if job == other or is_component(shop, component, assembly):
+            return True
+    return False
+
+
+@kernel
+def _shift_steps(
+    shop: Shop, packing: Packing, source: int, target: int, carried: np.ndarray
+) -> None:
+    """Move the operation at rank `source` just past `target`, with its job's steps in between.
+
+    Moving later it also takes its assemblies along, and moving earlier its components.
+    """
     order = packing.order
     job = packing.steps[order[source]].job
     direction = 1 if target > source else -1
@@ -102,7 +126,9 @@ def _shift_steps(packing: Packing, source: int, target: int, carried: np.ndarray
     write = source
     for read in range(source, target + direction, direction):
         op = order[read]
-        if packing.steps[op].job == job:
+        if packing.steps[op].job == job or (
+            len(shop.components) and _comes_along(shop, packing, op, carried[:count], direction > 0)
+        ):
             carried[count] = op
             count += 1
         else:
@@ -115,21 +141,29 @@ def _shift_steps(packing: Packing, source: int, target: int, carried: np.ndarray
 
 
 @kernel
-def _shift_job(packing: Packing, job: int, ticks: int, carried: np.ndarray) -> tuple[int, int]:
-    """List all of a job's steps as if they started so much later. Returns the ranks changed."""
+def _shift_job(
+    shop: Shop, packing: Packing, job: int, ticks: int, carried: np.ndarray
+) -> tuple[int, int]:
+    """List all of a job's steps as if they started so much later. Returns the ranks changed.
+
+    It passes neither its components nor its assemblies.
+    """
     placed = packing.placed
     kept_order = packing.kept_order
     left = 0
-    op = np.int64(packing.final[job])
-    last = np.int64(packing.steps[op].rank)
+    op = signed(packing.final[job])
+    last = signed(packing.steps[op].rank)
     while op < len(packing.steps):
         packing.steps[op].is_stale = True
         carried[left] = op
         left += 1
         op = placed[op, BEFORE_IN_JOB]
-    first = np.int64(packing.steps[carried[left - 1]].rank)
+    first = signed(packing.steps[carried[left - 1]].rank)
     opening = placed[carried[left - 1], START] + ticks
-    while first > 0 and placed[kept_order[first - 1], START] >= opening:
+    lowest = 0
+    for index in range(shop.component_start[job], shop.component_start[job + 1]):
+        lowest = max(lowest, signed(packing.steps[packing.final[shop.components[index]]].rank) + 1)
+    while first > lowest and placed[kept_order[first - 1], START] >= opening:
         first -= 1
     read = first
     write = first
@@ -139,6 +173,7 @@ def _shift_job(packing: Packing, job: int, ticks: int, carried: np.ndarray) -> t
         is_next = left > 0 and (
             read == len(kept_order)
             or placed[carried[left - 1], START] + ticks <= placed[kept_order[read], START]
+            or (shop.has_flow and is_component(shop, job, packing.steps[kept_order[read]].job))
         )
         if is_next:
             left -= 1
@@ -147,28 +182,28 @@ def _shift_job(packing: Packing, job: int, ticks: int, carried: np.ndarray) -> t
             packing.order[write] = kept_order[read]
             read += 1
         write += 1
-    return first, write  # type: ignore[return-value]
+    return first, write
 
 
 @kernel
 def _reorder(
-    packing: Packing, op: int, rival: int, gives_way: bool, carried: np.ndarray
+    shop: Shop, packing: Packing, op: int, rival: int, gives_way: bool, carried: np.ndarray
 ) -> tuple[int, int]:
     """Let `op` pass `rival`, by moving the one or the other. Returns the ranks changed."""
     if _chance(WHOLE_JOB_CHANCE):
         distance = packing.placed[op, END] - packing.placed[rival, END] + 1
         ticks = int(distance * JOB_SHIFT_SPREAD ** np.random.random())
         job = packing.steps[rival if gives_way else op].job
-        return _shift_job(packing, job, ticks if gives_way else -ticks, carried)
-    early = np.int64(packing.steps[rival].rank)
-    late = np.int64(packing.steps[op].rank)
+        return _shift_job(shop, packing, job, ticks if gives_way else -ticks, carried)
+    early = signed(packing.steps[rival].rank)
+    late = signed(packing.steps[op].rank)
     beyond = 0
     if _chance(OVERSHOOT_CHANCE):
         beyond = int((late - early + 1) * (1 + OVERSHOOT_SPREAD * np.random.random()))
     source = early if gives_way else late
     target = min(len(packing.order) - 1, late + beyond) if gives_way else max(0, early - beyond)
-    _shift_steps(packing, source, target, carried)
-    return min(source, target), max(source, target) + 1  # type: ignore[return-value, operator]
+    _shift_steps(shop, packing, source, target, carried)
+    return min(source, target), max(source, target) + 1
 
 
 @kernel
@@ -210,7 +245,7 @@ def expedite(
     for trial in range(trials):
         temperature *= cooling
         job = _late_job(shop, packing)
-        op = _held_up(packing.placed, np.int64(packing.final[job]), count, scratch)
+        op = _held_up(shop, packing, signed(packing.final[job]), count, scratch)
         rival = _rival(shop, packing.placed, op, count)
         gives_way = rival < count and _chance(0.5)
         moved = rival if gives_way else op
@@ -221,12 +256,12 @@ def expedite(
             for listed in packing.order:
                 steps[listed].is_stale = True
         elif options > 1 and _chance(NEW_MACHINE_CHANCE):
-            first = np.int64(steps[moved].rank)  # type: ignore[assignment]
+            first = signed(steps[moved].rank)
             last = first + 1
             steps[moved].choice = _other_choice(shop, moved, choice)
             steps[moved].is_stale = True
         elif rival < count:
-            first, last = _reorder(packing, op, rival, gives_way, scratch)
+            first, last = _reorder(shop, packing, op, rival, gives_way, scratch)
         else:
             continue
         allowance = -temperature * np.log(1.0 - np.random.random())

@@ -3,12 +3,13 @@
 Only what a change disturbs is timed again, and a log says what to put back.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from plant.solving.compiling import kernel
-from scheduling.engine.kernels.placing import land
+from scheduling.engine.kernels.placing import feeding_lot, finish, land
 from scheduling.engine.kernels.shop import (
     BEFORE_IN_JOB,
     BEFORE_ON_MACHINE,
@@ -29,11 +30,16 @@ from scheduling.engine.kernels.shop import (
     SHORT_SETUP,
     SPAN,
     START,
+    WAIT,
     Shop,
 )
 
 # A gap is sought behind at most so many operations, so that long queues stay cheap.
 LOOK_BACK = 12
+
+# numba takes these for `int`, which mypy has to be told.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint32)
 
 # `choice` is an option, or -1 for whichever ends first. `is_stale` holds only during a trial.
 STEP = np.dtype(
@@ -57,7 +63,6 @@ class Packing(NamedTuple):
     Between trials `order` is by start, and it and `placed` equal their kept copies. Decoding that
     order on those options gives the same times. `final` is each job's last operation.
     Operations are unsigned, which spares each look-up the test for a negative index.
-    numba takes them for `int`, which mypy does not.
     """
 
     order: np.ndarray
@@ -81,6 +86,30 @@ def _keeps_setup(shop: Shop, placed: np.ndarray, op: int, ahead: int, behind: in
 
 
 @kernel
+def last_component(shop: Shop, packing: Packing, op: int) -> int:
+    """What a job's first step waits for: the component that is finished last, or its stand-in."""
+    job = packing.steps[op].job
+    latest = packing.placed[op, BEFORE_IN_JOB]
+    for index in range(shop.component_start[job], shop.component_start[job + 1]):
+        final = signed(packing.final[shop.components[index]])
+        if finish(shop, packing.placed, final) > finish(shop, packing.placed, latest):
+            latest = final
+    return latest
+
+
+@kernel
+def _not_before(shop: Shop, packing: Packing, op: int) -> int:
+    """A time before which waits, batches or components keep `op` from starting on any option."""
+    placed = packing.placed
+    in_job = placed[op, BEFORE_IN_JOB]
+    if in_job >= len(packing.steps):
+        return finish(shop, placed, last_component(shop, packing, op))
+    if feeding_lot(shop, placed, op, in_job) != NONE:
+        return placed[in_job, START]
+    return finish(shop, placed, in_job)
+
+
+@kernel
 def _first_gap(
     shop: Shop, packing: Packing, op: int, option: int
 ) -> tuple[int, int, int, int, int]:
@@ -89,16 +118,16 @@ def _first_gap(
     Work in a gap changes nothing for the work behind it.
     """
     placed = packing.placed
-    in_job = np.uint32(placed[op, BEFORE_IN_JOB])
-    ready = placed[in_job, END]
+    in_job = unsigned(placed[op, BEFORE_IN_JOB])
+    ready = _not_before(shop, packing, op) if shop.has_flow else placed[in_job, END]
     least = shop.options[option, RUN] + shop.options[option, SHORT_SETUP]
-    ahead = packing.queues[np.uint32(shop.options[option, RESOURCE])].last
-    behind = np.uint32(op)
+    ahead = packing.queues[unsigned(shop.options[option, RESOURCE])].last
+    behind = unsigned(op)
     closes = NEVER
     found = (0, NEVER, 0, ahead, behind)
     for _ in range(LOOK_BACK):
         if max(ready, placed[ahead, END]) + least <= closes:
-            start, end, span = land(shop, placed, op, option, in_job, ahead)
+            start, end, span = land(shop, placed, op, option, in_job, ahead, ready)
             fits = start < closes and end <= min(closes, found[1])
             if fits and (behind == op or _keeps_setup(shop, placed, op, ahead, behind)):
                 found = (start, end, span, ahead, behind)
@@ -107,8 +136,8 @@ def _first_gap(
         if closes < ready + max(1, least):
             break
         behind = ahead
-        ahead = np.uint32(placed[ahead, BEFORE_ON_MACHINE])
-    return found  # type: ignore[return-value]
+        ahead = unsigned(placed[ahead, BEFORE_ON_MACHINE])
+    return found
 
 
 @kernel
@@ -125,15 +154,20 @@ def _place(shop: Shop, packing: Packing, op: int) -> int:
     first = shop.operations[op, FIRST_OPTION] if step.choice < 0 else step.choice
     last = shop.operations[op, LAST_OPTION] if step.choice < 0 else step.choice + 1
     chosen = first
-    best = (0, NEVER, 0, np.uint32(op), np.uint32(op))
+    best = (0, NEVER, 0, unsigned(op), unsigned(op))
+    soonest = NEVER
     for option in range(first, last):
-        gap = _first_gap(shop, packing, op, np.uint32(option))
-        # Of options that end together, the one that idles its machine least.
-        if gap[1] < best[1] or (gap[1] == best[1] and placed[gap[3], END] > placed[best[3], END]):
+        gap = _first_gap(shop, packing, op, unsigned(option))
+        finished = gap[1] + shop.options[unsigned(option), WAIT]
+        # Of options that finish together, the one that idles its machine least.
+        if finished < soonest or (
+            finished == soonest and placed[gap[3], END] > placed[best[3], END]
+        ):
             chosen = option
+            soonest = finished
             best = gap
     start, end, span, ahead, behind = best
-    resource = np.uint32(shop.options[np.uint32(chosen), RESOURCE])
+    resource = unsigned(shop.options[unsigned(chosen), RESOURCE])
     if end != placed[op, END] or chosen != placed[op, OPTION]:
         _disturb(packing, step.resource, placed[op, END])
         _disturb(packing, resource, end)
@@ -147,15 +181,23 @@ def _place(shop: Shop, packing: Packing, op: int) -> int:
     cell = shop.resources[resource, CELL]
     placed[op, SPAN] = span
     placed[op, LOT_CELL] = placed[placed[op, BEFORE_IN_JOB], LOT_CELL] if cell == NONE else cell
-    return behind  # type: ignore[return-value]
+    return behind
 
 
 @kernel
-def _is_undisturbed(packing: Packing, op: int) -> bool:
+def _is_undisturbed(shop: Shop, packing: Packing, op: int) -> bool:
     placed = packing.placed
     step = packing.steps[op]
     queue = packing.queues[step.resource]
-    in_job = np.uint32(placed[op, BEFORE_IN_JOB])
+    in_job = unsigned(placed[op, BEFORE_IN_JOB])
+    if shop.has_flow:
+        is_assembly = shop.component_start[step.job] < shop.component_start[step.job + 1]
+        if (
+            (is_assembly and in_job >= len(packing.steps))
+            or placed[in_job, OPTION] != packing.kept[in_job, OPTION]
+            or queue.disturbed_until >= _not_before(shop, packing, op)
+        ):
+            return False
     return (
         (not step.is_stale)
         & (queue.last == placed[op, BEFORE_ON_MACHINE])
@@ -170,14 +212,14 @@ def _place_plainly(packing: Packing, op: int) -> int:
     """`_place`, where each operation has one option and `land` would only add."""
     placed = packing.placed
     queue = packing.queues[packing.steps[op].resource]
-    ready = placed[np.uint32(placed[op, BEFORE_IN_JOB]), END]
+    ready = placed[unsigned(placed[op, BEFORE_IN_JOB]), END]
     work = placed[op, END] - placed[op, START]
     ahead = later = queue.last
     behind = op
     start = max(ready, placed[ahead, END])
     room = max(1, work)
     while placed[later, START] >= ready + room:
-        earlier = np.uint32(placed[later, BEFORE_ON_MACHINE])
+        earlier = unsigned(placed[later, BEFORE_ON_MACHINE])
         opens = max(ready, placed[earlier, END])
         if opens + room <= placed[later, START]:
             start = opens
@@ -215,7 +257,7 @@ def pack(
         step = packing.steps[op]
         if is_plain:
             behind = _place_plainly(packing, op)
-        elif _is_undisturbed(packing, op):
+        elif _is_undisturbed(shop, packing, op):
             packing.queues[step.resource].last = op
             continue
         else:
@@ -225,11 +267,12 @@ def pack(
         logged += np.uint64(1 + (behind != op))
         if step.is_final:
             due = shop.jobs[step.job, DUE]
-            delay = max(due, packing.placed[op, END]) - max(due, packing.kept[op, END])
+            finished = finish(shop, packing.placed, op)
+            delay = max(due, finished) - max(due, finish(shop, packing.kept, op))
             rise += shop.weight[step.job] * delay
             if rise > limit and rank >= shown:
                 break
-    return rise, np.int64(logged)  # type: ignore[return-value]
+    return rise, signed(logged)
 
 
 @kernel

@@ -77,6 +77,11 @@ class _Tables:
             if feeder:
                 row[k.FEEDER_END] = workload.ticks(feeder.operation.end)
                 row[k.FEEDER_WAIT] = workload.ticks(feeder.operation.wait)
+                worked = workload.ticks(sum(end - start for start, end in feeder.spans))
+                if worked < workload.ticks(feeder.row.run_for(order.quantity)):
+                    # It was faster than planned. Even so, no batch left before it began.
+                    first = workload.ticks(feeder.spans[0][0]) + row[k.FEEDER_WAIT] + transfer
+                    row[k.RELEASE] = max(row[k.RELEASE], first)
             elif begun:
                 end = workload.ticks(max(op.end + op.wait for op in begun))
                 row[k.HAD_TIME_TO_MOVE] = end + transfer <= row[k.RELEASE]

@@ -1,10 +1,13 @@
 """Which orders wait for which: an assembly starts once its components are finished."""
 
 import networkx as nx
+import numpy as np
 
 from plant.data import PlantData
 from plant.errors import InputError
 from plant.text import code_key, listed
+from scheduling.engine.kernels import shop as k
+from scheduling.engine.kernels.shop import Shop
 from scheduling.engine.model.notes import Note, Remark
 
 MOST_NAMED = 12
@@ -37,3 +40,27 @@ def components_of(plant: PlantData) -> tuple[dict[str, list[str]], list[Note]]:
         )
     in_order = nx.topological_sort(graph)
     return {code: list(graph.pred[code]) for code in in_order if graph.pred[code]}, notes
+
+
+def links(shop: Shop) -> tuple[np.ndarray, np.ndarray]:
+    """The jobs at either end of each link: the components, and their assemblies."""
+    return shop.components, np.repeat(np.arange(len(shop.jobs)), np.diff(shop.component_start))
+
+
+def components_first(shop: Shop, order: np.ndarray) -> np.ndarray:
+    """The list, with any step that is ahead of its job's components put just behind them."""
+    if not len(shop.components):
+        return order
+    components, assemblies = links(shop)
+    jobs = shop.operations[order, k.JOB]
+    # A step's key exceeds all its components' by a fraction, so levels never add up to a place.
+    nudge = 1 / (len(shop.jobs) + 1)
+    keys = np.arange(len(order), dtype=float)
+    while True:
+        last = np.full(len(shop.jobs), -1.0)
+        np.maximum.at(last, jobs, keys)
+        least = np.full(len(shop.jobs), -1.0)
+        np.maximum.at(least, assemblies, last[components] + nudge)
+        if (keys >= least[jobs]).all():
+            return order[np.argsort(keys, kind="stable")]
+        keys = np.maximum(keys, least[jobs])

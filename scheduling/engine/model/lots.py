@@ -1,15 +1,16 @@
 """Part lots as the kernels read them, also where the step that sends them is under way."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from plant.calendars import Calendars
 from plant.data import Order, RoutingStep
 from scheduling.engine.model.started import WorkUnderWay
-from scheduling.engine.operations import STARTED, Operation
+from scheduling.engine.operations import DONE, Operation
 
 
 class Feeder(NamedTuple):
-    """A started step that sends batches on. `spans` are its machine's open time up to its end."""
+    """A step that has begun, and has batches still to come. `spans` are its working time."""
 
     operation: Operation
     row: RoutingStep
@@ -33,13 +34,18 @@ def batch_minutes(rows: list[RoutingStep], order: Order) -> list[float]:
 def feeder_of(
     order: Order, begun: list[Operation], under_way: WorkUnderWay, calendars: Calendars
 ) -> Feeder | None:
-    """The order's latest step, if that is started and nothing but its batches holds the lot up."""
+    """The order's latest step, if it has begun and nothing but its batches holds the lot up."""
     if not begun:
         return None
     *earlier, last = sorted(begun, key=lambda op: (op.start, op.end))
     row = under_way.row_of(last)
-    if last.state != STARTED or row is None or not batch_size(row, order):
+    has_arrived = last.state == DONE and last.end + last.wait <= 0
+    if has_arrived or row is None or not batch_size(row, order):
         return None
+    if progress := under_way.progress.get((last.order, last.step)):
+        # It keeps the pace that it began with.
+        pace = progress.run_minutes / row.run_for(order.quantity)
+        row = replace(row, run_minutes=pace * (row.run_minutes or 0.0))
     for op in earlier:
         earlier_row = under_way.row_of(op)
         overlaps = earlier_row is not None and batch_size(earlier_row, order)
@@ -52,4 +58,6 @@ def feeder_of(
         if start < last.end and end > last.start
     ]
     # Work that overruns while its machine is closed has no working time to go by.
-    return Feeder(last, row, spans) if spans and spans[-1][1] == last.end else None
+    return (
+        Feeder(last, row, spans) if row.run_minutes and spans and spans[-1][1] == last.end else None
+    )

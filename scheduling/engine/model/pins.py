@@ -1,14 +1,19 @@
 """Steps that are pinned to a time: reserve their machines, and refuse pins that cannot hold."""
 
 from collections import defaultdict
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from plant.errors import InputError
 from scheduling.engine.kernels import shop as k
-from scheduling.engine.kernels.shop import Sequence, Shop
-from scheduling.engine.model.arrays import options_of
+from scheduling.engine.kernels.placing import feeding_lot, finish
+from scheduling.engine.kernels.shop import NONE, Sequence, Shop
+from scheduling.engine.model.arrays import components_of_job, options_of
 from scheduling.engine.model.workload import Workload
+
+if TYPE_CHECKING:
+    from scheduling.engine.model.problem import Problem
 
 MOST_NAMED = 5
 
@@ -70,21 +75,37 @@ def with_pins(workload: Workload, shop: Shop) -> Shop:
     return shop._replace(reserved=np.array(reserved, np.int64).reshape(-1, k.RESERVED_COLUMNS))
 
 
-def refuse_missed_pins(workload: Workload, sequence: Sequence) -> None:
+def _obstacle(workload: Workload, shop: Shop, sequence: Sequence, op: int) -> str:
+    """What keeps a pinned step from its time, and until when."""
+    placed = sequence.placed
+    listed = sequence.order[: sequence.length[0]]
+    for component in components_of_job(shop, shop.operations[op, k.JOB]):
+        final = listed[shop.operations[listed, k.JOB] == component][-1]
+        finished = finish(shop, placed, final)
+        if finished > placed[op, k.START]:
+            code = workload.jobs[component].order.code
+            return f"its component {code} is not finished until {_on_the_clock(workload, finished)}"
+    before = placed[op, k.BEFORE_IN_JOB]
+    ready = _on_the_clock(workload, finish(shop, placed, before))
+    is_planned = before < workload.count
+    if len(shop.lots) and feeding_lot(shop, placed, op, before) != NONE:
+        source = workload.describe(before) if is_planned else "the step under way"
+        return f"the batches from {source} do not come soon enough"
+    if not is_planned:
+        return f"the order is not ready until {ready}"
+    if shop.options[placed[before, k.OPTION], k.WAIT]:
+        return f"the wait after {workload.describe(before)} is not over until {ready}"
+    return f"{workload.describe(before)} does not end until {ready}"
+
+
+def refuse_missed_pins(workload: "Problem", sequence: Sequence) -> None:
     """Name the pinned steps whose lots do not arrive in time."""
     added_violation = np.diff(sequence.totals[: sequence.length[0] + 1, k.VIOLATION])
     reasons = []
     for op in sequence.order[np.flatnonzero(added_violation > 0)].tolist():
-        before = sequence.placed[op, k.BEFORE_IN_JOB]
-        if before < workload.count:
-            obstacle = f"{workload.describe(before)} does not end"
-        else:
-            obstacle = "the order is not ready"
+        obstacle = _obstacle(workload, workload.shop, sequence, op)
         pinned = _on_the_clock(workload, sequence.placed[op, k.START])
-        ready = _on_the_clock(workload, sequence.placed[before, k.END])
-        reasons.append(
-            f"{workload.describe(op)} is pinned to {pinned}, but {obstacle} until {ready}"
-        )
+        reasons.append(f"{workload.describe(op)} is pinned to {pinned}, but {obstacle}")
     if reasons:
         named = "; ".join(reasons[:MOST_NAMED])
         raise InputError(f"No schedule was found that keeps every pin: {named}.")

@@ -8,6 +8,7 @@ from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.placing import decode
 from scheduling.engine.kernels.shop import NONE, Sequence
 from scheduling.engine.model.arrays import shop_of
+from scheduling.engine.model.assemblies import components_first
 from scheduling.engine.model.pins import with_pins
 from scheduling.engine.model.requirements import Requirement, requirements_of
 from scheduling.engine.model.workload import Workload
@@ -68,6 +69,7 @@ class Problem(Workload):
         shop = self.shop
         if choice is None:
             choice = np.full(self.count, NONE)
+        order = components_first(shop, order)
         plan = np.zeros(len(self.jobs), np.int64)
         jobs = shop.operations[order, k.JOB]
         plan[jobs] = np.searchsorted(shop.plan_operations, order, "right") - 1

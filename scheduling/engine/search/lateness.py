@@ -30,6 +30,9 @@ SUPPORTS = frozenset(
         Requirement.SETUP_SAVINGS,
         Requirement.TRANSFERS,
         Requirement.WORK_UNDER_WAY,
+        Requirement.WAITS,
+        Requirement.PART_LOTS,
+        Requirement.ASSEMBLIES,
     }
 )
 

@@ -11,7 +11,7 @@ from scheduling.engine.kernels.anneal import anneal
 from scheduling.engine.kernels.moves import Editor
 from scheduling.engine.kernels.placing import copy_from, decode
 from scheduling.engine.kernels.shop import Sequence, Shop
-from scheduling.engine.model.problem import Problem, by_start, copied
+from scheduling.engine.model.problem import Problem, by_start, copied, listed_operations
 from scheduling.engine.model.requirements import Requirement
 from scheduling.engine.search.state import SearchState
 
@@ -108,7 +108,8 @@ class Emphasis:
         if self.stalled and self.stalled % ROUNDS_BETWEEN_MEETINGS == 0:
             done = leader.order[: leader.length[0]]
             jobs = shop.operations[done, k.JOB]
-            late = np.unique(jobs[leader.placed[done, k.END] > shop.jobs[jobs, k.DUE]])
+            waits = shop.options[leader.placed[done, k.OPTION], k.WAIT]
+            late = np.unique(jobs[leader.placed[done, k.END] + waits > shop.jobs[jobs, k.DUE]])
             self.factors = np.maximum(1, self.factors * FADING)
             if len(late) <= FEW_LATE_SHARE * len(self.factors) + 1:
                 self.factors[late] = np.minimum(MOST_EMPHASIS, 2 * self.factors[late])
@@ -148,7 +149,9 @@ def by_annealing(state: SearchState, until: float = 1.0) -> None:
         for editor in editors:
             source = leader if rounds % ROUNDS_BETWEEN_MEETINGS == 0 else editor.current
             # In order of start, what is near in the list is near in time.
-            ordered = problem.sequence(by_start(source), source.choice, timed=False)
+            # A step that misses its pin may start before the steps that it must follow, though.
+            order = listed_operations(source) if source.score[k.VIOLATION] else by_start(source)
+            ordered = problem.sequence(order, source.choice, timed=False)
             for sequence in (ordered, source, editor.best):
                 decode(shop, sequence, 0)
             kept = (

@@ -6,8 +6,9 @@ import numpy as np
 
 from scheduling.engine.kernels import dispatch as rules
 from scheduling.engine.kernels import shop as k
-from scheduling.engine.kernels.shop import Sequence
-from scheduling.engine.model.arrays import awaited_by, options_of
+from scheduling.engine.kernels.placing import decode
+from scheduling.engine.kernels.shop import Sequence, Shop
+from scheduling.engine.model.arrays import awaited_by, components_of_job, options_of
 from scheduling.engine.model.bounds import Estimates
 from scheduling.engine.model.problem import Problem, listed_operations
 from scheduling.engine.search.state import SearchState
@@ -36,6 +37,30 @@ def shortest_plans(problem: Problem, known: Estimates) -> np.ndarray:
     )
 
 
+def _with_assemblies_urgency(
+    problem: Problem, known: Estimates, plans: np.ndarray
+) -> tuple[Shop, np.ndarray]:
+    """The shop in which a component is due when its assembly must start, and weighs as much.
+
+    Also each job's work that lies beyond its own, in the assemblies that it goes into.
+    """
+    shop = problem.shop
+    jobs = shop.jobs.copy()
+    weight = shop.weight.copy()
+    beyond = np.zeros(len(jobs), np.int64)
+    numbers = {job.order.code: number for number, job in enumerate(problem.jobs)}
+    for assembly in (numbers[code] for code in reversed(problem.components) if code in numbers):
+        first, last = shop.plan_operations[plans[assembly] : plans[assembly] + 2]
+        work = known.plan_work[plans[assembly]]
+        pins = shop.operations[first:last, k.PINNED_START]
+        must_start = pins[pins >= 0].min(initial=jobs[assembly, k.DUE] - work)
+        for component in components_of_job(shop, assembly):
+            jobs[component, k.DUE] = min(jobs[component, k.DUE], must_start)
+            weight[component] = max(weight[component], weight[assembly])
+            beyond[component] = max(beyond[component], beyond[assembly] + work)
+    return shop._replace(jobs=jobs, weight=weight), beyond
+
+
 def dispatched(
     problem: Problem,
     known: Estimates,
@@ -46,14 +71,25 @@ def dispatched(
     look_ahead: float = LOOK_AHEAD,
 ) -> Sequence:
     """`noise` scales each operation's remaining work, to vary what a rule does."""
-    operations = problem.operations_of(shortest_plans(problem, known) if plans is None else plans)
-    sequence = problem.sequence(operations, choice, timed=False)
-    bounds = problem.shop.plan_operations
-    after = np.append(np.cumsum(known.least[::-1])[::-1], 0)
-    work_left = (after[:-1] - np.repeat(after[bounds[1:]], np.diff(bounds))) * noise
+    if plans is None:
+        plans = shortest_plans(problem, known)
+    sequence = problem.sequence(problem.operations_of(plans), choice, timed=False)
+    shop = problem.shop
+    bounds = shop.plan_operations
+    waits = np.minimum.reduceat(
+        shop.options[:, k.WAIT], shop.operations[: problem.count, k.FIRST_OPTION]
+    )
+    after = np.append(np.cumsum((known.least + waits)[::-1])[::-1], 0)
+    work_left = after[:-1] - np.repeat(after[bounds[1:]], np.diff(bounds))
+    if len(shop.components):
+        shop, beyond = _with_assemblies_urgency(problem, known, plans)
+        if rule == rules.MOST_WORK:
+            work_left += beyond[shop.operations[: problem.count, k.JOB]]
     patience = look_ahead * max(1.0, known.least.mean())
     offers = np.zeros((len(problem.jobs), rules.OFFER_COLUMNS), np.int64)
-    rules.dispatch(problem.shop, sequence, rule, work_left.astype(float), patience, offers)
+    rules.dispatch(shop, sequence, rule, (work_left * noise).astype(float), patience, offers)
+    if shop is not problem.shop:
+        decode(problem.shop, sequence, 0)
     return sequence
 
 

@@ -24,6 +24,10 @@ urlpatterns = [
         {"tab": "machines"},
         "schedule-machines",
     ),
+    path(
+        "schedules/<int:pk>/people/", schedules.schedule_page, {"tab": "people"}, "schedule-people"
+    ),
+    path("schedules/<int:pk>/work-lists/", schedules.lists_by_person, name="work-lists"),
     path("schedules/<int:pk>/dispatch/", schedules.dispatch, name="dispatch"),
     path("schedules/<int:pk>/why/", schedules.why, name="why"),
     path("schedules/<int:pk>/charts/<slug:name>/", schedules.chart, name="schedule-chart"),

@@ -33,6 +33,10 @@ class AddedStepSerializer(OrderCodeSerializer):
     operation = serializers.CharField(default="", allow_blank=True, max_length=LONGEST_TEXT)
 
 
+class OrderStepSerializer(OrderCodeSerializer):
+    step = serializers.FloatField()
+
+
 def _routing_of(order: Order) -> dict[str, Any]:
     progress = progress_of(order)
     return {
@@ -64,6 +68,15 @@ class OrderRoutingViewSet(PlantViewSet):
         given = self.validated(AddedStepSerializer)
         step = floor.add_step(**given, user=self.user)
         return Response(_routing_of(given["order"]) | {"step": step}, status.HTTP_201_CREATED)
+
+    @extend_schema(parameters=[OrderStepSerializer], responses={200: OpenApiTypes.OBJECT})
+    @action(["delete"], detail=False, url_path="added-step")
+    def remove_step(self, request: Request, **_: Any) -> Response:
+        """Remove a step that was added to this order and has not begun."""
+        asked = OrderStepSerializer(data=request.query_params, context={"view": self})
+        asked.is_valid(raise_exception=True)
+        floor.remove_step(**asked.validated_data, user=self.user)
+        return Response(_routing_of(asked.validated_data["order"]))
 
     @extend_schema(request=OrderCodeSerializer, responses=OpenApiTypes.OBJECT)
     @action(["post"], detail=False, url_path="update")

@@ -22,6 +22,7 @@ from scheduling.forms import ScheduleForm
 from scheduling.models import Schedule
 from scheduling.services.explanations import explanation_json, explanations
 from scheduling.services.schedules import changes_between, quote_for, schedules_of
+from scheduling.services.work_lists import work_lists
 
 
 class ScheduleSummarySerializer(ResultSerializer):
@@ -65,6 +66,11 @@ class WhySerializer(serializers.Serializer):
     step = serializers.FloatField(required=False, help_text="Without it, every step of the order.")
 
 
+class WorkListsSerializer(serializers.Serializer):
+    operator = serializers.CharField(required=False, help_text="Without it, everyone with work.")
+    day = serializers.DateField(required=False, help_text="Without it, the next with work.")
+
+
 class ScheduleViewSet(ResultViewSet):
     """Adopting a schedule publishes it. The setting `replan` starts from the published one."""
 
@@ -93,6 +99,15 @@ class ScheduleViewSet(ResultViewSet):
         asked.is_valid(raise_exception=True)
         found, notes = explanations(schedule, **asked.validated_data)
         return Response({"steps": list(map(explanation_json, found)), "notes": notes})
+
+    @extend_schema(parameters=[WorkListsSerializer], responses=OpenApiTypes.OBJECT)
+    @action(detail=True, url_path="work-lists")
+    def lists_by_person(self, request: Request, **_: Any) -> Response:
+        """Each person's tasks on one day. Times are minutes from the schedule's start."""
+        schedule = self.get_object()
+        asked = WorkListsSerializer(data=request.query_params)
+        asked.is_valid(raise_exception=True)
+        return Response(asdict(work_lists(schedule, **asked.validated_data)))
 
 
 class QuoteSerializer(serializers.Serializer):

@@ -4,11 +4,13 @@ from collections import defaultdict
 from typing import Any
 from urllib.parse import urlencode
 
-from plant.text import natural_key, tidy
+from plant.text import amount, listed, natural_key, tidy
 from plant.web.charts import PALETTE, colour, label
+from scheduling.charts.lanes import Bar
 from scheduling.charts.rows import Rows
 from scheduling.charts.time_axis import Span, TimeAxis
-from scheduling.engine.operations import PLANNED, Operation
+from scheduling.engine.explain.people import crew_names
+from scheduling.engine.operations import PLANNED
 
 # A longer legend would crowd out the chart.
 MOST_IN_LEGEND = 24
@@ -17,6 +19,7 @@ BAR_THICKNESS = 0.74
 PATH_THICKNESS = 0.7
 # Work that is started or done fades, so that what is still to do stands out.
 FADED = 0.45
+HATCHING = {"fillmode": "overlay", "fgcolor": "#fff", "fgopacity": 0.5, "size": 6}
 HOVER_TEMPLATE = "%{hovertext}<extra></extra>"
 
 
@@ -24,6 +27,11 @@ def why_address(page: str, order: str, step: float | None = None) -> str:
     """Of the page that explains an order's steps, or one of them."""
     asked = {"order": order} if step is None else {"order": order, "step": tidy(step)}
     return f"{page}?{urlencode(asked)}"
+
+
+def middle_of(bar: Bar) -> float:
+    """In rows."""
+    return round(bar.row + BAR_THICKNESS * (bar.top + bar.height / 2 - 0.5), 3)
 
 
 class Bars:
@@ -50,86 +58,112 @@ class Bars:
             return self.orders[order]["family"] or "No family"
         return order
 
-    def _hover(self, op: Operation) -> str:
+    def _hover(self, bar: Bar) -> str:
+        op = bar.op
         order = self.orders[op.order]
         remarks = []
         if op.state != PLANNED:
             remarks.append(op.state)
         if op.pinned:
             remarks.append("pinned")
+        if op.machine in self.rows.outside:
+            remarks.append("outside")
+        if op.wait:
+            remarks.append(f"then waits {amount(op.wait)} min")
         if order["late_by"]:
             remarks.append("late")
         what = label(f"{op.order}: {order['quantity']:g} × {order['part']}")
         where = f"Step {op.step:g} on {label(op.machine)}"
-        when = f"{self.axis.text(op.start)} to {self.axis.text(op.end)}"
+        when = f"{self.axis.text(bar.start)} to {self.axis.text(bar.end)}"
+        if bar.stint:
+            where += f", {bar.stint.share:.0%} of {label(bar.stint.operator)}"
+        elif op.crew:
+            where += f", by {label(listed(crew_names(op)))}"
         return "<br>".join([what, where, when, ", ".join(remarks)])
 
-    def _pointing(self, operations: list[Operation]) -> dict[str, Any]:
+    def _pointing(self, bars: list[Bar]) -> dict[str, Any]:
         """What the pointer shows, and the panel that a click opens."""
         return {
-            "hovertext": [self._hover(op) for op in operations],
+            "hovertext": [self._hover(bar) for bar in bars],
             "hovertemplate": HOVER_TEMPLATE,
             "meta": "panels",
-            "customdata": [why_address(self.why_page, op.order, op.step) for op in operations],
+            "customdata": [why_address(self.why_page, bar.op.order, bar.op.step) for bar in bars],
         }
 
-    def _bar_trace(self, name: str, operations: list[Operation], fill: str) -> dict[str, Any]:
-        return {
+    def _text(self, bar: Bar) -> str:
+        if self.rows.by_person:
+            return f"{bar.op.order} · {bar.op.machine}"
+        return bar.op.machine if self.rows.by_order else bar.op.order
+
+    def _bar_trace(self, name: str, bars: list[Bar], fill: str) -> dict[str, Any]:
+        trace: dict[str, Any] = {
             "type": "bar",
             "orientation": "h",
             "name": label(name),
             "showlegend": self.has_legend,
-            "base": [self.axis.position(op.start) for op in operations],
-            "x": [self.axis.length(op) for op in operations],
-            "y": [self.rows.number_of(op) for op in operations],
+            "base": [self.axis.position(bar.start) for bar in bars],
+            "x": [self.axis.length(bar.start, bar.end) for bar in bars],
+            "y": [bar.row for bar in bars],
             "width": BAR_THICKNESS,
-            **self._pointing(operations),
-            "text": [label(op.machine if self.rows.by_order else op.order) for op in operations],
+            **self._pointing(bars),
+            "text": [label(self._text(bar)) for bar in bars],
             "textposition": "inside",
             "insidetextanchor": "middle",
             "textangle": 0,
             "marker": {
                 "color": fill,
-                "opacity": [1 if op.state == PLANNED else FADED for op in operations],
+                "opacity": [1 if bar.op.state == PLANNED else FADED for bar in bars],
                 "line": {"width": 0.5, "color": "#fff"},
             },
         }
+        if any(bar.height < 1 for bar in bars):
+            trace["width"] = [round(BAR_THICKNESS * bar.height, 3) for bar in bars]
+            trace["offset"] = [round(BAR_THICKNESS * (bar.top - 0.5), 3) for bar in bars]
+        hatching = ["/" if bar.op.machine in self.rows.outside else "" for bar in bars]
+        if any(hatching):
+            trace["marker"]["pattern"] = {"shape": hatching, **HATCHING}
+        return trace
 
-    def _path_shape(self, name: str, operations: list[Operation], fill: str) -> dict[str, Any]:
-        spans = [Span(op.start, op.end, self.rows.number_of(op)) for op in operations]
-        shape = self.axis.path(spans, fill, PATH_THICKNESS * self.rows.height)
-        return shape | {"name": label(name), "showlegend": self.has_legend}
+    def _path_shapes(self, name: str, bars: list[Bar], fill: str) -> list[dict[str, Any]]:
+        """A path has one thickness, so there is one for each. Only the first is in the legend."""
+        by_thickness: dict[int, list[Span]] = defaultdict(list)
+        for bar in bars:
+            pixels = max(1, round(PATH_THICKNESS * self.rows.height * bar.height))
+            by_thickness[pixels].append(Span(bar.start, bar.end, middle_of(bar)))
+        shapes = [self.axis.path(spans, fill, pixels) for pixels, spans in by_thickness.items()]
+        shapes[0] |= {"name": label(name), "showlegend": self.has_legend}
+        return shapes
 
-    def _hover_trace(self, name: str, operations: list[Operation], fill: str) -> dict[str, Any]:
+    def _hover_trace(self, name: str, bars: list[Bar], fill: str) -> dict[str, Any]:
         """Points that are not drawn, for the pointer to find along a path."""
         return {
             "type": "scatter",
             "mode": "none",
             "name": label(name),
             "showlegend": False,
-            "x": [self.axis.position((op.start + op.end) / 2) for op in operations],
-            "y": [self.rows.number_of(op) for op in operations],
-            **self._pointing(operations),
+            "x": [self.axis.position((bar.start + bar.end) / 2) for bar in bars],
+            "y": [bar.row for bar in bars],
+            **self._pointing(bars),
             "hoverlabel": {"bgcolor": fill},
         }
 
     def draw(
-        self, operations: list[Operation], as_paths: bool
+        self, bars: list[Bar], as_paths: bool
     ) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
         """The figure's traces and shapes. Without a legend, groups of one colour share a trace."""
         names = sorted({self._group_name(order) for order in self.orders}, key=natural_key)
         colour_count = len(names) if self.has_legend else len(PALETTE)
         colour_numbers = {name: number % colour_count for number, name in enumerate(names)}
-        by_colour: dict[int, list[Operation]] = defaultdict(list)
-        for op in operations:
-            by_colour[colour_numbers[self._group_name(op.order)]].append(op)
+        by_colour: dict[int, list[Bar]] = defaultdict(list)
+        for bar in bars:
+            by_colour[colour_numbers[self._group_name(bar.op.order)]].append(bar)
         traces = []
         shapes = []
         for number, own in sorted(by_colour.items()):
             name = names[number]
             fill = colour(number)
             if as_paths:
-                shapes.append(self._path_shape(name, own, fill))
+                shapes += self._path_shapes(name, own, fill)
                 traces.append(self._hover_trace(name, own, fill))
             else:
                 traces.append(self._bar_trace(name, own, fill))

@@ -1,5 +1,6 @@
 """The Gantt chart's rows: their order, their labels, and the cells that they belong to."""
 
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from plant.text import natural_key
@@ -16,6 +17,7 @@ WIDEST_MARGIN = 260
 LARGEST_FONT = 12
 # Machines that are in no cell come last.
 AFTER_EVERY_NAME = "\uffff"
+OUTSIDE = "Outside"
 # Work that has begun may be on a machine that the plant no longer has.
 DELETED_MACHINE: dict[str, Any] = {"cells": [], "copies": 1}
 
@@ -38,17 +40,30 @@ def _row_height(rows: int) -> int:
 
 
 class Rows:
-    """Orders by their first start, keyed (order,), or machines by cell, keyed (machine, copy)."""
+    """Orders by their first start, keyed (order,), or machines by cell, keyed (machine, copy).
+
+    With `people`, it is they by cell, keyed (operator,). `outside` are the subcontractors.
+    """
 
     def __init__(
-        self, operations: list[Operation], machines: list[dict[str, Any]], by_order: bool
+        self,
+        operations: list[Operation],
+        machines: list[dict[str, Any]],
+        by_order: bool,
+        people: Sequence[dict[str, Any]] = (),
+        outside: Collection[str] = (),
     ) -> None:
         self.by_order = by_order
+        self.by_person = bool(people)
+        self.cell_of_person = {row["operator"]: row["cell"] or "" for row in people}
+        self.outside = outside
         self.machines = {row["machine"]: row for row in machines}
         by_start = sorted(operations, key=lambda op: op.start)
         keys = list(dict.fromkeys(self._key(op) for op in by_start))
+        if self.by_person:
+            keys = [(name,) for name in self.cell_of_person]
         if not by_order:
-            keys.sort(key=self._machine_rank)
+            keys.sort(key=self._rank)
         self.numbers = {key: number for number, key in enumerate(keys)}
         self.height = _row_height(len(keys))
 
@@ -59,20 +74,24 @@ class Rows:
     def number_of(self, op: Operation) -> int:
         return self.numbers[self._key(op)]
 
-    def _cell(self, machine: str, copy: int) -> str:
+    def _cell(self, key: tuple) -> str:
         """Copies count from 1. Any beyond the listed cells stand in the last."""
+        if self.by_person:
+            return self.cell_of_person[key[0]]
+        machine, copy = key
+        if machine in self.outside:
+            return OUTSIDE
         cells = self.machines.get(machine, DELETED_MACHINE)["cells"]
         return cells[min(copy, len(cells)) - 1] if cells else ""
 
-    def _machine_rank(self, key: tuple) -> tuple:
-        machine, copy = key
-        cell = natural_key(self._cell(machine, copy)) or AFTER_EVERY_NAME
-        return cell, natural_key(machine), copy
+    def _rank(self, key: tuple) -> tuple:
+        code, *copy = key
+        cell = natural_key(self._cell(key)) or AFTER_EVERY_NAME
+        return code in self.outside, cell, natural_key(code), copy
 
     def _label(self, key: tuple) -> str:
-        if self.by_order:
-            (order,) = key
-            return label(order)
+        if self.by_order or self.by_person:
+            return label(key[0])
         machine, copy = key
         if self.machines.get(machine, DELETED_MACHINE)["copies"] > 1:
             return f"{label(machine)} #{copy}"
@@ -108,8 +127,8 @@ class Rows:
         if self.by_order:
             return [], []
         first_rows = {}
-        for (machine, copy), row in reversed(self.numbers.items()):
-            first_rows[self._cell(machine, copy)] = row
+        for key, row in reversed(self.numbers.items()):
+            first_rows[self._cell(key)] = row
         if all(cell == "" for cell in first_rows):
             return [], []
         across = {
@@ -124,5 +143,11 @@ class Rows:
         names = []
         for cell, row in first_rows.items():
             lines.append({**across, "y0": row - 0.5, "y1": row - 0.5})
-            names.append({**beside, "y": row, "text": label(cell or "Shared")})
+            names.append(
+                {
+                    **beside,
+                    "y": row,
+                    "text": label(cell or ("Any cell" if self.by_person else "Shared")),
+                }
+            )
         return lines, names

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from plant.calendars import Clock
 from plant.text import amount
-from scheduling.engine.operations import Operation
 
 
 class Span(NamedTuple):
@@ -34,11 +33,11 @@ class TimeAxis:
                 self._positions[minutes] = minutes
         return self._positions[minutes]
 
-    def length(self, op: Operation) -> float:
+    def length(self, start: float, end: float) -> float:
         """Plotly measures along a date axis in milliseconds."""
         if not self.is_dated:
-            return op.end - op.start
-        return (self.clock.wall(op.end) - self.clock.wall(op.start)) / timedelta(milliseconds=1)
+            return end - start
+        return (self.clock.wall(end) - self.clock.wall(start)) / timedelta(milliseconds=1)
 
     def text(self, minutes: float) -> str:
         if not self.is_dated:

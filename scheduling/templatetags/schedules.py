@@ -1,8 +1,11 @@
 from django import template
 from django.urls import reverse
 
+from plant.text import listed
 from scheduling.charts.bars import why_address
+from scheduling.engine.explain.people import crew_names
 from scheduling.engine.explain.placement import moment_text
+from scheduling.engine.operations import Operation
 from scheduling.models import Schedule
 
 register = template.Library()
@@ -14,6 +17,21 @@ def on(minutes: float | None, schedule: Schedule) -> str:
     if minutes is None:
         return ""
     return moment_text(minutes, schedule.clock, schedule.is_dated)
+
+
+@register.filter
+def in_hours(minutes: float) -> float:
+    return minutes / 60
+
+
+@register.filter
+def named(codes: list[str], most: int) -> str:
+    return listed(codes, most)
+
+
+@register.filter
+def crew(op: Operation) -> str:
+    return ", then ".join(crew_names(op))
 
 
 @register.simple_tag

@@ -32,6 +32,14 @@ def order_page(request: Request, plant: Plant, order_id: int) -> HttpResponse:
             messages.error(request, str(error))
         return redirect("floor-order", plant.pk, order.pk)
     progress = progress_of(order)
+    if "remove" in request.POST:
+        step = _step_named(progress, request.POST["remove"]).step
+        try:
+            floor.remove_step(order, step, request.user)
+            messages.success(request, f"Step {tidy(step)} was removed.")
+        except InputError as error:
+            messages.error(request, str(error))
+        return redirect("floor-order", plant.pk, order.pk)
     begun = [each.step for each in progress.steps if each.mark]
     form = AddStepForm(
         plant,

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import date
 from itertools import pairwise
 from typing import Any
 
@@ -27,6 +28,7 @@ from scheduling.services.explanations import explanations
 from scheduling.services.floor import Today, as_they_stand, clashes
 from scheduling.services.schedules import changes_between, quote_for, schedules_of, wants_people
 from scheduling.services.situations import start_for
+from scheduling.services.work_lists import work_lists
 
 SCHEDULES_PER_PAGE = 30
 ORDERS_PER_PAGE = 100
@@ -35,14 +37,18 @@ TABS = {
     "Gantt": "schedule",
     "Orders": "schedule-orders",
     "Machines": "schedule-machines",
+    "People": "schedule-people",
     "Dispatch lists": "dispatch",
+    "Lists by person": "work-lists",
 }
+TABS_FOR_PEOPLE = {"schedule-people", "work-lists"}
 
 
 def _tab_context(schedule: Schedule) -> dict[str, Any]:
     tabs = [
         (title, reverse(name, args=[schedule.plant_id, schedule.pk]))
         for title, name in TABS.items()
+        if schedule.summary.get("people") or name not in TABS_FOR_PEOPLE
     ]
     return {**schedule.summary, "schedule": schedule, "tabs": tabs}
 
@@ -121,6 +127,7 @@ def chart(request: Request, plant: Plant, pk: int, name: str) -> HttpResponse:
         calendars,
         by_order=asked.get("rows") == "order",
         by_family=asked.get("colour") == "family",
+        by_person=asked.get("rows") == "person",
     )
     return JsonResponse(gantt.figure(with_critical_path="critical" in asked))
 
@@ -202,6 +209,18 @@ def dispatch(request: Request, plant: Plant, pk: int) -> HttpResponse:
         "codes": sorted({machine for machine, _ in by_machine}, key=natural_key),
     }
     return render(request, "schedules/dispatch.html", _tab_context(schedule) | context)
+
+
+@needs(Role.VIEWER)
+def lists_by_person(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    schedule = get_object_or_404(plant.schedules, pk=pk)
+    try:
+        day = date.fromisoformat(request.GET["day"]) if request.GET.get("day") else None
+        lists = work_lists(schedule, request.GET.get("operator", ""), day)
+    except (InputError, ValueError):
+        raise Http404 from None
+    context = {"lists": lists, "days": sorted({*lists.days, day} if day else lists.days)}
+    return render(request, "schedules/work_lists.html", _tab_context(schedule) | context)
 
 
 @needs(Role.VIEWER)

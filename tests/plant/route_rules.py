@@ -53,6 +53,7 @@ PLANT_PAGES = {
         /staffing/ /staffing/roster.*
 
         /schedules/ /schedules/compare/ /schedules/*/ /schedules/*/orders/ /schedules/*/machines/
+        /schedules/*/people/ /schedules/*/work-lists/
         /schedules/*/dispatch/ /schedules/*/charts/*/ /schedules/*/export.*
         /schedules/*/why/ /schedules/floor/marks.*
     """,
@@ -116,6 +117,7 @@ PLANT_API = {
         /roster/ /roster/export/*/
 
         /schedules/ /schedules/*/ /schedules/*/adopt/ /schedules/*/changes-from/*/
+        /schedules/*/work-lists/ /order-routing/added-step/
         /schedules/*/export/*/ /marks/ /marks/as-planned/ /pins/ /pins/*/
         /schedules/*/why/ /marks/import/ /marks/export/*/ /clashes/
         /order-routing/ /order-routing/add-step/ /order-routing/update/

@@ -48,3 +48,15 @@ def test_an_added_step_that_lost_its_machine_anyway_is_named(shop):
     assert "added step 10.5 on Bench" in shop.clashes()
     floor.remove_step(shop.order(), step, None)
     assert not shop.clashes()
+
+
+def test_the_page_and_the_api_remove_an_added_step(shop, engineer, api):
+    first = add(shop, 10)
+    second = add(shop, 20)
+    page = f"/plants/{shop.plant.pk}/schedules/floor/orders/{shop.order().pk}/"
+    assert engineer.get(page).text.count('name="remove"') == 2
+    assert "Only an added step" in engineer.post(page, {"remove": 20}, follow=True).text
+    engineer.post(page, {"remove": first})
+    route = f"/api/v1/plants/{shop.plant.pk}/order-routing/added-step/?order=J1&step="
+    assert api.delete(f"{route}10").status_code == 400
+    assert [row["step"] for row in api.delete(f"{route}{second}").json()["routing"]] == [10, 20]

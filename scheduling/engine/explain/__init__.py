@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from scheduling.engine.explain.machines import Alternative, alternatives_to, machine_reason
 from scheduling.engine.explain.placement import Placement, Timeline
+from scheduling.engine.explain.spans import minutes_in
 from scheduling.engine.explain.waits import Wait, start_reason, waits_of
 from scheduling.engine.operations import Operation
 
@@ -20,6 +21,8 @@ class Explanation:
     waits: list[Wait]
     why_there: str
     alternatives: list[Alternative]
+    # The open minutes in which it stands on its machine for lack of a person.
+    paused: float = 0
 
 
 def explain(timeline: Timeline, operation: Operation) -> Explanation:
@@ -31,4 +34,5 @@ def explain(timeline: Timeline, operation: Operation) -> Explanation:
         waits=waits,
         why_there=machine_reason(placement),
         alternatives=alternatives_to(placement),
+        paused=round(minutes_in(timeline.paused(operation)), 4),
     )

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from plant.calendars import Span
-from plant.text import listed, tidy
-from scheduling.engine.explain.placement import TOLERANCE, Placement
+from plant.text import amount, counted, listed, tidy
+from scheduling.engine.explain.placement import Placement, finish_of
+from scheduling.engine.explain.spans import TOLERANCE, minutes_in
 from scheduling.engine.operations import DONE, Operation
 
 
@@ -49,7 +50,7 @@ def _wait(
 ) -> Wait | None:
     if not spans:
         return None
-    minutes = sum(end - start for start, end in spans)
+    minutes = minutes_in(spans)
     until = max(end for _, end in spans)
     return Wait(cause, tidy(round(minutes, 4)), tidy(round(until, 6)), text, list(behind))
 
@@ -59,10 +60,25 @@ def _release(at: Placement, time: Unexplained) -> Wait | None:
     return _wait("release", time.claim(0.0, at.release), text)
 
 
+def _component(at: Placement, time: Unexplained) -> Wait | None:
+    last = at.component
+    if last is None:
+        return None
+    finish = finish_of(last)
+    text = f"Its component {last.order} is not finished until {at.timeline.when(finish)}."
+    return _wait("component", time.claim(0.0, finish), text, [last])
+
+
 def _earlier_step(at: Placement, time: Unexplained) -> Wait | None:
     previous = at.previous
     if previous is None:
         return None
+    if at.supply.batch:
+        text = (
+            f"The first batch, of {counted(at.supply.batch, 'piece')}, is done in "
+            f"{at.name_of(previous)} on {previous.machine} at {at.timeline.when(at.supply.done)}."
+        )
+        return _wait("first_batch", time.claim(0.0, at.supply.done), text, [previous])
     text = (
         f"The order does {at.name_of(previous)} first, on {previous.machine}, "
         f"and that ends at {at.timeline.when(previous.end)}."
@@ -70,10 +86,31 @@ def _earlier_step(at: Placement, time: Unexplained) -> Wait | None:
     return _wait("earlier_step", time.claim(0.0, previous.end), text, [previous])
 
 
+def _what_comes(at: Placement) -> str:
+    return "The first batch" if at.supply.batch else "The lot"
+
+
+def _resting(at: Placement, time: Unexplained) -> Wait | None:
+    if at.previous is None:
+        return None
+    text = (
+        f"{_what_comes(at)} must wait {amount(at.previous.wait)} min after "
+        f"{at.name_of(at.previous)}, until {at.timeline.when(at.supply.rested)}."
+    )
+    return _wait("wait", time.claim(0.0, at.supply.rested), text)
+
+
 def _transfer(at: Placement, time: Unexplained) -> Wait | None:
-    arrival = at.arrival_at(at.op.machine, at.op.copy)
-    text = f"The lot comes from another cell, and arrives at {at.timeline.when(arrival)}."
-    return _wait("transfer", time.claim(0.0, arrival), text)
+    arrival = at.timeline.when(at.supply.arrived)
+    text = f"{_what_comes(at)} comes from another cell, and arrives at {arrival}."
+    return _wait("transfer", time.claim(0.0, at.supply.arrived), text)
+
+
+def _later_batches(at: Placement, time: Unexplained) -> Wait | None:
+    if at.previous is None:
+        return None
+    text = f"Started sooner, it would run out of pieces from {at.name_of(at.previous)}."
+    return _wait("later_batches", time.claim(0.0, at.supply.enough), text, [at.previous])
 
 
 def _closed_time(at: Placement, time: Unexplained) -> Wait | None:
@@ -90,19 +127,10 @@ def _closed_time(at: Placement, time: Unexplained) -> Wait | None:
     return _wait("closed", spans, text)
 
 
-def _ahead_on_machine(at: Placement) -> list[Operation]:
-    """A step with no work needs no machine, so nothing is ahead of it."""
-    if not at.needs_machine:
-        return []
-    on_machine = at.timeline.by_copy[at.op.machine, at.op.copy]
-    ahead = on_machine[: on_machine.index(at.op)]
-    return [other for other in ahead if other.end <= at.op.start + TOLERANCE]
-
-
 def _machine_busy(at: Placement, time: Unexplained) -> Wait | None:
     spans = []
     holders = []
-    for other in _ahead_on_machine(at):
+    for other in at.ahead_on_machine:
         if claimed := time.claim(other.start, other.end):
             spans += claimed
             holders.append(other)
@@ -121,6 +149,32 @@ def _machine_busy(at: Placement, time: Unexplained) -> Wait | None:
     return _wait("machine_busy", spans, text, holders)
 
 
+def _nobody_free(at: Placement, time: Unexplained) -> Wait | None:
+    spans = [span for start, end in at.unstaffed.spans for span in time.claim(start, end)]
+    if not spans:
+        return None
+    people = at.timeline.people
+    qualified = people.qualified(at.op.machine, at.op.copy)
+    until = f"until {at.timeline.when(spans[-1][1])}"
+    if len(spans) > 1:
+        until = f"{len(spans)} times meanwhile, last {until}"
+    present = [
+        who
+        for who in qualified
+        if any(people.at_work(who).between(*span) > TOLERANCE for span in spans)
+    ]
+    if not present:
+        text = f"Nobody who can run {at.machine_name} is at work {until}."
+    elif len(qualified) == 1:
+        text = f"Only {qualified[0]} can run {at.machine_name}, and is not free {until}."
+    else:
+        names = listed(qualified, most=4)
+        text = f"{names} can run {at.machine_name}, and none of them is free {until}."
+    last = people.last_work_before(at.op)
+    behind = [last[1]] if present and last and last[0].end > spans[0][0] else []
+    return _wait("operator", spans, text, behind)
+
+
 def _pinned_time(at: Placement, time: Unexplained) -> Wait | None:
     if at.pin is None or at.pin.start is None:
         return None
@@ -132,13 +186,26 @@ def _sequence(at: Placement, time: Unexplained) -> Wait | None:
     """The machine stands idle, for work that comes first on it and is not there yet."""
     spans = []
     awaited = []
-    for other in _ahead_on_machine(at):
+    for other in at.ahead_on_machine:
         if claimed := time.claim(0.0, other.start):
             spans += claimed
             awaited.append(other)
     names = listed(map(at.name_of, awaited), most=4)
     text = f"{at.machine_name} stands free for a while, but the schedule puts {names} on it first."
     return _wait("sequence", spans, text, awaited)
+
+
+def _other_work_first(at: Placement, time: Unexplained) -> Wait | None:
+    """Someone is free, but the person whom it is given to has other work before it."""
+    last = at.timeline.people.last_work_before(at.op)
+    if last is None:
+        return None
+    stint, other = last
+    text = (
+        f"The schedule gives it to {stint.operator}, who first works on {at.name_of(other)} "
+        f"until {at.timeline.when(stint.end)}."
+    )
+    return _wait("operator_sequence", time.claim(0.0, stint.end), text, [other])
 
 
 def _unknown(at: Placement, time: Unexplained) -> Wait | None:
@@ -151,12 +218,17 @@ def _unknown(at: Placement, time: Unexplained) -> Wait | None:
 # Time that has two causes goes to the first. A new kind of constraint adds its function here.
 CAUSES: list[Callable[[Placement, Unexplained], Wait | None]] = [
     _release,
+    _component,
     _earlier_step,
+    _resting,
     _transfer,
+    _later_batches,
     _closed_time,
     _machine_busy,
+    _nobody_free,
     _pinned_time,
     _sequence,
+    _other_work_first,
     _unknown,
 ]
 

@@ -10,12 +10,19 @@ from scheduling.engine.kernels.shop import JOB, RESOURCE, Shop
 # An operation is in two chains: its job's and its machine's. These index the rows of the links.
 IN_JOB = 0
 ON_MACHINE = 1
+# The rows of the links between jobs.
+COMPONENTS = 0
+ASSEMBLIES = 1
 
 
 class Graph(NamedTuple):
     """`tail` includes the operation itself. `order` is topological, and `position` is its inverse.
 
     The index one past the last operation stands for "none", and has an end and a tail of 0.
+    After it comes a gate for each job. The chain of a component or an assembly is a ring through
+    its gate, which ends when the job's components are finished and has its assemblies' longest tail.
+    `gate` is by job, and none for the others. `linked` lists gates, from `linked_start` by gate.
+    A graph that `is_plain` has neither gates nor waits.
     """
 
     before: np.ndarray
@@ -30,17 +37,76 @@ class Graph(NamedTuple):
     position: np.ndarray
     marked: np.ndarray
     spare: np.ndarray
+    wait: np.ndarray
+    gate: np.ndarray
+    linked_start: np.ndarray
+    linked: np.ndarray
+    is_plain: bool
+
+
+@kernel
+def lag(graph: Graph, chain: int, op: int) -> int:
+    """The time between an operation and the next in a chain. A wait holds only the lot."""
+    return 0 if graph.is_plain or chain == ON_MACHINE else graph.wait[op]
 
 
 @kernel
 def ready(graph: Graph, chain: int, op: int) -> int:
     """When the operation could start, going by this chain alone."""
-    return max(graph.release[op], graph.end[graph.before[chain, op]])
+    previous = graph.before[chain, op]
+    return max(graph.release[op], graph.end[previous] + lag(graph, chain, previous))
+
+
+@kernel
+def remaining(graph: Graph, chain: int, op: int) -> int:
+    """The time that must follow the operation's end, going by this chain alone."""
+    return lag(graph, chain, op) + graph.tail[graph.after[chain, op]]
+
+
+@kernel
+def linked_gates(graph: Graph, side: int, gate: int) -> np.ndarray:
+    return graph.linked[side, graph.linked_start[side, gate] : graph.linked_start[side, gate + 1]]
+
+
+@kernel
+def _retime_with_gates(graph: Graph, first: int, last: int) -> int:
+    end = graph.end
+    tail = graph.tail
+    none = len(graph.option)
+    for position in range(first, len(graph.order)):
+        op = graph.order[position]
+        previous = graph.before[IN_JOB, op]
+        arrival = end[previous] + graph.wait[previous]
+        if previous > none:
+            arrival = 0
+            for component in linked_gates(graph, COMPONENTS, previous):
+                final = graph.before[IN_JOB, component]
+                arrival = max(arrival, end[final] + graph.wait[final])
+            end[previous] = arrival
+        machine_free = end[graph.before[ON_MACHINE, op]]
+        end[op] = max(graph.release[op], arrival, machine_free) + graph.duration[op]
+    for position in range(last, -1, -1):
+        op = graph.order[position]
+        following = graph.after[IN_JOB, op]
+        rest = tail[following]
+        if following > none:
+            rest = 0
+            for assembly in linked_gates(graph, ASSEMBLIES, following):
+                rest = max(rest, tail[graph.after[IN_JOB, assembly]])
+            tail[following] = rest
+        on_machine = tail[graph.after[ON_MACHINE, op]]
+        tail[op] = max(graph.wait[op] + rest, on_machine) + graph.duration[op]
+    makespan = 0
+    for op in graph.order:
+        makespan = max(makespan, end[op] + graph.wait[op])
+    return makespan
 
 
 @kernel
 def retime(graph: Graph, first: int, last: int) -> int:
     """Work out ends from position `first` on and tails from `last` back. Returns the makespan."""
+    if not graph.is_plain:
+        return _retime_with_gates(graph, first, last)
     before = graph.before
     after = graph.after
     end = graph.end
@@ -63,8 +129,10 @@ def retime(graph: Graph, first: int, last: int) -> int:
 @kernel
 def link_up(shop: Shop, graph: Graph, durations: np.ndarray, last: np.ndarray) -> int:
     """Build the chains from `order` and `option`. `last` is scratch, for each resource and job."""
-    none = len(graph.end) - 1
+    none = len(graph.option)
     last[:] = none
+    for job, gate in enumerate(graph.gate):
+        last[len(shop.resources) + job] = gate
     graph.first[:] = none
     for position, op in enumerate(graph.order):
         resource = shop.options[graph.option[op], RESOURCE]
@@ -72,12 +140,14 @@ def link_up(shop: Shop, graph: Graph, durations: np.ndarray, last: np.ndarray) -
         graph.duration[op] = durations[graph.option[op]]
         if last[resource] == none:
             graph.first[resource] = op
-        for chain, owner in (
-            (IN_JOB, len(shop.resources) + shop.operations[op, JOB]),
-            (ON_MACHINE, resource),
+        job = shop.operations[op, JOB]
+        for chain, owner, closing in (
+            (IN_JOB, len(shop.resources) + job, graph.gate[job]),
+            (ON_MACHINE, resource, none),
         ):
             graph.before[chain, op] = last[owner]
-            graph.after[chain, op] = none
+            graph.after[chain, op] = closing
+            graph.before[chain, closing] = op
             graph.after[chain, last[owner]] = op
             last[owner] = op
     return retime(graph, 0, len(graph.order) - 1)
@@ -91,13 +161,15 @@ def _carry_past(graph: Graph, op: int, target: int) -> None:
     count = 0
     write = source
     links = graph.before if step > 0 else graph.after
+    side = COMPONENTS if step > 0 else ASSEMBLIES
     for read in range(source, target + step, step):
         other = graph.order[read]
-        if (
-            other == op
-            or graph.marked[links[IN_JOB, other]]
-            or graph.marked[links[ON_MACHINE, other]]
-        ):
+        in_job = links[IN_JOB, other]
+        depends = other == op or graph.marked[in_job] or graph.marked[links[ON_MACHINE, other]]
+        if in_job > len(graph.option):
+            for gate in linked_gates(graph, side, in_job):
+                depends |= graph.marked[links[IN_JOB, gate]]
+        if depends:
             graph.marked[other] = True
             graph.spare[count] = other
             count += 1
@@ -114,11 +186,11 @@ def _carry_past(graph: Graph, op: int, target: int) -> None:
 
 @kernel
 def relink(shop: Shop, graph: Graph, chain: int, op: int, option: int, behind: int) -> int:
-    """Put `op` after `behind` in a chain, or first if that is none, and return the makespan."""
+    """Put `op` after `behind` in a chain, or first if that is none or a gate. Returns the makespan."""
     before = graph.before[chain]
     after = graph.after[chain]
     position = graph.position
-    none = len(graph.end) - 1
+    none = len(graph.option)
     left = before[op]
     right = after[op]
     after[left] = right
@@ -139,10 +211,10 @@ def relink(shop: Shop, graph: Graph, chain: int, op: int, option: int, behind: i
     after[behind] = op
     before[ahead] = op
     low = high = position[op]
-    if behind != none and position[behind] > low:
+    if behind < none and position[behind] > low:
         high = position[behind]
         _carry_past(graph, op, high)
-    elif ahead != none and position[ahead] < low:
+    elif ahead < none and position[ahead] < low:
         low = position[ahead]
         _carry_past(graph, op, low)
     return retime(graph, low, high)

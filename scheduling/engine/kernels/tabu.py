@@ -9,7 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from plant.solving.compiling import borrowed, kernel
-from scheduling.engine.kernels.graph import IN_JOB, ON_MACHINE, Graph, ready, relink
+from scheduling.engine.kernels.graph import (
+    ASSEMBLIES,
+    IN_JOB,
+    ON_MACHINE,
+    Graph,
+    lag,
+    linked_gates,
+    ready,
+    relink,
+    remaining,
+)
 from scheduling.engine.kernels.placing import waits_for
 from scheduling.engine.kernels.shop import FIRST_OPTION, JOB, LAST_OPTION, RESOURCE, Shop
 
@@ -33,6 +43,7 @@ class Search(NamedTuple):
     """
 
     durations: np.ndarray
+    waits: np.ndarray
     free_order: np.ndarray
     arcs: np.ndarray
     options: np.ndarray
@@ -62,13 +73,37 @@ def _is_taken(move: np.ndarray, score: float) -> bool:
 
 
 @kernel
+def _critical_assembly(graph: Graph, gate: int) -> int:
+    """The first operation of an assembly that gives the gate its tail."""
+    chosen = 0
+    ties = 0
+    for assembly in linked_gates(graph, ASSEMBLIES, gate):
+        op = graph.after[IN_JOB, assembly]
+        if graph.tail[op] == graph.tail[gate]:
+            ties += 1
+            if ties == 1 or np.random.random() * ties < 1:
+                chosen = op
+    return chosen
+
+
+@kernel
+def _goes_into(graph: Graph, op: int, other: int) -> bool:
+    """True if `op` ends a component of the assembly that `other` begins."""
+    found = False
+    if graph.after[IN_JOB, op] > len(graph.option):
+        for assembly in linked_gates(graph, ASSEMBLIES, graph.after[IN_JOB, op]):
+            found |= assembly == graph.before[IN_JOB, other]
+    return found
+
+
+@kernel
 def _critical_path(graph: Graph, path: np.ndarray, makespan: int) -> int:
     op = 0
     ties = 0
     count = 0
     for first in graph.first:
         while (
-            first < len(graph.end) - 1
+            first < len(graph.option)
             and graph.end[first] - graph.duration[first] == graph.release[first]
         ):
             if graph.release[first] + graph.tail[first] == makespan:
@@ -84,14 +119,15 @@ def _critical_path(graph: Graph, path: np.ndarray, makespan: int) -> int:
         path[count] = op
         count += 1
         rest = graph.tail[op] - graph.duration[op]
-        if rest == 0:
+        if rest == lag(graph, IN_JOB, op):
             return count
-        in_job = graph.after[IN_JOB, op]
         on_machine = graph.after[ON_MACHINE, op]
-        by_job = graph.tail[in_job] == rest and (
+        by_job = remaining(graph, IN_JOB, op) == rest and (
             graph.tail[on_machine] != rest or np.random.random() < 0.5
         )
-        op = in_job if by_job else on_machine
+        op = graph.after[IN_JOB, op] if by_job else on_machine
+        if op > len(graph.option):
+            op = _critical_assembly(graph, op)
 
 
 @kernel
@@ -108,9 +144,12 @@ def _try_shift(
     high = max(source, target)
     neighbour = graph.after[cross, op] if forward else graph.before[cross, op]
     measure = graph.tail if forward else graph.end
-    if neighbour == pivot or (measure[pivot] < measure[neighbour] and high - low > 1):
+    if neighbour == pivot or measure[pivot] < measure[neighbour]:
         return
-    now = graph.end[graph.before[chain, path[low]]]
+    if neighbour > len(graph.option) and _goes_into(graph, path[low], path[high]):
+        return
+    previous = graph.before[chain, path[low]]
+    now = graph.end[previous] + lag(graph, chain, previous)
     longest = 0
     forbidden = False
     for at in range(low, high + 1):
@@ -129,7 +168,8 @@ def _try_shift(
                 return
             forbidden |= search.arcs[_arc(search, first, second)] > search.counters[ITERATION]
         now = max(now, ready(graph, cross, other)) + graph.duration[other]
-        longest = max(longest, now + graph.tail[graph.after[cross, other]])
+        longest = max(longest, now + remaining(graph, cross, other))
+        now += lag(graph, chain, other)
     longest = max(longest, now + graph.tail[graph.after[chain, path[high]]])
     forbidden &= longest >= search.counters[BEST_MAKESPAN]
     if _is_taken(search.move, FORBIDDEN if forbidden else longest):
@@ -155,7 +195,7 @@ def _try_blocks(shop: Shop, graph: Graph, search: Search, chain: int, count: int
         ):
             # Only a new first operation, or a new last, can shorten the path.
             front = first > 0 or graph.release[path[0]] > 0
-            back = last < count - 1
+            back = last < count - 1 or lag(graph, IN_JOB, path[last]) > 0
             for distance in range(1, min(last - first, LONGEST_SHIFT) + 1):
                 # Both ways: an inner operation goes to the block's edge, or the edge's goes inwards.
                 for kind in range(4):
@@ -181,7 +221,7 @@ def _try_machines(shop: Shop, graph: Graph, search: Search, count: int) -> None:
     end = graph.end
     tail = graph.tail
     move = search.move
-    none = len(graph.end) - 1
+    none = len(graph.option)
     for op in search.path[:count]:
         first = shop.operations[op, FIRST_OPTION]
         last = shop.operations[op, LAST_OPTION]
@@ -194,7 +234,8 @@ def _try_machines(shop: Shop, graph: Graph, search: Search, count: int) -> None:
         for option in range(first, last):
             duration = search.durations[option]
             extra = search.workload_weight * (duration - graph.duration[op])
-            if option == graph.option[op] or head + duration + rest + extra > move[SCORE]:
+            in_job = rest + search.waits[option]
+            if option == graph.option[op] or head + duration + in_job + extra > move[SCORE]:
                 continue
             behind = none
             ahead = graph.first[shop.options[option, RESOURCE]]
@@ -202,7 +243,7 @@ def _try_machines(shop: Shop, graph: Graph, search: Search, count: int) -> None:
                 behind = ahead
                 ahead = graph.after[ON_MACHINE, ahead]
             while True:
-                longest = max(head, end[behind]) + duration + max(rest, tail[ahead])
+                longest = max(head, end[behind]) + duration + max(in_job, tail[ahead])
                 forbidden = search.options[option] > search.counters[ITERATION]
                 forbidden &= longest >= search.counters[BEST_MAKESPAN]
                 if _is_taken(move, FORBIDDEN if forbidden else longest + extra):
@@ -227,6 +268,7 @@ def _make_move(shop: Shop, graph: Graph, search: Search) -> None:
         search.options[graph.option[op]] = until
         counters[LOAD] += search.durations[option] - graph.duration[op]
         graph.duration[op] = search.durations[option]
+        graph.wait[op] = search.waits[option]
     else:
         source = int(move[FROM])
         target = int(move[TO])

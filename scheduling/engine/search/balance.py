@@ -16,6 +16,7 @@ from plant.solving.integer_programs import solve_program
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.model.arrays import operations_of_plan, options_of, plans_of_job
 from scheduling.engine.model.bounds import least_durations
+from scheduling.engine.model.estimates import when_ready
 from scheduling.engine.search.state import SearchState
 
 # A larger program would not be solved in its share of the time.
@@ -63,6 +64,8 @@ class _LoadModel:
         self.shop = state.problem.shop
         self.unit = max(1.0, float(state.estimates.least.mean()) / UNITS_PER_OPERATION)
         self.durations = least_durations(state.problem) / self.unit
+        self.leads = state.estimates.lags.leads / self.unit
+        self.ready = when_ready(self.shop, state.estimates.job_lengths)
         self.program = pulp.LpProblem("balance")
         self.makespan = self.program.add_variable(
             "makespan",
@@ -92,11 +95,11 @@ class _LoadModel:
         for plan in plans:
             for op in operations_of_plan(self.shop, plan):
                 work.extend(self._add_operation(op, plan))
-        release = self.shop.jobs[job, k.RELEASE] / self.unit
-        self.program += pulp.LpAffineExpression(work) + release <= self.makespan
+        around = (self.ready[job] + self.state.estimates.job_tails[job]) / self.unit
+        self.program += pulp.LpAffineExpression(work) + around <= self.makespan
 
     def _add_operation(self, op: int, plan: int) -> list[tuple[Any, float]]:
-        """Returns each option's variable with its duration."""
+        """Returns each option's variable with the time for which it holds the lot."""
         terms = []
         for option in options_of(self.shop, op):
             self.takes[option] = self.program.add_variable(f"option_{option}", cat="Binary")
@@ -104,7 +107,7 @@ class _LoadModel:
             resource = self.shop.options[option, k.RESOURCE]
             self.load_terms[resource].append(term)
             self.operations_on[resource].append(op)
-            terms.append(term)
+            terms.append((self.takes[option], self.leads[option]))
         self.program += pulp.lpSum(taken for taken, _ in terms) == self.follows[plan]
         return terms
 

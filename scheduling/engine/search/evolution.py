@@ -7,8 +7,9 @@ import numpy as np
 from scheduling.engine.kernels import dispatch as rules
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels import tabu
-from scheduling.engine.kernels.graph import Graph, link_up
-from scheduling.engine.kernels.shop import Sequence
+from scheduling.engine.kernels.graph import ASSEMBLIES, COMPONENTS, Graph, link_up
+from scheduling.engine.kernels.shop import Sequence, Shop
+from scheduling.engine.model.assemblies import links
 from scheduling.engine.model.jobs import Step
 from scheduling.engine.model.problem import listed_operations
 from scheduling.engine.model.requirements import Requirement
@@ -16,8 +17,8 @@ from scheduling.engine.search.balance import Balance, balanced, can_balance
 from scheduling.engine.search.starts import dispatched, shortest_plans
 from scheduling.engine.search.state import SearchState
 
-# The graph knows only durations, releases and precedence.
-SUPPORTS: frozenset[Requirement] = frozenset()
+# The graph knows only durations, releases, waits and precedence.
+SUPPORTS = frozenset({Requirement.WAITS, Requirement.ASSEMBLIES})
 
 # A tabu search lasts longer in a larger shop, and a tiny shop still gets a fair try.
 ITERATIONS_PER_OPERATION = 30
@@ -78,6 +79,23 @@ def _has_free_order(plan: list[Step]) -> bool:
     return any(position - 1 not in plan[position].waits_for for position in range(1, len(plan)))
 
 
+def _gates(shop: Shop, none: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A graph's `gate`, `linked_start` and `linked`."""
+    first_gate = none + 1
+    components, assemblies = (first_gate + jobs for jobs in links(shop))
+    gate = np.full(len(shop.jobs), none, np.int64)
+    linked_start = np.zeros((2, first_gate + len(shop.jobs) + 1), np.int64)
+    linked = np.zeros((2, len(components)), np.int64)
+    for side, owners, others in (
+        (COMPONENTS, assemblies, components),
+        (ASSEMBLIES, components, assemblies),
+    ):
+        gate[owners - first_gate] = owners
+        linked[side] = others[np.argsort(owners, kind="stable")]
+        linked_start[side] = np.searchsorted(np.sort(owners), np.arange(linked_start.shape[1]))
+    return gate, linked_start, linked
+
+
 class Evolution:
     """A population of schedules. Each child lies between two members, and is improved by tabu search."""
 
@@ -95,6 +113,8 @@ class Evolution:
         else:
             self.stretch = count + 1
             self.durations = durations * self.stretch + 1
+        self.waits = shop.options[:, k.WAIT] * self.stretch
+        self.gate, self.linked_start, self.linked = _gates(shop, count)
         self.job_of = shop.operations[:count, k.JOB]
         self.free_order = np.array(
             [any(map(_has_free_order, job.plans)) for job in state.problem.jobs]
@@ -115,8 +135,11 @@ class Evolution:
     def _unlinked_graph(self, start: Sequence) -> Graph:
         shop = self.problem.shop
         count = self.problem.count
-        # The last entry stands for "no operation".
-        entries = count + 1
+        # The operations, "no operation" and the gates.
+        entries = count + 1 + len(shop.jobs)
+        listed = listed_operations(start)
+        wait = np.zeros(entries, np.int64)
+        wait[listed] = self.waits[start.placed[listed, k.OPTION]]
         return Graph(
             before=np.zeros((2, entries), np.int64),
             after=np.zeros((2, entries), np.int64),
@@ -126,10 +149,15 @@ class Evolution:
             release=shop.jobs[self.job_of, k.RELEASE] * self.stretch,
             end=np.zeros(entries, np.int64),
             tail=np.zeros(entries, np.int64),
-            order=listed_operations(start).copy(),
+            order=listed.copy(),
             position=np.zeros(entries, np.int64),
             marked=np.zeros(entries, bool),
             spare=np.zeros(entries, np.int64),
+            wait=wait,
+            gate=self.gate,
+            linked_start=self.linked_start,
+            linked=self.linked,
+            is_plain=not (self.linked.size or self.waits.any()),
         )
 
     def _new_search(self, graph: Graph, makespan: int, workload_weight: float) -> tabu.Search:
@@ -138,6 +166,7 @@ class Evolution:
         jobs_per_machine = len(shop.jobs) // len(shop.resources)
         return tabu.Search(
             durations=self.durations,
+            waits=self.waits,
             free_order=self.free_order,
             arcs=np.zeros(TABU_ARC_SLOTS, np.int64),
             options=np.zeros(len(shop.options), np.int64),

@@ -13,6 +13,7 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Annotated, get_args, get_type_hints
 
+from plant.assemblies import codes_in
 from plant.schema import Holds, Kind, Table, Topic, tables_of
 
 FeatureValue = float | bool | str
@@ -20,9 +21,14 @@ LARGEST_NUMBER = 1_000_000_000
 YEARS = range(1901, 2200)
 LONGEST_CODE = 100
 LONGEST_TEXT = 200
+# About what a spreadsheet's cell can hold.
+LONGEST_LIST = 32_000
 LONGEST_CURRENCY = 8
 # Steps that come without numbers get 10, 20, 30, which leaves room between them.
 STEP_GAP = 10
+NOT_BOTH_OWNERS = (
+    "A row is either a machine's or a person's. Leave the machine or the operator blank."
+)
 
 
 def runs_for(pieces: float, load_size: float | None) -> float:
@@ -79,6 +85,15 @@ class Machine:
     machine_type: Annotated[str, Holds(Kind.CODE)] = ""
     attendance: Annotated[float | None, Holds(Kind.NUMBER, at_most=1)] = None
     outside: Annotated[bool, Holds(Kind.FLAG)] = False
+
+    @property
+    def in_no_cell(self) -> bool:
+        return self.shared or self.outside
+
+    @property
+    def capacity(self) -> float | None:
+        """The hours of one copy, or None if there is no limit. A subcontractor has none."""
+        return None if self.outside else self.hours
 
 
 @dataclass(frozen=True, slots=True)
@@ -147,12 +162,12 @@ class Order:
     release: Annotated[datetime | None, Holds(Kind.MOMENT)] = None
     due: Annotated[datetime | None, Holds(Kind.MOMENT)] = None
     priority: Annotated[float, Holds(Kind.NUMBER)] = 1.0
-    after: Annotated[str, Holds(Kind.TEXT)] = ""
+    after: Annotated[str, Holds(Kind.CODES)] = ""
 
     @property
     def components(self) -> list[str]:
         """The codes of the orders that must be finished first."""
-        return [code.strip() for code in self.after.split(";") if code.strip()]
+        return codes_in(self.after)
 
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")

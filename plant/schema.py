@@ -34,6 +34,7 @@ class Kind(Enum):
     TIME_UNIT = auto()
     BASE = auto()  # The pieces that a run time is for.
     TIME_ZONE = auto()
+    CODES = auto()  # Those of several records, with semicolons between them.
 
 
 @dataclass(frozen=True)

@@ -69,7 +69,18 @@ class NewStepSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = RoutingStep
-        fields = ["step", "machine", "plan", "operation", "after", "run_minutes", "setup_minutes"]
+        fields = [
+            "step",
+            "machine",
+            "plan",
+            "operation",
+            "after",
+            "run_minutes",
+            "setup_minutes",
+            "wait_minutes",
+            "load_size",
+            "transfer_size",
+        ]
         extra_kwargs = {"step": {"required": False}}
 
 

@@ -40,7 +40,7 @@ def routing_columns(
 ) -> RoutingColumns:
     """If the routes visit nothing but shared machines, those count after all."""
     visited = {machine for route in routes for machine in route}
-    telling = [machine for machine in machines if not machine.shared]
+    telling = [machine for machine in machines if not machine.in_no_cell]
     if not any(machine.code in visited for machine in telling):
         telling = list(machines)
     spellings: dict[str, str] = {}

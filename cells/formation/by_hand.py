@@ -196,7 +196,7 @@ def refitted(plant: PlantData, layout: Layout) -> Layout:
     What is gone is dropped, and a part that has no cell goes to the one that does most of its steps.
     A machine that has none stays outside, as a shared one does.
     """
-    machines = {machine.code: machine for machine in plant.machines if not machine.shared}
+    machines = {machine.code: machine for machine in plant.machines if not machine.in_no_cell}
     homes: dict[str, list[int]] = defaultdict(list)
     cells = [cell for cell in layout.cells if not machines.keys().isdisjoint(cell.machines)]
     if not cells:

@@ -151,7 +151,7 @@ def _machine_faults(plant: PlantData, layout: Layout) -> Iterator[str]:
             standing[code] += copies
     routed = {row.machine for row in plant.routings}
     for code, machine in machines.items():
-        wanted = 0 if machine.shared else machine.copies
+        wanted = 0 if machine.in_no_cell else machine.copies
         if (code in standing or code in routed) and standing[code] != wanted:
             yield f"{standing[code]} of {code} stand in cells."
 
@@ -264,9 +264,9 @@ def _rerouted_hours_faults(plant: PlantData, swapped: PlantData, layout: Layout)
     usual_load = _hours_by_machine(plant, usual_steps)
     load = _hours_by_machine(plant, taken_steps)
     for machine in plant.machines:
-        if machine.hours is None:
+        if machine.capacity is None:
             continue
-        limit = max(machine.copies * machine.hours, usual_load[machine.code])
+        limit = max(machine.copies * machine.capacity, usual_load[machine.code])
         if _exceeds(load[machine.code], limit):
             yield f"{machine.code} has {load[machine.code]:.1f} hours of work."
 

@@ -37,7 +37,7 @@ class Numbering:
         plant = problem.plant
         by_code = {machine.code: machine for machine in plant.machines}
         self.machines = [by_code[code] for code in problem.machines]
-        self.machines += [machine for machine in plant.machines if machine.shared]
+        self.machines += [machine for machine in plant.machines if machine.in_no_cell]
         self.plans: list[list[tuple[str, Plan]]] = []
         for part in problem.parts:
             plans = list(plant.plans[part.code].items()) or [("", [])]
@@ -68,7 +68,9 @@ class Numbering:
             ),
             demand=np.array([part.demand for part in problem.parts], float),
             copies=np.array([machine.copies for machine in self.machines], np.int64),
-            hours=np.array([np.inf if m.hours is None else m.hours for m in self.machines], float),
+            hours=np.array(
+                [np.inf if m.capacity is None else m.capacity for m in self.machines], float
+            ),
             usual_load=usual_load,
             movable=len(problem.machines),
             objective=OBJECTIVE_NUMBERS[problem.settings.objective],

@@ -23,7 +23,7 @@ def like_machines(problem: Problem) -> dict[str, list[str]]:
         return {}
     by_type = defaultdict(list)
     for machine in problem.plant.machines:
-        if machine.machine_type and not machine.shared:
+        if machine.machine_type and not machine.in_no_cell:
             by_type[code_key(machine.machine_type)].append(machine.code)
     return {
         code: [other for other in codes if other != code]

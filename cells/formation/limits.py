@@ -54,9 +54,10 @@ def ruled_machines(plant: PlantData, settings: CellSettings) -> dict[str, str]:
         machine = machines.get(code_key(name))
         if machine is None:
             raise InputError(f"A rule names the machine '{name}', which the plant does not have.")
-        if machine.shared:
+        if machine.in_no_cell:
+            kind = "outside" if machine.outside else "shared"
             raise InputError(
-                f"A rule names {machine.code}, which is shared and belongs to no cell."
+                f"A rule names {machine.code}, which is {kind} and belongs to no cell."
             )
         codes[name] = machine.code
     return codes

@@ -33,9 +33,12 @@ def _machine_notes(problem: Problem, layout: Layout) -> list[str]:
     placed = {machine for cell in layout.cells for machine in cell.machines}
     routed = {row.machine for row in problem.plant.routings}
     shared = []
+    outside = []
     unused = []
     for machine in problem.plant.machines:
-        if machine.shared:
+        if machine.outside:
+            outside.append(machine.code)
+        elif machine.shared:
             shared.append(machine.code)
         elif machine.code not in placed and machine.code not in routed:
             unused.append(machine.code)
@@ -43,13 +46,16 @@ def _machine_notes(problem: Problem, layout: Layout) -> list[str]:
     if shared:
         names = listed(shared, MOST_MACHINES_LISTED)
         notes.append(f"Shared by all cells, and not in the measures: {names}.")
+    if outside:
+        names = listed(outside, MOST_MACHINES_LISTED)
+        notes.append(f"Outside, and so in no cell and not in the measures: {names}.")
     if unused:
         notes.append(f"In no routing, and so in no cell: {listed(unused, MOST_MACHINES_LISTED)}.")
     return notes
 
 
 def _part_notes(problem: Problem, layout: Layout) -> list[str]:
-    shared = {machine.code for machine in problem.plant.machines if machine.shared}
+    shared = {machine.code for machine in problem.plant.machines if machine.in_no_cell}
     unrouted = []
     on_shared_only = []
     for part, route in problem.plant.usual_routes.items():

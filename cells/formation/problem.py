@@ -48,7 +48,7 @@ class Problem:
         self.settings = settings
         named = {row.machine for row in plant.routings}
         named.update(ruled_machines(plant, settings).values())
-        own = (m.code for m in plant.machines if m.code in named and not m.shared)
+        own = (m.code for m in plant.machines if m.code in named and not m.in_no_cell)
         self.machines = sorted(own, key=natural_key)
         self.machine_number = {code: number for number, code in enumerate(self.machines)}
         routes = plant.usual_routes
@@ -77,7 +77,7 @@ class Problem:
         settings = self.settings
         if settings.method != "search":
             return False
-        own = [machine for machine in self.plant.machines if not machine.shared]
+        own = [machine for machine in self.plant.machines if not machine.in_no_cell]
         types = Counter(code_key(machine.machine_type) for machine in own if machine.machine_type)
         placed = [machine for machine in own if machine.code in self.machine_number]
         reroutes = len(self.plant.routings) > len(self.steps) and not settings.usual_routes
@@ -117,7 +117,8 @@ class Problem:
     @cached_property
     def loads(self) -> csr_array:
         """Ribeiro's load matrix: demand times minutes a piece."""
-        return self._matrix(self._demand * [row.run_minutes or 0 for row in self.steps])
+        steps = zip(self.steps, self._part, strict=True)
+        return self._matrix(np.array([row.run_over_period(self.parts[n]) for row, n in steps]))
 
     @cached_property
     def work(self) -> np.ndarray:

@@ -145,7 +145,7 @@ def cell_for(plant: Plant, machines: Sequence[str], part: str = "") -> CellAdvic
 
     cell = max(layout.data.cells, key=suitability)
     own = {code_key(code) for code in cell.machines}
-    shared = set(plant.machines.filter(shared=True).values_list("key", flat=True))
+    shared = set(plant.machines.exclude(shared=False, outside=False).values_list("key", flat=True))
     visited = [machine for machine in dict.fromkeys(machines) if code_key(machine) not in shared]
     inside = [machine for machine in visited if code_key(machine) in own]
     outside = [machine for machine in visited if machine not in inside]

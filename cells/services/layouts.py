@@ -44,7 +44,7 @@ def working_layout(plant: Plant | None, data: PlantData) -> tuple[str, LayoutDat
     stored = current_layout(plant) if plant else None
     if stored:
         return stored.name, stored.data
-    has_cells = any(machine.cell and not machine.shared for machine in data.machines)
+    has_cells = any(machine.cell and not machine.in_no_cell for machine in data.machines)
     today = todays_layout(data) if has_cells else None
     return (TODAYS_NAME, today) if today else None
 

@@ -13,6 +13,7 @@ from cells.services.index import centre_index, profiles_of_stored, space_of
 from cells.services.inserting import insert_parts
 from plant.errors import InputError
 from plant.models import Change, Part, Plant, Topic
+from plant.storage.store import load_records
 from plant.text import code_key, counted, listed
 
 # Regrouping is due once this share of the parts has changed, and at least so many.
@@ -91,7 +92,10 @@ def _recast_machines(plant: Plant, routing: Block) -> list[str]:
         # Stored by 0.1.0, which took no notice of types or sharing.
         return []
     known = {*routing.options, *routing.types, *routing.shared}
-    machines = list(plant.machines.values_list("code", "machine_type", "shared"))
+    machines = [
+        (machine.code, machine.machine_type, machine.in_no_cell)
+        for machine in load_records("machines", plant=plant)
+    ]
     counted_as = {code: routing.types.get(code, code) for code in known - set(routing.shared)}
     # Where the routes have nothing else, shared machines count.
     all_shared = all(shared for code, _, shared in machines if code in counted_as)

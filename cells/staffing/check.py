@@ -213,7 +213,7 @@ def _design_faults(plant: PlantData, plan: StaffPlan, settings: StaffSettings) -
         size = len(cell.posts)
         if size < settings.min_machines or (settings.max_machines and size > settings.max_machines):
             yield f"{cell.name} has {size} machines."
-    shared = {machine.code for machine in plant.machines if machine.shared}
+    shared = {machine.code for machine in plant.machines if machine.in_no_cell}
     for team, post in plan.posts():
         if team.shared != (post.machine in shared):
             yield f"{post.machine} does not belong in {team.name}."

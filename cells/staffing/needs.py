@@ -63,7 +63,7 @@ def needs_by_team(
     work = _hours_by_machine_and_cell(plant, layout, cells_of_machine, settings or StaffSettings())
 
     for machine in plant.machines:
-        if machine.code not in work and not machine.min_operators:
+        if machine.outside or (machine.code not in work and not machine.min_operators):
             continue
         hours = work.get(machine.code, {})
         for number in cells_of_machine[machine.code]:

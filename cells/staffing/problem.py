@@ -72,7 +72,7 @@ def open_problem(plant: PlantData, settings: StaffSettings) -> StaffProblem:
     plant = _as_people_work_it(plant, settings)
     hours = _hours_by_machine(plant, Layout(()))
     rows = [
-        _post_row(machine, settings, hours[machine.code], shared=machine.shared)
+        _post_row(machine, settings, hours[machine.code], shared=machine.in_no_cell)
         for machine in _machines_to_staff(plant, hours)
     ]
     return _problem_with_posts(plant, settings, rows)
@@ -121,7 +121,8 @@ def _hours_by_machine_and_cell(plant: PlantData, layout: Layout) -> dict[str, np
 
 
 def _machines_to_staff(plant: PlantData, hours: dict[str, float]) -> list[Machine]:
-    return [machine for machine in plant.machines if machine.code in hours or machine.min_operators]
+    own = (machine for machine in plant.machines if not machine.outside)
+    return [machine for machine in own if machine.code in hours or machine.min_operators]
 
 
 def _post_row(

@@ -100,7 +100,7 @@ def _todays_case(plant: PlantData, settings: StaffSettings) -> Case:
         if operator.employed is not False
     }
     skills = tuple(skill for skill in plant.skills if skill.qualified and skill.operator in staff)
-    has_cells = any(machine.cell and not machine.shared for machine in plant.machines)
+    has_cells = any(machine.cell and not machine.in_no_cell for machine in plant.machines)
     layout = todays_layout(plant, skip_unrouted=True) if has_cells else None
     return Case(
         plant=replace(plant, operators=tuple(staff.values()), skills=skills),

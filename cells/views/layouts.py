@@ -103,7 +103,7 @@ def form_cells(request: Request, plant: Plant) -> HttpResponse:
     if form.is_valid():
         kind = "every-method" if "every" in request.POST else "cells"
         return redirect(start_run(plant, kind, form.chosen(), request.user))
-    machines = plant.machines.filter(shared=False).order_by("sort_key")
+    machines = plant.machines.filter(shared=False, outside=False).order_by("sort_key")
     context = {"form": form, "machines": machines, "has_routings": plant.routingsteps.exists()}
     return render(request, "cells/form.html", context)
 

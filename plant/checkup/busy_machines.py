@@ -26,7 +26,7 @@ def busy_machines(facts: Facts) -> dict[int, float]:
     visits = sparse.csc_array(entries, shape=(len(facts.parts), len(facts.machines))).sign()
     routed = len(np.unique(facts.steps.part))
     visitors = visits.sum(axis=0)
-    in_cells = np.array([not machine.shared for machine in facts.machines], bool)
+    in_cells = np.array([not machine.in_no_cell for machine in facts.machines], bool)
     is_busy = visitors > routed / 2
     others = np.flatnonzero(in_cells & ~is_busy & (visitors > 0))
     if routed < FEWEST_PARTS or not len(others):

@@ -24,6 +24,13 @@ class Steps:
     step: np.ndarray
     run_minutes: np.ndarray
     setup_minutes: np.ndarray
+    wait_minutes: np.ndarray
+    load_size: np.ndarray
+
+    @property
+    def is_load(self) -> np.ndarray:
+        """A load's time says nothing of a piece's, so the two are never compared."""
+        return self.load_size > 0
 
 
 @dataclass(frozen=True)
@@ -80,6 +87,8 @@ def facts_of(plant: PlantData) -> Facts:
             step=np.array([row.step for row in rows], float),
             run_minutes=np.array([row.run_minutes for row in rows], float),
             setup_minutes=np.array([row.setup_minutes for row in rows], float),
+            wait_minutes=np.array([row.wait_minutes for row in rows], float),
+            load_size=np.array([row.load_size for row in rows], float),
         ),
         ordered=dict(ordered),
     )

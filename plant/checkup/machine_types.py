@@ -56,7 +56,7 @@ def likely_types(machines: Sequence[Machine], left_out: Container[int] = ()) -> 
     untyped = [
         number
         for number, machine in enumerate(machines)
-        if not (machine.machine_type or machine.shared or number in left_out)
+        if not (machine.machine_type or machine.in_no_cell or number in left_out)
     ]
     for field in ("name", "code"):
         labels = [_label(getattr(machine, field)) for machine in machines]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -70,8 +71,9 @@ def _put_right(minutes: float, usual: np.ndarray, typical: float) -> tuple[float
 
 def _wild_times(facts: Facts, field: str) -> Iterator[WildTime]:
     times = getattr(facts.steps, field)
-    for all_rows in facts.rows_by_machine:
-        rows = all_rows[times[all_rows] > 0]
+    is_load = facts.steps.is_load
+    for all_rows, by_load in product(facts.rows_by_machine, (False, True)):
+        rows = all_rows[(times[all_rows] > 0) & (is_load[all_rows] == by_load)]
         if len(rows) < FEWEST_TIMES:
             continue
         is_wild = _wild_among(times[rows])
@@ -140,15 +142,19 @@ def missing_times(facts: Facts) -> Iterator[Finding]:
     """A step with only a setup is timed: an oven takes as long for any lot."""
     steps = facts.steps
     is_timed = (steps.run_minutes > 0) | (steps.setup_minutes > 0)
-    # A run time of 0 was put there by someone.
-    is_blank = ~is_timed & np.isnan(steps.run_minutes)
+    # A run time of 0 was put there by someone, and so was a step that is only a wait.
+    is_blank = ~is_timed & np.isnan(steps.run_minutes) & ~(steps.wait_minutes > 0)
     if not is_blank.any():
         return
-    stand_ins = _stand_in_times(facts, is_timed)
-    can_fill = np.array([bool(times) for times, _ in stand_ins])[steps.machine]
+    is_load = steps.is_load
+    # Each machine's stand-in for a piece, and then each one's for a load.
+    stand_ins = _stand_in_times(facts, is_timed & ~is_load)
+    stand_ins += _stand_in_times(facts, is_timed & is_load)
+    stand_in_of = steps.machine + is_load * len(facts.machines)
+    can_fill = np.array([bool(times) for times, _ in stand_ins])[stand_in_of]
 
     def describe(row: int) -> Item:
-        times, whose = stand_ins[steps.machine[row]]
+        times, whose = stand_ins[stand_in_of[row]]
         if "run_minutes" in times and steps.setup_minutes[row] == 0:
             times = {"run_minutes": times["run_minutes"]}
         words = ", ".join(f"{FIELDS[field]} {_minutes(times[field])}" for field in times)

@@ -43,10 +43,12 @@ def _routings(rows: Rows, plant: PlantData) -> str:
     machines = [step.machine for step in route[:_MOST_STEPS]]
     if len(route) > _MOST_STEPS:
         machines.append(f"{len(route) - _MOST_STEPS:,} more")
-    runs = [step.run_minutes for step in route if step.run_minutes is not None]
+    runs = [step.run_for(1) for step in route if step.run_minutes is not None]
     times = f" in {amount(sum(runs))} min" if runs else ", with no run times"
     if setup := sum(step.setup_minutes or 0 for step in route):
         times += f", plus {amount(setup)} min of setup"
+    if wait := sum(step.wait_minutes or 0 for step in route):
+        times += f", and waits {amount(wait)} min"
     return f"{lead}; {part} goes {' › '.join(machines)}{times}"
 
 
@@ -83,7 +85,12 @@ def _skills(rows: Rows, plant: PlantData) -> str:
 
 def _orders(rows: Rows, plant: PlantData) -> str:
     first = rows[0]
-    wordings = {"release": "released {}", "due": "due {}", "priority": "with priority {}"}
+    wordings = {
+        "release": "released {}",
+        "due": "due {}",
+        "priority": "with priority {}",
+        "after": "after {}",
+    }
     example = f"{first['order']} is for {shown(first['quantity'])} of {first['part']}"
     details = ", ".join([example, *_details(first, wordings)])
     return f"{_how_many(rows, 'order')} for {_how_many(rows, 'part')}; {details}"
@@ -95,13 +102,16 @@ def _span(row: dict[str, Any]) -> str:
 
 def _shifts(rows: Rows, plant: PlantData) -> str:
     first = rows[0]
-    who = first.get("machine") or "the plant"
+    who = first.get("machine") or first.get("operator") or "the plant"
     return f"{counted(len(rows), 'shift')}; {who} works {first['days']} {_span(first)}"
 
 
 def _closures(rows: Rows, plant: PlantData) -> str:
-    who = rows[0].get("machine") or "the plant"
-    return f"{counted(len(rows), 'closure')}; {who} is closed {_span(rows[0])}"
+    first = rows[0]
+    example = f"{first.get('machine') or 'the plant'} is closed"
+    if first.get("operator"):
+        example = f"{first['operator']} is away"
+    return f"{counted(len(rows), 'closure')}; {example} {_span(first)}"
 
 
 _SENTENCES = {

@@ -13,6 +13,7 @@ _MACHINE = (
     "machine name"
 )
 _OPERATOR = "operator id, operator no, employee, employee id, employee no, emp id, worker, pernr"
+_PERSON = f"{_OPERATOR}, operator code, employee number, person, mitarbeiter, personalnummer"
 _NAME = "machine name, description, part description, part name, item name, maktx, bezeichnung"
 _SALARY = "hourly rate, hourly wage"
 
@@ -40,6 +41,10 @@ ALIASES = {
             "operator attendance, attended share, attendance share, operator share, "
             "labour ratio, labor ratio, manning ratio, bedienanteil"
         ),
+        "outside": (
+            "subcontract, subcontracted, subcontractor, is subcontracted, outsourced, external, "
+            "outside process, outside processing, fremdbearbeitung, extern"
+        ),
     },
     "routings": {
         "part": _PART_IN_ANOTHER_TABLE,
@@ -62,6 +67,22 @@ ALIASES = {
         "setup_minutes": (
             "setup, setup time, setup per lot, setup time per lot, setup lot, est set, changeover, "
             "changeover time, rüstzeit, rüsten"
+        ),
+        # Queue time, and 'waiting time' or 'Wartezeit' for it, is what a schedule works out.
+        "wait_minutes": (
+            "wait, wait time, wait after, wait time after, cooling, cooling time, cool time, "
+            "cool down, cool down time, curing, curing time, cure time, drying, drying time, "
+            "dry time, liegezeit, abkühlzeit, trockenzeit"
+        ),
+        "load_size": (
+            "pieces per load, pcs per load, parts per load, qty per load, load quantity, "
+            "load qty, oven load, furnace load, chargengröße"
+        ),
+        "transfer_size": (
+            "transfer batch, transfer batch size, transfer quantity, transfer qty, transfer lot, "
+            "transfer lot size, send ahead, send ahead quantity, send ahead qty, "
+            "min send ahead qty, minimum send ahead quantity, overlap quantity, overlap qty, "
+            "weitergabemenge, mindestweitergabemenge"
         ),
     },
     "operators": {
@@ -94,14 +115,21 @@ ALIASES = {
             "due date, req due date, deadline, date deadline, delivery date, "
             "expected delivery date, basic finish date, gltrp, termin"
         ),
+        "after": (
+            "after order, after orders, predecessor, predecessors, predecessor order, "
+            "predecessor orders, preceding order, preceding orders, depends on, waits for, "
+            "component order, component orders, child orders, sub orders, vorgänger"
+        ),
     },
     "shifts": {
         "machine": _MACHINE,
+        "operator": _PERSON,
         "days": "day, weekdays",
         "start": "from",
         "end": "to, until",
     },
     "closures": {
+        "operator": _PERSON,
         "machine": _MACHINE,
         "start": "from",
         "end": "to, until",

@@ -8,6 +8,8 @@ from plant.data import RECORD_TYPES, PlantData, PlantSettings
 from plant.files.aliases import ALIASES
 from plant.schema import Kind, Table, columns_of, defaults_of, tables_of
 
+WAIT = "wait_minutes"
+
 
 def header_key(header: str) -> str:
     """'Run Minutes', 'run_minutes' and 'RunMinutes' are one header."""
@@ -104,6 +106,12 @@ _BESIDE_STEPS = (
         Kind.TIME_UNIT,
         "setup time unit, setup time uom, setup time unit of meas code",
         explains="the setup's unit",
+    ),
+    Column(
+        "wait_unit",
+        Kind.TIME_UNIT,
+        "wait time unit, wait time uom, wait time unit of meas code",
+        explains="the wait's unit",
     ),
     Column("standard_format", Kind.TIME_UNIT, "std format", explains="HP, MP, PH, PM or HR"),
     Column(

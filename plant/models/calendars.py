@@ -1,7 +1,7 @@
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from plant.data import LONGEST_TEXT
+from plant.data import LONGEST_TEXT, NOT_BOTH_OWNERS
 from plant.errors import InputError
 from plant.files.parsing.dates import parse_days
 from plant.models.fields import OPTIONAL, WallClockField
@@ -10,10 +10,15 @@ from plant.models.plants import PlantRecord, Topic
 from plant.models.production import Machine
 
 
+def _refuse_two_owners(row: "Shift | Closure") -> None:
+    if row.machine_id and row.operator_id:
+        raise ValidationError({"operator": NOT_BOTH_OWNERS})
+
+
 class Shift(PlantRecord):
     TOPIC = Topic.ORDERS
-    SEARCHED = ("machine__code", "days")
-    LISTED_BY = ("machine__sort_key", "pk")
+    SEARCHED = ("machine__code", "operator__code", "operator__name", "days")
+    LISTED_BY = ("machine__sort_key", "operator__sort_key", "pk")
     WHEN_EMPTY = "Without shifts, machines are open around the clock."
 
     machine = models.ForeignKey(
@@ -37,9 +42,11 @@ class Shift(PlantRecord):
     )
 
     def __str__(self) -> str:
-        return f"{self.days} {self.start:%H:%M}–{self.end:%H:%M}"
+        hours = f"{self.days} {self.start:%H:%M}–{self.end:%H:%M}"
+        return f"{hours} of {self.operator}" if self.operator_id else hours
 
     def clean(self) -> None:
+        _refuse_two_owners(self)
         try:
             self.days = parse_days(self.days)
         except InputError as error:
@@ -56,9 +63,9 @@ class Shift(PlantRecord):
 
 class Closure(PlantRecord):
     TOPIC = Topic.ORDERS
-    SEARCHED = ("machine__code", "reason")
+    SEARCHED = ("machine__code", "operator__code", "operator__name", "reason")
     LISTED_BY = ("-start", "pk")
-    WHEN_EMPTY = "A closure is a holiday, or one machine's maintenance or breakdown."
+    WHEN_EMPTY = "A closure is a holiday, a machine's maintenance or breakdown, or an absence."
 
     machine = models.ForeignKey(
         Machine,
@@ -79,9 +86,10 @@ class Closure(PlantRecord):
     )
 
     def __str__(self) -> str:
-        return f"of {self.machine or 'the plant'} from {self.start:%Y-%m-%d %H:%M}"
+        return f"of {self.machine or self.operator or 'the plant'} from {self.start:%Y-%m-%d %H:%M}"
 
     def clean(self) -> None:
+        _refuse_two_owners(self)
         if not (self.start and self.end):
             return
         if self.end <= self.start:

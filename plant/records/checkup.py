@@ -39,12 +39,13 @@ def _load_steps(
     plant: Plant, part_ids: Sequence[int], machine_ids: Sequence[int]
 ) -> tuple[list[int], Steps]:
     """The numbers go straight into an array and are sorted there, which is the quickest way."""
-    columns = ("position", "pk", "part", "machine", "step", "run_minutes", "setup_minutes")
+    times = ("run_minutes", "setup_minutes", "wait_minutes", "load_size")
+    columns = ("position", "pk", "part", "machine", "step", *times)
     rows = np.fromiter(
         plant.routingsteps.values_list(*columns).iterator(), np.dtype((float, len(columns)))
     )
     by_position = np.lexsort((rows[:, 1], rows[:, 0]))
-    _, ids, part, machine, step, run, setup = rows[by_position].T
+    _, ids, part, machine, step, run, setup, wait, load_size = rows[by_position].T
     row_ids = ids.astype(int).tolist()
     plans = dict(plant.routingsteps.exclude(plan="").values_list("pk", "plan"))
     return row_ids, Steps(
@@ -54,6 +55,8 @@ def _load_steps(
         step=step,
         run_minutes=run,
         setup_minutes=setup,
+        wait_minutes=wait,
+        load_size=load_size,
     )
 
 

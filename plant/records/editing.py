@@ -1,14 +1,16 @@
 """Save and delete single records. Pages and the API both come here."""
 
 import logging
+from copy import copy
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Max
 
+from plant.assemblies import SEPARATOR, with_renamed
 from plant.data import PlantSettings
 from plant.errors import Conflict
-from plant.models import Change, Feature, Part, Plant, PlantRecord, RoutingStep, Topic
+from plant.models import Change, Feature, Order, Part, Plant, PlantRecord, RoutingStep, Topic
 from plant.models.history import acting_user
 from plant.records.conflicts import check_unchanged
 from plant.records.dependants import dependants, steps_waiting_for
@@ -41,6 +43,8 @@ def save_record(record: PlantRecord, seen: str | None = None) -> None:
         rewrite_feature_values(old, record)
     elif isinstance(record, RoutingStep):
         _prepare_step(record, old, revision)
+    elif isinstance(record, Order) and old and old.code != record.code:
+        _rename_component(record, old.code)
     record.save()
     note_edit(record.plant, old, record)
 
@@ -86,6 +90,20 @@ def delete_plant(plant: Plant) -> None:
     plant.orders.all().delete()
     plant.routingsteps.all().delete()
     plant.delete()
+
+
+def _rename_component(order: Order, old_code: str) -> None:
+    """The assemblies that wait for an order go on waiting for it under its new code."""
+    for assembly in order.plant.orders.exclude(after="").exclude(pk=order.pk).order_by("pk"):
+        after = with_renamed(assembly.after, old_code, order.code)
+        if after == assembly.after:
+            continue
+        if SEPARATOR in order.code:
+            raise InUse(f"Order {assembly} waits for it, so its code cannot have a semicolon.")
+        before = copy(assembly)
+        assembly.after = after
+        assembly.save(update_fields=["after"])
+        note_edit(order.plant, before, assembly)
 
 
 def _prepare_step(row: RoutingStep, old: RoutingStep | None, revision: int) -> None:

@@ -91,7 +91,8 @@ def _make_room_for_routing(kept: Part, duplicate: Part) -> bool:
 
 def _rows_by_plan(part: Part) -> dict[str, set[tuple]]:
     plans: dict[str, set[tuple]] = {}
-    columns = ("plan", "step", "machine", "after", "run_minutes", "setup_minutes")
+    columns: tuple[str, ...] = ("plan", "step", "machine", "after", "run_minutes", "setup_minutes")
+    columns += ("wait_minutes", "load_size", "transfer_size")
     for plan, *row in part.routing.values_list(*columns):
         plans.setdefault(plan, set()).add(tuple(row))
     return plans

@@ -26,6 +26,8 @@ def _choose_widget(field: forms.Field) -> None:
         field.widget.choices = YES_NO_BLANK
     elif isinstance(field.widget, forms.NumberInput):
         field.widget = TidyNumberInput(field.widget.attrs)
+    elif isinstance(field.widget, forms.Textarea):
+        field.widget = forms.TextInput()
 
 
 class VersionedForm(forms.ModelForm):

@@ -6,18 +6,27 @@ import django_tables2 as tables
 from django.db import models
 from django.urls import reverse
 from django.utils.html import format_html
+from django.utils.text import Truncator
 
 from plant.accounts.access import Request
 from plant.records.kinds import RecordKind, sort_field
 from plant.text import shown
 
 ROWS_PER_PAGE = 50
+LONGEST_LIST_SHOWN = 60
 _NUMERIC = (models.FloatField, models.IntegerField, models.DecimalField)
 
 
 class ValueColumn(tables.Column):
     def render(self, value: Any) -> str:
         return shown(value)
+
+
+class ListColumn(tables.Column):
+    """The whole of a long list is on the record's own page."""
+
+    def render(self, value: str) -> str:
+        return Truncator(value).chars(LONGEST_LIST_SHOWN)
 
 
 class EditColumn(tables.Column):
@@ -33,8 +42,11 @@ class EditColumn(tables.Column):
         return format_html('<a href="{}" aria-label="Edit {}">Edit</a>', url, record)
 
 
-def _value_column(kind: RecordKind, name: str) -> ValueColumn:
-    is_number = isinstance(kind.model._meta.get_field(name), _NUMERIC)
+def _value_column(kind: RecordKind, name: str) -> tables.Column:
+    field = kind.model._meta.get_field(name)
+    if isinstance(field, models.TextField):
+        return ListColumn(order_by=(name, "pk"), default="")
+    is_number = isinstance(field, _NUMERIC)
     style = {"class": "number"} if is_number else {}
     names_a_part = name == "part" or (name == "code" and kind.slug == "parts")
     return ValueColumn(

@@ -71,7 +71,7 @@ def settings_for(plant: Plant | None, data: PlantData, chosen: dict[str, Any]) -
 
 def _cells(plant: Plant | None, data: PlantData) -> dict[str, list[str]]:
     working = working_layout(plant, data) if data.routings else None
-    shared = {machine.code for machine in data.machines if machine.shared}
+    shared = {machine.code for machine in data.machines if machine.in_no_cell}
     cells: dict[str, list[str]] = {}
     for cell in working[1].cells if working else ():
         for machine in set(cell.machines) - shared:

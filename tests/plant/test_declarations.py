@@ -38,6 +38,7 @@ TYPES = {
     Kind.FLAG: (bool, models.BooleanField),
     Kind.MOMENT: (datetime, WallClockField),
     Kind.TIME_OF_DAY: (time, models.TimeField),
+    Kind.CODES: (str, models.TextField),
 }
 FILE_GUIDE = Path(__file__).parents[2] / "docs" / "files.md"
 

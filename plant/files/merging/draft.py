@@ -23,6 +23,8 @@ class Draft:
         }
         self.old_routings = dict(plant.rows_by_part)
         self.new_routings: dict[str, list[RoutingStep]] = {}
+        # By their keys, the names that files give to lines of orders, and the orders meant.
+        self.order_aliases: dict[str, list[str]] = {}
         # For each table, where the files first give each identity.
         self.given: dict[str, dict[tuple, tuple[Table, Row]]] = {name: {} for name in FORMATS}
 

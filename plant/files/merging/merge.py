@@ -4,12 +4,13 @@ from dataclasses import replace
 from datetime import time, timedelta
 from typing import Any
 
-from plant.data import RECORD_TYPES, REFERENCES, PlantData
+from plant.data import NOT_BOTH_OWNERS, RECORD_TYPES, REFERENCES, PlantData
 from plant.errors import InputError
 from plant.files.columns import CLOSURES, FEATURES, FORMATS, ORDERS, PARTS, ROUTINGS, SHIFTS
+from plant.files.merging.assemblies import settle_assemblies
 from plant.files.merging.draft import Draft
 from plant.files.merging.identities import key_of
-from plant.files.merging.order_lines import code_lines
+from plant.files.merging.order_lines import code_lines, names_in_file
 from plant.files.merging.part_features import convert_feature_values, feature_values, features_of
 from plant.files.merging.routings import RoutingMerger
 from plant.files.merging.rows import Row
@@ -37,6 +38,7 @@ def merge(plant: PlantData, tables: list[Table], report: Report, replacing: bool
         if given and replacing and table_format.replaceable:
             draft.keep_only_what_was_given(name)
     convert_feature_values(draft)
+    settle_assemblies(draft)
     return draft.as_plant()
 
 
@@ -77,7 +79,11 @@ class _RecordMerger:
                 del self.records[key]
 
     def _code_order_lines(self) -> None:
-        if codes := code_lines(self.table.rows, self.records.values()):
+        rows = self.table.rows
+        as_given = [row.values["order"] for row in rows]
+        codes = code_lines(rows, self.records.values())
+        self.draft.order_aliases |= names_in_file(rows, as_given)
+        if codes:
             self.draft.report.warnings.append(
                 f"{self.table.source}: each line of an order is an order of its own: "
                 f"{listed(codes)}."
@@ -130,6 +136,8 @@ class _RecordMerger:
                 self._fault(row, column.name, f"It is below {column.not_below}.")
         if self.table.format is CLOSURES and record.end <= record.start:
             self._fault(row, "end", "It is not after the start.")
+        if self.table.format in (SHIFTS, CLOSURES) and record.machine and record.operator:
+            self._fault(row, "operator", NOT_BOTH_OWNERS)
         if self.table.format is FEATURES and PARTS.reserves(record.code):
             self._fault(row, "feature", "Every part has that already.")
 

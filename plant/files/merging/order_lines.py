@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
+from plant.assemblies import LINE_MARK
 from plant.data import LONGEST_CODE, Order
 from plant.files.columns import ORDERS, header_key
 from plant.files.merging.rows import Row
@@ -18,7 +19,6 @@ _LINE_HEADING = re.compile(
     r"(line|lineitem|ln|item|pos|position|posnr|zeile|ligne|linea|línea|riga)"
     r"(no|nr|nbr|num|number|nummer|id)?"
 )
-_MARK = "/"
 # Programs write one line as 10, 0010 or 10.0.
 _WHOLE_NUMBER = re.compile(r"0*(\d{1,20})(?:[.,]0+)?")
 
@@ -43,7 +43,7 @@ def _line_of(row: Row) -> str:
 
 
 def _line_code(row: Row) -> str:
-    return f"{row.values['order']}{_MARK}{_line_of(row)}"
+    return f"{row.values['order']}{LINE_MARK}{_line_of(row)}"
 
 
 def _line_that_keeps_code(rows: list[Row], whole: Order | None, known: dict[str, Order]) -> str:
@@ -58,7 +58,7 @@ def _line_that_keeps_code(rows: list[Row], whole: Order | None, known: dict[str,
 def code_lines(rows: list[Row], orders: Iterable[Order]) -> list[str]:
     """Give each line of an order its own code, the same at every import. Returns those codes."""
     known = {code_key(order.code): order for order in orders}
-    split_before = {key.rpartition(_MARK)[0] for key in known}
+    split_before = {key.rpartition(LINE_MARK)[0] for key in known}
     by_order = defaultdict(list)
     for row in rows:
         by_order[code_key(row.values["order"])].append(row)
@@ -77,3 +77,17 @@ def code_lines(rows: list[Row], orders: Iterable[Order]) -> list[str]:
                 row.values["order"] = code
                 codes.append(code)
     return list(dict.fromkeys(codes))
+
+
+def names_in_file(rows: list[Row], as_given: list[str]) -> dict[str, list[str]]:
+    """What the file's names for whole orders and for their lines stand for, after `code_lines`."""
+    names = defaultdict(list)
+    for row, whole in zip(rows, as_given, strict=True):
+        names[code_key(whole)].append(row.values["order"])
+    wholes = set(names)
+    for row, whole in zip(rows, as_given, strict=True):
+        for line in {_line_of(row), *map(as_text, row.extra.values())}:
+            key = code_key(f"{whole}{LINE_MARK}{line}")
+            if row.extra and key not in wholes:
+                names[key] = [row.values["order"]]
+    return names

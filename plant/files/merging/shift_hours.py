@@ -55,7 +55,8 @@ def _doubtful_end(row: Row, start_cell: Cell, end_cell: Cell) -> str:
 
 def _takes_over(row: Row, before: Row) -> bool:
     """As '2 to 10' does from '6 to 2', once that is known to end at 14:00."""
-    same_days = all(row.values.get(name) == before.values.get(name) for name in ("machine", "days"))
+    alike = ("machine", "operator", "days")
+    same_days = all(row.values.get(name) == before.values.get(name) for name in alike)
     return same_days and _other_half(row.values["start"]) == before.values["end"]
 
 

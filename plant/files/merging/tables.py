@@ -20,6 +20,7 @@ from plant.files.parsing.units import convert_time, sheet_seconds
 from plant.files.parsing.values import Cell, Rows
 from plant.files.recognising.body import body_of
 from plant.files.recognising.column_meanings import Header, Heading
+from plant.files.recognising.doubtful import is_unset
 from plant.files.report import Place, Report
 from plant.text import code_key, listed, tidy
 
@@ -70,6 +71,8 @@ def _cell_reader(
     # Large files repeat the same few values many times.
     @lru_cache(maxsize=_MOST_CELLS_REMEMBERED, typed=True)
     def read(cell: Cell) -> Any:
+        if is_unset(heading, cell):
+            return None
         value = parse_cell(cell, column, table.options, exact_times)
         if column.at_most is not None and value is not None and value > column.at_most:
             raise InputError(f"It must be from 0 to {tidy(column.at_most)}.")

@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import Any
 from zoneinfo import available_timezones
 
-from plant.data import LONGEST_CODE, LONGEST_TEXT, FeatureKind
+from plant.data import LONGEST_CODE, LONGEST_LIST, LONGEST_TEXT, FeatureKind
 from plant.errors import InputError
-from plant.files.columns import Column, Kind
+from plant.files.columns import WAIT, Column, Kind
 from plant.files.options import ReadOptions
 from plant.files.parsing import dates, unit_names, units, values
 from plant.files.parsing.error_values import FailedFormula
@@ -49,7 +49,7 @@ def _quantity(cell: Cell, column: Column, options: ReadOptions) -> float:
 def _is_not_given(cell: Cell, column: Column) -> bool:
     if column.required or not isinstance(cell, str) or cell.casefold() not in NOT_GIVEN:
         return False
-    return column.kind in NUMERIC or column.kind is Kind.MOMENT
+    return column.kind in NUMERIC or column.kind in (Kind.MOMENT, Kind.CODES)
 
 
 def parse_cell(cell: Cell, column: Column, options: ReadOptions, exact_times: bool) -> Any:
@@ -69,6 +69,8 @@ def parse_cell(cell: Cell, column: Column, options: ReadOptions, exact_times: bo
             return parse_text(cell, LONGEST_CODE)
         case Kind.TEXT:
             return parse_text(cell, LONGEST_TEXT)
+        case Kind.CODES:
+            return parse_text(cell, LONGEST_LIST)
         case Kind.FLAG:
             return values.parse_flag(cell)
         case Kind.MOMENT if not column.required and cell in _NO_DATE:
@@ -93,9 +95,12 @@ def parse_cell(cell: Cell, column: Column, options: ReadOptions, exact_times: bo
                 raise InputError(f"{quoted(cell)} is not a time zone, such as Europe/Berlin.")
             return cell
         case Kind.MINUTES:
-            duration = units.parse_duration(cell, options.decimal, exact_times)
+            in_days = units.parse_days(cell, options.decimal) if column.name == WAIT else None
+            duration = in_days or units.parse_duration(cell, options.decimal, exact_times)
             _checked(duration.number, cell, column)
             return duration
+        case Kind.TIME_UNIT if column.name == "wait_unit" and unit_names.is_days(cell):
+            return unit_names.Unit("days")
         case Kind.TIME_UNIT:
             return unit_names.parse_unit(cell, is_standard_format=column.name == "standard_format")
         case Kind.BASE:

@@ -14,7 +14,10 @@ UNITS = {
     "pieces-a-minute": "Pieces a minute",
     "mm:ss": "mm:ss",
     "hh:mm": "hh:mm",
+    "days": "Days",
 }
+# How the name of every unit begins that is a pace, such as pieces an hour.
+PACE = "pieces-"
 _WORDS = {
     "minutes": "min mins minute minutes minuten minuto minutos minuti minuty 分钟",
     "hours": "h hr hrs hour hours hur stunde stunden heure heures hora horas 小时",
@@ -33,6 +36,8 @@ _CLOCK = re.compile(r"\b(?:(mm?|min):s(?:s|ec)|hh?:mm(?::ss)?)\b")
 _PER = re.compile(rf"(?:/|\bper\b|\bpro\b) ?(?:(1[0,. ]*0|\d{{1,6}}) ?(?:{_PIECES})?|{_PIECES})\b")
 # 'min' or 'in hours'.
 _PLAIN = re.compile(rf"\b(?:in )?({TIME_WORD})\b")
+# Only a wait is read in days. In any other heading, days are a lead time or a demand's period.
+_DAYS = re.compile(r"(?:\bin )?(?<![^\W\d])(?:d|days?|tage?n?|jours?|días?)\b\.?")
 # Std is German for hours after a German word for a time, and otherwise means 'standard'.
 _GERMAN_HOURS = re.compile(r"(?:(?<=zeit)|(?<=dauer))( ?[(\[]?(?: ?in )?) ?std\b")
 _BETWEEN_WORDS = re.compile(r"(?<=[a-z])(?=[A-Z])|[_\s]+")
@@ -86,6 +91,17 @@ def split_unit(text: str) -> tuple[str, Unit]:
         return rest, Unit(name)
     digits = re.sub(r"\D", "", per[1] or "1")
     return _without(rest, per), Unit(name, per=float(digits) or 1.0)
+
+
+def without_days(cell: Cell) -> str | None:
+    """'Wait (days)' or '2 d' less its unit. None if that is not days."""
+    words = _BETWEEN_WORDS.sub(" ", as_text(cell)).casefold()
+    found = _DAYS.search(words)
+    return _without(words, found).strip() if found else None
+
+
+def is_days(cell: Cell) -> bool:
+    return without_days(cell) == ""
 
 
 def unit_in(cell: Cell) -> Unit | None:

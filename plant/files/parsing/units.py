@@ -7,13 +7,25 @@ from typing import Any, NamedTuple
 from plant.data import LARGEST_NUMBER
 from plant.errors import InputError
 from plant.files.options import ReadOptions
-from plant.files.parsing.unit_names import FIXED_HOURS, TIME_WORD, UNIT_OF_WORD, Unit
-from plant.files.parsing.values import Cell, as_text, parse_number
+from plant.files.parsing.unit_names import FIXED_HOURS, TIME_WORD, UNIT_OF_WORD, Unit, without_days
+from plant.files.parsing.values import Cell, as_text, is_number, parse_number
 from plant.files.report import Ambiguous
 
-_MINUTES_IN = {"minutes": 1.0, "hours": 60.0, "seconds": 1 / 60, "mm:ss": 1.0, "hh:mm": 60.0}
+_MINUTES_IN = {
+    "minutes": 1.0,
+    "hours": 60.0,
+    "seconds": 1 / 60,
+    "mm:ss": 1.0,
+    "hh:mm": 60.0,
+    "days": 24 * 60.0,
+}
 # The minutes in which a rate's pieces are made.
 _RATE_MINUTES = {"pieces-an-hour": 60.0, "pieces-a-minute": 1.0}
+_UNIT_COLUMNS = {
+    "run_minutes": ("run_unit", "standard_format"),
+    "setup_minutes": ("setup_unit",),
+    "wait_minutes": ("wait_unit",),
+}
 # These stand for the unit of 1:30, as text and as a spreadsheet's time, until something settles it.
 _COLON = "colon"
 _SHEET_COLON = "sheet colon"
@@ -67,6 +79,12 @@ def parse_duration(cell: Cell, decimal: str, sheet_times_are_exact: bool) -> Dur
     return Duration(parse_number(cell, decimal))
 
 
+def parse_days(cell: Cell, decimal: str) -> Duration | None:
+    """A time such as '2 days'. None for any other."""
+    number = without_days(cell)
+    return Duration(parse_number(number, decimal), "days") if number and is_number(number) else None
+
+
 def _unit_of_colon(duration: Duration, column_unit: str, options: ReadOptions) -> str:
     """Whether 1:30 is in hours or in minutes."""
     settling = ["hh:mm", "hours"]
@@ -112,10 +130,9 @@ def minutes_of(duration: Duration, unit: Unit, pieces: float, options: ReadOptio
     return round(minutes, _DECIMALS_KEPT)
 
 
-def _unit_in_row(values: dict[str, Any], is_run: bool, heading_unit: Unit) -> Unit:
+def _unit_in_row(values: dict[str, Any], name: str, heading_unit: Unit) -> Unit:
     """A unit for just this time wins over the heading's, and that over one for all the row's times."""
-    own_columns = ("run_unit", "standard_format") if is_run else ("setup_unit",)
-    for column in own_columns:
+    for column in _UNIT_COLUMNS[name]:
         if values.get(column):
             return values[column]
     if heading_unit.name:
@@ -132,9 +149,8 @@ def convert_time(
         return
     # If the time is refused, the row must not keep a `Duration` where minutes belong.
     values[name] = None
-    is_run = name == "run_minutes"
-    given = _unit_in_row(values, is_run, heading_unit)
-    if not is_run:
+    given = _unit_in_row(values, name, heading_unit)
+    if name != "run_minutes":
         values[name] = minutes_of(duration, Unit(given.name), 1, options)
         return
 

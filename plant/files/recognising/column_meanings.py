@@ -3,17 +3,19 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
-from plant.files.columns import PARTS, ROUTINGS, TABLES, Column, Kind, TableFormat, header_key
+from plant.files.columns import PARTS, ROUTINGS, TABLES, WAIT, Column, Kind, TableFormat, header_key
 from plant.files.decoding.sheets import Sheet
-from plant.files.parsing.unit_names import Unit, split_unit, unit_in
+from plant.files.parsing.unit_names import Unit, is_days, split_unit, unit_in, without_days
 from plant.files.parsing.values import Cell, as_text, is_number
 from plant.files.recognising.by_words import Unexplained, meanings_by_words
 from plant.files.recognising.column_values import ROWS_SAMPLED as ROWS_SAMPLED
 from plant.files.recognising.column_values import belie, mostly_numbers
 from plant.files.recognising.column_values import sample_of as sample_of
 from plant.files.recognising.dialects import Dialect, dialect_of, without_child_table
+from plant.files.recognising.doubtful import drop_doubtful
 from plant.files.recognising.exports import is_export_of
 from plant.files.recognising.header import A_FEATURE as A_FEATURE
 from plant.files.recognising.header import BY_DIALECT, BY_UNIT, BY_WORDS, CHOSEN
@@ -40,6 +42,9 @@ def _known(table_name: str, text: str) -> Guess:
     doubt, column = table.by_key.get(header_key(text), (0, None))
     if table is not ROUTINGS or len(text) > LONGEST_HEADING:
         return Guess(doubt, column, Unit())
+    wait = table.by_name[WAIT]
+    if header_key(without_days(text) or "") in wait.keys:
+        return Guess(doubt, wait, Unit("days"))
     rest, unit = split_unit(text)
     if column or unit == Unit():
         return Guess(doubt, column, unit)
@@ -128,6 +133,11 @@ def _settle_by_content(headings: list[Heading], sheet: Sheet, first_row: int) ->
 
 def _settle_unit_columns(headings: list[Heading], sheet: Sheet, first_row: int) -> None:
     """One column of units is for both times. Of several, each is for the time before it."""
+    for wait, following in pairwise(headings):
+        is_bare = header_key(following.text) in _BARE_UNIT and not following.column
+        is_after_wait = is_bare and wait.column and wait.column.name == WAIT
+        if is_after_wait and any(map(is_days, sample_of(sheet, first_row, following.index))):
+            _give(headings, following, "wait_unit")
     units = _unit_columns(headings, sheet, first_row)
     for heading in units:
         if len(units) == 1:
@@ -266,6 +276,7 @@ def header_at(
     if table is ROUTINGS:
         _settle_unit_columns(headings, sheet, first_row)
         first_row = _add_units_around(headings, sheet, row)
+    drop_doubtful(headings, sheet, first_row, table)
     repeated = _keep_surest(headings)
     if any(_is_step_number(heading) for heading in headings):
         # The user has mapped a table that has no header.

@@ -47,6 +47,10 @@ def suit(cells: list[Cell], column: Column) -> bool:
     return sum(_can_be_read(cell, column) for cell in tried) >= len(tried) / 2
 
 
+def all_suit(cells: list[Cell], column: Column) -> bool:
+    return all(_can_be_read(cell, column) for cell in cells)
+
+
 def _are_words(cells: list[Cell]) -> bool:
     """One odd cell is more likely a slip than a column of another meaning."""
     texts = [as_text(cell) for cell in cells]

@@ -25,7 +25,9 @@ from plant.files.recognising.weekday_shifts import (
     DAY_OFF,
     SHIFT_COLUMNS,
     SHIFT_VOCABULARY,
+    is_about_work_done,
     own_spans,
+    owner_in,
 )
 from plant.files.report import Ambiguous, Place, Report
 from plant.text import code_key, counted, listed
@@ -33,7 +35,7 @@ from plant.text import code_key, counted, listed
 _ABOUT = "shifts, with a row for each date"
 _DAY = timedelta(days=1)
 _HALF_DAY = timedelta(hours=12)
-_CLOSURE_COLUMNS = ["machine", "start", "end", "reason"]
+_CLOSURE_COLUMNS = ["start", "end", "reason"]
 _REASON = "Not in the dated shifts"
 # More dates than these between the first and the last point to a mistyped year.
 _MOST_DAYS = 5 * 366
@@ -68,14 +70,14 @@ def _span_of(day: datetime | None, start: Cell, end: Cell, moments: Moments, clo
 def _read(
     sheet: Sheet, roles: Roles, options: ReadOptions, report: Report
 ) -> tuple[dict[str, dict[_Span, int]], set[datetime]]:
-    """Each machine's shifts with their lines, and every date that is listed, worked or not."""
+    """Each machine's or person's shifts with their lines, and every date that is listed, worked or not."""
     moments = Moments(sheet, roles, options)
     worked: dict[str, dict[_Span, int]] = defaultdict(dict)
     spellings: dict[str, str] = {}
     dates = set()
     for line, cells in roles.body(sheet):
-        machine = as_text(roles.cell(cells, "machine"))
-        machine = spellings.setdefault(code_key(machine), machine)
+        owner = as_text(roles.cell(cells, owner_in(roles)))
+        owner = spellings.setdefault(code_key(owner), owner)
         day = moments.day(cells)
         hours = roles.cell(cells, "span")
         try:
@@ -84,11 +86,11 @@ def _read(
                     dates.add(_midnight(day))
                     continue
                 span = _span_of(day, start, end, moments, options.clock)
-                _, last_end = next(reversed(worked[machine]), (None, None))
+                _, last_end = next(reversed(worked[owner]), (None, None))
                 if options.clock == "12-hour" and span[0] + _HALF_DAY == last_end:
                     # '2 to 10' takes over from '6 to 2'.
                     span = (span[0] + _HALF_DAY, span[1] + _HALF_DAY)
-                worked[machine][span] = line
+                worked[owner][span] = line
                 dates.add(_midnight(span[0]))
         except InputError as error:
             report.record(Place(sheet.source, line), error)
@@ -138,12 +140,12 @@ def _without(spans: list[_Span], others: list[_Span]) -> list[tuple[_Span, _Span
     return pieces
 
 
-def _shift_rows(machine: str, pattern: list[_Weekly], line: int) -> Rows:
+def _shift_rows(owner: str, pattern: list[_Weekly], line: int) -> Rows:
     days_of = defaultdict(list)
     for weekday, start, length in pattern:
         begins = datetime.min + start
         days_of[begins.time(), (begins + length).time()].append(DAYS[weekday])
-    return [(line, [machine, " ".join(days), *hours]) for hours, days in days_of.items()]
+    return [(line, [owner, " ".join(days), *hours]) for hours, days in days_of.items()]
 
 
 def _reshaped(
@@ -164,10 +166,10 @@ def _reshaped(
     days = [min(dates) + offset * _DAY for offset in range(day_count)]
     shifts: Rows = []
     closures: Rows = []
-    for machine, lines in worked.items():
+    for owner, lines in worked.items():
         line = min(lines.values())
         pattern = _pattern_of(list(lines), days)
-        shifts += _shift_rows(machine, pattern, line)
+        shifts += _shift_rows(owner, pattern, line)
         expected = [
             (day + start, day + start + length)
             for day in days
@@ -175,7 +177,7 @@ def _reshaped(
             if weekday == day.weekday()
         ]
         missed = _without(expected, list(lines))
-        closures += [(line, [machine, *piece, _REASON]) for piece, _ in missed]
+        closures += [(line, [owner, *piece, _REASON]) for piece, _ in missed]
         for (start, end), span in _without(list(lines), expected):
             message = (
                 f"{start:%a %Y-%m-%d %H:%M} to {end:%H:%M} is outside the usual week, and only "
@@ -190,10 +192,13 @@ def _reshaped(
     if day_count < len(DAYS):
         note += " They cover less than a week, so the other weekdays have no shifts."
     report.warnings.append(note)
+    whose = owner_in(roles)
     header_line, _ = sheet.rows[roles.row]
-    sheets = [derived(sheet, SHIFTS.name, header_line, SHIFT_COLUMNS, shifts)]
+    sheets = [derived(sheet, SHIFTS.name, header_line, [whose, *SHIFT_COLUMNS], shifts)]
     if closures:
-        sheets.append(derived(sheet, CLOSURES.name, header_line, _CLOSURE_COLUMNS, closures))
+        sheets.append(
+            derived(sheet, CLOSURES.name, header_line, [whose, *_CLOSURE_COLUMNS], closures)
+        )
     return Reshaped(_ABOUT, sheets)
 
 
@@ -209,7 +214,7 @@ def row_for_each_date(sheet: Sheet, context: Context) -> Candidate | None:
     """Closures have dates and hours too, so something must say that these are shifts."""
     options = context.options
     if options.table not in ("", SHIFTS.name) or is_named(
-        sheet, "closure|downtime|holiday|mainten"
+        sheet, "closure|downtime|holiday|mainten|absen|leave"
     ):
         return None
     for row in range(min(len(sheet.rows) - 1, ROWS_SEARCHED)):
@@ -221,12 +226,17 @@ def row_for_each_date(sheet: Sheet, context: Context) -> Candidate | None:
         is_dated = any(
             _is_date(roles.cell(first, role)) for role in ("date", "start_date", "start")
         )
-        if not is_dated or has & {"order", "operator", "reason"}:
+        if not is_dated or "reason" in has or is_about_work_done(roles):
             return None
         is_chosen = bool(options.table) or options.shape == "dated-shifts"
-        is_said = is_chosen or "shift" in has or is_named(sheet, "shift|schicht|working|opening")
+        is_said = (
+            is_chosen
+            or "shift" in has
+            or is_named(sheet, "shift|schicht|working|opening|rota|roster")
+        )
         dates = {roles.cell(cells, "date") for cells in roles.sample(sheet)}
-        if not is_said and len(dates) < _WORKING_WEEK:
+        # People's dates may as well be absences, however many there are.
+        if not is_said and (len(dates) < _WORKING_WEEK or "operator" in has):
             return None
         build = partial(_reshaped, sheet, roles, options, is_said)
         return Candidate(name="dated-shifts", strength=Strength.CERTAIN, about=_ABOUT, build=build)

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from plant.errors import InputError
-from plant.files.columns import ORDERS, PARTS, ROUTINGS, TABLES, TableFormat
+from plant.files.columns import ORDERS, PARTS, ROUTINGS, TABLES, WAIT, TableFormat
 from plant.files.decoding.sheets import Sheet
 from plant.files.options import ReadOptions, SheetMapping
 from plant.files.parsing.unit_names import UNITS
@@ -53,8 +53,9 @@ def check_choices(options: ReadOptions) -> None:
             raise InputError(
                 f"There is no column '{name}'. Routings have: {', '.join(ROUTINGS.by_name)}."
             )
-        if unit and unit not in UNITS:
-            units = listed(UNITS, most=10, last="or")
+        allowed = [each for each in UNITS if each != "days" or name == WAIT]
+        if unit and unit not in allowed:
+            units = listed(allowed, most=10, last="or")
             raise InputError(f"There is no unit '{unit}'. Choose {units}.")
 
 

@@ -1,6 +1,16 @@
 """Warnings about columns that are not read, though they look as if they mattered."""
 
-from plant.files.columns import CLOSURES, ORDERS, PARTS, ROUTINGS, SHIFTS, Column, Kind
+from plant.files.columns import (
+    CLOSURES,
+    ORDERS,
+    PARTS,
+    ROUTINGS,
+    SHIFTS,
+    WAIT,
+    Column,
+    Kind,
+    header_key,
+)
 from plant.files.decoding.sheets import Sheet
 from plant.files.parsing.unit_names import split_unit
 from plant.files.parsing.values import Cell
@@ -19,6 +29,8 @@ def _looks_like(header: Header, text: str, cells: list[Cell]) -> tuple[str, list
     ideas = ideas_in(spaced(text))
     if table in (ORDERS, CLOSURES, SHIFTS) and are_dates(cells):
         return "a date", [column for column in table.columns if column.kind is Kind.MOMENT]
+    if table is ROUTINGS and header_key(text) in table.by_name[WAIT].keys:
+        return "a wait with no unit", [table.by_name[WAIT]]
     if table is ROUTINGS and (ideas & {"time", "run", "setup"} or split_unit(text)[1].name):
         names = ["setup_minutes"] if "setup" in ideas else ["run_minutes", "setup_minutes"]
         return "a time", [table.by_name[name] for name in names]

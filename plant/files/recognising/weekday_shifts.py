@@ -33,7 +33,7 @@ SHIFT_VOCABULARY = vocabulary_of(
         "order": keys_of("order, work order, job, part, case", after=CODE_WORDS),
     }
 )
-SHIFT_COLUMNS = ["machine", "days", "start", "end"]
+SHIFT_COLUMNS = ["days", "start", "end"]
 DAY_OFF = {*BLANKS, *NO, "0", "off", "closed", "frei", "holiday"}
 _ABOUT = "shifts, with a column for each weekday"
 _TICKS = {*YES, "1", "✔", "√"}
@@ -41,6 +41,16 @@ _TIME = r"\d{1,2}(?:[:.h]?\d\d)?(?::00)? ?(?:[ap]\.?m\.?)?"
 _SPAN = re.compile(rf"({_TIME}) ?(?:-|–|—|to|bis) ?({_TIME})", re.IGNORECASE)
 _INITIALS = "MTWTFSS"
 _FEWEST_WEEKDAYS = 3
+
+
+def owner_in(roles: Roles) -> str:
+    """Whose hours the rows give: a rota's are people's, and say nothing of when machines run."""
+    return "operator" if "operator" in roles.columns else "machine"
+
+
+def is_about_work_done(roles: Roles) -> bool:
+    has = roles.columns.keys()
+    return "order" in has or has >= {"operator", "machine"}
 
 
 def spans_in(cell: Cell) -> list[tuple[Cell, Cell]]:
@@ -68,6 +78,7 @@ def _weekday_columns(cells: list[Cell]) -> dict[int, int]:
 def _reshaped(sheet: Sheet, roles: Roles, weekdays: dict[int, int], report: Report) -> Reshaped:
     days_of: dict[tuple[Cell, ...], list[str]] = defaultdict(list)
     lines: dict[tuple[Cell, ...], int] = {}
+    owner = owner_in(roles)
     for line, cells in roles.body(sheet):
         for index, day in weekdays.items():
             cell = cell_at(cells, index)
@@ -82,14 +93,14 @@ def _reshaped(sheet: Sheet, roles: Roles, weekdays: dict[int, int], report: Repo
                 )
                 report.fault(Place(sheet.source, line, roles.labels[index]), message)
             for span in spans:
-                shift = (roles.cell(cells, "machine"), *span)
+                shift = (roles.cell(cells, owner), *span)
                 days_of[shift].append(DAYS[day])
                 lines.setdefault(shift, line)
-    read = {roles.columns.get(role) for role in ("machine", "start", "end", "span", "shift")}
+    read = {roles.columns.get(role) for role in (owner, "start", "end", "span", "shift")}
     unread = [f"'{label}'" for at, label in enumerate(roles.labels) if at not in {*read, *weekdays}]
     if unread:
         report.warnings.append(f"{sheet.source}: not read: {listed(unread)}.")
-    if "machine" not in roles.columns:
+    if owner not in roles.columns:
         report.warnings.append(
             f"{sheet.source}: no column names machines, so the hours are for all."
         )
@@ -97,7 +108,9 @@ def _reshaped(sheet: Sheet, roles: Roles, weekdays: dict[int, int], report: Repo
         (lines[shift], [shift[0], " ".join(days), *shift[1:]]) for shift, days in days_of.items()
     ]
     header_line, _ = sheet.rows[roles.row]
-    return Reshaped(_ABOUT, [derived(sheet, SHIFTS.name, header_line, SHIFT_COLUMNS, rows)])
+    return Reshaped(
+        _ABOUT, [derived(sheet, SHIFTS.name, header_line, [owner, *SHIFT_COLUMNS], rows)]
+    )
 
 
 def column_for_each_weekday(sheet: Sheet, context: Context) -> Candidate | None:
@@ -113,11 +126,10 @@ def column_for_each_weekday(sheet: Sheet, context: Context) -> Candidate | None:
             own_spans(roles, cells) or any(spans_in(cell_at(cells, at)) for at in weekdays)
             for cells in sample
         )
-        # A rota of people says nothing of when the machines run.
-        if not has_hours or roles.columns.keys() & {"operator", "order"}:
+        if not has_hours or is_about_work_done(roles):
             return None
         firsts = {code_key(as_text(cells[0])) for cells in sample}
-        if firsts & context.codes.machines:
+        if firsts & context.codes.machines and owner_in(roles) == "machine":
             roles.columns.setdefault("machine", 0)
         build = partial(_reshaped, sheet, roles, weekdays)
         return Candidate(name="weekdays", strength=Strength.CERTAIN, about=_ABOUT, build=build)

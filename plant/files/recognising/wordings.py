@@ -6,7 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 from plant.files.columns import TABLES, Column, Kind
-from plant.files.parsing.unit_names import Unit, split_unit
+from plant.files.parsing.unit_names import PACE, Unit, split_unit
 from plant.files.recognising.heading_words import ideas_in, spaced
 
 # Longer text is a title or a note.
@@ -29,8 +29,6 @@ _DEMAND = (
 _HOURS = ("hours available|year|period [available year period work usual machine]",)
 _WAGE = ("hourly|hours wage [rate base usual]", "hourly rate [operator usual]")
 _OF_RUN = "time usual piece part machine operation process step work required"
-# How the name of every unit begins that is a pace, such as pieces an hour.
-_PACE = "pieces-"
 
 # By table and column, the surest first. 'timed' stands for a unit of time, and 'paced' for a pace.
 _WORDINGS: dict[str, dict[str, tuple[str, ...]]] = {
@@ -148,7 +146,7 @@ def _as_a_time(text: str, column: Column) -> tuple[frozenset[str], Unit]:
     if is_minimum or is_setup_of_a_piece:
         return frozenset(), unit
     if unit.name:
-        ideas |= {"paced" if unit.name.startswith(_PACE) else "timed"}
+        ideas |= {"paced" if unit.name.startswith(PACE) else "timed"}
     return ideas, unit
 
 

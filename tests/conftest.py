@@ -29,7 +29,8 @@ OBJECTS_BETWEEN_COLLECTIONS = 50_000
 # No two of these share a kernel, so they can compile side by side.
 WARM_UPS = (
     "from cells.formation import solve; solve.warm_up(); solve.warm_up_rerouting()",
-    "from scheduling.engine import solve; solve.warm_up(); solve._warm_up('paper', on_graph=False)",
+    "from scheduling.engine import warming as w; w.for_machines(); w.for_lateness(); w.for_paper()",
+    "from scheduling.engine import warming; warming.for_people()",
     "from cells.staffing import decomposition; decomposition.warm_up()",
     "from cells.families import solve; solve.warm_up()",
 )

@@ -3,7 +3,16 @@
 from scheduling.engine.model.problem import Problem
 from scheduling.engine.model.requirements import Requirement
 from scheduling.engine.published.bottleneck import shifting_bottleneck
-from scheduling.engine.search import evolution, exact, lateness, list_search, starts
+from scheduling.engine.search import (
+    crew,
+    crew_replans,
+    crew_starts,
+    evolution,
+    exact,
+    lateness,
+    list_search,
+    starts,
+)
 from scheduling.engine.search.state import SearchState
 
 # Shares of the budget: for the paper's stages when more follow, and for the first on its own.
@@ -59,6 +68,9 @@ def _has_routing_choices(problem: Problem) -> bool:
 def _anneal(state: SearchState, until: float) -> None:
     """The list annealer takes whatever the search for lateness cannot, and breaks its ties."""
     problem = state.problem
+    if problem.crews:
+        crew.by_annealing(state, until)
+        return
     is_supported = problem.requirements <= lateness.SUPPORTS and not problem.situation.is_replan
     if is_supported and not state.is_punctual:
         if _has_routing_choices(problem):
@@ -70,14 +82,14 @@ def _anneal(state: SearchState, until: float) -> None:
 def portfolio_search(state: SearchState, method: str, try_proof: bool) -> None:
     """A first schedule, then the fastest search that supports the problem, with CP-SAT between."""
     problem = state.problem
-    _require(problem, list_search.SUPPORTS)
+    _require(problem, crew.SUPPORTS)
     published = None
     if problem.situation.is_replan:
-        published = starts.as_published(state)
+        published = (crew_replans if problem.crews else starts).as_published(state)
         state.offer(published)
         state.end_stage("The published order")
     else:
-        starts.by_rules(state)
+        (crew_starts if problem.crews else starts).by_rules(state)
         state.end_stage("Priority rules")
 
     population = None
@@ -101,4 +113,4 @@ def portfolio_search(state: SearchState, method: str, try_proof: bool) -> None:
             state.end_stage("CP-SAT")
     improve(1.0)
     if published:
-        starts.moved_back(state, published)
+        (crew_replans if problem.crews else starts).moved_back(state, published)

@@ -2,14 +2,14 @@
 
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime, timedelta
-from functools import cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from plant.data import Machine, Order, Part, PlantData, RoutingStep, Shift
+from plant.data import PlantData
 from plant.errors import CheckFailed, InputError
 from plant.solving.budget import LONGEST_RUN_SECONDS, Budget, ProgressCallback, Status
 from plant.text import listed
+from scheduling.engine import warming
 from scheduling.engine.checking.bounds import meets_bound
 from scheduling.engine.checking.check import Checker, measures
 from scheduling.engine.methods import paper_search, portfolio_search
@@ -17,10 +17,9 @@ from scheduling.engine.model.pins import refuse_missed_pins
 from scheduling.engine.model.problem import Problem
 from scheduling.engine.operations import Operation
 from scheduling.engine.report import Report
-from scheduling.engine.search import lateness, list_search, starts
-from scheduling.engine.search.evolution import Evolution
 from scheduling.engine.search.state import SearchState
 from scheduling.engine.settings import METHODS, OBJECTIVES, ScheduleSettings, Situation
+from scheduling.engine.staff import staff_of
 
 # Up to this many options `auto` tries for a proof, and up to that many `exact` does.
 SMALL = 160
@@ -60,7 +59,11 @@ class Schedule:
         }
 
     def as_json(self) -> dict[str, Any]:
-        return self.summary() | {"operations": [asdict(operation) for operation in self.operations]}
+        operations = [
+            asdict(operation) | {"crew": [asdict(stint) for stint in operation.crew]}
+            for operation in self.operations
+        ]
+        return self.summary() | {"operations": operations}
 
 
 def _now(time_zone: str) -> datetime:
@@ -117,11 +120,11 @@ def _solved(
         state = SearchState(problem, budget, settled_tardiness)
         _search(state)
         operations = problem.operations(state.best)
-        problem.refuse_endless_waits(operations)
         stages = state.stages
         # Work under way may end after all that is still to be planned.
         bound = max(bound, state.bound) if state.meets_bound else state.bound
 
+    problem.refuse_endless_waits(operations)
     if faults := Checker(plant, operations, settings, situation).faults():
         raise CheckFailed(" ".join(faults[:10]))
     makespan, tardiness = measures(plant, operations, problem.clock)
@@ -140,45 +143,25 @@ def _solved(
     )
 
 
-@cache
-def _warm_up(method: str, on_graph: bool) -> None:
-    """Compile or load the kernels that such a run needs, so that its time goes to the search."""
-    routes = {"P": "ABC", "Q": "CAB", "R": "BAC"}
-    rows = [
-        RoutingStep(p, n, m, run_minutes=3 + n * ord(p) % 5)
-        for p in routes
-        for n, m in enumerate(routes[p])
-    ]
-    shifts = () if on_graph else (Shift("Mon", datetime.min.time(), datetime.min.time()),)
-    orders = tuple(Order(part, part, 1) for part in routes)
-    plant = PlantData(
-        parts=tuple(map(Part, routes)),
-        machines=tuple(map(Machine, "ABC")),
-        routings=tuple(rows),
-        orders=orders,
-        shifts=shifts,
-    )
-    settings = ScheduleSettings(start=datetime(2001, 1, 1), iterations=400)
-    state = SearchState(Problem(plant, settings, Situation()), Budget(LONGEST_RUN_SECONDS))
-    # Otherwise a first schedule that meets the bound would leave the search unused.
-    state.makespan_bound = 0
-    if method == "paper":
-        paper_search(state, "kangaroo")
-        return
-    starts.by_rules(state)
-    if method == "lateness":
-        lateness.reduce_lateness(state)
-    elif on_graph:
-        Evolution(state).run()
-    else:
-        list_search.by_annealing(state)
-
-
 def warm_up(by_tardiness: bool = True) -> None:
-    for on_graph in (False, True):
-        _warm_up("auto", on_graph)
+    """Ahead of any run by the usual methods. A run on its own warms only what it needs."""
+    warming.for_machines()
     if by_tardiness:
-        _warm_up("lateness", on_graph=False)
+        warming.for_lateness()
+    warming.for_people()
+
+
+def _warm_up_for(plant: PlantData, settings: ScheduleSettings, situation: Situation) -> None:
+    if settings.method not in ("auto", "exact"):
+        warming.for_paper()
+    elif settings.operators and staff_of(plant, situation):
+        warming.for_people()
+        if situation.is_replan:
+            warming.for_replans()
+    else:
+        warming.for_machines()
+        if settings.objective == "tardiness":
+            warming.for_lateness()
 
 
 def _seconds(plant: PlantData, settings: ScheduleSettings) -> float:
@@ -201,8 +184,5 @@ def schedule(
     if settings.method not in METHODS or settings.objective not in OBJECTIVES:
         raise InputError(f"The methods are {listed(METHODS)}; the objectives {listed(OBJECTIVES)}.")
     settings = replace(settings, start=settings.start or default_start(plant, settings.time_zone))
-    if settings.method in ("auto", "exact"):
-        warm_up(settings.objective == "tardiness")
-    else:
-        _warm_up("paper", on_graph=False)
+    _warm_up_for(plant, settings, situation)
     return _solved(plant, settings, situation, Budget(_seconds(plant, settings), on_progress))

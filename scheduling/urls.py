@@ -1,7 +1,7 @@
 from django.urls import path
 
 from scheduling.actions import SCHEDULE_ACTIONS
-from scheduling.views import floor, marks_file, order, schedules
+from scheduling.views import dragging, floor, marks_file, order, schedules
 
 urlpatterns = [
     path("schedules/", schedules.schedule_list, name="schedules"),
@@ -29,6 +29,10 @@ urlpatterns = [
     ),
     path("schedules/<int:pk>/work-lists/", schedules.lists_by_person, name="work-lists"),
     path("schedules/<int:pk>/dispatch/", schedules.dispatch, name="dispatch"),
+    path("schedules/<int:pk>/move/steps/", dragging.steps, name="movable-steps"),
+    path("schedules/<int:pk>/move/preview/", dragging.preview, name="preview-move"),
+    path("schedules/<int:pk>/move/keep/", dragging.keep, name="keep-move"),
+    path("schedules/<int:pk>/move/undo/", dragging.undo, name="undo-move"),
     path("schedules/<int:pk>/why/", schedules.why, name="why"),
     path("schedules/<int:pk>/charts/<slug:name>/", schedules.chart, name="schedule-chart"),
     *SCHEDULE_ACTIONS.urls("schedules/<int:pk>"),

@@ -1,4 +1,5 @@
 from scheduling.models import identities
+from scheduling.models.drags import Drag
 from scheduling.models.facts import Mark, Pin, Traveller, TravellerStep
 from scheduling.models.schedules import (
     Schedule,
@@ -8,6 +9,7 @@ from scheduling.models.schedules import (
 )
 
 __all__ = [
+    "Drag",
     "Mark",
     "Pin",
     "Schedule",

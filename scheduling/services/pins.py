@@ -45,7 +45,20 @@ def pin_step(
             f"The routing of {order.part} does not allow {machine} for step {tidy(step)}."
         )
     moment = schedule.clock.instant_of(start) if start else None
-    values = {"plant": plant, "plan": op.plan, "machine": machine, "start": moment, "user": user}
+    return store_pin(order, op.plan, step, machine, moment, user)
+
+
+def store_pin(
+    order: Order,
+    plan: str,
+    step: float,
+    machine: Machine,
+    start: datetime | None,
+    user: User | None,
+) -> Pin:
+    """`start` is an instant. The caller counts the change."""
+    plant = order.plant
+    values = {"plant": plant, "plan": plan, "machine": machine, "start": start, "user": user}
     pin = Pin.objects.update_or_create(values, order=order, step=step)[0]
     Change.note(plant, "added", pin, {"machine": [None, machine.code]})
     return pin

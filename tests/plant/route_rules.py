@@ -78,6 +78,9 @@ PLANT_PAGES = {
         /schedules/*/adopt/ /schedules/*/rename/ /schedules/*/delete/
         /schedules/floor/ /schedules/floor/orders/*/*/ /schedules/floor/pins/*/remove/
         /schedules/floor/orders/*/ /schedules/floor/import/
+
+        /schedules/*/move/steps/ /schedules/*/move/preview/
+        /schedules/*/move/keep/ /schedules/*/move/undo/
     """,
     MANAGER: """
         /staffing/new/ /staffing/compare/ /staffing/sweeps/*/ /staffing/sweeps/*/chart/
@@ -121,6 +124,8 @@ PLANT_API = {
         /schedules/*/export/*/ /marks/ /marks/as-planned/ /pins/ /pins/*/
         /schedules/*/why/ /marks/import/ /marks/export/*/ /clashes/
         /order-routing/ /order-routing/add-step/ /order-routing/update/
+
+        /schedules/*/move/ /schedules/*/undo-move/
     """,
     # Questions that come by POST, and store nothing.
     Rule(read=VIEWER, write=VIEWER): "/classify/ /quote/",

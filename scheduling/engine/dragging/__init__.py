@@ -1,0 +1,1 @@
+"""Move one step of a schedule by hand, and see what follows from it."""

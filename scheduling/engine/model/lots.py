@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from plant.calendars import Calendars
 from plant.data import Order, RoutingStep
 from scheduling.engine.model.started import WorkUnderWay
 from scheduling.engine.operations import DONE, Operation
@@ -32,14 +31,14 @@ def batch_minutes(rows: list[RoutingStep], order: Order) -> list[float]:
 
 
 def feeder_of(
-    order: Order, begun: list[Operation], under_way: WorkUnderWay, calendars: Calendars
+    order: Order, begun: list[Operation], under_way: WorkUnderWay, transfer: float
 ) -> Feeder | None:
     """The order's latest step, if it has begun and nothing but its batches holds the lot up."""
     if not begun:
         return None
     *earlier, last = sorted(begun, key=lambda op: (op.start, op.end))
     row = under_way.row_of(last)
-    has_arrived = last.state == DONE and last.end + last.wait <= 0
+    has_arrived = last.state == DONE and last.end + last.wait + transfer <= 0
     if has_arrived or row is None or not batch_size(row, order):
         return None
     if progress := under_way.progress.get((last.order, last.step)):
@@ -51,7 +50,7 @@ def feeder_of(
         overlaps = earlier_row is not None and batch_size(earlier_row, order)
         if op.end + op.wait > (last.end if overlaps else max(0, last.start)):
             return None
-    open_time = calendars.open_time(last.machine, last.start, last.end)
+    open_time = under_way.calendars.open_time(last.machine, last.start, last.end)
     spans = [
         (max(start, last.start), min(end, last.end))
         for start, end in open_time.spans

@@ -65,7 +65,9 @@ class Workload:
 
         begun_by_order = grouped(self.begun, "order")
         self.feeders = [
-            feeder_of(job.order, begun_by_order[job.order.code,], under_way, calendars)
+            feeder_of(
+                job.order, begun_by_order[job.order.code,], under_way, settings.transfer_minutes
+            )
             for job in self.jobs
         ]
 

@@ -3,6 +3,7 @@
 from scheduling.engine.model.problem import Problem
 from scheduling.engine.model.requirements import Requirement
 from scheduling.engine.published.bottleneck import shifting_bottleneck
+from scheduling.engine.published.limits import refuse_unsupported
 from scheduling.engine.search import (
     crew,
     crew_replans,
@@ -35,6 +36,7 @@ def _require(problem: Problem, supported: frozenset[Requirement]) -> None:
 
 def paper_search(state: SearchState, method: str) -> None:
     """The paper's three stages, up to the one that `method` names."""
+    refuse_unsupported(state.problem, method)
     _require(state.problem, list_search.SUPPORTS)
     share = BOTTLENECK_ALONE_SHARE if method == "bottleneck" else BOTTLENECK_SHARE
     state.offer(shifting_bottleneck(state.problem, state.budget.share(share)))

@@ -20,6 +20,7 @@ from scheduling.engine.report import Report
 from scheduling.engine.search.state import SearchState
 from scheduling.engine.settings import METHODS, OBJECTIVES, ScheduleSettings, Situation
 from scheduling.engine.staff import staff_of
+from scheduling.engine.training import best_training
 
 # Up to this many options `auto` tries for a proof, and up to that many `exact` does.
 SMALL = 160
@@ -115,11 +116,13 @@ def _solved(
     settled_makespan, settled_tardiness = measures(plant, settled, problem.clock)
     operations = problem.begun
     stages = []
+    best = None
     bound = settled_tardiness if problem.by_tardiness else settled_makespan
     if problem.jobs:
         state = SearchState(problem, budget, settled_tardiness)
         _search(state)
-        operations = problem.operations(state.best)
+        best = state.best
+        operations = problem.operations(best)
         stages = state.stages
         # Work under way may end after all that is still to be planned.
         bound = max(bound, state.bound) if state.meets_bound else state.bound
@@ -130,6 +133,9 @@ def _solved(
     makespan, tardiness = measures(plant, operations, problem.clock)
     value = tardiness if problem.by_tardiness else makespan
     proved = meets_bound(value, bound)
+    report = Report(plant, operations, settings, situation)
+    findings = report.as_json() | {"notes": _notes(problem)}
+    findings["training"] = best_training(problem, best, report, budget) if best else None
     return Schedule(
         status=budget.status(proved),
         settings=settings,
@@ -138,8 +144,7 @@ def _solved(
         tardiness=tardiness,
         lower_bound=value if proved else bound,
         stages=stages,
-        report=Report(plant, operations, settings, situation).as_json()
-        | {"notes": _notes(problem)},
+        report=findings,
     )
 
 

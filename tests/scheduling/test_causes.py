@@ -3,13 +3,17 @@
 from dataclasses import replace
 from datetime import time
 
+import pytest
+
 from plant.data import Machine, Order, Shift
 from scheduling.engine.explain import explain
 from scheduling.engine.explain.placement import Timeline
 from scheduling.engine.operations import Stint
 from scheduling.engine.report import Report
 from scheduling.engine.settings import Person, ScheduleSettings, Situation
+from scheduling.engine.solve import schedule
 from tests.scheduling.plants import MONDAY, job_shop, later
+from tests.scheduling.random_cases import FEATURES, random_case
 from tests.scheduling.test_explain import last_of, minutes_by_cause, op
 
 SETTINGS = ScheduleSettings(start=MONDAY)
@@ -134,3 +138,17 @@ def test_another_machine_is_not_offered_without_its_people():
         ("B", ["unskilled"]),
         ("C", ["operator"]),
     ]
+
+
+@pytest.mark.parametrize("features", [FEATURES[:-1], FEATURES])
+def test_every_minute_has_a_known_cause_whatever_the_plant_uses(features):
+    for seed in range(12):
+        plant, settings, situation = random_case(
+            seed, (*features, "shifts", "setups", "cells"), "tardiness", steps=(3, 3, 2, 2)
+        )
+        found = schedule(plant, replace(settings, iterations=20), situation=situation)
+        timeline = Timeline(plant, found.operations, found.settings, situation)
+        for operation in found.operations:
+            waits = explain(timeline, operation).waits
+            assert sum(wait.minutes for wait in waits) == pytest.approx(operation.start, abs=0.01)
+            assert "unknown" not in [wait.cause for wait in waits], (seed, operation)

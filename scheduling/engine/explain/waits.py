@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from plant.calendars import Span
 from plant.text import amount, counted, listed, tidy
@@ -208,6 +209,33 @@ def _other_work_first(at: Placement, time: Unexplained) -> Wait | None:
     return _wait("operator_sequence", time.claim(0.0, stint.end), text, [other])
 
 
+def _awaited_person(at: Placement, time: Unexplained) -> Wait | None:
+    """Someone is free, but it is given to a person who is not there yet."""
+    if not time.spans or not at.op.crew:
+        return None
+    operator = at.op.crew[0].operator
+    away = at.timeline.people.at_work(operator).closed(time.spans[0][0], at.op.start)
+    if not away:
+        return None
+    back = away[-1][1]
+    text = f"The schedule gives it to {operator}, who is off work until {at.timeline.when(back)}."
+    return _wait("operator_away", time.claim(0.0, back), text)
+
+
+def _setup_put_off(at: Placement, time: Unexplained) -> Wait | None:
+    """Work may not stand between its setup and its run, so the setup waits for who runs it."""
+    for setup, run in pairwise(at.op.crew[:2]):
+        free = at.timeline.people.free(run.operator, run.share)
+        was_free = any(start < run.start <= end for start, end in free)
+        if run.operator != setup.operator and not was_free:
+            text = (
+                f"It starts so that {run.operator}, who is not free until "
+                f"{at.timeline.when(run.start)}, can go straight on from {setup.operator}."
+            )
+            return _wait("operator_relief", time.claim_all(), text)
+    return None
+
+
 def _unknown(at: Placement, time: Unexplained) -> Wait | None:
     text = "Nothing that is known of this schedule accounts for this time."
     if at.op.pinned and at.pin is None:
@@ -229,6 +257,8 @@ CAUSES: list[Callable[[Placement, Unexplained], Wait | None]] = [
     _pinned_time,
     _sequence,
     _other_work_first,
+    _awaited_person,
+    _setup_put_off,
     _unknown,
 ]
 

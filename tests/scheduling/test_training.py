@@ -1,0 +1,50 @@
+"""The one training that would cut lateness most."""
+
+from dataclasses import replace
+
+from plant.data import Operator, Order, Skill
+from scheduling.engine.training import Trials
+from tests.scheduling.plants import MONDAY, job_shop, scheduled
+
+
+def shop(*more_skills):
+    """Ann alone runs A and B. Bob is free after 5 minutes, and Cy after 30."""
+    routes = {"W": "A:60", "X": "B:60", "Y": "C:5", "Z": "D:30"}
+    known = [("Ann", "A"), ("Ann", "B"), ("Bob", "C"), ("Cy", "D")]
+    return job_shop(
+        routes,
+        orders=tuple(
+            Order(code, code, 1, due=MONDAY, priority=2 - (code == "X")) for code in routes
+        ),
+        operators=tuple(map(Operator, ("Ann", "Bob", "Cy"))),
+        skills=(*(Skill(*pair, qualified=True) for pair in known), *more_skills),
+    )
+
+
+def solved(plant):
+    return scheduled(plant, objective="tardiness", operators=True, iterations=200)
+
+
+def test_the_saving_is_what_a_schedule_with_that_skill_saves():
+    before = solved(shop())
+    training = before.report["training"]
+    assert (training["operator"], training["machine"], training["tried"]) == ("Bob", "B", 2)
+    after = solved(shop(Skill("Bob", "B", qualified=True)))
+    assert 0 < training["saves"] <= before.tardiness - after.tardiness
+
+
+def test_where_the_skills_say_who_could_be_trained_only_they_are_tried():
+    training = solved(shop(Skill("Cy", "B", qualified=False))).report["training"]
+    assert (training["operator"], training["candidates"]) == ("Cy", 1)
+
+
+def test_what_timing_again_saves_by_itself_is_not_credited_to_a_training(monkeypatch):
+    monkeypatch.setattr(Trials, "_retimed", lambda *_: 10.0)
+    training = solved(shop()).report["training"]
+    assert (training["tried"], training["operator"], training["saves"]) == (2, None, 0)
+
+
+def test_nothing_is_said_of_training_when_no_order_is_late():
+    plant = shop()
+    plant = replace(plant, orders=tuple(replace(order, due=None) for order in plant.orders))
+    assert solved(plant).report["training"] is None

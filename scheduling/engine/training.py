@@ -3,7 +3,8 @@
 from collections import defaultdict
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,10 @@ from plant.errors import InputError
 from plant.solving.budget import Budget
 from scheduling.engine.explain.lateness import plain
 from scheduling.engine.explain.placement import finish_of
-from scheduling.engine.explain.spans import TOLERANCE
+from scheduling.engine.explain.spans import TOLERANCE, minutes_in
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.crew_roster import NOBODY
-from scheduling.engine.kernels.crew_stints import WISHES
+from scheduling.engine.kernels.crew_stints import RELIEF, RUNNER, SETTER, WISHES
 from scheduling.engine.kernels.shop import NONE, Sequence
 from scheduling.engine.model.pins import refuse_missed_pins
 from scheduling.engine.model.problem import Problem, listed_operations
@@ -23,28 +24,50 @@ from scheduling.engine.operations import Operation
 from scheduling.engine.report import Report
 
 # The trials take about this share of the run's time, on top of it.
-SHARE_OF_RUN = 0.05
+SHARE_OF_RUN = 0.1
 MOST_TRIED = 12
 # So that the shortlist is not all for one machine.
 MOST_FOR_A_MACHINE = 3
+# Only so many of the longest waits are looked into, and so many steps offered to a trainee.
+MOST_WAITS = 200
+MOST_STEPS = 12
 # Nobody would train a person to save fewer minutes of lateness.
 LEAST_SAVING = 1.0
-# An operator and a machine.
-Training = tuple[str, str]
 
 
-def _waits_for_people(report: Report) -> dict[tuple[str, int, float], list[tuple[Span, float]]]:
-    """By machine, copy and the share that was lacking: late orders' waits, with their priorities."""
-    waits = defaultdict(list)
-    for code, spent in report.time_spent.items():
-        priority = report.timeline.orders[code].priority
-        for op, spans in spent.unstaffed:
-            waits[op.machine, op.copy, op.crew[0].share] += [(span, priority) for span in spans]
-    return waits
+class Training(NamedTuple):
+    """`steps` are those that the person might take over, the most promising first."""
+
+    operator: str
+    machine: str
+    steps: tuple[Operation, ...]
+
+
+def _short_of_hands(report: Report) -> dict[Operation, dict[Span, float]]:
+    """Steps on which another person would have ended late orders' waits, with spans and priorities.
+
+    They are the step that waits, and those that keep its people busy meanwhile.
+    """
+    timeline = report.timeline
+    waits = [
+        (op, span, timeline.orders[code].priority)
+        for code, spent in report.time_spent.items()
+        for op, spans in spent.unstaffed
+        for span in spans
+    ]
+    waits.sort(key=lambda wait: -minutes_in([wait[1]]) * wait[2])
+    found: dict[Operation, dict[Span, float]] = defaultdict(lambda: defaultdict(float))
+    for op, (start, end), priority in waits[:MOST_WAITS]:
+        found[op][start, end] += priority
+        for operator in timeline.people.qualified(op.machine, op.copy):
+            for stint, other in timeline.people.stints[operator]:
+                if stint.start < end and start < stint.end:
+                    found[other][max(start, stint.start), min(end, stint.end)] += priority
+    return found
 
 
 def shortlist(report: Report) -> list[Training]:
-    """First those whose person is free for most of the time that late orders wait at the machine.
+    """First those whose person is free for most of the waiting that the machine's steps cause.
 
     Where the skills say who could be trained, only those count. Otherwise anyone could be.
     """
@@ -52,22 +75,33 @@ def shortlist(report: Report) -> list[Training]:
     skills = {(each.operator, each.machine): each.qualified for each in report.plant.skills}
     anyone_can_learn = all(skills.values())
     free_time = cache(lambda operator, share: OpenTime(people.free(operator, share)))
-    relief: dict[Training, float] = defaultdict(float)
-    for (machine, copy, share), waits in _waits_for_people(report).items():
-        for person in people.staff:
-            pair = person.operator, machine
-            can_learn = not skills[pair] if pair in skills else anyone_can_learn
-            is_new = machine not in person.machines
-            if can_learn and is_new and people.belongs_at(person, machine, copy):
-                free = free_time(person.operator, share)
-                relief[pair] += sum(free.between(*span) * priority for span, priority in waits)
+
+    @cache
+    def learners(machine: str, copy: int) -> list[str]:
+        return [
+            person.operator
+            for person in people.staff
+            if machine not in person.machines
+            and not skills.get((person.operator, machine), not anyone_can_learn)
+            and people.belongs_at(person, machine, copy)
+        ]
+
+    relief: dict[tuple[str, str], dict[Operation, float]] = defaultdict(dict)
+    for op, waits in _short_of_hands(report).items():
+        for operator in learners(op.machine, op.copy):
+            free = free_time(operator, op.crew[0].share)
+            minutes = sum(free.between(*span) * priority for span, priority in waits.items())
+            if minutes > TOLERANCE:
+                relief[operator, op.machine][op] = minutes
     taken: dict[str, int] = defaultdict(int)
-    pairs = []
-    for operator, machine in sorted(relief, key=lambda pair: -relief[pair]):
-        if relief[operator, machine] > TOLERANCE and taken[machine] < MOST_FOR_A_MACHINE:
-            taken[machine] += 1
-            pairs.append((operator, machine))
-    return pairs
+    trainings = []
+    for operator, machine in sorted(relief, key=lambda pair: -sum(relief[pair].values())):
+        taken[machine] += 1
+        if taken[machine] <= MOST_FOR_A_MACHINE:
+            by_step = relief[operator, machine]
+            steps = sorted(by_step, key=lambda op: -by_step[op])[:MOST_STEPS]
+            trainings.append(Training(operator, machine, tuple(steps)))
+    return trainings
 
 
 def _lateness(problem: Problem, operations: list[Operation]) -> float:
@@ -81,54 +115,95 @@ def _lateness(problem: Problem, operations: list[Operation]) -> float:
     )
 
 
+def _trouble(sequence: Sequence) -> tuple[float, float]:
+    return sequence.score[k.VIOLATION], sequence.score[k.TARDINESS]
+
+
 class Trials:
-    """Times the schedule's own list again, with one machine's work open to all who can run it."""
+    """Times the schedule's own list again, on the same machines and with the same people.
+
+    A trainee who simply took whatever they could start first would upset a schedule that was
+    tuned without them. So steps are offered one at a time, and change hands only if lateness falls.
+    """
 
     def __init__(self, problem: Problem, best: Sequence, report: Report) -> None:
         self.problem = problem
         self.best = best
         self.staff = report.timeline.people.staff
-        self.without_training = cache(lambda machine: self._retimed(problem, machine))
+        self.people = {person.operator: number for number, person in enumerate(self.staff)}
+        numbers = {
+            (problem.jobs[job].order.code, step.options[0].plan, step.options[0].step): number
+            for number, (job, step) in enumerate(problem.steps)
+        }
+        # Work that has begun or is pinned to a time got its people before the list did.
+        self.movable = {
+            op: number
+            for op in report.operations
+            if op.crew
+            and (number := numbers.get((op.order, op.plan, op.step))) is not None
+            and problem.shop.operations[number, k.PINNED_START] < 0
+        }
 
-    def _choice_for(self, trial: Problem, machine: str) -> np.ndarray:
-        """The same copies, whose options may be numbered otherwise, and no wishes on `machine`."""
-        problem = self.problem
+    def _same_copies(self, trial: Problem) -> np.ndarray:
+        """The schedule's `choice`. A training may add options, and so renumber them."""
         choice = self.best.choice.copy()
-        wishes = choice[problem.count :].reshape(-1, WISHES)
-        choice[: problem.count] = NONE
+        choice[: trial.count] = NONE
         for op in listed_operations(self.best).tolist():
-            resource = problem.shop.options[self.best.placed[op, k.OPTION], k.RESOURCE]
+            resource = self.problem.shop.options[self.best.placed[op, k.OPTION], k.RESOURCE]
             first, last = trial.shop.operations[op, [k.FIRST_OPTION, k.LAST_OPTION]]
-            resources = trial.shop.options[first:last, k.RESOURCE].tolist()
-            choice[op] = first + resources.index(resource)
-            if problem.resources[resource][0] == machine:
-                wishes[op : op + 1] = NOBODY
+            choice[op] = first + trial.shop.options[first:last, k.RESOURCE].tolist().index(resource)
         return choice
 
-    def _retimed(self, trial: Problem, machine: str) -> float:
-        sequence = trial.sequence(listed_operations(self.best), self._choice_for(trial, machine))
-        operations = trial.operations(sequence)
-        try:
-            refuse_missed_pins(trial, sequence)
-            trial.refuse_endless_waits(operations)
-        except InputError:
-            return np.inf
+    def _keep_people(self, trial: Problem, wishes: np.ndarray, machine: str) -> None:
+        """Everyone comes first for their own steps, and on `machine` is even waited for."""
+        assert trial.crews is not None
+        for op, number in self.movable.items():
+            crew = [self.people[stint.operator] for stint in op.crew]
+            trial.crews.had[number] = 0
+            trial.crews.had[number, crew] = 1
+            if op.machine == machine:
+                worked = np.cumsum([stint.end - stint.start for stint in op.crew])
+                runner = min(len(crew) - 1, int(np.searchsorted(worked, op.setup + TOLERANCE)))
+                relief = set(crew[1:runner] + crew[runner + 1 :])
+                wishes[number, [SETTER, RUNNER]] = crew[0], crew[runner]
+                wishes[number, RELIEF] = relief.pop() if len(relief) == 1 else NOBODY
+
+    def _retimed(self, trial: Problem, training: Training) -> float:
+        order = listed_operations(self.best)
+        choice = self._same_copies(trial)
+        wishes = choice[trial.count :].reshape(-1, WISHES)
+        self._keep_people(trial, wishes, training.machine)
+        kept = trial.sequence(order, choice)
+        steps = [self.movable[op] for op in training.steps if op in self.movable]
+        # A step goes to whoever can start first, or else waits for the trainee.
+        for number, person in product(steps, (NOBODY, self.people[training.operator])):
+            before = wishes[number].copy()
+            wishes[number] = NOBODY
+            wishes[number, [SETTER, RUNNER]] = person
+            offered = trial.sequence(order, choice)
+            if _trouble(offered) < _trouble(kept):
+                kept = offered
+            else:
+                wishes[number] = before
+        operations = trial.operations(kept)
+        refuse_missed_pins(trial, kept)
+        trial.refuse_endless_waits(operations)
         return _lateness(trial, operations)
 
-    def with_training(self, operator: str, machine: str) -> float:
-        """Infinite if a pin would then be missed."""
+    def lateness(self, training: Training, is_trained: bool) -> float:
+        """Infinite if a pin would be missed."""
         problem = self.problem
         staff = [
-            replace(one, machines=one.machines | {machine}) if one.operator == operator else one
-            for one in self.staff
+            replace(person, machines=person.machines | {training.machine})
+            if is_trained and person.operator == training.operator
+            else person
+            for person in self.staff
         ]
+        situation = replace(problem.situation, staff=staff)
         try:
-            trial = Problem(
-                problem.plant, problem.settings, replace(problem.situation, staff=staff)
-            )
+            return self._retimed(Problem(problem.plant, problem.settings, situation), training)
         except InputError:
             return np.inf
-        return self._retimed(trial, machine)
 
 
 def best_training(
@@ -142,24 +217,25 @@ def best_training(
     if not report.timeline.people.staff or not report.time_spent:
         return None
     budget = Budget(SHARE_OF_RUN * run.seconds)
-    pairs = shortlist(report)
+    trainings = shortlist(report)
     trials = Trials(problem, best, report)
     lateness = _lateness(problem, list(report.operations))
     savings: dict[Training, float] = {}
-    for operator, machine in pairs[:MOST_TRIED]:
+    for training in trainings[:MOST_TRIED]:
         if run.stopped or (savings and not budget.left):
             break
-        saving = lateness - trials.with_training(operator, machine)
-        if saving > 0:
-            saving -= max(0.0, lateness - trials.without_training(machine))
-        savings[operator, machine] = saving
-    answer = {"candidates": len(pairs), "tried": len(savings)}
-    winner = max(savings, key=lambda pair: savings[pair], default=None)
+        trained = trials.lateness(training, is_trained=True)
+        # Only a trial that leads so far is worth repeating without its training.
+        leads = lateness - trained > max([0, *savings.values()])
+        untrained = trials.lateness(training, is_trained=False) if leads else lateness
+        savings[training] = min(lateness, untrained) - trained
+    answer = {"candidates": len(trainings), "tried": len(savings)}
+    winner = max(savings, key=lambda training: savings[training], default=None)
     if winner is None or savings[winner] < LEAST_SAVING:
         return answer | {"operator": None, "machine": None, "saves": 0, "share": 0}
     return answer | {
-        "operator": winner[0],
-        "machine": winner[1],
+        "operator": winner.operator,
+        "machine": winner.machine,
         "saves": plain(savings[winner]),
         "share": round(savings[winner] / lateness, 4),
     }

@@ -28,7 +28,7 @@ def solved(plant):
 def test_the_saving_is_what_a_schedule_with_that_skill_saves():
     before = solved(shop())
     training = before.report["training"]
-    assert (training["operator"], training["machine"], training["tried"]) == ("Bob", "B", 2)
+    assert (training["operator"], training["machine"], training["tried"]) == ("Bob", "B", 4)
     after = solved(shop(Skill("Bob", "B", qualified=True)))
     assert 0 < training["saves"] <= before.tardiness - after.tardiness
 
@@ -38,10 +38,16 @@ def test_where_the_skills_say_who_could_be_trained_only_they_are_tried():
     assert (training["operator"], training["candidates"]) == ("Cy", 1)
 
 
+def test_a_training_may_free_the_person_who_is_waited_for():
+    training = solved(shop(Skill("Bob", "A", qualified=False))).report["training"]
+    # W then ends 5 minutes later, at twice the weight, and X 60 minutes sooner.
+    assert (training["operator"], training["machine"], training["saves"]) == ("Bob", "A", 50)
+
+
 def test_what_timing_again_saves_by_itself_is_not_credited_to_a_training(monkeypatch):
     monkeypatch.setattr(Trials, "_retimed", lambda *_: 10.0)
     training = solved(shop()).report["training"]
-    assert (training["tried"], training["operator"], training["saves"]) == (2, None, 0)
+    assert (training["tried"], training["operator"], training["saves"]) == (4, None, 0)
 
 
 def test_nothing_is_said_of_training_when_no_order_is_late():

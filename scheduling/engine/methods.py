@@ -8,6 +8,7 @@ from scheduling.engine.search import (
     crew,
     crew_replans,
     crew_starts,
+    crew_tuning,
     evolution,
     exact,
     lateness,
@@ -71,6 +72,7 @@ def _anneal(state: SearchState, until: float) -> None:
     """The list annealer takes whatever the search for lateness cannot, and breaks its ties."""
     problem = state.problem
     if problem.crews:
+        crew_tuning.by_tuning(state, until)
         crew.by_annealing(state, until)
         return
     is_supported = problem.requirements <= lateness.SUPPORTS and not problem.situation.is_replan

@@ -17,6 +17,11 @@ from scheduling.engine.search.state import SearchState
 SUPPORTS = list_search.SUPPORTS | {Requirement.PEOPLE}
 
 FIRST_TRIALS = 200
+# Setting a round up times the list thrice, which fewer trials would not repay.
+FEWEST_TRIALS = 40
+# With fewer trials for each operation than this, heat does harm that there is no time to mend.
+TRIALS_FOR_FULL_HEAT = 200
+LEAST_HEAT = 0.01
 # A trial may need more stints than the list that it came from.
 ROOM_FOR_TRIALS = 2
 
@@ -45,16 +50,19 @@ def by_annealing(state: SearchState, until: float = 1.0) -> None:
     problem = state.problem
     sources = [state.best] * state.threads
     rounds = 0
+    tried = 0
     began = state.spent
     was_late = not state.is_punctual
     unit = max(1.0, float(state.estimates.least.mean()))
 
     def one_round(trials: int) -> bool:
-        nonlocal rounds, began, was_late, sources
+        nonlocal rounds, tried, began, was_late, sources
         shop, late = list_search._guided(state)
         rounds += 1
+        trials = max(trials, FEWEST_TRIALS)
         if was_late and not late:
             began = state.spent
+            tried = 0
             was_late = False
             sources = [state.best] * state.threads
         if rounds % list_search.ROUNDS_BETWEEN_MEETINGS == 0:
@@ -65,6 +73,9 @@ def by_annealing(state: SearchState, until: float = 1.0) -> None:
         if problem.situation.is_replan:
             hot, cold = list_search.FOR_REPLANNING
         temperature = unit * hot * (cold / hot) ** cooled * (shop.weight.mean() if late else 0.3)
+        expected = tried / cooled if cooled else 0
+        temperature *= np.clip(expected / problem.count / TRIALS_FOR_FULL_HEAT, LEAST_HEAT, 1)
+        tried += trials
 
         def walk_on(source: Sequence, seed: int) -> tuple[Sequence, Sequence]:
             editor, roster, fixed = _walk_from(problem, shop, source, temperature)

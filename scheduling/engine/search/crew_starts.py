@@ -21,14 +21,22 @@ LEAST_WEIGHT = 1e-9
 BEFORE_A_PIN = -1e30
 
 
-def _work_left(state: SearchState) -> np.ndarray:
-    """By operation: its own work and that of the steps after it."""
-    bounds = state.problem.shop.plan_operations
-    after = np.append(np.cumsum(state.estimates.least[::-1])[::-1], 0)
-    return (after[:-1] - np.repeat(after[bounds[1:]], np.diff(bounds))).astype(float)
+def to_the_end(problem: Problem, amounts: np.ndarray) -> np.ndarray:
+    """By operation: the sum of its own amount and those of the steps after it."""
+    bounds = problem.shop.plan_operations
+    after = np.append(np.cumsum(amounts[::-1], dtype=float)[::-1], 0)
+    return after[:-1] - np.repeat(after[bounds[1:]], np.diff(bounds))
 
 
-def _job_aims(state: SearchState, left: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def time_left(state: SearchState) -> np.ndarray:
+    """By operation: the work and the waits from its start to the end of its job."""
+    shop = state.problem.shop
+    first_options = shop.operations[: state.problem.count, k.FIRST_OPTION]
+    waits = np.minimum.reduceat(shop.options[:, k.WAIT], first_options)
+    return to_the_end(state.problem, state.estimates.least + waits)
+
+
+def job_aims(state: SearchState, left: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """By job: its due date and weight, and the work that follows it. Components take on their assemblies'."""
     problem = state.problem
     shop = problem.shop
@@ -50,9 +58,9 @@ def rules_for(state: SearchState) -> Iterator[np.ndarray]:
     """Tables for `dispatch_crewed`, the likeliest first."""
     shop = state.problem.shop
     job = shop.operations[: state.problem.count, k.JOB]
-    left = _work_left(state)
+    left = time_left(state)
     own = state.estimates.least.astype(float)
-    due, weight, following = (aim[job] for aim in _job_aims(state, left))
+    due, weight, following = (aim[job] for aim in job_aims(state, left))
     none = np.zeros(len(job))
     if not state.problem.by_tardiness:
         yield np.column_stack([-left - following, none, none])

@@ -1,14 +1,16 @@
 """Raw bounds, CP-SAT and the graph search under waits, part lots, assemblies and people."""
 
+from dataclasses import replace
+
 import pytest
 
-from plant.data import Closure, Order
+from plant.data import Closure, Machine, Operator, Order, Skill
 from plant.solving.budget import Budget
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels import tabu
 from scheduling.engine.kernels.graph import link_up
 from scheduling.engine.model.problem import Problem
-from scheduling.engine.search import balance, exact, starts
+from scheduling.engine.search import balance, crew_starts, exact, starts
 from scheduling.engine.search.evolution import Evolution
 from scheduling.engine.search.state import SearchState
 from scheduling.engine.settings import OBJECTIVES, ScheduleSettings, Situation
@@ -33,9 +35,14 @@ def state_of(plant, settings=None, situation=None):
 
 
 def proved_bound(state):
-    starts.by_rules(state)
+    (crew_starts if state.problem.crews else starts).by_rules(state)
     exact.prove(state, state.budget)
     return state.bound
+
+
+def staffed(plant, **machines_by_person):
+    skills = [Skill(who, machine) for who, own in machines_by_person.items() for machine in own]
+    return replace(plant, operators=tuple(map(Operator, machines_by_person)), skills=tuple(skills))
 
 
 @pytest.mark.parametrize("mix", MIXES)
@@ -74,6 +81,18 @@ def test_a_machine_bound_has_the_components_before_it_and_the_assembly_after_it(
         orders=tuple(Order(code, code, 1, after=after) for code, after in orders),
     )
     assert state_of(plant).bound == 14
+
+
+def test_the_bound_counts_work_that_only_some_people_can_do():
+    plant = staffed(shop({"X": "A:4", "Y": "B:5", "Z": "C:1"}), Ann="AB", Bob="C", Cy="C")
+    assert state_of(plant).bound == 9
+
+
+@pytest.mark.parametrize(("attendance", "least"), [(1, 8), (0.6, 8), (0.5, 4)])
+def test_cp_sat_does_not_split_a_share_between_people(attendance, least):
+    machines = tuple(Machine(code, attendance=attendance) for code in "ABC")
+    plant = shop({"X": "A:4", "Y": "B:4", "Z": "C:4"}, machines=machines)
+    assert proved_bound(state_of(staffed(plant, Ann="ABC", Bob="ABC"))) == least
 
 
 def test_after_each_tabu_move_the_graph_agrees_with_the_list():

@@ -88,6 +88,11 @@ def test_the_bound_counts_work_that_only_some_people_can_do():
     assert state_of(plant).bound == 9
 
 
+def test_the_bound_counts_a_persons_absence():
+    away = (Closure(later(2), later(12), operator="Ann"),)
+    assert state_of(staffed(shop({"X": "A:4", "Y": "B:5"}, closures=away), Ann="AB")).bound == 19
+
+
 @pytest.mark.parametrize(("attendance", "least"), [(1, 8), (0.6, 8), (0.5, 4)])
 def test_cp_sat_does_not_split_a_share_between_people(attendance, least):
     machines = tuple(Machine(code, attendance=attendance) for code in "ABC")

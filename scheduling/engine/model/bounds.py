@@ -16,7 +16,6 @@ from scheduling.engine.model.estimates import Estimates, estimates, least_by_ope
 from scheduling.engine.model.lags import least_durations
 from scheduling.engine.model.manning import Manning
 from scheduling.engine.model.problem import Problem
-from scheduling.engine.model.requirements import Requirement
 
 __all__ = ["Estimates", "estimates", "least_durations", "lower_bounds"]
 
@@ -24,8 +23,6 @@ __all__ = ["Estimates", "estimates", "least_durations", "lower_bounds"]
 MOST_SETS = 400
 # Closed time is followed through so many levels of assemblies, each with a pass over all the work.
 MOST_LEVELS = 8
-# Floating-point error in shares of a person must not lift a bound by a tick.
-SHARE_TOLERANCE = 1e-9
 
 
 def _earliest_ends(problem: Problem, known: Estimates) -> np.ndarray:
@@ -116,14 +113,9 @@ def _whole_shop_bound(problem: Problem, known: Estimates) -> int:
     return int(problem.shop.jobs[:, k.RELEASE].min()) + _even_share(work, copies)
 
 
-def _time_for(work: float, people: int) -> int:
-    return int(np.ceil(work / people * (1 - SHARE_TOLERANCE)))
-
-
-def _people_bound(problem: Problem, known: Estimates) -> int:
+def _people_bound(problem: Problem, known: Estimates, manning: Manning) -> int:
     """The time that a set of people needs for the steps that nobody else can do."""
     shop = problem.shop
-    manning = Manning(problem)
     work = least_by_operation(problem, manning.work())
     resources = shop.options[:, k.RESOURCE].tolist()
     confined: dict[frozenset[int], list[int]] = defaultdict(list)
@@ -131,11 +123,11 @@ def _people_bound(problem: Problem, known: Estimates) -> int:
         if len(problem.jobs[shop.operations[op, k.JOB]].plans) == 1:
             able = [manning.qualified[resources[option]] for option in options_of(shop, op)]
             confined[frozenset().union(*able)].append(op)
-    everyone = frozenset().union(*manning.qualified)
-    bound = int(known.heads.min()) + _time_for(_least_in_all(problem, work), len(everyone) or 1)
+    bound = manning.end_of(_least_in_all(problem, work), manning.everyone, int(known.heads.min()), 0)
     for people, ops in _busiest_sets(confined):
-        idle = known.heads[ops].min() + known.tails[ops].min()
-        bound = max(bound, int(idle) + _time_for(work[ops].sum(), len(people)))
+        head = int(known.heads[ops].min())
+        tail = int(known.tails[ops].min())
+        bound = manning.end_of(work[ops].sum(), people, head, least=bound - tail) + tail
     return bound
 
 
@@ -145,7 +137,7 @@ def lower_bounds(problem: Problem, known: Estimates) -> tuple[int, float]:
     makespan = max(
         int(ends.max()), _machine_set_bound(problem, known), _whole_shop_bound(problem, known)
     )
-    if Requirement.PEOPLE in problem.requirements:
-        makespan = max(makespan, _people_bound(problem, known))
+    if problem.people:
+        makespan = max(makespan, _people_bound(problem, known, Manning(problem, problem.people)))
     tardiness = problem.shop.weight @ np.maximum(0, ends - problem.shop.jobs[:, k.DUE])
     return makespan, float(tardiness)

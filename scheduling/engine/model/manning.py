@@ -1,53 +1,71 @@
-"""What the bounds know of people: who may run each resource, and how much of them it takes."""
+"""What the bounds know of people: who may run each resource, how much of them it takes, and when."""
+
+from bisect import bisect_left
+from collections import Counter
 
 import numpy as np
 
-from plant.calendars import Calendars
 from scheduling.engine.kernels import shop as k
-from scheduling.engine.model.cells import cell_of
+from scheduling.engine.kernels.shop import NEVER
+from scheduling.engine.model.people import People
 from scheduling.engine.model.problem import Problem
 from scheduling.engine.operations import NO_COPY
-from scheduling.engine.staff import staff_of
+
+# Shares are taken to this many parts of a person, rounded down so that the bounds hold.
+WHOLE_PERSON = 1000
+# Floating-point error must not push a whole number over to its neighbour when it is rounded.
+TOLERANCE = 1e-9
 
 
 class Manning:
-    """`qualified` and `attendance` are by resource. One that needs no operator has nobody, and 0."""
+    """`qualified` and `shares` are by resource. One that needs no operator has nobody, and 0."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, people: People) -> None:
         self.problem = problem
-        self.staff = staff_of(problem.plant, problem.situation)
-        machines = {machine.code: machine for machine in problem.plant.machines}
         self.qualified: list[frozenset[int]] = []
-        self.attendance = np.zeros(len(problem.resources))
-        for resource, (code, copy) in enumerate(problem.resources):
-            if copy == NO_COPY or machines[code].outside:
+        self.shares = np.zeros(len(problem.resources), np.int64)
+        for resource, (machine, copy) in enumerate(problem.resources):
+            if copy == NO_COPY or people.is_outside(machine):
                 self.qualified.append(frozenset())
-                continue
-            self.qualified.append(self._who_may_run(code, copy))
-            attendance = machines[code].attendance
-            self.attendance[resource] = 1 if attendance is None else attendance
+            else:
+                self.qualified.append(frozenset(people.team(machine, copy)))
+                self.shares[resource] = int(people.attendance(machine) * WHOLE_PERSON + TOLERANCE)
+        self.everyone: frozenset[int] = frozenset().union(*self.qualified)
+        # People with the same hours share a rota: rows of start and end, in ticks.
+        self._rotas: dict[bytes, np.ndarray] = {}
+        self._rota_of: dict[int, bytes] = {}
+        for person in self.everyone:
+            spans = people.at_work(person, problem.horizon_days)
+            self._rota_of[person] = spans.tobytes()
+            self._rotas[spans.tobytes()] = np.minimum(spans * problem.scale, NEVER).round()
 
-    def _who_may_run(self, machine: str, copy: int) -> frozenset[int]:
-        cell = cell_of(self.problem.situation, machine, copy)
-        return frozenset(
-            number
-            for number, person in enumerate(self.staff)
-            if machine in person.machines and (cell is None or person.cell in (None, cell))
-        )
+    @property
+    def nobody_leaves(self) -> bool:
+        return all(len(rota) == 1 and rota[0, 0] == 0 for rota in self._rotas.values())
 
     def work(self) -> np.ndarray:
         """By option, the least ticks of a whole person."""
         options = self.problem.shop.options
         resources = options[:, k.RESOURCE]
         is_manned = np.array([bool(people) for people in self.qualified])[resources]
-        return is_manned * (
-            options[:, k.SHORT_SETUP] + options[:, k.RUN] * self.attendance[resources]
-        )
+        attendance = self.shares[resources] / WHOLE_PERSON
+        return is_manned * (options[:, k.SHORT_SETUP] + options[:, k.RUN] * attendance)
 
-    def nobody_leaves(self) -> bool:
-        problem = self.problem
-        calendars = Calendars(problem.plant, problem.clock)
-        return all(
-            calendars.at_work(person.operator, problem.horizon_days) is None
-            for person in self.staff
-        )
+    def end_of(self, work: float, people: frozenset[int], start: int, least: int) -> int:
+        """The first time from `least` on by which these people have had so long between them."""
+        heads = Counter(self._rota_of[person] for person in people)
+
+        def time_at_work(end: int) -> float:
+            return sum(
+                count * np.diff(self._rotas[rota].clip(start, end)).sum()
+                for rota, count in heads.items()
+            )
+
+        needed = work * (1 - TOLERANCE)
+        least = max(start, least)
+        if time_at_work(least) >= needed:
+            return least
+        # Each rota's last row is endless.
+        last_return = max(start, *(self._rotas[rota][-1, 0] for rota in heads))
+        latest = int(min(last_return + work + 1, NEVER))
+        return bisect_left(range(latest), needed, lo=least, key=time_at_work)

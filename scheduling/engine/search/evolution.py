@@ -7,13 +7,13 @@ import numpy as np
 from scheduling.engine.kernels import dispatch as rules
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels import tabu
-from scheduling.engine.kernels.graph import ASSEMBLIES, COMPONENTS, Graph, link_up
-from scheduling.engine.kernels.shop import Sequence, Shop
-from scheduling.engine.model.assemblies import links
+from scheduling.engine.kernels.graph import Graph, link_up
+from scheduling.engine.kernels.shop import Sequence
 from scheduling.engine.model.jobs import Step
 from scheduling.engine.model.problem import listed_operations
 from scheduling.engine.model.requirements import Requirement
 from scheduling.engine.search.balance import Balance, balanced, can_balance
+from scheduling.engine.search.gates import gates_of
 from scheduling.engine.search.starts import dispatched, shortest_plans
 from scheduling.engine.search.state import SearchState
 
@@ -79,23 +79,6 @@ def _has_free_order(plan: list[Step]) -> bool:
     return any(position - 1 not in plan[position].waits_for for position in range(1, len(plan)))
 
 
-def _gates(shop: Shop, none: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """A graph's `gate`, `linked_start` and `linked`."""
-    first_gate = none + 1
-    components, assemblies = (first_gate + jobs for jobs in links(shop))
-    gate = np.full(len(shop.jobs), none, np.int64)
-    linked_start = np.zeros((2, first_gate + len(shop.jobs) + 1), np.int64)
-    linked = np.zeros((2, len(components)), np.int64)
-    for side, owners, others in (
-        (COMPONENTS, assemblies, components),
-        (ASSEMBLIES, components, assemblies),
-    ):
-        gate[owners - first_gate] = owners
-        linked[side] = others[np.argsort(owners, kind="stable")]
-        linked_start[side] = np.searchsorted(np.sort(owners), np.arange(linked_start.shape[1]))
-    return gate, linked_start, linked
-
-
 class Evolution:
     """A population of schedules. Each child lies between two members, and is improved by tabu search."""
 
@@ -114,7 +97,7 @@ class Evolution:
             self.stretch = count + 1
             self.durations = durations * self.stretch + 1
         self.waits = shop.options[:, k.WAIT] * self.stretch
-        self.gate, self.linked_start, self.linked = _gates(shop, count)
+        self.gate, self.linked_start, self.linked = gates_of(shop, count)
         self.job_of = shop.operations[:count, k.JOB]
         self.free_order = np.array(
             [any(map(_has_free_order, job.plans)) for job in state.problem.jobs]

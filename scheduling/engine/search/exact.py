@@ -75,10 +75,10 @@ class _Model:
         self.setups = self._setups()
         self.durations = (self.setups + self.shop.options[:, k.RUN]).tolist()
         self.held = (self.durations + self.lags.waits).tolist()
-        requirements = state.problem.requirements
-        manning = Manning(state.problem) if Requirement.PEOPLE in requirements else None
-        self.work_may_pause = Requirement.CLOSED_TIME in requirements
-        if manning and not manning.nobody_leaves():
+        people = state.problem.people
+        manning = Manning(state.problem, people) if people else None
+        self.work_may_pause = Requirement.CLOSED_TIME in state.problem.requirements
+        if manning and not manning.nobody_leaves:
             self.work_may_pause = True
         self.horizon = self._horizon()
         self.starts: dict[int, Any] = {}

@@ -1,6 +1,5 @@
 """People in the CP-SAT model, for shops where work never pauses."""
 
-import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,11 +7,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from scheduling.engine.model.manning import Manning
+from scheduling.engine.model.manning import WHOLE_PERSON, Manning
 
-# Shares are taken to this many parts of a person, rounded down so that the bound holds.
-SHARE_STEPS = 1000
-SHARE_TOLERANCE = 1e-9
 # With more choices of who does what, only the number of people is kept.
 MOST_CHOICES = 5000
 
@@ -42,7 +38,7 @@ def _teams(manning: Manning, tasks: list[Task]) -> list[_Team]:
     for resource, people in enumerate(manning.qualified):
         for person in sorted(people):
             skills[person].add(resource)
-    if all(share in (0, 1) for share in manning.attendance):
+    if all(share in (0, WHOLE_PERSON) for share in manning.shares):
         alike = Counter(frozenset(resources) for resources in skills.values())
         teams = [_Team(resources, size) for resources, size in alike.items()]
     else:
@@ -52,14 +48,13 @@ def _teams(manning: Manning, tasks: list[Task]) -> list[_Team]:
     return teams
 
 
-def _phases(task: Task, attendance: float, has_choice: bool) -> Iterator[tuple[Any, int, int]]:
+def _phases(task: Task, share: int, has_choice: bool) -> Iterator[tuple[Any, int, int]]:
     """The start, length and share of each stretch that one person keeps."""
-    share = math.floor(attendance * SHARE_STEPS + SHARE_TOLERANCE)
-    if share == SHARE_STEPS and not has_choice:
+    if share == WHOLE_PERSON and not has_choice:
         yield task.start, task.setup + task.run, share
         return
     if task.setup:
-        yield task.start, task.setup, SHARE_STEPS
+        yield task.start, task.setup, WHOLE_PERSON
     if task.run and share:
         yield task.start + task.setup, task.run, share
 
@@ -73,7 +68,9 @@ def add_people(model: cp_model.CpModel, manning: Manning, tasks: list[Task]) -> 
         able = [number for number, team in enumerate(teams) if task.resource in team.resources]
         if not able:
             continue
-        for start, length, share in _phases(task, manning.attendance[task.resource], len(able) > 1):
+        for start, length, share in _phases(
+            task, int(manning.shares[task.resource]), len(able) > 1
+        ):
             chosen = [model.new_bool_var("") for _ in able]
             model.add(sum(chosen) == task.taken)
             for number, does_it in zip(able, chosen, strict=True):
@@ -82,4 +79,4 @@ def add_people(model: cp_model.CpModel, manning: Manning, tasks: list[Task]) -> 
                 )
                 shares[number].append(share)
     for team, own, demands in zip(teams, intervals, shares, strict=True):
-        model.add_cumulative(own, demands, team.size * SHARE_STEPS)
+        model.add_cumulative(own, demands, team.size * WHOLE_PERSON)

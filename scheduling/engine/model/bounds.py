@@ -123,7 +123,9 @@ def _people_bound(problem: Problem, known: Estimates, manning: Manning) -> int:
         if len(problem.jobs[shop.operations[op, k.JOB]].plans) == 1:
             able = [manning.qualified[resources[option]] for option in options_of(shop, op)]
             confined[frozenset().union(*able)].append(op)
-    bound = manning.end_of(_least_in_all(problem, work), manning.everyone, int(known.heads.min()), 0)
+    bound = manning.end_of(
+        _least_in_all(problem, work), manning.everyone, int(known.heads.min()), 0
+    )
     for people, ops in _busiest_sets(confined):
         head = int(known.heads[ops].min())
         tail = int(known.tails[ops].min())

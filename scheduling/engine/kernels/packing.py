@@ -111,7 +111,7 @@ def _not_before(shop: Shop, packing: Packing, op: int) -> int:
 
 @kernel
 def _first_gap(
-    shop: Shop, packing: Packing, op: int, option: int
+    shop: Shop, packing: Packing, op: int, option: int, ready: int
 ) -> tuple[int, int, int, int, int]:
     """(start, end, span, ahead, behind), where `behind` is `op` itself at the end of the queue.
 
@@ -119,7 +119,6 @@ def _first_gap(
     """
     placed = packing.placed
     in_job = unsigned(placed[op, BEFORE_IN_JOB])
-    ready = _not_before(shop, packing, op) if shop.has_flow else placed[in_job, END]
     least = shop.options[option, RUN] + shop.options[option, SHORT_SETUP]
     ahead = packing.queues[unsigned(shop.options[option, RESOURCE])].last
     behind = unsigned(op)
@@ -156,8 +155,11 @@ def _place(shop: Shop, packing: Packing, op: int) -> int:
     chosen = first
     best = (0, NEVER, 0, unsigned(op), unsigned(op))
     soonest = NEVER
+    ready = placed[unsigned(placed[op, BEFORE_IN_JOB]), END]
+    if shop.has_flow:
+        ready = _not_before(shop, packing, op)
     for option in range(first, last):
-        gap = _first_gap(shop, packing, op, unsigned(option))
+        gap = _first_gap(shop, packing, op, unsigned(option), ready)
         finished = gap[1] + shop.options[unsigned(option), WAIT]
         # Of options that finish together, the one that idles its machine least.
         if finished < soonest or (
@@ -185,19 +187,11 @@ def _place(shop: Shop, packing: Packing, op: int) -> int:
 
 
 @kernel
-def _is_undisturbed(shop: Shop, packing: Packing, op: int) -> bool:
+def _is_undisturbed(packing: Packing, op: int) -> bool:
     placed = packing.placed
     step = packing.steps[op]
     queue = packing.queues[step.resource]
     in_job = unsigned(placed[op, BEFORE_IN_JOB])
-    if shop.has_flow:
-        is_assembly = shop.component_start[step.job] < shop.component_start[step.job + 1]
-        if (
-            (is_assembly and in_job >= len(packing.steps))
-            or placed[in_job, OPTION] != packing.kept[in_job, OPTION]
-            or queue.disturbed_until >= _not_before(shop, packing, op)
-        ):
-            return False
     return (
         (not step.is_stale)
         & (queue.last == placed[op, BEFORE_ON_MACHINE])
@@ -205,6 +199,19 @@ def _is_undisturbed(shop: Shop, packing: Packing, op: int) -> bool:
         & (placed[in_job, END] == packing.kept[in_job, END])
         & (placed[in_job, LOT_CELL] == packing.kept[in_job, LOT_CELL])
     )
+
+
+@kernel
+def _flow_may_differ(shop: Shop, packing: Packing, op: int) -> bool:
+    """What `_is_undisturbed` does not see: components, another wait, and room made for part lots."""
+    step = packing.steps[op]
+    in_job = unsigned(packing.placed[op, BEFORE_IN_JOB])
+    if in_job >= len(packing.steps):
+        return True
+    if packing.placed[in_job, OPTION] != packing.kept[in_job, OPTION]:
+        return True
+    until = packing.queues[step.resource].disturbed_until
+    return len(shop.lots) > 0 and until >= packing.placed[in_job, START]
 
 
 @kernel
@@ -257,7 +264,9 @@ def pack(
         step = packing.steps[op]
         if is_plain:
             behind = _place_plainly(packing, op)
-        elif _is_undisturbed(shop, packing, op):
+        elif _is_undisturbed(packing, op) and not (
+            shop.has_flow and _flow_may_differ(shop, packing, op)
+        ):
             packing.queues[step.resource].last = op
             continue
         else:

@@ -33,7 +33,7 @@ MOST_WORK_TO_MOVE_BACK = 3e6
 def shortest_plans(problem: Problem, known: Estimates) -> np.ndarray:
     bounds = problem.shop.job_plans
     return np.array(
-        [first + known.plan_work[first:last].argmin() for first, last in pairwise(bounds)]
+        [first + known.plan_lengths[first:last].argmin() for first, last in pairwise(bounds)]
     )
 
 
@@ -51,7 +51,7 @@ def _with_assemblies_urgency(
     numbers = {job.order.code: number for number, job in enumerate(problem.jobs)}
     for assembly in (numbers[code] for code in reversed(problem.components) if code in numbers):
         first, last = shop.plan_operations[plans[assembly] : plans[assembly] + 2]
-        work = known.plan_work[plans[assembly]]
+        work = known.plan_lengths[plans[assembly]]
         pins = shop.operations[first:last, k.PINNED_START]
         must_start = pins[pins >= 0].min(initial=jobs[assembly, k.DUE] - work)
         for component in components_of_job(shop, assembly):

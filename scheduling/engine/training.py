@@ -25,6 +25,7 @@ from scheduling.engine.report import Report
 
 # The trials take about this share of the run's time, on top of it.
 SHARE_OF_RUN = 0.1
+FEWEST_SECONDS = 1.0
 MOST_TRIED = 12
 # So that the shortlist is not all for one machine.
 MOST_FOR_A_MACHINE = 3
@@ -216,7 +217,7 @@ def best_training(
     """
     if not report.timeline.people.staff or not report.time_spent:
         return None
-    budget = Budget(SHARE_OF_RUN * run.seconds)
+    budget = Budget(max(FEWEST_SECONDS, SHARE_OF_RUN * run.seconds))
     trainings = shortlist(report)
     trials = Trials(problem, best, report)
     lateness = _lateness(problem, list(report.operations))

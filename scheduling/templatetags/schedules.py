@@ -1,3 +1,5 @@
+from datetime import date
+
 from django import template
 from django.urls import reverse
 
@@ -32,6 +34,15 @@ def named(codes: list[str], most: int) -> str:
 @register.filter
 def crew(op: Operation) -> str:
     return ", then ".join(crew_names(op))
+
+
+@register.simple_tag
+def time_on(schedule: Schedule, minutes: float, day: date) -> str:
+    """On a sheet for one day, only the times of other days need their date."""
+    wall = schedule.clock.wall(minutes)
+    if schedule.is_dated and wall.date() == day:
+        return f"{wall:%H:%M}"
+    return on(minutes, schedule)
 
 
 @register.simple_tag

@@ -219,7 +219,12 @@ def lists_by_person(request: Request, plant: Plant, pk: int) -> HttpResponse:
         lists = work_lists(schedule, request.GET.get("operator", ""), day)
     except (InputError, ValueError):
         raise Http404 from None
-    context = {"lists": lists, "days": sorted({*lists.days, day} if day else lists.days)}
+    full_names = dict(plant.operators.values_list("code", "name"))
+    context = {
+        "lists": lists,
+        "sheets": [(code, full_names.get(code), tasks) for code, tasks in lists.tasks.items()],
+        "days": sorted({*lists.days, day} if day else lists.days),
+    }
     return render(request, "schedules/work_lists.html", _tab_context(schedule) | context)
 
 

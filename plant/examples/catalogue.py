@@ -18,7 +18,10 @@ class Example:
 
 
 EXAMPLES = {
-    "demo": Example("Demo machine shop", "25 machines, 150 parts, 25 operators and open orders."),
+    "demo": Example(
+        "Demo machine shop",
+        "25 machines, a subcontractor, 150 parts, 25 operators and open orders.",
+    ),
     "colouring-5x4": Example("Graph colouring example", "Ribeiro, 2010: 5 parts, 4 machines."),
     "flows-19x12": Example("Flow example, small", "Won and Won, 2007: 19 parts, 12 machines."),
     "flows-43x16": Example("Flow example, large", "Won and Won, 2007: 43 parts, 16 machines."),

@@ -11,9 +11,9 @@ from plant.data import (
     Part,
     PlantData,
     RoutingStep,
-    Shift,
 )
-from plant.examples.demo_people import demo_people
+from plant.examples.demo_flow import with_flow
+from plant.examples.demo_people import SHIFTS, absence, demo_people, own_shifts
 from plant.examples.demo_shop import (
     ALTERNATIVES,
     ATTENDANCE,
@@ -97,8 +97,7 @@ def _machines() -> list[Machine]:
     ]
 
 
-def _orders(parts: list[Part], today: date, random: Random) -> list[Order]:
-    monday = datetime.combine(today + timedelta(days=7 - today.weekday()), time(6))
+def _orders(parts: list[Part], monday: datetime, random: Random) -> list[Order]:
     orders = []
     for number, part in enumerate(random.sample(parts, ORDERS)):
         release = monday + timedelta(days=random.choice((0, 0, 0, 1, 2, 3)))
@@ -128,13 +127,16 @@ def demo_plant(today: date, seed: int = 1) -> PlantData:
             parts.append(_part(code, line, route, random))
 
     operators, skills = demo_people(random)
-    return PlantData(
+    monday = datetime.combine(today + timedelta(days=7 - today.weekday()), time(6))
+    plant = PlantData(
         features=FEATURES,
         parts=tuple(parts),
         machines=tuple(_machines()),
         routings=tuple(routings),
         operators=tuple(operators),
         skills=tuple(skills),
-        orders=tuple(_orders(parts, today, random)),
-        shifts=(Shift("Mon-Fri", time(6), time(14)), Shift("Mon-Fri", time(14), time(22))),
+        orders=tuple(_orders(parts, monday, random)),
+        shifts=(*SHIFTS, *own_shifts(operators)),
+        closures=(absence(operators, monday),),
     )
+    return with_flow(plant)

@@ -1,16 +1,21 @@
 """The demo shop's people, with contracts for its period of a quarter."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import datetime, time, timedelta
 from decimal import Decimal
 from random import Random
 
-from plant.data import Operator, Skill
+from plant.data import Closure, Operator, Shift, Skill
 from plant.examples.demo_shop import MACHINES
 
 # Twelve working weeks of 35 hours, with up to three hours a week of overtime.
 FULL_TIME = 420.0
 HALF_TIME = 210.0
 OVERTIME_HOURS = 36.0
+
+SHIFTS = (Shift("Mon-Fri", time(6), time(14)), Shift("Mon-Fri", time(14), time(22)))
+_HALF_SHIFTS = (Shift("Mon-Fri", time(10), time(14)), Shift("Mon-Fri", time(14), time(18)))
 
 # Each person's department and hours. The staffing of a department follows its work.
 STAFF = (
@@ -101,3 +106,21 @@ def demo_people(random: Random) -> tuple[list[Operator], list[Skill]]:
         operators.append(operator)
         skills += _skills(operator.code, department, background.other_machines)
     return operators, skills
+
+
+def own_shifts(operators: list[Operator]) -> list[Shift]:
+    """A department's people take the early and the late shift in turn."""
+    placed: Counter[str] = Counter()
+    shifts = []
+    for operator, (department, hours) in zip(operators, (*STAFF, *CANDIDATES), strict=True):
+        choices = SHIFTS if hours == FULL_TIME else _HALF_SHIFTS
+        shifts.append(replace(choices[placed[department] % len(choices)], operator=operator.code))
+        placed[department] += 1
+    return shifts
+
+
+def absence(operators: list[Operator], monday: datetime) -> Closure:
+    """The first turner is away on the Tuesday and Wednesday of the orders' week."""
+    turner = operators[[department for department, _ in STAFF].index("Turning")]
+    tuesday = datetime.combine(monday + timedelta(days=1), time(0))
+    return Closure(tuesday, tuesday + timedelta(days=2), reason="Course", operator=turner.code)

@@ -30,6 +30,8 @@ PERIOD_DAYS = 91
 MACHINE_HOURS = 1040.0
 PARTS_PER_LINE = 30
 ORDERS = 60
+# The orders are nearly three weeks' work for the staff, so a few are late once people count.
+_DAYS_TO_DUE = (2, 3, 7, 8, 14, 15, 18)
 # Parts that visit a machine of another line keep the cells from being perfect.
 _SHARE_THAT_STRAYS = 0.2
 _SHARE_WITH_ALTERNATIVE = 0.5
@@ -101,7 +103,7 @@ def _orders(parts: list[Part], monday: datetime, random: Random) -> list[Order]:
     orders = []
     for number, part in enumerate(random.sample(parts, ORDERS)):
         release = monday + timedelta(days=random.choice((0, 0, 0, 1, 2, 3)))
-        due = release + timedelta(days=random.choice((1, 2, 3, 4, 7, 8, 9)), hours=10)
+        due = release + timedelta(days=random.choice(_DAYS_TO_DUE), hours=10)
         order = Order(
             code=f"WO-{5001 + number}",
             part=part.code,

@@ -83,6 +83,13 @@ def test_a_machine_bound_has_the_components_before_it_and_the_assembly_after_it(
     assert state_of(plant).bound == 14
 
 
+def test_cp_sat_proves_an_assembly_late_when_its_components_share_a_machine():
+    orders = Order("X", "X", 1), Order("Y", "Y", 1), Order("Z", "Z", 1, due=later(5), after="X; Y")
+    plant = shop({"X": "A:4", "Y": "A:4", "Z": "B:1"}, orders=orders)
+    settings = ScheduleSettings(objective="tardiness", start=MONDAY, iterations=1)
+    assert proved_bound(state_of(plant, settings)) == 4
+
+
 def test_the_bound_counts_work_that_only_some_people_can_do():
     plant = staffed(shop({"X": "A:4", "Y": "B:5", "Z": "C:1"}), Ann="AB", Bob="C", Cy="C")
     assert state_of(plant).bound == 9

@@ -13,6 +13,7 @@ from scheduling.engine.search import (
     exact,
     lateness,
     list_search,
+    pool,
     starts,
 )
 from scheduling.engine.search.state import SearchState
@@ -26,7 +27,9 @@ SHARE_BEFORE_PROOF = {"auto": 0.02, "exact": 0.1}
 LATEST_PROOF_START = 0.2
 LIKELY_PROOF_SHARE = 0.9
 UNLIKELY_PROOF_SHARE = 0.25
-# Of a search for lateness: for choosing plans and the order of steps, where there is a choice.
+# With a pool of people, CP-SAT proves a small case at once and a larger one hardly ever.
+POOL_PROOF_SHARE = 0.05
+# Of a search for lateness or with a pool: for choosing plans and the order of steps, where there is a choice.
 ROUTING_SHARE = 0.5
 
 
@@ -56,6 +59,8 @@ def _proof_share(state: SearchState, method: str) -> float:
         return 1.0
     if method == "exact" and state.problem.requirements <= exact.PROVES:
         return LIKELY_PROOF_SHARE
+    if method == "auto" and pool.people_in_pool(state.problem):
+        return POOL_PROOF_SHARE
     return UNLIKELY_PROOF_SHARE
 
 
@@ -71,6 +76,11 @@ def _has_routing_choices(problem: Problem) -> bool:
 def _anneal(state: SearchState, until: float) -> None:
     """The list annealer takes whatever the search for lateness cannot, and breaks its ties."""
     problem = state.problem
+    if pool.people_in_pool(problem):
+        if _has_routing_choices(problem):
+            crew.by_annealing(state, state.spent + ROUTING_SHARE * (until - state.spent))
+        pool.PoolSearch(state, until).run()
+        return
     if problem.crews:
         crew_tuning.by_tuning(state, until)
         crew.by_annealing(state, until)

@@ -8,7 +8,7 @@ from plant.data import Machine, Operator, Order, Part, PlantData, RoutingStep, S
 from plant.solving.budget import LONGEST_RUN_SECONDS, Budget
 from scheduling.engine.methods import paper_search
 from scheduling.engine.model.problem import Problem
-from scheduling.engine.search import crew, crew_starts, lateness, list_search, starts
+from scheduling.engine.search import crew, crew_starts, lateness, list_search, pool, starts
 from scheduling.engine.search.evolution import Evolution
 from scheduling.engine.search.state import SearchState
 from scheduling.engine.settings import ScheduleSettings, Situation
@@ -71,6 +71,9 @@ def for_people() -> None:
     state = _state(replace(_with_shifts(), operators=(Operator("W"),), skills=skills))
     crew_starts.by_rules(state)
     crew.by_annealing(state)
+    state = _state(replace(_job_shop(), operators=(Operator("W"),), skills=skills))
+    crew_starts.by_rules(state)
+    pool.PoolSearch(state).run()
 
 
 @cache

@@ -190,6 +190,6 @@ def test_a_roster_grows_for_work_that_takes_many_shifts(monkeypatch):
 
 def test_tuning_and_annealing_each_improve_a_plant_on_two_shifts():
     plant = with_two_shifts(weeks_plant(60, 16, weeks=1), 10)
-    settings = replace(SETTINGS, start=FIRST_MONDAY, objective="tardiness", iterations=2000)
+    settings = replace(SETTINGS, start=FIRST_MONDAY, objective="tardiness", iterations=600)
     rules, tuned, annealed = (stage["value"] for stage in schedule(plant, settings).stages)
     assert rules > tuned > annealed

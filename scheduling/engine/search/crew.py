@@ -19,7 +19,7 @@ SUPPORTS = list_search.SUPPORTS | {Requirement.PEOPLE}
 FIRST_TRIALS = 200
 # Setting a round up times the list thrice, which fewer trials would not repay.
 FEWEST_TRIALS = 40
-# With fewer trials for each operation than this, heat does harm that there is no time to mend.
+# With fewer trials for each operation in trouble, heat does harm that there is no time to mend.
 TRIALS_FOR_FULL_HEAT = 200
 LEAST_HEAT = 0.01
 # A trial may need more stints than the list that it came from.
@@ -32,6 +32,15 @@ class Walk(NamedTuple):
     editor: Editor
     roster: Roster
     fixed: np.ndarray
+
+
+def operations_in_trouble(state: SearchState) -> float:
+    """About how many the moves are spread over: those of late orders, or all for the makespan."""
+    problem = state.problem
+    if state.is_punctual:
+        return problem.count
+    tardiness = state.best.totals[: state.best.length[0] + 1, k.TARDINESS]
+    return problem.count * max(1, np.count_nonzero(np.diff(tardiness))) / len(problem.jobs)
 
 
 def _walk_from(problem: Problem, shop: Shop, source: Sequence, temperature: float) -> Walk:
@@ -53,6 +62,8 @@ def by_annealing(state: SearchState, until: float = 1.0) -> None:
     tried = 0
     began = state.spent
     was_late = not state.is_punctual
+    in_trouble = operations_in_trouble(state)
+    emphasis = list_search.Emphasis(problem)
     unit = max(1.0, float(state.estimates.least.mean()))
 
     def one_round(trials: int) -> bool:
@@ -74,8 +85,10 @@ def by_annealing(state: SearchState, until: float = 1.0) -> None:
             hot, cold = list_search.FOR_REPLANNING
         temperature = unit * hot * (cold / hot) ** cooled * (shop.weight.mean() if late else 0.3)
         expected = tried / cooled if cooled else 0
-        temperature *= np.clip(expected / problem.count / TRIALS_FOR_FULL_HEAT, LEAST_HEAT, 1)
+        temperature *= np.clip(expected / in_trouble / TRIALS_FOR_FULL_HEAT, LEAST_HEAT, 1)
         tried += trials
+        if late and cooled < list_search.EMPHASIS_UNTIL:
+            shop = emphasis.weigh(shop, state.best, state.best.score[k.TARDINESS])
 
         def walk_on(source: Sequence, seed: int) -> tuple[Sequence, Sequence]:
             editor, roster, fixed = _walk_from(problem, shop, source, temperature)

@@ -12,15 +12,15 @@ import numpy as np
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.shop import Sequence
 from scheduling.engine.model.problem import listed_operations
-from scheduling.engine.search import crew_starts, starts
+from scheduling.engine.search import crew, crew_starts, starts
 from scheduling.engine.search.state import SearchState
 
-# Tuning gets a share of the search that grows with the list, and none of a short one's.
-FEWEST_OPERATIONS = 200
+# Tuning gets a share of the search that grows with the operations in trouble, and none for a few.
+FEWEST_OPERATIONS = 150
 SHARE_FOR_AN_OPERATION = 1 / 3000
 MOST_SHARE = 0.8
 # Building a list counts as so many of a run's iterations.
-ITERATIONS_FOR_A_LIST = 20
+ITERATIONS_FOR_A_LIST = 5
 # One draw from 0 to 1 picks what changes.
 LEARN_BELOW = 0.15
 SETTINGS_BELOW = 0.35
@@ -125,7 +125,7 @@ class Tuner:
 
 def by_tuning(state: SearchState, search_until: float) -> None:
     """Takes the first part of a search. A published schedule is to stay in shape, so is left out."""
-    count = state.problem.count
+    count = crew.operations_in_trouble(state)
     if count < FEWEST_OPERATIONS or state.problem.situation.is_replan:
         return
     share = min(MOST_SHARE, count * SHARE_FOR_AN_OPERATION)

@@ -11,9 +11,12 @@ from benchmarks.generate import weeks_plant
 from benchmarks.people import with_two_shifts
 from plant.data import Closure, Machine, Operator, Order, Part, PlantData, RoutingStep, Shift, Skill
 from plant.errors import InputError
+from plant.solving.budget import LONGEST_RUN_SECONDS, Budget
+from scheduling.engine.methods import portfolio_search
 from scheduling.engine.model import people_arrays
 from scheduling.engine.model.problem import Problem
 from scheduling.engine.operations import STARTED, Operation, Pin, Stint
+from scheduling.engine.search.state import SearchState
 from scheduling.engine.settings import Person, ScheduleSettings, Situation
 from scheduling.engine.solve import schedule
 from tests.scheduling.plants import MONDAY, later
@@ -191,5 +194,7 @@ def test_a_roster_grows_for_work_that_takes_many_shifts(monkeypatch):
 def test_tuning_and_annealing_each_improve_a_plant_on_two_shifts():
     plant = with_two_shifts(weeks_plant(60, 16, weeks=1), 10)
     settings = replace(SETTINGS, start=FIRST_MONDAY, objective="tardiness", iterations=600)
-    rules, tuned, annealed = (stage["value"] for stage in schedule(plant, settings).stages)
+    state = SearchState(Problem(plant, settings, Situation()), Budget(LONGEST_RUN_SECONDS))
+    portfolio_search(state, "auto", try_proof=False)
+    rules, tuned, annealed = (stage["value"] for stage in state.stages)
     assert rules > tuned > annealed

@@ -14,7 +14,7 @@ from plant.calendars import (
     absences_of,
     shifts_worked_by,
 )
-from plant.data import PlantData, RoutingStep
+from plant.data import Closure, PlantData, RoutingStep, Shift
 from plant.errors import InputError
 from plant.text import listed, tidy
 from scheduling.engine.model.cells import cell_of
@@ -60,7 +60,10 @@ class People:
         for number, person in enumerate(staff):
             for machine in person.machines:
                 self.qualified[machine].append(number)
-            rows = [*shifts_worked_by(plant, person.operator), *absences_of(plant, person.operator)]
+            rows: list[Shift | Closure] = [
+                *shifts_worked_by(plant, person.operator),
+                *absences_of(plant, person.operator),
+            ]
             hours = tuple(replace(row, operator=None) for row in rows)
             self._same_hours_as.append(first_with_hours.setdefault(hours, person.operator))
         self.have_shifts = any(shift.operator for shift in plant.shifts)

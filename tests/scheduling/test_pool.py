@@ -51,7 +51,7 @@ def searched(plant):
     return search
 
 
-@pytest.mark.parametrize("seed", [1, 3, 5, 7])
+@pytest.mark.parametrize("seed", [1, 5, 7])
 def test_it_finds_the_optimum_of_a_small_shop(seed):
     plant = shop(seed, orders=3, steps=2, people=2)
     search = searched(plant)

@@ -11,7 +11,7 @@ import numpy as np
 
 from scheduling.engine.kernels import crew_roster, pool_anneal
 from scheduling.engine.kernels import shop as k
-from scheduling.engine.kernels.pool_timing import Front, Pool
+from scheduling.engine.kernels.pool_timing import ITS_JOB, Front, Pool
 from scheduling.engine.kernels.shop import Sequence
 from scheduling.engine.model.problem import Problem, listed_operations
 from scheduling.engine.model.requirements import Requirement
@@ -122,7 +122,7 @@ class PoolSearch:
         # Stable sorts from this order keep the steps of each job in theirs.
         self.operations = listed_operations(state.best).copy()
         self.mean_duration = max(1.0, float(state.estimates.least[self.operations].mean()))
-        self.founder = state.best.placed[self.operations, k.OPTION]
+        self.given_options = state.best.placed[self.operations, k.OPTION]
         self.window = int(np.clip(WINDOW_PER_PERSON * self.people, SMALLEST_WINDOW, LARGEST_WINDOW))
         swept = state.iteration_limit or state.budget.seconds * SWEPT_PER_SECOND
         affordable = (until - state.spent) * swept / len(self.operations)
@@ -198,11 +198,21 @@ class PoolSearch:
             times = percent * ones + (100 - percent) * others
         return np.where(from_one, one.options, other.options)[np.argsort(times, kind="stable")]
 
+    def _founder(self, number: int) -> np.ndarray:
+        """The given list or, for variety where time allows, its jobs interleaved at random."""
+        if number == 0 or self.sweeps < MOST_SWEEPS:
+            return self.given_options
+        jobs = self.pool.holds[self.given_options, ITS_JOB]
+        times = self.state.random.random(len(jobs))
+        # Each job's random times go to its steps in rising order.
+        times[np.argsort(jobs, kind="stable")] = times[np.lexsort((times, jobs))]
+        return self.given_options[np.argsort(times, kind="stable")]
+
     def _next_start(self, number: int) -> tuple[np.ndarray, float]:
         """A list to improve and its first temperature: founders first, then children."""
         state = self.state
         if number < self.population_size or len(self.members) < SMALLEST_POPULATION:
-            return self.founder, FOUNDER_HEAT
+            return self._founder(number), FOUNDER_HEAT
         one, other = state.random.choice(len(self.members), size=2, replace=False)
         return self._child(self.members[one], self.members[other]), CHILD_HEAT
 

@@ -95,17 +95,12 @@ def test_work_goes_to_the_person_who_is_least_needed_elsewhere():
 
 
 def test_the_search_changes_people_where_the_first_choice_is_wrong():
-    """Ann is the less needed, but only she can do Q, and Bob's own work is released later."""
-    plant = staffed(
-        {"P": [("A", 10)], "Q": [("B", 1)], "R": [("C", 50)]}, {"Ann": "AB", "Bob": "AC"}
-    )
-    releases = {"P": 0, "Q": 1, "R": 10}
-    dues = {"P": 10, "Q": 2, "R": 60}
-    orders = [
-        replace(order, release=later(releases[order.code]), due=later(dues[order.code]))
-        for order in plant.orders
-    ]
-    found = schedule(replace(plant, orders=tuple(orders)), replace(SETTINGS, objective="tardiness"))
+    """Ann is the less needed, so she gets A. But only she can begin on its first pieces at B."""
+    routes = {"P": [("A", 1), ("B", 1)], "R": [("C", 50)]}
+    orders = (Order("P", "P", 10, due=later(11)), Order("R", "R", 1, release=later(10)))
+    plant = staffed(routes, {"Ann": "AB", "Bob": "AC"}, orders=orders)
+    rows = (replace(plant.routings[0], transfer_size=1), *plant.routings[1:])
+    found = schedule(replace(plant, routings=rows), replace(SETTINGS, objective="tardiness"))
     assert found.tardiness == 0
 
 

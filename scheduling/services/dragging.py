@@ -58,9 +58,7 @@ def _inputs(schedule: Schedule) -> tuple[PlantData, ScheduleSettings, Situation]
         now = basis_of(plant, settings, situation)
         if any(then.get(key) != now.get(key) for key in _UNCOUNTED_BASIS):
             raise OutOfDate(schedule)
-    marked = {(op.order, op.step): op for op in situation.previous}
-    previous = [marked.get((op.order, op.step), op) for op in schedule.operations]
-    return data, settings, replace(situation, previous=previous)
+    return data, settings, replace(situation, previous=schedule.operations)
 
 
 def prepare_moves(schedule: Schedule) -> list[list[str]]:

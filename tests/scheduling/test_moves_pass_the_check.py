@@ -11,7 +11,7 @@ from scheduling.engine.model.problem import Problem
 from scheduling.engine.operations import PLANNED
 from tests.scheduling.random_cases import CIRCUMSTANCES, FEATURES, random_case
 
-MIXES = {"all but people": (*FEATURES[:-1], *CIRCUMSTANCES)}
+MIXES = {"all but people": (*FEATURES[:-1], *CIRCUMSTANCES), "all": (*FEATURES, *CIRCUMSTANCES)}
 
 
 def scheduled_case(seed, features):
@@ -60,3 +60,13 @@ def test_moves_in_a_row_pass_the_check_and_leave_all_else_on_its_machine(mix, se
             situation = replace(tried.situation, previous=tried.operations)
             kept += 1
     assert kept >= 3 * seeds
+
+
+def test_crews_stay_as_they_are_where_a_move_does_not_reach():
+    """Lists in the order of the orders give people out of turn, as a search does."""
+    for seed in range(12):
+        plant, settings, situation = scheduled_case(seed, ("people", "shifts", "setups"))
+        *others, last = situation.previous
+        move = Move(last.order, last.step, last.machine, last.start + 7 * 24 * 60)
+        tried, _ = accepted(plant, settings, situation, move)
+        assert tried.operations[:-1] == others

@@ -11,6 +11,7 @@ from plant.models import Role
 from scheduling.charts.handles import Ruler
 from scheduling.engine.checking.check import Checker
 from scheduling.engine.dragging.moves import CannotMove, Move
+from scheduling.engine.operations import Stint
 from scheduling.services import kept_moves
 from scheduling.services.dragging import revision_of
 from scheduling.services.kept_moves import move_step, undo_move
@@ -161,3 +162,27 @@ def test_the_chart_follows_the_wall_clock_when_that_changes():
     ruler = Ruler(SimpleNamespace(clock=clock, is_dated=True))
     assert [ruler.along(minutes) for minutes in (60.125, 180.125)] == [60.125, 240.125]
     assert ruler.minutes(240.125) == 180.125
+
+
+def test_people_and_components_are_named_when_they_stand_in_the_way(db, solve, monkeypatch):
+    stop_the_clock(monkeypatch)
+    floor = Floor(
+        solve,
+        ROUTINGS,
+        "order,part,quantity,after\nJ1,Pin,10,J2\nJ2,Hub,10,\n",
+        operators="operator\nAnn\n",
+        skills="operator,machine\nAnn,Saw\nAnn,Mill\n",
+        closures=f"operator,start,end\nAnn,{at(300)},{at(400)}\n",
+    )
+    solve(floor.plant, "schedule", start=str(at(0)), operators=True, iterations=20)
+    draft = floor.plant.schedules.get()
+    for move, cause, earliest in [
+        (("J1", 10, "Saw", 10), "must wait for the component J2", 30),
+        (("J1", 20, "Slow mill", 100), "Nobody is qualified for Slow mill", None),
+        (("J1", 20, "Mill", 310), "Nobody who is qualified for Mill is at work", 400),
+    ]:
+        with pytest.raises(CannotMove, match=cause) as refused:
+            kept(draft, *move)
+        assert refused.value.earliest == earliest
+    crew = kept(draft, "J1", 20, "Mill", 280).operations[-1].crew
+    assert crew == (Stint("Ann", 280, 300), Stint("Ann", 400, 440))

@@ -1,15 +1,18 @@
-"""What rules a move out before anything is timed: the routing, the calendars and other pins."""
+"""What rules a move out before anything is timed: routing, calendars, earlier steps and pins."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 from plant.calendars import DAY, LONGEST_CLOSED_DAYS, Calendars, Clock, OpenTime
 from plant.data import Order, PlantData
-from plant.text import listed, tidy
+from plant.text import code_key, listed, tidy
 from scheduling.engine.dragging.moves import CannotMove, Move, Obstacle
 from scheduling.engine.model.cells import cell_of
 from scheduling.engine.model.routings import (
     alternatives_of,
     has_work,
+    plans_for,
+    precedences,
     row_among,
     rows_for,
     work_minutes,
@@ -132,8 +135,25 @@ class Destination:
             spans = calendars.at_work(person.operator, days)
             if spans is None:
                 return None
-            times.append(OpenTime([(start, end) for start, end in spans.tolist()]))
+            # The last span is endless, which `OpenTime` cannot add up.
+            finite = spans.clip(max=(days + 1) * DAY).tolist()
+            times.append(OpenTime([(start, end) for start, end in finite]))
         return times
+
+    @cached_property
+    def _last_awaited(self) -> tuple[float, str]:
+        """When it is finished, and its name. Part lots and transfers are left to the timing."""
+        plan = plans_for(self.plant, self.situation, self.order)[self.op.plan]
+        in_batches = {row.step for rows in plan for row in rows if row.transfer_size}
+        steps = set(precedences(self.order.part, plan)[self.op.step]) - in_batches
+        components = set(map(code_key, self.order.components))
+        finishes = [(0.0, "")]
+        for op in self.situation.previous:
+            if op.order == self.op.order and op.step in steps:
+                finishes.append((round(op.end + op.wait, 6), step_name(op)))
+            elif components and code_key(op.order) in components:
+                finishes.append((round(op.end + op.wait, 6), f"the component {op.order}"))
+        return max(finishes)
 
     def obstacle_at(self, start: float) -> Obstacle | None:
         return next(self._obstacles(start), None)
@@ -146,8 +166,13 @@ class Destination:
             yield Obstacle(
                 f"Order {self.order.code} is not released until {self.when(release)}.", release
             )
-        if not self.takes_a_copy:
-            return
+        if self.takes_a_copy:
+            yield from self._at_the_machine(start)
+        ready, awaited = self._last_awaited
+        if start < ready - ROUNDING:
+            yield Obstacle(f"It must wait for {awaited} until {self.when(ready)}.", ready)
+
+    def _at_the_machine(self, start: float) -> Iterator[Obstacle]:
         code = self.machine.code
         worked = self.open_time.work(start, self.work)
         if worked and worked[0] > start + ROUNDING:

@@ -10,13 +10,12 @@ from scheduling.engine.checking.check import Checker, measures
 from scheduling.engine.dragging.moves import CannotMove, Move, Obstacle
 from scheduling.engine.dragging.obstacles import Destination
 from scheduling.engine.dragging.retiming import Retiming
-from scheduling.engine.model.problem import Problem
 from scheduling.engine.operations import Operation, Pin
 from scheduling.engine.settings import ScheduleSettings, Situation
 
 # While looking for a start that would do, the whole schedule is timed at most this often,
-# so that a refusal is nearly as quick as an answer.
-MOST_TIMINGS = 3
+# so that a refusal comes quickly too.
+MOST_TIMINGS = 2
 MOST_STARTS_TRIED = 200
 
 
@@ -42,9 +41,8 @@ class Trial:
 def _timed(destination: Destination, settings: ScheduleSettings, start: float) -> Trial | Obstacle:
     old = destination.op
     machine = destination.machine.code
-    new = replace(
-        old, machine=machine, copy=destination.copy, start=start, end=start + old.end - old.start
-    )
+    end = start + old.end - old.start
+    new = replace(old, machine=machine, copy=destination.copy, start=start, end=end)
     pin = Pin(old.order, old.plan, old.step, machine, start)
     before = destination.situation
     other_pins = [each for each in before.pins if (each.order, each.step) != (old.order, old.step)]
@@ -54,11 +52,9 @@ def _timed(destination: Destination, settings: ScheduleSettings, start: float) -
         pins=[*other_pins, pin],
     )
     try:
-        problem = Problem(destination.plant, settings, situation)
-        retiming = Retiming(problem)
-        moved = retiming.number_of(old)
-        sequence = retiming.sequence(moved)
-        if obstacle := retiming.missed_pin(sequence, moved, destination.when):
+        problem = Retiming(destination.plant, settings, situation)
+        sequence = problem.retimed(old)
+        if obstacle := problem.missed_pin(sequence, problem.number_of(old), destination.when):
             return obstacle
         operations = problem.operations(sequence)
         problem.refuse_endless_waits(operations)
@@ -111,6 +107,6 @@ def try_move(
 
 def warm_up(plant: PlantData, settings: ScheduleSettings, situation: Situation) -> None:
     """Load or compile just the kernels that moves in this schedule need."""
-    problem = Problem(plant, settings, situation)
+    problem = Retiming(plant, settings, situation)
     if problem.jobs:
-        problem.operations(Retiming(problem).sequence())
+        problem.operations(problem.retimed())

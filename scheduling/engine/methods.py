@@ -29,6 +29,9 @@ LIKELY_PROOF_SHARE = 0.9
 UNLIKELY_PROOF_SHARE = 0.25
 # With a pool of people, CP-SAT proves a small case at once and a larger one hardly ever.
 POOL_PROOF_SHARE = 0.05
+# Beyond so many options CP-SAT seldom proves lateness, and the search needs the time.
+MOST_OPTIONS_TO_PROVE_LATENESS = 80
+LATENESS_PROOF_SHARE = 0.05
 # Of a search for lateness or with a pool: for choosing plans and the order of steps, where there is a choice.
 ROUTING_SHARE = 0.5
 
@@ -61,6 +64,9 @@ def _proof_share(state: SearchState, method: str) -> float:
         return LIKELY_PROOF_SHARE
     if method == "auto" and pool.people_in_pool(state.problem):
         return POOL_PROOF_SHARE
+    is_large = len(state.problem.shop.options) > MOST_OPTIONS_TO_PROVE_LATENESS
+    if method == "auto" and state.problem.by_tardiness and is_large:
+        return LATENESS_PROOF_SHARE
     return UNLIKELY_PROOF_SHARE
 
 

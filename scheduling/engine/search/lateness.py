@@ -46,7 +46,7 @@ TRIALS_PER_OPERATION = 12
 ENOUGH_CHILDREN = 1500
 MOST_TRIALS = 50_000
 # With time for fewer children than this for each order, one long run does better.
-CHILDREN_PER_ORDER = 5
+CHILDREN_PER_ORDER = 2
 FEWEST_MEMBERS = 4
 MOST_MEMBERS = 30
 # A founder's orders are held back by up to this share of the makespan, the lighter the longer.

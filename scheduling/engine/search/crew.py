@@ -40,7 +40,8 @@ def operations_in_trouble(state: SearchState) -> float:
     if state.is_punctual:
         return problem.count
     tardiness = state.best.totals[: state.best.length[0] + 1, k.TARDINESS]
-    return problem.count * max(1, np.count_nonzero(np.diff(tardiness))) / len(problem.jobs)
+    late_orders = int(np.count_nonzero(np.diff(tardiness)))
+    return problem.count * max(1, late_orders) / len(problem.jobs)
 
 
 def _walk_from(problem: Problem, shop: Shop, source: Sequence, temperature: float) -> Walk:

@@ -123,7 +123,9 @@ def crew_started_work(crews: Crews) -> None:
             since = workload.minutes(int(own[c.READY]))
             past = [(start, min(end, since)) for start, end in feeder.spans if start < since]
             ahead = roster.stints[own[c.FIRST_ROW] : own[c.LAST_ROW], [r.FROM, r.TO]].tolist()
-            spans = past + [tuple(map(workload.minutes, span)) for span in ahead]
+            spans = past + [
+                (workload.minutes(start), workload.minutes(end)) for start, end in ahead
+            ]
             workload.feeders[job] = feeder._replace(operation=op, spans=spans)
 
 
@@ -160,7 +162,8 @@ def _refuse_pin(crews: Crews, pinned: np.ndarray, starts_late: bool) -> None:
 
 def crew_pinned_work(crews: Crews, shop: Shop) -> None:
     """Give it people from its start, and reserve its machine for as long as they take."""
-    rows = [_pinned_row(shop, op) for op in np.flatnonzero(shop.operations[:, k.PINNED_START] >= 0)]
+    pinned = np.flatnonzero(shop.operations[:, k.PINNED_START] >= 0).tolist()
+    rows = [_pinned_row(shop, op) for op in pinned]
     rows = [row for row in rows if row[c.SETUP_LEFT] + row[c.RUN_LEFT]]
     if not rows:
         return

@@ -85,6 +85,13 @@ class Machine:
     machine_type: Annotated[str, Holds(Kind.CODE)] = ""
     attendance: Annotated[float | None, Holds(Kind.NUMBER, at_most=1)] = None
     outside: Annotated[bool, Holds(Kind.FLAG)] = False
+    length: Annotated[float | None, Holds(Kind.NUMBER, above_zero=True)] = None
+    width: Annotated[float | None, Holds(Kind.NUMBER, above_zero=True)] = None
+    x: Annotated[float | None, Holds(Kind.NUMBER)] = None
+    y: Annotated[float | None, Holds(Kind.NUMBER)] = None
+    rotated: Annotated[bool, Holds(Kind.FLAG)] = False
+    fixed: Annotated[bool, Holds(Kind.FLAG)] = False
+    move_cost: Annotated[Decimal | None, Holds(Kind.MONEY)] = None
 
     @property
     def in_no_cell(self) -> bool:
@@ -212,6 +219,20 @@ class Closure:
 
 
 @dataclass(frozen=True, slots=True)
+class Obstacle:
+    """A pillar, an office or a main aisle, by its centre. Its length lies along x."""
+
+    code: Annotated[str, Holds(Kind.CODE, heading="name")]
+    x: Annotated[float, Holds(Kind.NUMBER)]
+    y: Annotated[float, Holds(Kind.NUMBER)]
+    length: Annotated[float, Holds(Kind.NUMBER, above_zero=True)]
+    width: Annotated[float, Holds(Kind.NUMBER, above_zero=True)]
+
+
+_HALL_SIDE = Holds(Kind.NUMBER, above_zero=True, outdates=(Topic.FLOOR,))
+
+
+@dataclass(frozen=True, slots=True)
 class PlantSettings:
     """What holds for the whole plant. Files give it as a table with one row."""
 
@@ -225,6 +246,9 @@ class PlantSettings:
     overtime_rate: Annotated[
         float, Holds(Kind.NUMBER, above_zero=True, outdates=(Topic.PEOPLE,))
     ] = 1.5
+    floor_length: Annotated[float | None, _HALL_SIDE] = None
+    floor_width: Annotated[float | None, _HALL_SIDE] = None
+    clearance: Annotated[float | None, Holds(Kind.NUMBER, outdates=(Topic.FLOOR,))] = None
 
 
 # A plan's steps in order, each as its alternatives with the usual machine first.
@@ -267,6 +291,8 @@ class PlantData:
     @cached_property
     def outside_machines(self) -> frozenset[str]:
         return frozenset(machine.code for machine in self.machines if machine.outside)
+
+    obstacles: Annotated[tuple[Obstacle, ...], Table(identity=("name",), replaceable=True)] = ()
 
     @cached_property
     def rows_by_part(self) -> dict[str, list[RoutingStep]]:

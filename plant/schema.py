@@ -12,6 +12,7 @@ class Topic(StrEnum):
     PRODUCTION = "production"
     PEOPLE = "people"
     ORDERS = "orders"
+    FLOOR = "floor"
 
 
 class Kind(Enum):

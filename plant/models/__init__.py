@@ -1,4 +1,5 @@
 from plant.models.calendars import Closure, Shift
+from plant.models.floor import Obstacle
 from plant.models.history import Change
 from plant.models.imports import ImportProgress, LastImport
 from plant.models.orders import Order
@@ -19,6 +20,7 @@ __all__ = [
     "ImportProgress",
     "LastImport",
     "Machine",
+    "Obstacle",
     "Operator",
     "Order",
     "Part",

@@ -11,7 +11,7 @@ from django.utils.functional import classproperty
 
 from plant.data import LONGEST_CODE, LONGEST_CURRENCY, RECORD_TYPES, PlantSettings
 from plant.errors import Conflict
-from plant.models.fields import NOT_NEGATIVE, POSITIVE, SHARE, OrderedJSONField
+from plant.models.fields import NOT_NEGATIVE, OPTIONAL, POSITIVE, SHARE, OrderedJSONField
 from plant.schema import Topic, money_fields
 from plant.text import clean_text, code_key, natural_key, next_numbered
 
@@ -75,6 +75,15 @@ class Plant(models.Model):
         default=1.5,
         validators=POSITIVE,
         help_text="What an hour of overtime costs, in usual hours.",
+    )
+    floor_length = models.FloatField(
+        "hall's length", **OPTIONAL, validators=POSITIVE, help_text="In metres, along x."
+    )
+    floor_width = models.FloatField(
+        "hall's width", **OPTIONAL, validators=POSITIVE, help_text="In metres, along y."
+    )
+    clearance = models.FloatField(
+        **OPTIONAL, validators=NOT_NEGATIVE, help_text="The least gap between machines, in metres."
     )
     revisions = models.JSONField(default=dict, editable=False)
     # The `SheetMapping`s of its imports, the latest first.

@@ -7,6 +7,7 @@ from plant.errors import InputError
 from plant.files.columns import PARTS
 from plant.files.parsing.values import parse_after
 from plant.models.fields import (
+    MONEY,
     NOT_NEGATIVE,
     OPTIONAL,
     OPTIONAL_COUNT,
@@ -112,6 +113,15 @@ class Machine(CodedRecord):
     outside = models.BooleanField(
         default=False, help_text="A subcontractor: no queue, shifts, operator or cell."
     )
+    length = models.FloatField(**OPTIONAL, validators=POSITIVE, help_text="Of one copy, in metres.")
+    width = models.FloatField(**OPTIONAL, validators=POSITIVE, help_text="Of one copy, in metres.")
+    x = models.FloatField(**OPTIONAL_COUNT, help_text="Its centre today, in metres along the hall.")
+    y = models.FloatField(
+        **OPTIONAL_COUNT, help_text="Its centre today, in metres across the hall."
+    )
+    rotated = models.BooleanField(default=False, help_text="Its length lies across the hall.")
+    fixed = models.BooleanField(default=False, help_text="It cannot be moved.")
+    move_cost = models.DecimalField(**MONEY, help_text="What moving one copy costs.")
 
     def clean(self) -> None:
         super().clean()

@@ -1,0 +1,50 @@
+"""What is to be placed, and where it may stand. Lengths are metres from the floor's corner."""
+
+from dataclasses import dataclass
+
+from plant.data import Obstacle
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """The centre of one copy of a machine. Its length lies along x unless it is rotated."""
+
+    machine: str
+    x: float
+    y: float
+    rotated: bool = False
+    copy: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """One copy of a machine. A fixed one stays at `today`. A shared one has no cell."""
+
+    machine: str
+    copy: int
+    length: float
+    width: float
+    cell: str | None = None
+    today: Place | None = None
+    fixed: bool = False
+
+
+@dataclass(frozen=True)
+class Hall:
+    length: float
+    width: float
+    clearance: float
+    obstacles: tuple[Obstacle, ...] = ()
+
+
+@dataclass(frozen=True)
+class Site:
+    """`trips` are the lots from one unit to another, by their positions among `units`.
+
+    `notes` say what was assumed for want of data.
+    """
+
+    hall: Hall
+    units: tuple[Unit, ...]
+    trips: dict[tuple[int, int], float]
+    notes: tuple[str, ...] = ()

@@ -1,8 +1,18 @@
 """What is to be placed, and where it may stand. Lengths are metres from the floor's corner."""
 
+import re
 from dataclasses import dataclass
 
 from plant.data import Obstacle
+
+# Lengths that differ by less than this are the same.
+TOLERANCE = 1e-6
+_WALKABLE = re.compile(r"(aisle|way|gang|weg)[se]?(?![a-z])", re.IGNORECASE)
+
+
+def is_aisle(obstacle: Obstacle) -> bool:
+    """Whether its name says that it can be walked on, as 'Main aisle' and 'Fahrweg 2' do."""
+    return bool(_WALKABLE.search(obstacle.code))
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +37,10 @@ class Unit:
     cell: str | None = None
     today: Place | None = None
     fixed: bool = False
+
+    def extent(self, rotated: bool) -> tuple[float, float]:
+        """Its size along x and along y."""
+        return (self.width, self.length) if rotated else (self.length, self.width)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,85 @@
+"""A plan as arrays: a row for each unit, with x and y in the columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cells.floorplan.settings import FloorSettings
+from cells.floorplan.site import Place, Site
+
+# Metres. Sums of lengths are not exact, and what touches must not count as overlapping.
+TOUCHING = 1e-7
+
+
+@dataclass(frozen=True)
+class Boxes:
+    """Rectangles by their centres and their extents along x and y."""
+
+    centre: np.ndarray
+    size: np.ndarray
+
+    @property
+    def low(self) -> np.ndarray:
+        return self.centre - self.size / 2
+
+    @property
+    def high(self) -> np.ndarray:
+        return self.centre + self.size / 2
+
+    def only(self, chosen: np.ndarray | list[int]) -> "Boxes":
+        return Boxes(self.centre[chosen], self.size[chosen])
+
+    def around(self) -> "Boxes":
+        """The one rectangle around them all."""
+        low = self.low.min(axis=0, keepdims=True)
+        high = self.high.max(axis=0, keepdims=True)
+        return Boxes((low + high) / 2, high - low)
+
+    def too_near(self, others: "Boxes", gap: float) -> np.ndarray:
+        """For each of these and each of the others, whether they are nearer than the gap."""
+        near = np.ones((len(self.centre), len(others.centre)), bool)
+        for axis in range(2):
+            apart = np.abs(self.centre[:, axis, None] - others.centre[:, axis])
+            near &= apart < (self.size[:, axis, None] + others.size[:, axis]) / 2 + gap - TOUCHING
+        return near
+
+
+def boxes_of(site: Site, places: Sequence[Place]) -> Boxes:
+    sizes = [
+        (unit.width, unit.length) if place.rotated else (unit.length, unit.width)
+        for unit, place in zip(site.units, places, strict=True)
+    ]
+    return _boxes([(place.x, place.y) for place in places], sizes)
+
+
+def obstacle_boxes(site: Site) -> Boxes:
+    obstacles = site.hall.obstacles
+    return _boxes(
+        [(obstacle.x, obstacle.y) for obstacle in obstacles],
+        [(obstacle.length, obstacle.width) for obstacle in obstacles],
+    )
+
+
+def _boxes(centres: list[tuple[float, float]], sizes: list[tuple[float, float]]) -> Boxes:
+    return Boxes(np.array(centres, float).reshape(-1, 2), np.array(sizes, float).reshape(-1, 2))
+
+
+def trips_between(site: Site) -> np.ndarray:
+    """The lots between each two units, both ways together."""
+    trips = np.zeros((len(site.units), len(site.units)))
+    for (origin, destination), lots in site.trips.items():
+        if origin != destination:
+            trips[origin, destination] += lots
+    return trips + trips.T
+
+
+def travel_of(trips: np.ndarray, centre: np.ndarray) -> float:
+    apart = sum(np.abs(along[:, None] - along) for along in centre.T)
+    return float((trips * apart).sum() / 2)
+
+
+def staying(site: Site, settings: FloorSettings) -> np.ndarray:
+    """Which units may not move: the fixed and the held."""
+    held = {(place.machine, place.copy) for place in settings.held}
+    return np.array([unit.fixed or (unit.machine, unit.copy) in held for unit in site.units], bool)

@@ -23,6 +23,7 @@ IDS = {
     "routings": "routingsteps",
     "from": "parts",
     "changes-from": "schedules",
+    "floor-plans": "floorplans",
     "staffing": "staffingplans",
     "staffing-plans": "staffingplans",
 }

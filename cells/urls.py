@@ -1,9 +1,20 @@
 from django.urls import path
 
+from cells.actions.floor_plans import FLOOR_PLAN_ACTIONS
 from cells.actions.groupings import GROUPING_ACTIONS
 from cells.actions.layouts import LAYOUT_ACTIONS
 from cells.actions.staffing import STAFFING_ACTIONS
-from cells.views import drafts, families, groupings, layouts, new_part, options, staffing, swaps
+from cells.views import (
+    drafts,
+    families,
+    floor_plans,
+    groupings,
+    layouts,
+    new_part,
+    options,
+    staffing,
+    swaps,
+)
 
 urlpatterns = [
     path("cells/", layouts.layout_list, name="layouts"),
@@ -31,6 +42,10 @@ urlpatterns = [
     path("cells/<int:pk>/options/matrix/", options.option_matrix, name="layout-option-matrix"),
     path("cells/<int:pk>/options/keep/", options.keep, name="keep-layout-option"),
     *LAYOUT_ACTIONS.urls("cells/<int:pk>"),
+    path("floor-plans/", floor_plans.floor_plan_list, name="floor-plans"),
+    path("floor-plans/new/", floor_plans.plan_floor, name="plan-floor"),
+    path("floor-plans/<int:pk>/", floor_plans.floor_plan_page, name="floor-plan"),
+    *FLOOR_PLAN_ACTIONS.urls("floor-plans/<int:pk>"),
     path("families/", groupings.overview, name="families"),
     path("families/group/", groupings.group_parts, name="group-parts"),
     path("families/history/", groupings.history, name="groupings"),

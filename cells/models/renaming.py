@@ -1,9 +1,10 @@
-"""Keep a layout's swaps and a plan's postings with their records, when those are renamed."""
+"""Keep a layout's swaps, and a plan's postings and places, with their records, when those are renamed."""
 
 from typing import Any
 
 from django.db.models.signals import pre_save
 
+from cells.models.floor_plans import FloorPlan
 from cells.models.layouts import SWAPS_TODAY, Layout
 from cells.models.staffing import StaffingPlan
 from plant.models import Machine, Operator, Part
@@ -23,12 +24,14 @@ def _before_save(sender: Any, instance: Part | Machine | Operator, **_: Any) -> 
     if not isinstance(instance, Operator):
         _rename_in_swaps(instance, old)
     if not isinstance(instance, Part):
-        _rename_in_plans(instance, old)
+        _rename_in_plans(StaffingPlan, instance, old)
+    if isinstance(instance, Machine):
+        _rename_in_plans(FloorPlan, instance, old)
 
 
-def _rename_in_plans(instance: Machine | Operator, old: str) -> None:
+def _rename_in_plans(model: Any, instance: Machine | Operator, old: str) -> None:
     kind = "machine" if isinstance(instance, Machine) else "operator"
-    plans = StaffingPlan.objects.filter(plant=instance.plant_id)
+    plans = model.objects.filter(plant=instance.plant_id)
     for plan in plans.only("details", "renamed"):
         codes = [code for code in plan.codes(kind) if plan.code_today(kind, code) == old]
         if codes:

@@ -24,6 +24,7 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
         "": [link("Overview", "plant")],
         "Plan": [
             link("Cells", "layouts"),
+            link("Floor plans", "floor-plans"),
             link("Families", "families"),
             link("Staffing", "staffing"),
             link("Schedules", "schedules"),

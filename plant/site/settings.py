@@ -122,6 +122,7 @@ RUN_KINDS = {
     "every-method": "cells.services.layouts.TRY_EVERY_METHOD",
     "staffing": "cells.services.staffing.PLAN_STAFF",
     "sweep": "cells.services.staffing.SWEEP",
+    "floor": "cells.services.floor_plans.PLAN_FLOOR",
     "schedule": "scheduling.services.schedules.SCHEDULE",
     "families": "cells.services.groupings.GROUP_PARTS",
 }

@@ -45,6 +45,8 @@ PLANT_PAGES = {
 
         /cells/*/swaps/ /cells/*/swaps/export.*
 
+        /floor-plans/ /floor-plans/*/ /floor-plans/*/export.*
+
         /families/ /families/*/ /families/history/
         /families/insertions/ /families/insertions/export.*
         /families/groupings/*/ /families/groupings/*/dendrogram/ /families/groupings/*/charts/*/
@@ -68,6 +70,8 @@ PLANT_PAGES = {
         /cells/*/options/keep/
 
         /cells/*/swaps/apply/
+
+        /floor-plans/new/ /floor-plans/*/adopt/ /floor-plans/*/rename/ /floor-plans/*/delete/
 
         /families/group/ /families/*/rename/ /families/insert-unplaced/
         /families/classify/ /families/classify/*/

@@ -23,14 +23,21 @@ def use(link):
         response.raise_for_status()
         return response
 
+    def result_of(form):
+        page = post(form)
+        for _ in range(300):
+            if "/runs/" not in (page := browser.get(page.url)).url:
+                break
+            time.sleep(1)
+        return page
+
     browser.get(link)
     post(link, username="admin", password1=PASSWORD, password2=PASSWORD)
     plant = post(f"{address}/examples/flows-19x12/").url
-    page = post(f"{plant}cells/form/")
-    for _ in range(300):
-        if "/runs/" not in (page := browser.get(page.url)).url:
-            break
-        time.sleep(1)
+    floor_plan = result_of(f"{plant}floor-plans/new/")
+    assert "Lots travel" in floor_plan.text, floor_plan.text
+    assert b"LWPOLYLINE" in browser.get(f"{floor_plan.url}export.dxf").content
+    page = result_of(f"{plant}cells/form/")
     assert "of the flow inside" in page.text, page.text
     for text in (page.text, browser.get(f"{address}/api/v1/docs/").text):
         for path in re.findall(r'"(/static/[^"]+)"', text):
@@ -52,4 +59,6 @@ with tempfile.TemporaryDirectory() as home:
         finally:
             server.terminate()
             server.communicate()
-print("The installed product serves its pages, forms cells and reads a workbook.")
+    command = [sys.argv[1], "plan_floor", "--help"]
+    subprocess.run(command, cwd=home, env=environment, stdout=subprocess.DEVNULL, check=True)
+print("The installed product serves its pages, forms cells, plans a floor and reads a workbook.")

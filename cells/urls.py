@@ -45,6 +45,12 @@ urlpatterns = [
     path("floor-plans/", floor_plans.floor_plan_list, name="floor-plans"),
     path("floor-plans/new/", floor_plans.plan_floor, name="plan-floor"),
     path("floor-plans/<int:pk>/", floor_plans.floor_plan_page, name="floor-plan"),
+    path("floor-plans/compare/", floor_plans.compare, name="compare-floor-plans"),
+    path("floor-plans/<int:pk>/few-moves/chart/", floor_plans.chart, name="few-moves-chart"),
+    path("floor-plans/<int:pk>/few-moves/<int:moved>/", floor_plans.option_page, name="few-moves"),
+    path(
+        "floor-plans/<int:pk>/few-moves/<int:moved>/keep/", floor_plans.keep, name="keep-few-moves"
+    ),
     *FLOOR_PLAN_ACTIONS.urls("floor-plans/<int:pk>"),
     path("families/", groupings.overview, name="families"),
     path("families/group/", groupings.group_parts, name="group-parts"),

@@ -33,10 +33,12 @@ def _distance(first: Place, second: Place) -> float:
     return abs(first.x - second.x) + abs(first.y - second.y)
 
 
+def stands_alike(first: Place, second: Place) -> bool:
+    return _distance(first, second) <= SAME_PLACE and first.rotated == second.rotated
+
+
 def stays(unit: Unit, place: Place) -> bool:
-    if unit.today is None or _distance(unit.today, place) > SAME_PLACE:
-        return False
-    return unit.today.rotated == place.rotated or unit.length == unit.width
+    return unit.today is not None and stands_alike(unit.today, place)
 
 
 def moves_to(site: Site, places: Sequence[Place]) -> list[Move]:

@@ -50,6 +50,11 @@ def layout_of(floor_plan: FloorPlan) -> LayoutData | None:
     return LayoutData.from_json(floor_plan.design) if floor_plan.design else None
 
 
+def cell_names(floor_plan: FloorPlan) -> list[str]:
+    """In the layout's order, which gives them their colours."""
+    return [cell["name"] for cell in floor_plan.design["cells"]] if floor_plan.design else []
+
+
 def settings_of(floor_plan: FloorPlan) -> FloorSettings:
     """Those that give its site again. The hall is named, since it may have been assumed."""
     hall = floor_plan.details["hall"]

@@ -47,8 +47,11 @@ def describes_start(form_class: type[SettingsForm]) -> Any:
 def started(view: PlantViewSet, kind: str, form_class: type[SettingsForm]) -> Response:
     """Start a run with the request's settings, and say where to poll it."""
     settings = checked_settings(form_class, view.request.data)
-    run = start_run(view.plant, kind, settings, view.user)
-    location = reverse("api:run-detail", args=[view.plant.pk, run.pk])
+    return accepted(start_run(view.plant, kind, settings, view.user))
+
+
+def accepted(run: Run) -> Response:
+    location = reverse("api:run-detail", args=[run.plant_id, run.pk])
     return Response(
         RunSerializer(run).data, status.HTTP_202_ACCEPTED, headers={"Location": location}
     )

@@ -7,7 +7,7 @@ from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 
-from plant.web.downloads import CONTENT_TYPES
+from plant.web.downloads import CONTENT_TYPES, DRAWING_TYPES
 
 _REFUSALS = {
     "400": "The request is not sound. `detail`, or a list under each field's name, says why.",
@@ -21,15 +21,16 @@ _REFUSALS_OF_WRITES_ONLY = ("409", "415")
 SEARCH = OpenApiParameter("search", str, description="Words that the codes and names must contain.")
 
 
-def describes_download(*parameters: OpenApiParameter) -> Any:
+def describes_download(*parameters: OpenApiParameter, drawings: bool = False) -> Any:
+    further = DRAWING_TYPES if drawings else {}
     suffix = OpenApiParameter(
         "suffix",
         str,
         "path",
-        enum=["xlsx", "csv"],
+        enum=["xlsx", "csv", *further],
         description="Several tables as CSV come in a zip.",
     )
-    kinds = (kind.partition(";")[0] for kind in CONTENT_TYPES.values())
+    kinds = (kind.partition(";")[0] for kind in (CONTENT_TYPES | further).values())
     return extend_schema(
         parameters=[suffix, *parameters],
         responses={(200, kind): OpenApiTypes.BINARY for kind in kinds},

@@ -24,6 +24,7 @@ HELP = """Usage: cellwright COMMAND [options]      (cellwright COMMAND --help li
   export_plant    write a plant to a folder or workbook
   check_plant     list what in a plant's data will distort results
   form_cells      form machine cells
+  plan_floor      place the machines in the hall
   group_parts     group parts into families, and classify new ones
   plan_staff      plan whom to hire, train and release
   schedule        schedule the orders

@@ -1,4 +1,4 @@
-"""Tables as a download, for pages and the API alike."""
+"""Tables and drawings as a download, for pages and the API alike."""
 
 import io
 import re
@@ -14,6 +14,7 @@ CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "zip": "application/zip",
 }
+DRAWING_TYPES = {"dxf": "image/vnd.dxf", "svg": "image/svg+xml"}
 _LONGEST_FILE_STEM = 120
 
 
@@ -42,9 +43,13 @@ def download(tables: Sequence[OutTable], name: str, suffix: str) -> FileResponse
     else:
         content = zipped_csv(tables)
         suffix = "zip"
+    return attachment(content, name, suffix)
+
+
+def attachment(content: bytes, name: str, suffix: str) -> FileResponse:
     return FileResponse(
         io.BytesIO(content),
         as_attachment=True,
         filename=f"{_file_stem(name)}.{suffix}",
-        content_type=CONTENT_TYPES[suffix],
+        content_type=(CONTENT_TYPES | DRAWING_TYPES)[suffix],
     )

@@ -45,7 +45,8 @@ PLANT_PAGES = {
 
         /cells/*/swaps/ /cells/*/swaps/export.*
 
-        /floor-plans/ /floor-plans/*/ /floor-plans/*/export.*
+        /floor-plans/ /floor-plans/*/ /floor-plans/*/export.* /floor-plans/compare/
+        /floor-plans/*/few-moves/chart/ /floor-plans/*/few-moves/*/
 
         /families/ /families/*/ /families/history/
         /families/insertions/ /families/insertions/export.*
@@ -72,6 +73,7 @@ PLANT_PAGES = {
         /cells/*/swaps/apply/
 
         /floor-plans/new/ /floor-plans/*/adopt/ /floor-plans/*/rename/ /floor-plans/*/delete/
+        /floor-plans/*/few-moves/*/keep/
 
         /families/group/ /families/*/rename/ /families/insert-unplaced/
         /families/classify/ /families/classify/*/
@@ -115,6 +117,9 @@ PLANT_API = {
         /layouts/*/keep-option/
 
         /layouts/*/swaps/ /layouts/*/swaps/apply/ /layouts/*/swaps/export/*/
+
+        /floor-plans/ /floor-plans/*/ /floor-plans/*/adopt/ /floor-plans/*/export/*/
+        /floor-plans/*/by-hand/ /floor-plans/*/optimise-rest/ /floor-plans/*/keep-few-moves/
 
         /groupings/ /groupings/*/ /groupings/*/adopt/ /groupings/*/changes/
         /groupings/*/export/*/ /groupings/*/levels/

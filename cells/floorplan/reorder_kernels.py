@@ -63,9 +63,9 @@ class Rows(NamedTuple):
 
 
 @kernel
-def _next_luck(walk: Walk, needed: int) -> int:
+def draw_below(walk: Walk, count: int) -> int:
     walk.random[0] = walk.random[0] * _MULTIPLIER % MODULUS
-    return walk.random[0] % (len(walk.luck) - needed)
+    return walk.random[0] * count // MODULUS
 
 
 @kernel
@@ -104,7 +104,7 @@ def try_exchanges(state: Exchanges, walk: Walk, cooling: float, iterations: int)
         walk.steps[0] += 1
         walk.temperature[0] *= cooling
         temperature = walk.temperature[0]
-        luck = walk.luck[_next_luck(walk, len(lines)) :]
+        luck = walk.luck[draw_below(walk, len(walk.luck) - len(lines)) :]
         for position in range(state.first[one], state.end[one]):
             # Unsigned, so that no index is checked for counting from the end.
             other = np.uint64(position)
@@ -167,8 +167,8 @@ def try_slides(state: Rows, walk: Walk, cooling: float, iterations: int) -> None
     walk = borrowed(walk)
     for _ in range(iterations):
         walk.temperature[0] *= cooling
-        start = _next_luck(walk, 0) % len(state.order)
-        luck = walk.luck[_next_luck(walk, len(state.order)) :]
+        start = draw_below(walk, len(state.order))
+        luck = walk.luck[draw_below(walk, len(walk.luck) - len(state.order)) :]
         first, last = state.first[start], state.end[start] - 1
         change = 0.0
         for position in range(start - 1, first - 1, -1):

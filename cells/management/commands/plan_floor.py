@@ -42,9 +42,10 @@ class Command(SolverCommand):
         chosen = self.settings(options)
         data = self.source(options)
         plant = self.stored_source(options)
-        given = plant.plain_settings() if plant else PlantSettings(**self.file_settings)
+        given = asdict(plant.plain_settings()) if plant else self.file_settings
+        period_days = given.get("period_days") or PlantSettings(time_zone="UTC").period_days
         layout = layout_to_follow(plant, bool(chosen.get("keep_cells")))
         with self.progress() as on_progress:
-            result, _ = floor_for(layout, data, with_hall(asdict(given), chosen), on_progress)
-        answer = result.as_json() | {"period_days": given.period_days}
-        return Answer(answer, _lines(result, given.period_days))
+            result, _ = floor_for(layout, data, with_hall(given, chosen), on_progress)
+        answer = result.as_json() | {"period_days": period_days}
+        return Answer(answer, _lines(result, period_days))

@@ -4,6 +4,7 @@ Today's places are facts, and may break the rules among themselves. A copy that 
 rule but that of cells, which a few moves cannot form.
 """
 
+from collections import deque
 from collections.abc import Sequence
 from functools import partial
 
@@ -29,6 +30,10 @@ HOTTEST = 1.0
 MILDEST = 0.03
 COLD = 0.003
 COST_OF_MOVING = 1e-6
+# The middle of a spot that may have closed a way is an obstacle in most cycles, as it is a guess.
+SHUNNED_PART = np.array([1, 1, 0.1, 0.1])
+MOST_SHUNNED = 30
+CHANCE_OF_SHUNNING = 0.7
 
 
 def few_moves(
@@ -115,6 +120,7 @@ class _Search(Cycles):
         self.today = today
         self.best = start
         self._start = start
+        self._shunned: deque[np.ndarray] = deque(maxlen=MOST_SHUNNED)
         self._movable = np.flatnonzero(today.movable)
         self._links = csr_array(today.trips)
         self._most_away = self._away(start) + limit - today.moved(start)
@@ -146,13 +152,25 @@ class _Search(Cycles):
         rows = self._floor.best[: len(self.today.trips)]
         plan = Boxes(rows[:, :SIZE], rows[:, SIZE:])
         if not self.today.keeps_ways(plan, self.today.at_home(plan)):
+            self._shun_a_spot_of(plan)
             return None
         self.best = plan
         return self._cost_of(plan)
 
+    def _shun_a_spot_of(self, plan: Boxes) -> None:
+        """The kernel knows nothing of ways, and would otherwise find this plan again and again."""
+        suspects = (plan.centre != self.best.centre).any(axis=1) & ~self.today.at_home(plan)
+        shut_in = suspects & ~self.today.reached(plan)
+        spots = _rows(plan)[shut_in if shut_in.any() else suspects]
+        if len(spots):
+            self._shunned.append(self.random.choice(spots) * SHUNNED_PART)
+
     def _floor_at(self, plan: Boxes) -> Floor:
         today = self.today
-        boxes = np.vstack([_rows(plan), _rows(today.obstacles), [*today.hall / 2, *today.hall]])
+        shunned = self._shunned if self.random.random() < CHANCE_OF_SHUNNING else ()
+        boxes = np.vstack(
+            [_rows(plan), _rows(today.obstacles), *shunned, [*today.hall / 2, *today.hall]]
+        )
         return Floor(
             clearance=float(today.site.hall.clearance),
             most_away=self._most_away,

@@ -1,12 +1,11 @@
 """Today's floor as `few_moves` finds it: who may move, who must, and who can be walked to."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage
 
 from cells.floorplan.boxes import TOUCHING, Boxes, boxes_of, obstacle_boxes, trips_between
+from cells.floorplan.check_ways import cut_off
 from cells.floorplan.settings import FloorSettings
 from cells.floorplan.site import TOLERANCE, Place, Site, is_aisle
 
@@ -103,47 +102,25 @@ class Today:
         """Whether all can be walked to, but for any that those at home shut in by themselves."""
         if not self.site.hall.clearance or at_home.all():
             return True
-        reached = self._reached(plan)
+        reached = self.reached(plan)
         if not reached.all() and at_home.any():
-            reached[at_home] |= ~self._reached(plan.only(at_home))
+            reached[at_home] |= ~self.reached(plan.only(at_home))
         return bool(reached.all())
 
-    def _reached(self, plan: Boxes) -> np.ndarray:
-        """Who has a side on the main way, which is walked on lines along the sides of things."""
-        margin = self.site.hall.clearance / 2
+    def reached(self, plan: Boxes) -> np.ndarray:
+        hall = self.site.hall
         solid = self.obstacles.only(
-            [at for at, obstacle in enumerate(self.site.hall.obstacles) if not is_aisle(obstacle)]
+            [at for at, obstacle in enumerate(hall.obstacles) if not is_aisle(obstacle)]
         )
-        lows = np.vstack([plan.low, solid.low]) - margin
-        highs = np.vstack([plan.high, solid.high]) + margin
-        xs, ys = (
-            _lines([*lows[:, axis], *highs[:, axis]], margin, self.hall[axis] - margin)
-            for axis in range(2)
+        shut_in = cut_off(
+            hall, np.hstack([plan.low, plan.high]), np.hstack([solid.low, solid.high])
         )
-        ways, way_count = ndimage.label(_free_crossings(xs, ys, lows + TOUCHING, highs - TOUCHING))
-        is_beside = np.zeros((len(plan.centre), way_count + 1), bool)
-        for unit, beside in enumerate(is_beside):
-            columns = slice(*xs.searchsorted([lows[unit, 0] - TOUCHING, highs[unit, 0] + TOUCHING]))
-            rows = slice(*ys.searchsorted([lows[unit, 1] - TOUCHING, highs[unit, 1] + TOUCHING]))
-            around = ways[columns, rows]
-            beside[around[1:-1]] = True
-            beside[around[:, 1:-1]] = True
-        is_beside[:, 0] = False
-        return np.asarray(is_beside[:, is_beside.sum(axis=0).argmax()])
+        return np.array([unit not in shut_in for unit in range(len(plan.centre))], bool)
 
 
 def _same(these: Boxes, those: Boxes) -> np.ndarray:
     same = (np.abs(these.centre - those.centre) <= TOLERANCE) & (these.size == those.size)
     return np.asarray(same.all(axis=1))
-
-
-def _lines(edges: Sequence[float], least: float, most: float) -> np.ndarray:
-    """The edges within the limits, and a line between each two."""
-    if most < least:
-        return np.zeros(0)
-    lines = np.unique(np.clip([least, most, *edges], least, most))
-    lines = lines[np.diff(lines, prepend=-np.inf) > TOUCHING / 2]
-    return np.union1d(lines, (lines[1:] + lines[:-1]) / 2)
 
 
 def _free_crossings(

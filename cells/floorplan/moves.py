@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cells.floorplan.site import Place, Site, Unit
-from plant.text import amount, counted
+from plant.text import amount, counted, natural_key
 
 # In metres. Nobody sets a machine down more exactly.
 SAME_PLACE = 0.001
@@ -41,9 +41,16 @@ def stays(unit: Unit, place: Place) -> bool:
     return unit.today is not None and stands_alike(unit.today, place)
 
 
+def _listed_by(move: Move) -> tuple[bool, str, str]:
+    unit = move.unit
+    return unit.cell is None, natural_key(unit.cell or ""), natural_key(unit.machine)
+
+
 def moves_to(site: Site, places: Sequence[Place]) -> list[Move]:
+    """Cell by cell, and the machines in no cell last."""
     pairs = zip(site.units, places, strict=True)
-    return [Move(unit, place) for unit, place in pairs if not stays(unit, place)]
+    moves = [Move(unit, place) for unit, place in pairs if not stays(unit, place)]
+    return sorted(moves, key=_listed_by)
 
 
 def moved_count(site: Site, places: Sequence[Place]) -> int | None:

@@ -17,7 +17,7 @@ def _metres(label: str, help_text: str, least: float) -> forms.FloatField:
 
 
 class FloorForm(SettingsForm):
-    PROMINENT = ("keep_cells", "floor_length", "floor_width", "clearance")
+    PROMINENT = ("floor_length", "floor_width", "clearance", "keep_cells")
 
     keep_cells = forms.BooleanField(
         label="Keep the cells",

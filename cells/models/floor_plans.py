@@ -9,10 +9,13 @@ from plant.models.fields import OrderedJSONField
 class FloorPlan(Result):
     """A stored plan of where each machine stands. Travel is metres in `period_days`."""
 
+    BY_HAND = "By hand"
+    FEW_MOVES = "Few moves"
+
     # The stored layout that it follows, if any. The name outlasts the layout.
     layout = models.ForeignKey(Layout, models.SET_NULL, null=True, related_name="floorplans")
     layout_name = models.TextField(blank=True)
-    # That layout's design, or today's cells, as the solver was given them.
+    # That layout's design, as the solver was given it.
     design = OrderedJSONField(null=True)
     # What made it, in words.
     origin = models.CharField(max_length=100)
@@ -28,6 +31,13 @@ class FloorPlan(Result):
 
     def get_absolute_url(self) -> str:
         return reverse("floor-plan", args=[self.plant_id, self.pk])
+
+    @property
+    def keeps_cells(self) -> bool:
+        """Places that were set by hand, or that stay as they are today, are not held to that."""
+        if self.origin in (self.BY_HAND, self.FEW_MOVES) or not self.settings.get("keep_cells"):
+            return False
+        return any(unit["cell"] for unit in self.details["units"])
 
     @property
     def out_of_date(self) -> bool:

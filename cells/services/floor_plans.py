@@ -20,7 +20,7 @@ from cells.floorplan.stored import (
 )
 from cells.formation.layout import Layout as LayoutData
 from cells.models import FloorPlan, Layout
-from cells.services.layouts import current_layout, layouts_of, working_layout
+from cells.services.layouts import current_layout, layouts_of
 from plant.data import PlantData
 from plant.errors import Conflict, InputError
 from plant.models import Plant, Run, Topic, User
@@ -83,26 +83,12 @@ def layout_to_follow(plant: Plant | None, keep_cells: bool) -> Layout | None:
     return current_layout(plant) if keep_cells else layouts_of(plant).filter(adopted=True).first()
 
 
-def _design(stored: Layout | None, data: PlantData, keep_cells: bool) -> LayoutData | None:
-    if stored:
-        return replace(stored.data, swaps=stored.swaps_today)
-    if not keep_cells:
-        return None
-    if today := working_layout(None, data):
-        return today[1]
-    raise InputError(
-        "There are no cells to keep. Form cells first, give each machine its cell, "
-        "or plan the floor without keeping cells."
-    )
-
-
 def floor_for(
     stored: Layout | None, data: PlantData, chosen: dict[str, Any], on_progress: ProgressCallback
 ) -> tuple[FloorResult, LayoutData | None]:
-    """The plan, and the design that it follows: the stored layout's, today's cells, or none."""
-    settings = _settings(chosen)
-    design = _design(stored, data, settings.keep_cells)
-    result = plan_floor(data, settings, on_progress, design)
+    """The plan, and the design that it follows. With no layout, the machines' own cells count."""
+    design = replace(stored.data, swaps=stored.swaps_today) if stored else None
+    result = plan_floor(data, _settings(chosen), on_progress, design)
     if stored and stored.out_of_date:
         note = f"The plant has changed since {stored} was formed, so its cells may no longer fit."
         result = replace(result, notes=[*result.notes, note])
@@ -161,7 +147,9 @@ def save_by_hand(
     data = snapshot_data(floor_plan.snapshot_id)
     result = assess(data, settings, list(places), layout_of(floor_plan))
     chosen = _holding(floor_plan, held)
-    return _store_variant(floor_plan, result, origin="By hand", settings=chosen, created_by=user)
+    return _store_variant(
+        floor_plan, result, origin=FloorPlan.BY_HAND, settings=chosen, created_by=user
+    )
 
 
 def optimise_rest(floor_plan: FloorPlan, held: Sequence[Place], user: User | None) -> Run:
@@ -187,7 +175,9 @@ def keep_few_moves(floor_plan: FloorPlan, moved: int, user: User | None) -> Floo
     if result is None:
         raise InputError(f"{floor_plan} has no option that moves {counted(moved, 'machine')}.")
     chosen = floor_plan.settings | {"keep_cells": False, "most_moved": moved}
-    return _store_variant(floor_plan, result, origin="Few moves", settings=chosen, created_by=user)
+    return _store_variant(
+        floor_plan, result, origin=FloorPlan.FEW_MOVES, settings=chosen, created_by=user
+    )
 
 
 def _from_stored_plan(run: Run, on_progress: ProgressCallback) -> FloorPlan:
@@ -204,14 +194,21 @@ def _from_stored_plan(run: Run, on_progress: ProgressCallback) -> FloorPlan:
         )
 
 
+def _origin(chosen: dict[str, Any], result: FloorResult) -> str:
+    if "most_moved" in chosen:
+        return FloorPlan.FEW_MOVES
+    if chosen.get("keep_cells") and any(unit.cell for unit in result.site.units):
+        return "Cells kept"
+    return "Least travel"
+
+
 def _from_plant(run: Run, on_progress: ProgressCallback) -> FloorPlan:
     plant = run.plant
     snapshot, data = take_snapshot(plant, TOPICS)
     # Read after the snapshot's revisions, so that a change in between outdates the plan.
     plant_settings = Plant.objects.get(pk=plant.pk).plain_settings()
     chosen = with_hall(asdict(plant_settings), run.settings)
-    keep_cells = bool(chosen.get("keep_cells"))
-    layout = layout_to_follow(plant, keep_cells)
+    layout = layout_to_follow(plant, bool(chosen.get("keep_cells")))
     result, design = floor_for(layout, data, chosen, on_progress)
     with run.storing():
         return _store(
@@ -222,7 +219,7 @@ def _from_plant(run: Run, on_progress: ProgressCallback) -> FloorPlan:
             layout=layouts_of(plant).filter(pk=layout.pk).first() if layout else None,
             layout_name=layout.name if layout else "",
             design=design.as_json() if design else None,
-            origin="Cells kept" if keep_cells else "Least travel",
+            origin=_origin(chosen, result),
             period_days=plant_settings.period_days,
             settings=chosen,
             created_by=run.created_by,

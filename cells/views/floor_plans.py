@@ -108,7 +108,7 @@ def _plan_context(request: Request, floor_plan: FloorPlan, result: FloorResult) 
 def floor_plan_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
     floor_plan = get_object_or_404(plant.floorplans, pk=pk)
     context = _plan_context(request, floor_plan, result_of(floor_plan))
-    context["keeps_cells"] = floor_plan.settings.get("keep_cells")
+    context["keeps_cells"] = floor_plan.keeps_cells
     return render(request, "floor_plans/plan.html", context)
 
 

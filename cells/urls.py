@@ -7,6 +7,7 @@ from cells.actions.staffing import STAFFING_ACTIONS
 from cells.views import (
     drafts,
     families,
+    floor_editor,
     floor_plans,
     groupings,
     layouts,
@@ -14,6 +15,7 @@ from cells.views import (
     options,
     staffing,
     swaps,
+    todays_places,
 )
 
 urlpatterns = [
@@ -52,6 +54,15 @@ urlpatterns = [
         "floor-plans/<int:pk>/few-moves/<int:moved>/keep/", floor_plans.keep, name="keep-few-moves"
     ),
     *FLOOR_PLAN_ACTIONS.urls("floor-plans/<int:pk>"),
+    path("floor-plans/<int:pk>/edit/", floor_editor.editor_page, name="edit-floor-plan"),
+    path("floor-plans/<int:pk>/edit/save/", floor_editor.save, name="save-floor-plan"),
+    path("floor-plans/<int:pk>/edit/optimise/", floor_editor.optimise, name="optimise-floor-plan"),
+    path("floor-plans/<int:pk>/flows/", floor_editor.flows_page, name="floor-plan-flows"),
+    path("floor-plans/<int:pk>/trips/", floor_editor.trips, name="floor-plan-trips"),
+    path("floor-plans/today/", todays_places.page, name="todays-places"),
+    path("floor-plans/today/save/", todays_places.save, name="save-todays-places"),
+    path("floor-plans/today/picture/", todays_places.picture, name="hall-picture"),
+    path("floor-plans/today/picture/set/", todays_places.set_picture, name="set-hall-picture"),
     path("families/", groupings.overview, name="families"),
     path("families/group/", groupings.group_parts, name="group-parts"),
     path("families/history/", groupings.history, name="groupings"),

@@ -96,7 +96,7 @@ def drawing(
     for number, name in names.items():
         add_label(labels, name, boxes[number])
     width = max(extent.width, WIDEST * 0.6)
-    key = add(svg, "g", "legend", fill=INK, font_size=KEY_FONT)
+    key = add(svg, "g", "floor-key", fill=INK, font_size=KEY_FONT)
     y = extent.top + extent.height + ROW_HEIGHT
     _add_scale_bar(key, site, scale, extent.left, y)
     if flows_key:

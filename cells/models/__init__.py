@@ -1,9 +1,19 @@
 from cells.models import renaming
 from cells.models.families import Family, Grouping, Insertion, Member
 from cells.models.floor_plans import FloorPlan
+from cells.models.hall_pictures import HallPicture
 from cells.models.layouts import Layout
 from cells.models.staffing import StaffingPlan
 
-__all__ = ["Family", "FloorPlan", "Grouping", "Insertion", "Layout", "Member", "StaffingPlan"]
+__all__ = [
+    "Family",
+    "FloorPlan",
+    "Grouping",
+    "HallPicture",
+    "Insertion",
+    "Layout",
+    "Member",
+    "StaffingPlan",
+]
 
 renaming.follow_renames()

@@ -48,6 +48,9 @@ PLANT_PAGES = {
         /floor-plans/ /floor-plans/*/ /floor-plans/*/export.* /floor-plans/compare/
         /floor-plans/*/few-moves/chart/ /floor-plans/*/few-moves/*/
 
+        /floor-plans/*/edit/ /floor-plans/*/flows/ /floor-plans/*/trips/
+        /floor-plans/today/ /floor-plans/today/picture/
+
         /families/ /families/*/ /families/history/
         /families/insertions/ /families/insertions/export.*
         /families/groupings/*/ /families/groupings/*/dendrogram/ /families/groupings/*/charts/*/
@@ -74,6 +77,9 @@ PLANT_PAGES = {
 
         /floor-plans/new/ /floor-plans/*/adopt/ /floor-plans/*/rename/ /floor-plans/*/delete/
         /floor-plans/*/few-moves/*/keep/
+
+        /floor-plans/*/edit/save/ /floor-plans/*/edit/optimise/
+        /floor-plans/today/save/ /floor-plans/today/picture/set/
 
         /families/group/ /families/*/rename/ /families/insert-unplaced/
         /families/classify/ /families/classify/*/

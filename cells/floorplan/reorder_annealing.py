@@ -14,9 +14,9 @@ Moves = ExchangeMoves | RowMoves
 # A sweep is an iteration for each unit.
 FIRST_SWEEPS = 10
 # Temperatures are shares of what the best plan saves on a random one, for each unit.
-HOT = 0.5
-COLD = 0.03
-REHEATS = (0.1, 0.4)
+HOT = 0.25
+COLD = 0.015
+REHEATS = (0.06, 0.2)
 # Where flows are sparse that saving is far above the cost of a small change. The coldest is then
 # this share of a unit's travel.
 COLD_BY_TRAVEL = 0.005

@@ -1,7 +1,7 @@
 """A whole floor plan as JSON, and back. Stored plans hold this, so its keys may only be added to."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from cells.floorplan.result import FewMoves, FloorResult
@@ -35,7 +35,7 @@ def result_as_json(result: FloorResult) -> dict[str, Any]:
 
 def _unit(stored: dict[str, Any]) -> Unit:
     today = Place(**stored["today"]) if stored["today"] else None
-    return Unit(**stored | {"today": today})
+    return replace(Unit(**stored), today=today)
 
 
 def _site(stored: dict[str, Any]) -> Site:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
-from typing import Any, cast
+from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -42,7 +42,7 @@ def floor_plans_of(plant: Plant) -> QuerySet[FloorPlan]:
 
 def result_of(floor_plan: FloorPlan) -> FloorResult:
     """In the codes that the machines had when it was made."""
-    return result_from_json(floor_plan.details, cast(Status, floor_plan.status))
+    return result_from_json(floor_plan.details, Status(floor_plan.status))
 
 
 def layout_of(floor_plan: FloorPlan) -> LayoutData | None:
@@ -164,7 +164,7 @@ def with_few_moves(result: FloorResult, moved: int) -> FloorResult | None:
         if few.moved == moved:
             notes = list(result.site.notes)
             return replace(
-                result, status="feasible", places=few.places, travel=few.travel, notes=notes
+                result, status=Status.FEASIBLE, places=few.places, travel=few.travel, notes=notes
             )
     return None
 

@@ -29,6 +29,8 @@ STEP_GAP = 10
 NOT_BOTH_OWNERS = (
     "A row is either a machine's or a person's. Leave the machine or the operator blank."
 )
+_SIZE = Holds(Kind.NUMBER, above_zero=True, in_metres=True, outdates=(Topic.FLOOR,))
+_DISTANCE = Holds(Kind.NUMBER, in_metres=True, outdates=(Topic.FLOOR,))
 
 
 def runs_for(pieces: float, load_size: float | None) -> float:
@@ -85,13 +87,13 @@ class Machine:
     machine_type: Annotated[str, Holds(Kind.CODE)] = ""
     attendance: Annotated[float | None, Holds(Kind.NUMBER, at_most=1)] = None
     outside: Annotated[bool, Holds(Kind.FLAG)] = False
-    length: Annotated[float | None, Holds(Kind.NUMBER, above_zero=True)] = None
-    width: Annotated[float | None, Holds(Kind.NUMBER, above_zero=True)] = None
-    x: Annotated[float | None, Holds(Kind.NUMBER)] = None
-    y: Annotated[float | None, Holds(Kind.NUMBER)] = None
-    rotated: Annotated[bool, Holds(Kind.FLAG)] = False
-    fixed: Annotated[bool, Holds(Kind.FLAG)] = False
-    move_cost: Annotated[Decimal | None, Holds(Kind.MONEY)] = None
+    length: Annotated[float | None, _SIZE] = None
+    width: Annotated[float | None, _SIZE] = None
+    x: Annotated[float | None, _DISTANCE] = None
+    y: Annotated[float | None, _DISTANCE] = None
+    rotated: Annotated[bool, Holds(Kind.FLAG, outdates=(Topic.FLOOR,))] = False
+    fixed: Annotated[bool, Holds(Kind.FLAG, outdates=(Topic.FLOOR,))] = False
+    move_cost: Annotated[Decimal | None, Holds(Kind.MONEY, outdates=(Topic.FLOOR,))] = None
 
     @property
     def in_no_cell(self) -> bool:
@@ -223,13 +225,10 @@ class Obstacle:
     """A pillar, an office or a main aisle, by its centre. Its length lies along x."""
 
     code: Annotated[str, Holds(Kind.CODE, heading="name")]
-    x: Annotated[float, Holds(Kind.NUMBER)]
-    y: Annotated[float, Holds(Kind.NUMBER)]
-    length: Annotated[float, Holds(Kind.NUMBER, above_zero=True)]
-    width: Annotated[float, Holds(Kind.NUMBER, above_zero=True)]
-
-
-_HALL_SIDE = Holds(Kind.NUMBER, above_zero=True, outdates=(Topic.FLOOR,))
+    x: Annotated[float, _DISTANCE]
+    y: Annotated[float, _DISTANCE]
+    length: Annotated[float, _SIZE]
+    width: Annotated[float, _SIZE]
 
 
 @dataclass(frozen=True, slots=True)
@@ -246,9 +245,9 @@ class PlantSettings:
     overtime_rate: Annotated[
         float, Holds(Kind.NUMBER, above_zero=True, outdates=(Topic.PEOPLE,))
     ] = 1.5
-    floor_length: Annotated[float | None, _HALL_SIDE] = None
-    floor_width: Annotated[float | None, _HALL_SIDE] = None
-    clearance: Annotated[float | None, Holds(Kind.NUMBER, outdates=(Topic.FLOOR,))] = None
+    floor_length: Annotated[float | None, _SIZE] = None
+    floor_width: Annotated[float | None, _SIZE] = None
+    clearance: Annotated[float | None, _DISTANCE] = None
 
 
 # A plan's steps in order, each as its alternatives with the usual machine first.
@@ -287,12 +286,11 @@ class PlantData:
         tuple[Closure, ...],
         Table(identity=("machine", "operator", "start", "end"), replaceable=True),
     ] = ()
+    obstacles: Annotated[tuple[Obstacle, ...], Table(identity=("name",), replaceable=True)] = ()
 
     @cached_property
     def outside_machines(self) -> frozenset[str]:
         return frozenset(machine.code for machine in self.machines if machine.outside)
-
-    obstacles: Annotated[tuple[Obstacle, ...], Table(identity=("name",), replaceable=True)] = ()
 
     @cached_property
     def rows_by_part(self) -> dict[str, list[RoutingStep]]:

@@ -53,8 +53,10 @@ class Holds:
     not_below: str = ""
     # It comes first in files, wherever its field stands.
     leads: bool = False
-    # For a setting: the topics whose results go out of date when it changes.
+    # The topics whose results go out of date when it changes. A column with none has its table's.
     outdates: tuple[Topic, ...] = ()
+    # A length, which a file may give in another unit.
+    in_metres: bool = False
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,23 @@ def defaults_of(record_type: type) -> dict[str, Any]:
     return {
         field.name: field.default for field in fields(record_type) if field.default is not MISSING
     }
+
+
+def floor_fields(record_type: type) -> tuple[str, ...]:
+    columns = columns_of(record_type)
+    return tuple(name for name, holds in columns.items() if Topic.FLOOR in holds.outdates)
+
+
+def topics_changed(table_topic: Topic, record_type: type, old: Any, new: Any) -> set[Topic]:
+    """What an edit outdates. `old` and `new` are plain records or stored ones."""
+    columns = columns_of(record_type)
+    if not any(holds.outdates for holds in columns.values()):
+        return {table_topic}
+    topics: set[Topic] = set()
+    for name, holds in columns.items():
+        if getattr(old, name) != getattr(new, name):
+            topics.update(holds.outdates or [table_topic])
+    return topics
 
 
 def money_fields(record_type: type) -> tuple[str, ...]:

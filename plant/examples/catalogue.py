@@ -5,6 +5,7 @@ from datetime import date
 
 from plant.examples import FOLDER
 from plant.examples.demo import PERIOD_DAYS, demo_plant
+from plant.examples.demo_floor import CLEARANCE, HALL_LENGTH, HALL_WIDTH
 from plant.exchange.importing import create_plant
 from plant.files.read import read_plant
 from plant.models import Plant
@@ -39,5 +40,8 @@ def add_example(name: str) -> Plant:
         plant.setup_saving = 0.5
         plant.transfer_minutes = 15
         plant.period_days = PERIOD_DAYS
+        plant.floor_length = HALL_LENGTH
+        plant.floor_width = HALL_WIDTH
+        plant.clearance = CLEARANCE
         plant.save(update_fields=Plant.SETTINGS)
     return plant

@@ -13,6 +13,11 @@ from plant.text import amount, code_key, counted, listed, shown
 Rows = list[dict[str, Any]]
 _MOST_STEPS = 8
 _MOST_FEATURES = 3
+_SIZE_AND_PLACE = {
+    "length": "is {} m long",
+    "width": "is {} m wide",
+    "x": "has its centre {} m along the hall",
+}
 
 
 def _how_many(rows: Rows, column: str) -> str:
@@ -114,6 +119,13 @@ def _closures(rows: Rows, plant: PlantData) -> str:
     return f"{counted(len(rows), 'closure')}; {example} {_span(first)}"
 
 
+def _obstacles(rows: Rows, plant: PlantData) -> str:
+    first = rows[0]
+    return _with_example(
+        counted(len(rows), "obstacle"), first["name"], _details(first, _SIZE_AND_PLACE)
+    )
+
+
 _SENTENCES = {
     "routings": _routings,
     "parts": _parts,
@@ -125,6 +137,7 @@ _SENTENCES = {
             "copies": "is a group of {}",
             "cell": "stands in cell {}",
             "hours": "can work {} hours",
+            **_SIZE_AND_PLACE,
         },
     ),
     "operators": _coded("operator", {"name": "is called {}", "hours": "works {} hours"}),
@@ -132,6 +145,7 @@ _SENTENCES = {
     "orders": _orders,
     "shifts": _shifts,
     "closures": _closures,
+    "obstacles": _obstacles,
 }
 
 

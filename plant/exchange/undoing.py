@@ -21,17 +21,24 @@ NEEDS_MANAGER = "This import changed pay or costs, so only a manager can undo it
 _MOST_CHANGES_NAMED = 10
 
 
+def _as_text(plant: Plant, setting: str) -> str | None:
+    if getattr(plant, setting) is None:
+        return None
+    return Plant._meta.get_field(setting).value_to_string(plant)  # type: ignore[union-attr]
+
+
 def _state(plant: Plant) -> dict[str, Any]:
     stored = Plant.objects.get(pk=plant.pk)
     return {
         "revisions": {topic.value: stored.revision(topic) for topic in Topic},
-        "settings": {
-            name: Plant._meta.get_field(name).value_to_string(stored)  # type: ignore[union-attr]
-            for name in Plant.SETTINGS
-            if name != "name"
-        },
+        "settings": {name: _as_text(stored, name) for name in Plant.SETTINGS if name != "name"},
         "mappings": stored.mappings,
     }
+
+
+def _with_every_topic(state: dict[str, Any]) -> dict[str, Any]:
+    """An import may have been stored before a topic was added."""
+    return state | {"revisions": dict.fromkeys(Topic, 0) | state["revisions"]}
 
 
 def _changes_money(table: TableChanges) -> bool:
@@ -102,7 +109,8 @@ def _changed_since(plant: Plant, last: LastImport) -> list[str]:
     """Names only, never values, which may be money. A new result is no change to the data."""
     lines = _logged_since(last)
     now = _state(plant)
-    if all(now[part].items() >= last.after[part].items() for part in ("revisions", "settings")):
+    after = _with_every_topic(last.after)
+    if all(now[part].items() >= after[part].items() for part in ("revisions", "settings")):
         return lines
     later = plant.changes.filter(created_at__gt=last.created_at).order_by("pk")
     named = [
@@ -196,7 +204,7 @@ def _renew_applied(model: Any, plant: Plant, as_it_was: Plant) -> None:
 
 
 def _restore(plant: Plant, last: LastImport) -> None:
-    before = last.before["revisions"]
+    before = _with_every_topic(last.before)["revisions"]
     try:
         put_back(plant, bytes(last.former_rows))
     except IntegrityError:

@@ -16,12 +16,17 @@ _OPERATOR = "operator id, operator no, employee, employee id, employee no, emp i
 _PERSON = f"{_OPERATOR}, operator code, employee number, person, mitarbeiter, personalnummer"
 _NAME = "machine name, description, part description, part name, item name, maktx, bezeichnung"
 _SALARY = "hourly rate, hourly wage"
+_X = "x position, position x, pos x, x pos, x coordinate, centre x, center x, x koordinate"
+_Y = "y position, position y, pos y, y pos, y coordinate, centre y, center y, y koordinate"
 
 # By table and column. A column needs no entry.
 ALIASES = {
     "settings": {
         "period_days": "planning period days, period length days, days in period, days per period",
         "overtime_rate": "overtime factor, overtime multiplier, überstundenfaktor",
+        "floor_length": "hall length, building length, hallenlänge",
+        "floor_width": "hall width, building width, hallenbreite",
+        "clearance": "machine clearance, minimum clearance, min clearance, mindestabstand",
     },
     "parts": {
         "part": f"{_PART}, code, no, id, material",
@@ -45,6 +50,13 @@ ALIASES = {
             "subcontract, subcontracted, subcontractor, is subcontracted, outsourced, external, "
             "outside process, outside processing, fremdbearbeitung, extern"
         ),
+        "length": "footprint length, machine length, länge, laenge",
+        "width": "footprint width, machine width, breite",
+        "x": _X,
+        "y": _Y,
+        "rotated": "turned, is rotated, gedreht",
+        "fixed": "is fixed, immovable, monument, ortsfest",
+        "move_cost": "moving cost, relocation cost, cost to move, umzugskosten",
     },
     "routings": {
         "part": _PART_IN_ANOTHER_TABLE,
@@ -133,5 +145,12 @@ ALIASES = {
         "machine": _MACHINE,
         "start": "from",
         "end": "to, until",
+    },
+    "obstacles": {
+        "name": "obstacle, obstacle name, hindernis",
+        "x": _X,
+        "y": _Y,
+        "length": "länge, laenge",
+        "width": "breite",
     },
 }

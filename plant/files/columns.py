@@ -6,7 +6,7 @@ from functools import cached_property
 
 from plant.data import RECORD_TYPES, PlantData, PlantSettings
 from plant.files.aliases import ALIASES
-from plant.schema import Kind, Table, columns_of, defaults_of, tables_of
+from plant.schema import Kind, Table, Topic, columns_of, defaults_of, tables_of
 
 WAIT = "wait_minutes"
 
@@ -32,6 +32,9 @@ class Column:
     not_below: str = ""
     # The attribute that holds it, if its table's records have one.
     field: str = ""
+    in_metres: bool = False
+    # Only floor plans use it.
+    of_floor: bool = False
 
     @cached_property
     def keys(self) -> tuple[str, ...]:
@@ -141,6 +144,8 @@ def _declared_columns(table_name: str, record_type: type) -> tuple[Column, ...]:
             at_most=holds.at_most,
             not_below=holds.not_below,
             field=field,
+            in_metres=holds.in_metres,
+            of_floor=Topic.FLOOR in holds.outdates,
         )
         if holds.leads:
             leading.append(column)
@@ -172,3 +177,4 @@ SKILLS = FORMATS["skills"]
 ORDERS = FORMATS["orders"]
 SHIFTS = FORMATS["shifts"]
 CLOSURES = FORMATS["closures"]
+OBSTACLES = FORMATS["obstacles"]

@@ -57,8 +57,8 @@ CHOICES = {
     "qualified_from": {str(level): f"Level {level} and above" for level in range(1, 6)},
 }
 REPLACE_HELP = (
-    "In the tables that the files give, remove the routings, skills, orders, shifts and closures "
-    "that they do not list."
+    "In the tables that the files give, remove the routings, skills, orders, shifts, closures and "
+    "obstacles that they do not list."
 )
 
 

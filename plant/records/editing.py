@@ -15,7 +15,7 @@ from plant.models.history import acting_user
 from plant.records.conflicts import check_unchanged
 from plant.records.dependants import dependants, steps_waiting_for
 from plant.records.feature_values import rewrite_feature_values
-from plant.schema import columns_of
+from plant.schema import columns_of, topics_changed
 from plant.storage.edits import note_edit
 from plant.text import listed, tidy
 
@@ -29,7 +29,7 @@ class InUse(Conflict):
 @transaction.atomic
 def save_record(record: PlantRecord, seen: str | None = None) -> None:
     """Raises `ValidationError` if it is not sound, and `Conflict` if it is no longer as `seen`."""
-    revision = record.plant.note_change(record.TOPIC)
+    record.plant.lock()
     old: Any = None
     if record.pk:
         old = type(record)._default_manager.filter(pk=record.pk).first()
@@ -37,6 +37,10 @@ def save_record(record: PlantRecord, seen: str | None = None) -> None:
             raise Conflict("Someone has just deleted this.")
         check_unchanged(record.plant, old, record, seen)
     record.full_clean(validate_constraints=False)
+    topics = topics_changed(record.TOPIC, record.PLAIN_TYPE, old, record) if old else {record.TOPIC}
+    for topic in sorted(topics):
+        record.plant.note_change(topic)
+    revision = record.plant.revision(record.TOPIC)
     if isinstance(record, Part):
         record.revision = revision
     elif isinstance(record, Feature) and old:

@@ -29,7 +29,12 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
             link("Staffing", "staffing"),
             link("Schedules", "schedules"),
         ],
-        "Data": [link(kind.title, "records", kind.slug) for kind in KINDS.values()],
+        # The list of machines leads to the obstacles, which few plants have.
+        "Data": [
+            link(kind.title, "records", kind.slug)
+            for kind in KINDS.values()
+            if kind.slug != "obstacles"
+        ],
         "Plant": [link("History", "history")],
     }
     if getattr(request.user, "can_edit", False):

@@ -51,7 +51,7 @@ def plant_home(request: Request, plant: Plant) -> HttpResponse:
     counts = {
         slug: kind.records(plant).count()
         for slug, kind in KINDS.items()
-        if slug not in ("shifts", "closures")
+        if slug not in ("shifts", "closures", "obstacles")
     }
     layout = current_layout(plant)
     standing, present = against_today(layout) if layout else (None, None)

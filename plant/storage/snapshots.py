@@ -87,6 +87,10 @@ def take_snapshot(
     data = load_plant(plant, topics)
     if not with_money:
         data = without_money(data)
+    elif Topic.FLOOR not in topics:
+        # Layouts and families, which anyone may see, hold the machines too.
+        machines = tuple(replace(machine, move_cost=None) for machine in data.machines)
+        data = replace(data, machines=machines)
     revisions = {topic.value: plant.revision(topic) for topic in topics}
     for snapshot in plant.snapshots.defer("content").order_by("-pk")[:_LATEST_TRIED]:
         if snapshot.revisions == revisions:

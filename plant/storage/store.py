@@ -13,6 +13,7 @@ from plant.files.merging.changes import TableChanges
 from plant.files.merging.identities import identity
 from plant.files.report import Watcher
 from plant.models import CodedRecord, Plant, PlantRecord, Topic
+from plant.schema import topics_changed
 from plant.storage.database import as_of_one_moment, insert_rows
 
 # A table's model has the name of its records' class.
@@ -142,11 +143,19 @@ class _Writer:
             models.Part.objects.filter(pk__in=batch).update(revision=revision)
 
 
+def _topics_of(table: TableChanges) -> set[Topic]:
+    model = MODELS[table.name]
+    topics = {model.TOPIC} if table.added or table.removed else set()
+    for old, new in zip(table.before, table.changed, strict=True):
+        topics |= topics_changed(model.TOPIC, model.PLAIN_TYPE, old, new)
+    return topics
+
+
 def store_changes(
     plant: Plant, new: PlantData, changes: dict[str, TableChanges], watcher: Watcher | None = None
 ) -> None:
     """Write what differs. Call it inside the transaction that read the old plant."""
-    for topic in {MODELS[name].TOPIC for name, table in changes.items() if table}:
+    for topic in {topic for table in changes.values() for topic in _topics_of(table)}:
         plant.note_change(topic)
     writer = _Writer(plant)
     for name, table in changes.items():

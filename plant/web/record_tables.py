@@ -10,10 +10,12 @@ from django.utils.text import Truncator
 
 from plant.accounts.access import Request
 from plant.records.kinds import RecordKind, sort_field
+from plant.schema import floor_fields
 from plant.text import shown
 
 ROWS_PER_PAGE = 50
 LONGEST_LIST_SHOWN = 60
+_IN_BOTH_LISTS = ("code", "name", "copies")
 _NUMERIC = (models.FloatField, models.IntegerField, models.DecimalField)
 
 
@@ -57,8 +59,21 @@ def _value_column(kind: RecordKind, name: str) -> tables.Column:
     )
 
 
-def record_table(kind: RecordKind, request: Request, records: Any) -> tables.Table:
+def _names_shown(kind: RecordKind, request: Request, on_floor: bool) -> list[str]:
+    """Machines have too many columns for one screen, so their sizes and places are shown apart."""
     names = [name for name in kind.fields(request.user) if name != "features"]
+    if kind.slug != "machines":
+        return names
+    of_floor = floor_fields(kind.model.PLAIN_TYPE)
+    if on_floor:
+        return [name for name in names if name in (*_IN_BOTH_LISTS, *of_floor)]
+    return [name for name in names if name not in of_floor]
+
+
+def record_table(
+    kind: RecordKind, request: Request, records: Any, on_floor: bool = False
+) -> tables.Table:
+    names = _names_shown(kind, request, on_floor)
     columns: list[tuple[str, tables.Column]] = [(name, _value_column(kind, name)) for name in names]
     if request.user.can_edit:
         columns.append(("edit", EditColumn(kind)))

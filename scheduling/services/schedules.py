@@ -30,6 +30,7 @@ from scheduling.services.situations import not_before_the_floor, settings_for, s
 
 # Without people, a schedule does not depend on their topic.
 _TOPICS_WITHOUT_PEOPLE = (Topic.PRODUCTION, Topic.ORDERS)
+_TOPICS_WITH_PEOPLE = (Topic.PRODUCTION, Topic.PEOPLE, Topic.ORDERS)
 
 
 def schedules_of(plant: Plant) -> QuerySet[Schedule]:
@@ -79,7 +80,7 @@ def wants_people(plant: Plant | None, chosen: dict[str, Any]) -> bool:
 
 def snapshot_for(plant: Plant, with_people: bool) -> tuple[Snapshot, PlantData]:
     """Anyone may see a schedule, so its snapshot holds no money."""
-    topics = list(Topic) if with_people else _TOPICS_WITHOUT_PEOPLE
+    topics = _TOPICS_WITH_PEOPLE if with_people else _TOPICS_WITHOUT_PEOPLE
     return take_snapshot(plant, topics, with_money=False)
 
 

@@ -134,8 +134,8 @@ def test_the_plants_new_shifts_leave_peoples_alone(read):
 
 def test_a_row_is_a_machines_or_a_persons(read):
     row = "\nSaw,2027-01-04 06:00,2027-01-04 09:00,Jam,Ann\n"
-    with pytest.raises(InputError, match="either a machine's or a person's"):
-        read("closures", "machine,start,end,reason,operator" + row)
+    (jam,) = read("closures", "machine,start,end,reason,operator" + row).closures
+    assert (jam.machine, jam.operator) == ("Saw", None)
     (breakdown,) = read("closures", "Machine,Start,End,Reason,Employee" + row).closures
     assert (breakdown.machine, breakdown.operator) == ("Saw", None)
     (absence,) = read("absences", "Employee,From,To\nAnn,2027-01-04,2027-01-04\n").closures

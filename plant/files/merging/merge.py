@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import time, timedelta
 from typing import Any
 
-from plant.data import NOT_BOTH_OWNERS, RECORD_TYPES, REFERENCES, PlantData
+from plant.data import RECORD_TYPES, REFERENCES, PlantData
 from plant.errors import InputError
 from plant.files.columns import CLOSURES, FEATURES, FORMATS, ORDERS, PARTS, ROUTINGS, SHIFTS
 from plant.files.merging.assemblies import settle_assemblies
@@ -55,6 +55,8 @@ class _RecordMerger:
         self.upper_ends = [column for column in table.format.columns if column.not_below]
 
     def add_rows(self) -> None:
+        if self.table.format in (SHIFTS, CLOSURES):
+            self._leave_to_machines()
         if self.table.format is SHIFTS:
             self._drop_replaced_shifts()
         if self.table.format is CLOSURES:
@@ -66,6 +68,19 @@ class _RecordMerger:
                 self._add_row(key, row)
             except InputError as error:
                 self.draft.report.record(Place(self.table.source, row.line), error)
+
+    def _leave_to_machines(self) -> None:
+        """Beside a machine, an operator is who runs it or who reported the breakdown."""
+        rows = self.table.rows
+        both = [row for row in rows if row.values.get("machine") and row.values.get("operator")]
+        for row in both:
+            row.values["operator"] = None
+        if both:
+            self.draft.report.warnings.append(
+                f"{self.table.source}: a row with both a machine and an operator was read as the "
+                f"machine's (line {listed(row.line for row in both)}). For a person's own row, "
+                "leave the machine blank."
+            )
 
     def _drop_replaced_shifts(self) -> None:
         """Whatever is given new shifts loses those that it had before the import."""
@@ -136,8 +151,6 @@ class _RecordMerger:
                 self._fault(row, column.name, f"It is below {column.not_below}.")
         if self.table.format is CLOSURES and record.end <= record.start:
             self._fault(row, "end", "It is not after the start.")
-        if self.table.format in (SHIFTS, CLOSURES) and record.machine and record.operator:
-            self._fault(row, "operator", NOT_BOTH_OWNERS)
         if self.table.format is FEATURES and PARTS.reserves(record.code):
             self._fault(row, "feature", "Every part has that already.")
 

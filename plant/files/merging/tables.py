@@ -3,10 +3,11 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from statistics import median
 from typing import Any
 
 from plant.errors import InputError
-from plant.files.columns import PARTS, ROUTINGS, SHIFTS, Kind, TableFormat
+from plant.files.columns import MACHINES, PARTS, ROUTINGS, SHIFTS, Kind, TableFormat
 from plant.files.decoding.sheets import Sheet
 from plant.files.merging.notation import distinct_cells, headings_of_kinds, with_proven_notation
 from plant.files.merging.order_lines import line_heading
@@ -26,6 +27,9 @@ from plant.text import code_key, listed, tidy
 
 _ROWS_BETWEEN_REPORTS = 10_000
 _MOST_CELLS_REMEMBERED = 50_000
+_DECIMALS_OF_METRES = 9
+# No machine is this many metres long or wide, and none as few millimetres.
+_LARGEST_FOOTPRINT = 100
 
 
 @dataclass
@@ -76,6 +80,8 @@ def _cell_reader(
         value = parse_cell(cell, column, table.options, exact_times)
         if column.at_most is not None and value is not None and value > column.at_most:
             raise InputError(f"It must be from 0 to {tidy(column.at_most)}.")
+        if heading.metres and value:
+            return round(value * heading.metres, _DECIMALS_OF_METRES)
         if heading.is_time and is_plain:
             values = {column.name: value}
             convert_time(values, column.name, heading.unit, table.options)
@@ -164,6 +170,17 @@ def _tell_priorities(table: Table, rows: Rows, report: Report) -> None:
         )
 
 
+def _warn_of_footprints(table: Table, report: Report) -> None:
+    for name in ("length", "width") if table.format is MACHINES else ():
+        heading = table.header.mapped.get(name)
+        sizes = [size for row in table.rows if (size := row.values.get(name))]
+        if heading and not heading.metres and sizes and median(sizes) > _LARGEST_FOOTPRINT:
+            report.warnings.append(
+                f"{table.source}: '{heading.text}' was read as metres, which makes huge machines. "
+                f"If it is millimetres, head it '{heading.text} (mm)'."
+            )
+
+
 def _warn_of_failed_features(
     features: list[Heading], rows: Rows, source: str, report: Report
 ) -> None:
@@ -204,6 +221,7 @@ def read_table(
                 _settle_last_shift(table, cells, report)
     if header.format is ROUTINGS:
         table.rows = completed(table.rows, header, sheet.source, report)
+    _warn_of_footprints(table, report)
     if "priority" in header.mapped:
         _tell_priorities(table, rows, report)
     for name in reader.explaining:

@@ -3,7 +3,16 @@
 import re
 from dataclasses import replace
 
-from plant.files.columns import MACHINES, OPERATORS, ORDERS, PARTS, ROUTINGS, SKILLS, TableFormat
+from plant.files.columns import (
+    MACHINES,
+    OBSTACLES,
+    OPERATORS,
+    ORDERS,
+    PARTS,
+    ROUTINGS,
+    SKILLS,
+    TableFormat,
+)
 from plant.files.decoding.sheets import Sheet
 from plant.files.parsing.values import Cell, as_text, is_number
 from plant.files.recognising.body import body_of
@@ -122,11 +131,24 @@ def _table_of_known_codes(sheet: Sheet, context: Context) -> Header | None:
     return next(filter(None, (_completed(sheet, context, table) for table in tables)), None)
 
 
+def _machines_by_name(sheet: Sheet, context: Context) -> Header | None:
+    """Names with sizes and places are obstacles, unless they are the plant's machines."""
+    header = context.header
+    if header.format is not OBSTACLES or header.missing or named_table(sheet):
+        return None
+    names = header.mapped["name"]
+    if not are_known(codes_in(sheet, header, names), "machine", context):
+        return None
+    return _as_table(sheet, context, MACHINES, {names.label: "machine"})
+
+
 def header_by_codes(sheet: Sheet, context: Context) -> Header | None:
     """None if the usual header stands."""
-    if sheet.derived or context.header.is_as_exported:
+    if sheet.derived:
         return None
-    header = _list_under_bare_code(sheet, context) or _table_of_known_codes(sheet, context)
+    header = _machines_by_name(sheet, context)
+    if not (header or context.header.is_as_exported):
+        header = _list_under_bare_code(sheet, context) or _table_of_known_codes(sheet, context)
     if header and context.options.table in ("", header.format.name):
         return header
     return None

@@ -6,7 +6,17 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from plant.files.columns import PARTS, ROUTINGS, TABLES, WAIT, Column, Kind, TableFormat, header_key
+from plant.files.columns import (
+    MACHINES,
+    PARTS,
+    ROUTINGS,
+    TABLES,
+    WAIT,
+    Column,
+    Kind,
+    TableFormat,
+    header_key,
+)
 from plant.files.decoding.sheets import Sheet
 from plant.files.parsing.unit_names import Unit, is_days, split_unit, unit_in, without_days
 from plant.files.parsing.values import Cell, as_text, is_number
@@ -17,6 +27,11 @@ from plant.files.recognising.column_values import sample_of as sample_of
 from plant.files.recognising.dialects import Dialect, dialect_of, without_child_table
 from plant.files.recognising.doubtful import drop_doubtful
 from plant.files.recognising.exports import is_export_of
+from plant.files.recognising.floor_columns import (
+    add_length_units,
+    drop_doubtful_floor,
+    length_column,
+)
 from plant.files.recognising.header import A_FEATURE as A_FEATURE
 from plant.files.recognising.header import BY_DIALECT, BY_UNIT, BY_WORDS, CHOSEN
 from plant.files.recognising.header import Header as Header
@@ -40,6 +55,8 @@ def _known(table_name: str, text: str) -> Guess:
     """What a heading means as a column's name or alias, with or without a unit."""
     table = TABLES[table_name]
     doubt, column = table.by_key.get(header_key(text), (0, None))
+    if not column and len(text) <= LONGEST_HEADING:
+        doubt, column = length_column(table, text)
     if table is not ROUTINGS or len(text) > LONGEST_HEADING:
         return Guess(doubt, column, Unit())
     wait = table.by_name[WAIT]
@@ -173,7 +190,11 @@ def _add_by_words(headings: list[Heading], sheet: Sheet, row: int, table: TableF
             for heading in headings
             if not (heading.column or heading.is_chosen or heading.is_known_feature)
         ],
-        found={heading.column.name: heading.index for heading in headings if heading.column},
+        found={
+            heading.column.name: heading.index
+            for heading in headings
+            if heading.column and not heading.column.of_floor
+        },
     )
     for index, match in meanings_by_words(unexplained).items():
         headings[index] = replace(
@@ -276,6 +297,10 @@ def header_at(
     if table is ROUTINGS:
         _settle_unit_columns(headings, sheet, first_row)
         first_row = _add_units_around(headings, sheet, row)
+    else:
+        first_row = add_length_units(headings, sheet, first_row)
+    if table is MACHINES and not is_export_of(table, texts):
+        drop_doubtful_floor(headings, sheet, first_row)
     drop_doubtful(headings, sheet, first_row, table)
     repeated = _keep_surest(headings)
     if any(_is_step_number(heading) for heading in headings):

@@ -8,7 +8,13 @@ LIST_OF = {"part": "parts", "machine": "machines", "operator": "operators", "ord
 # Headings of a code that do not say what it is the code of.
 _BARE_CODE = ("code", "no", "id", "nr", "number", "nummer", "key", "ref")
 
-_KEYS = frozenset(key for table in TABLES.values() for key in table.by_key)
+# 'X' and 'Y' are codes as often as they are headings.
+_KEYS = frozenset(
+    key
+    for table in TABLES.values()
+    for key, (_, column) in table.by_key.items()
+    if not column.of_floor
+)
 _CODE_KEYS = frozenset(
     key for name, table in LIST_OF.items() for key in TABLES[table].by_name[name].keys
 )

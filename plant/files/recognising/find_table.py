@@ -5,11 +5,12 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from plant.errors import InputError
-from plant.files.columns import ORDERS, PARTS, ROUTINGS, TABLES, WAIT, TableFormat
+from plant.files.columns import OBSTACLES, ORDERS, PARTS, ROUTINGS, TABLES, WAIT, TableFormat
 from plant.files.decoding.sheets import Sheet
 from plant.files.options import ReadOptions, SheetMapping
 from plant.files.parsing.unit_names import UNITS
 from plant.files.recognising.column_meanings import Header, header_at, labels_of
+from plant.files.recognising.familiar import heads_codes, is_bare_code
 from plant.files.report import Ambiguous
 from plant.text import code_key, listed
 
@@ -79,10 +80,25 @@ def _first_full_row(sheet: Sheet) -> int:
     return next(row for row, count in enumerate(counts) if count >= enough)
 
 
+def _lists_obstacles(header: Header, named: TableFormat | None) -> bool:
+    """Machines and parts have names, sizes and places too, but another heading for their codes."""
+    if named:
+        return named is OBSTACLES and not any(heads_codes(each.text) for each in header.headings)
+    others = [each.text for each in header.headings if not each.column]
+    return not header.missing and not any(
+        heads_codes(text) or is_bare_code(text) for text in others
+    )
+
+
 def _fit_of(header: Header, named: TableFormat | None, full_row: int) -> _Fit:
     is_named = header.format is named
     is_complete = not header.missing
-    score = sum(name in header.format.stored for name in header.mapped)
+    score = sum(name in header.format.stored for name in header.telling)
+    if header.format is OBSTACLES:
+        score = len(header.mapped) if _lists_obstacles(header, named) else 0
+    elif score == 1 and is_complete and len(header.mapped) > 1 and header.row != full_row:
+        # With sizes or places beside it, it is no stray word.
+        score = 2
     if score == 1 and header.row != full_row:
         # One familiar word is more likely a title, or a code among the data, than a header.
         score = 0
@@ -122,7 +138,8 @@ def find_header(sheet: Sheet, options: ReadOptions, features: Collection[str] = 
 
 def is_evident(header: Header) -> bool:
     """Whether the headings alone show which table is meant, even if one is missing."""
-    mapped = [heading.column for heading in header.headings if heading.column]
+    telling = header.mapped if not header.missing else header.telling
+    mapped = [heading.column for heading in telling.values() if heading.column]
     required = [column for column in mapped if column.required]
     # A part and a quantity are also in every stock list and bill of materials.
     if len(mapped) < (3 if header.format is ORDERS else 2):

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from plant.files.columns import Column, Kind, TableFormat
+from plant.files.columns import SETTINGS, Column, Kind, TableFormat
 from plant.files.parsing.unit_names import Unit
 from plant.files.parsing.values import Cell, as_text
 from plant.files.recognising.exports import is_export_of
@@ -37,6 +37,8 @@ class Heading:
     is_feature: bool = False
     # Whether the plant already has a feature of this name.
     is_known_feature: bool = False
+    # The metres in the unit of a length, if the sheet names one.
+    metres: float | None = None
 
     @property
     def is_chosen(self) -> bool:
@@ -78,6 +80,17 @@ class Header:
     @cached_property
     def mapped(self) -> dict[str, Heading]:
         return {heading.column.name: heading for heading in self.headings if heading.column}
+
+    @property
+    def telling(self) -> dict[str, Heading]:
+        """The columns that show which table it is. Many things have a size or a place."""
+        if self.format is SETTINGS:
+            return self.mapped
+        return {
+            name: heading
+            for name, heading in self.mapped.items()
+            if not self.format.by_name[name].of_floor
+        }
 
     @property
     def missing(self) -> list[str]:

@@ -40,8 +40,9 @@ def _return_address(request: Request) -> str:
 def record_list(request: Request, plant: Plant, slug: str) -> HttpResponse:
     kind = KINDS[slug]
     search = request.GET.get("q", "")
-    table = record_table(kind, request, kind.records(plant, search))
-    context = {"kind": kind, "table": table, "search": search}
+    on_floor = request.GET.get("columns") == "floor"
+    table = record_table(kind, request, kind.records(plant, search), on_floor)
+    context = {"kind": kind, "table": table, "search": search, "on_floor": on_floor}
     fragment = request.htmx and not request.htmx.history_restore_request
     response = render(request, "records/rows.html" if fragment else "records/list.html", context)
     response["Vary"] = "HX-Request"

@@ -181,8 +181,8 @@ def test_move_costs_reach_only_managers(hall, engineer, manager):
         f"/api/v1/plants/{hall.pk}/machines/",
         f"/plants/{hall.pk}/machines/export.csv",
     ):
-        assert "655.25" in manager.get(url).text, url
-        assert "655.25" not in engineer.get(url).text, url
+        assert b"655.25" in manager.get(url).getvalue(), url
+        assert b"655.25" not in engineer.get(url).getvalue(), url
 
 
 def test_an_engineers_edit_keeps_the_move_cost(hall, engineer):

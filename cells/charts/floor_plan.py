@@ -28,13 +28,13 @@ Trips = Mapping[tuple[int, int], float]
 WIDEST = 1000
 TALLEST = 700
 MARGIN = 12
-ROW_HEIGHT = 22
-KEY_FONT = 13
+ROW_HEIGHT = 25
+KEY_FONT = 16
 LONGEST_KEY = 30
 # More arrows than this hide the machines.
 MOST_ARROWS = 60
 THINNEST_ARROW = 0.8
-WIDEST_ARROW = 9.0
+WIDEST_ARROW = 11.0
 INK = "#1a2530"
 FAINT_INK = "#54626f"
 
@@ -83,7 +83,7 @@ def drawing(
     add(svg, "title", text=title)
     paper = add(svg, "rect", "paper", fill="#fff")
     add_box(svg, hall, "hall", fill="#fff", stroke=INK, stroke_width=2)
-    _add_cell_areas(svg, site, boxes, colours, margin=scale * site.hall.clearance / 3)
+    _add_cell_areas(svg, site, hall, boxes, colours)
     _add_obstacles(svg, site, scale)
     names = _names_shown(site, boxes)
     visited = set(boxes) if trips is None else {unit for pair in trips for unit in pair}
@@ -95,7 +95,7 @@ def drawing(
     labels = add(svg, "g", "labels", fill=INK)
     for number, name in names.items():
         add_label(labels, name, boxes[number])
-    width = max(extent.width, WIDEST * 0.6)
+    width = max(extent.width, WIDEST * 0.8)
     key = add(svg, "g", "floor-key", fill=INK, font_size=KEY_FONT)
     y = extent.top + extent.height + ROW_HEIGHT
     _add_scale_bar(key, site, scale, extent.left, y)
@@ -152,14 +152,15 @@ def _names_shown(site: Site, boxes: dict[int, Box]) -> dict[int, str]:
 
 
 def _add_cell_areas(
-    svg: Element, site: Site, boxes: dict[int, Box], colours: dict[str, str], margin: float
+    svg: Element, site: Site, hall: Box, boxes: dict[int, Box], colours: dict[str, str]
 ) -> None:
     """Behind each cell that has its part of the floor to itself."""
+    margin = hall.width / site.hall.length * site.hall.clearance / 3
     for cell, tint in colours.items():
         own = [box for number, box in boxes.items() if site.units[number].cell == cell]
         if len(set(own)) < 2:
             continue
-        area = Box.around(own, margin)
+        area = Box.around(own, margin).within(Box.around([hall, *own]))
         others = (
             box
             for number, box in boxes.items()
@@ -202,9 +203,10 @@ def _add_flows(svg: Element, site: Site, trips: Trips, boxes: dict[int, Box]) ->
     if not flows:
         return ""
     most = flows[0][1]
+    full_width = max(most, _most_between_machines(site, trips))
     group = add(svg, "g", "flows", fill=INK, fill_opacity=0.45)
     for (origin, target), lots in flows:
-        width = max(THINNEST_ARROW, WIDEST_ARROW * lots / most)
+        width = max(THINNEST_ARROW, WIDEST_ARROW * lots / full_width)
         arrow = add(group, "polygon", points=arrow_points(boxes[origin], boxes[target], width))
         route = f"{site.units[origin].machine} to {site.units[target].machine}"
         add(arrow, "title", text=f"{route}: {_lots(lots)}")
@@ -213,6 +215,14 @@ def _add_flows(svg: Element, site: Site, trips: Trips, boxes: dict[int, Box]) ->
         share = sum(lots for _, lots in flows) / sum(between.values())
         words += f" The {len(flows)} heaviest of {len(between):,} flows carry {share:.0%} of trips."
     return words
+
+
+def _most_between_machines(site: Site, trips: Trips) -> float:
+    """With their copies together, as they are today, so that both drawings' arrows have one scale."""
+    lots_between: dict[tuple[str, str], float] = defaultdict(float)
+    for (origin, target), lots in trips.items():
+        lots_between[site.units[origin].machine, site.units[target].machine] += lots
+    return max(lots_between.values())
 
 
 def _lots(lots: float) -> str:
@@ -245,7 +255,7 @@ def _add_cells_key(
         if x + needed > left + width:
             x = left
             y += ROW_HEIGHT
-        add_box(key, Box(x + 6, y - 4.5, 12, 12), "", fill=tint, fill_opacity=0.6, stroke=tint)
+        add_box(key, Box(x + 6, y - 5.5, 13, 13), "", fill=tint, fill_opacity=0.6, stroke=tint)
         add(key, "text", text=name, x=x + 17, y=y)
         x += needed
     return y

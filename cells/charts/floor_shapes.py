@@ -13,7 +13,7 @@ LINE_HEIGHT = 1.1
 LARGEST_FONT = 14.0
 MOST_LINES = 3
 # A label is cut short rather than drawn so small that a line across its box holds more letters.
-MOST_LETTERS_A_LINE = 14
+MOST_LETTERS_A_LINE = 18
 # Upright text is easier to read, so a label is turned only if that makes it so much larger.
 WORTH_TURNING = 1.25
 # An arrow ends this far from a machine's centre towards its edge, which leaves the label free.
@@ -45,6 +45,13 @@ class Box:
     @property
     def top(self) -> float:
         return self.y - self.height / 2
+
+    def within(self, other: Self) -> Self:
+        """What the two have in common. They must overlap."""
+        left, top = max(self.left, other.left), max(self.top, other.top)
+        width = min(self.left + self.width, other.left + other.width) - left
+        height = min(self.top + self.height, other.top + other.height) - top
+        return type(self)(left + width / 2, top + height / 2, width, height)
 
     def holds_centre_of(self, other: Self) -> bool:
         return abs(self.x - other.x) < self.width / 2 and abs(self.y - other.y) < self.height / 2

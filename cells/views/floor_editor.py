@@ -18,7 +18,6 @@ from cells.floorplan.survey import Trips
 from cells.forms.floor_editor import FlowFilterForm, cleaned, places_sent
 from cells.models import FloorPlan
 from cells.services.floor_flows import adopted_families, travel_of, trips_of
-from cells.services.floor_holding import refuse_colliding
 from cells.services.floor_plans import (
     cell_names,
     optimise_rest,
@@ -85,7 +84,6 @@ def save(request: Request, plant: Plant, pk: int) -> HttpResponse:
 def optimise(request: Request, plant: Plant, pk: int) -> HttpResponse:
     floor_plan = get_object_or_404(plant.floorplans, pk=pk)
     _, held = places_sent(request.body)
-    refuse_colliding(floor_plan, held)
     return JsonResponse({"next": optimise_rest(floor_plan, held, request.user).get_absolute_url()})
 
 

@@ -72,6 +72,7 @@ export class Canvas {
     }
     add(ruler, "text", { x: -RULER / 2, y: 16 }, "0 m");
     add(ruler, "path", { d: lines });
+    add(this.svg, "rect", { class: "walls", ...outline });
   }
 
   boxOf(thing, margin = 0) {

@@ -103,6 +103,7 @@ export class Editor extends EventTarget {
 
   goBack(from, to) {
     if (from.length) {
+      byId("refusal").hidden = true;
       to.push(this.state());
       this.restore(from.pop());
     }

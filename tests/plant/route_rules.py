@@ -18,7 +18,7 @@ class Rule(NamedTuple):
     write: str
 
 
-LISTS = "parts machines routings features operators skills orders shifts closures"
+LISTS = "parts machines routings features operators skills orders shifts closures obstacles"
 
 # A page needs the same role for every method.
 SITE_PAGES = {

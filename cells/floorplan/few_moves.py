@@ -160,7 +160,7 @@ class _Search(Cycles):
     def _shun_a_spot_of(self, plan: Boxes) -> None:
         """The kernel knows nothing of ways, and would otherwise find this plan again and again."""
         suspects = (plan.centre != self.best.centre).any(axis=1) & ~self.today.at_home(plan)
-        shut_in = suspects & ~self.today.reached(plan)
+        shut_in = suspects & ~self.today.beside_main_ways(plan).all(axis=1)
         spots = _rows(plan)[shut_in if shut_in.any() else suspects]
         if len(spots):
             self._shunned.append(self.random.choice(spots) * SHUNNED_PART)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cells.floorplan.boxes import TOUCHING, Boxes, boxes_of, obstacle_boxes, trips_between
-from cells.floorplan.check_ways import cut_off
+from cells.floorplan.open_ways import beside_main_ways, free_crossings
 from cells.floorplan.settings import FloorSettings
 from cells.floorplan.site import TOLERANCE, Place, Site, is_aisle
 
@@ -92,7 +92,7 @@ class Today:
             stops = np.vstack([half, self.hall - half, lows - half, highs + half])
             inside = (stops > half - TOUCHING) & (stops < self.hall - half + TOUCHING)
             xs, ys = (np.unique(stops[inside[:, axis], axis]) for axis in range(2))
-            free = _free_crossings(xs, ys, lows - half + TOUCHING, highs + half - TOUCHING)
+            free = free_crossings(xs, ys, lows - half + TOUCHING, highs + half - TOUCHING)
             columns, rows = np.nonzero(free)
             centres.append(np.column_stack([xs[columns], ys[rows]]))
             sizes.append(np.tile(extent, (len(rows), 1)))
@@ -102,32 +102,18 @@ class Today:
         """Whether all can be walked to, but for any that those at home shut in by themselves."""
         if not self.site.hall.clearance or at_home.all():
             return True
-        reached = self.reached(plan)
+        # Where ways tie for the main one, the plan must be sound whichever is taken for it.
+        reached = self.beside_main_ways(plan).all(axis=1)
         if not reached.all() and at_home.any():
-            reached[at_home] |= ~self.reached(plan.only(at_home))
+            reached[at_home] |= ~self.beside_main_ways(plan.only(at_home)).any(axis=1)
         return bool(reached.all())
 
-    def reached(self, plan: Boxes) -> np.ndarray:
+    def beside_main_ways(self, plan: Boxes) -> np.ndarray:
         hall = self.site.hall
-        solid = self.obstacles.only(
-            [at for at, obstacle in enumerate(hall.obstacles) if not is_aisle(obstacle)]
-        )
-        shut_in = cut_off(
-            hall, np.hstack([plan.low, plan.high]), np.hstack([solid.low, solid.high])
-        )
-        return np.array([unit not in shut_in for unit in range(len(plan.centre))], bool)
+        solid = [at for at, obstacle in enumerate(hall.obstacles) if not is_aisle(obstacle)]
+        return beside_main_ways(self.hall, hall.clearance, plan, self.obstacles.only(solid))
 
 
 def _same(these: Boxes, those: Boxes) -> np.ndarray:
     same = (np.abs(these.centre - those.centre) <= TOLERANCE) & (these.size == those.size)
     return np.asarray(same.all(axis=1))
-
-
-def _free_crossings(
-    xs: np.ndarray, ys: np.ndarray, lows: np.ndarray, highs: np.ndarray
-) -> np.ndarray:
-    """For each x and each y, whether the point lies in none of the rectangles."""
-    free = np.ones((len(xs), len(ys)), bool)
-    for (left, bottom), (right, top) in zip(lows, highs, strict=True):
-        free[slice(*xs.searchsorted([left, right])), slice(*ys.searchsorted([bottom, top]))] = False
-    return free

@@ -6,11 +6,14 @@ from itertools import accumulate, combinations, permutations, product
 import numpy as np
 import pytest
 
+from cells.floorplan.boxes import Boxes
 from cells.floorplan.check import Checker
+from cells.floorplan.check_ways import cut_off
 from cells.floorplan.few_moves import few_moves, move_at_most
+from cells.floorplan.open_ways import beside_main_ways
 from cells.floorplan.reorder import reorder
 from cells.floorplan.settings import FloorSettings
-from cells.floorplan.site import Place
+from cells.floorplan.site import Hall, Place
 from cells.floorplan.survey import site_of
 from plant.data import Machine, Obstacle, Part, PlantData, RoutingStep
 from plant.errors import InputError
@@ -130,7 +133,7 @@ def test_reordering_keeps_cells_obstacles_and_held_machines_and_repeats(seed):
 
 
 def test_a_refused_order_leaves_every_outline_where_it_was():
-    site, places = reordered(mixed_shop(0), hall(18, 13, 1, 200), accept=lambda places: False)
+    site, places = reordered(mixed_shop(1), hall(18, 13, 1, 200), accept=lambda places: False)
     assert sorted((p.x, p.y) for p in places) == sorted((p.x, p.y) for p in todays(site))
 
 
@@ -139,19 +142,19 @@ def test_few_moves_equal_brute_force(seed):
     grid = list(product((0.5, 1.5, 2.5, 3.5), (0.5, 1.5)))
     spots = np.random.default_rng(seed).permutation(grid).tolist()
     pillar = Obstacle("Pillar", *spots.pop(), 1, 1)
-    site, points = checked_points(plant_of(squares(spots[:5]), seed, (pillar,)), hall(4, 2))
+    plant = plant_of(squares(spots[:5]), seed, (pillar,))
     plans = [
         (sum(spot != was for spot, was in zip(order, spots, strict=False)), order)
         for order in permutations(spots, 5)
     ]
-    for limit in (0, 1, 2, 3, 5):
+    for limit in range(6):
+        site, points = checked_points(plant, hall(4, 2, iterations=500, most_moved=limit))
         least = min(
             travel(site, [Place("", *spot) for spot in order])
             for moved, order in plans
             if moved <= limit
         )
-        found = min(point.travel for point in points if point.moved <= limit)
-        assert found == pytest.approx(least)
+        assert points[-1].travel == pytest.approx(least)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -198,3 +201,17 @@ def test_a_held_machine_ousts_the_one_whose_place_it_takes():
     assert checked_points(plant, replace(settings, most_moved=2))[1][0].moved == 2
     with pytest.raises(InputError, match="Allow more moves"):
         move_at_most(site_of(plant, settings), settings, Budget(AMPLE_SECONDS))
+
+
+def test_the_search_and_the_checker_agree_on_who_is_shut_in():
+    random = np.random.default_rng(0)
+    for _ in range(300):
+        # Whole metres, so that ways of exactly the clearance come up.
+        low = random.integers(0, 10, (9, 2)) * 1.0
+        size = random.integers(1, 4, (9, 2)) * 1.0
+        boxes = Boxes(low + size / 2, size)
+        corners = np.hstack([low, low + size])
+        shut_in = cut_off(Hall(11.0, 11.0, 1.0), corners[:7], corners[7:])
+        machines, solid = boxes.only(list(range(7))), boxes.only([7, 8])
+        ways = beside_main_ways(np.array([11.0, 11.0]), 1.0, machines, solid)
+        assert shut_in in [set(np.flatnonzero(~beside).tolist()) for beside in ways.T]

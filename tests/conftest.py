@@ -33,6 +33,7 @@ WARM_UPS = (
     "from scheduling.engine import warming; warming.for_people()",
     "from cells.staffing import decomposition; decomposition.warm_up()",
     "from cells.families import solve; solve.warm_up()",
+    "from cells.floorplan import solve; solve.warm_up()",
 )
 
 

@@ -1,11 +1,15 @@
 """Plan a floor, or assess one that was planned by hand."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 
+from cells.floorplan import few_moves, search
 from cells.floorplan.check import Checker
-from cells.floorplan.result import FloorResult
+from cells.floorplan.result import FewMoves, FloorResult
 from cells.floorplan.settings import FloorSettings
-from cells.floorplan.site import Place, Site
+from cells.floorplan.site import TOLERANCE, Place, Site
 from cells.floorplan.survey import site_of
 from cells.formation.layout import Layout
 from plant.data import PlantData
@@ -17,6 +21,8 @@ LEAST_SECONDS = 1.0
 MOST_SECONDS = 25.0
 # The time grows with the pairs of machines, and is 10 s for 30 of them.
 SECONDS_PER_PAIR = 10 / 30**2
+# The rest goes on what a few moves would gain.
+SHARE_FOR_PLACING = 0.75
 MOST_FAULTS_NAMED = 8
 
 
@@ -35,18 +41,31 @@ def plan_floor(
     Raises `InputError` if they do not fit or fixed ones collide, and `CheckFailed` if the
     search's plan breaks a rule.
     """
-    from cells.floorplan.search import place_machines
-
     settings = settings or FloorSettings()
     site = site_of(plant, settings, layout)
     checker = Checker(plant, settings, layout)
     if faults := checker.faults_of_pinned():
         raise InputError(f"The fixed machines cannot stay where they are. {_named(faults)}")
-    budget = Budget(settings.seconds or default_seconds(len(site.units)), on_progress)
-    places = place_machines(site, settings, budget)
+    warm_up()
+    seconds = default_seconds(len(site.units)) if settings.seconds is None else settings.seconds
+    budget = Budget(seconds, on_progress)
+    if settings.most_moved is not None:
+        return _moving_few(site, settings, budget, checker, settings.most_moved)
+
+    asks_few_moves = checker.today_travel() is not None
+    share = SHARE_FOR_PLACING if asks_few_moves else 1.0
+    places = search.place_machines(site, settings, budget.share(share))
     if faults := checker.faults(places):
         raise CheckFailed(_named(faults))
-    return _result(budget.status(), site, checker, places)
+    points = few_moves.few_moves(site, settings, budget, places) if asks_few_moves else []
+    _check_points(points, checker, places)
+    today = [unit.today for unit in site.units if unit.today]
+    # Of equals the first is taken, which moves the fewest.
+    rivals = [today, *(point.places for point in points), places]
+    best = min((plan for plan in rivals if not checker.faults(plan)), key=checker.travel)
+    result = _result(budget.status(), site, checker, best)
+    notes = result.notes + _beside_today(result, settings, checker, today)
+    return replace(result, few_moves=points, notes=notes)
 
 
 def assess(
@@ -63,8 +82,55 @@ def assess(
     return _result(Status.FEASIBLE, site, checker, places)
 
 
+@cache
 def warm_up() -> None:
     """Compile the kernels, so that no search spends its time on that."""
+    search.warm_up()
+    few_moves.warm_up()
+
+
+def _moving_few(
+    site: Site, settings: FloorSettings, budget: Budget, checker: Checker, most_moved: int
+) -> FloorResult:
+    points = few_moves.move_at_most(site, settings, budget)
+    _check_points(points, checker)
+    if points[-1].moved > most_moved:
+        raise CheckFailed(f"{points[-1].moved} machines move, and at most {most_moved} may.")
+    result = _result(budget.status(), site, checker, points[-1].places)
+    if settings.keep_cells:
+        result.notes.append("Cells are not kept together where only a few machines may move.")
+    return replace(result, few_moves=points)
+
+
+def _check_points(
+    points: Sequence[FewMoves], checker: Checker, checked: Sequence[Place] = ()
+) -> None:
+    for point in points:
+        is_checked = point.places == checked
+        faults = [] if is_checked else checker.faults_of_few_moves(point.places, point.moved)
+        if faults:
+            raise CheckFailed(_named(faults))
+        travel = checker.travel(point.places)
+        if not math.isclose(point.travel, travel, rel_tol=TOLERANCE, abs_tol=TOLERANCE):
+            raise CheckFailed(f"A plan claims a travel of {point.travel}, and has {travel}.")
+
+
+def _beside_today(
+    result: FloorResult, settings: FloorSettings, checker: Checker, today: Sequence[Place]
+) -> list[str]:
+    """Why the plan is no better than today's, if it is not."""
+    if result.today_travel is None:
+        return []
+    if checker.moved(result.places) == 0:
+        return ["No plan was found with less travel than today's places have."]
+    if result.travel <= result.today_travel * (1 + TOLERANCE):
+        return []
+    faults = checker.faults(today)
+    if settings.keep_cells and not checker.faults(today, by_hand=True):
+        rules = "keep the cells together"
+    else:
+        rules = "keep every rule, and give each copy a place of its own"
+    return [f"Lots travel more than today, because today's places do not {rules}. {faults[0]}"]
 
 
 def _result(status: Status, site: Site, checker: Checker, places: Sequence[Place]) -> FloorResult:

@@ -86,6 +86,21 @@ def test_like_headings_that_hold_something_else_are_not_read(text):
     assert reading_of(machines=text).plant.machines == (Machine("Saw"),)
 
 
+def test_a_matrix_may_have_parts_called_x_and_y():
+    plant = reading_of(Sheet1="machine,X,Y\nM1,1,0\nM2,0,1\nM3,1,1\n").plant
+    assert [part.code for part in plant.parts] == ["X", "Y"]
+
+
+def test_parts_with_features_named_like_floor_columns_stay_parts():
+    for text in ("part,clearance,floor width\nP1,4,2\n", "Code,Machine,Length,Width\nP1,Saw,4,2\n"):
+        assert [part.code for part in reading_of(Sheet1=text).plant.parts] == ["P1"]
+
+
+def test_of_two_lengths_the_first_is_read():
+    reading = reading_of(machines="Machine,Length (mm),Length (in)\nSaw,4000,157\n")
+    assert reading.plant.machines == (Machine("Saw", length=4),)
+
+
 def test_a_bad_size_under_our_own_heading_is_named():
     report = read_files(files_of(machines="machine,length\nSaw,-4\n"), ReadOptions()).report
     assert not report.ok

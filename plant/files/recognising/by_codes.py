@@ -85,7 +85,7 @@ def _list_under_bare_code(sheet: Sheet, context: Context) -> Header | None:
             continue
         names = codes_in(sheet, header, namesake)
         # Beside columns that such a list does not have, or with repeats, it is a part's feature.
-        has_no_more = sum(bool(each.text) for each in header.headings) == len(as_list.mapped) + 1
+        has_no_more = sum(bool(each.text) for each in header.headings) == len(as_list.telling) + 1
         if not is_said and not (has_no_more and len(set(names)) == len(names)):
             continue
         counts_rows = codes == [str(number + 1) for number in range(len(codes))]

@@ -10,7 +10,7 @@ from plant.files.decoding.sheets import Sheet
 from plant.files.options import ReadOptions, SheetMapping
 from plant.files.parsing.unit_names import UNITS
 from plant.files.recognising.column_meanings import Header, header_at, labels_of
-from plant.files.recognising.familiar import heads_codes, is_bare_code
+from plant.files.recognising.familiar import heads_codes
 from plant.files.report import Ambiguous
 from plant.text import code_key, listed
 
@@ -84,10 +84,7 @@ def _lists_obstacles(header: Header, named: TableFormat | None) -> bool:
     """Machines and parts have names, sizes and places too, but another heading for their codes."""
     if named:
         return named is OBSTACLES and not any(heads_codes(each.text) for each in header.headings)
-    others = [each.text for each in header.headings if not each.column]
-    return not header.missing and not any(
-        heads_codes(text) or is_bare_code(text) for text in others
-    )
+    return not header.missing and all(each.column or not each.text for each in header.headings)
 
 
 def _fit_of(header: Header, named: TableFormat | None, full_row: int) -> _Fit:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from plant.files.columns import Column, TableFormat, header_key
+from plant.files.columns import MACHINES, Column, TableFormat, header_key
 from plant.files.decoding.sheets import Sheet
 from plant.files.parsing.lengths import split_length_unit
 from plant.files.parsing.values import as_text, is_number
@@ -35,6 +35,14 @@ def add_length_units(headings: list[Heading], sheet: Sheet, row: int) -> int:
     return row + 1 if has_units_row else row
 
 
+def _are_marks(headings: list[Heading], sheet: Sheet, row: int) -> bool:
+    """Whether X and Y are parts in a matrix, which holds only 0 and 1 beside the machines."""
+    if sheet.name.casefold() == MACHINES.name:
+        return False
+    cells = [cell for each in headings[1:] for cell in sample_of(sheet, row, each.index)]
+    return {as_text(cell) for cell in cells} <= {"0", "1"}
+
+
 def drop_doubtful_floor(headings: list[Heading], sheet: Sheet, row: int) -> None:
     """A list of machines reads well without these columns, so their values must bear them out."""
     # Beside a Z, they are how far its axes travel.
@@ -43,6 +51,9 @@ def drop_doubtful_floor(headings: list[Heading], sheet: Sheet, row: int) -> None
         and any(as_text(cell).strip("0.,") for cell in sample_of(sheet, row, heading.index))
         for heading in headings
     )
+    are_no_places = has_axes or _are_marks(headings, sheet, row)
+    # 'Length (mm)' may be followed by the same in inches.
+    seen = set()
     for heading in headings:
         column = heading.column
         if not (column and column.of_floor) or heading.is_chosen:
@@ -54,5 +65,8 @@ def drop_doubtful_floor(headings: list[Heading], sheet: Sheet, row: int) -> None
             is_borne_out = not cells or has_lengths or suit(cells, column)
         else:
             is_borne_out = all_suit(cells, column)
-        if not is_borne_out or (has_axes and column.name in ("x", "y")):
+        is_place = column.name in ("x", "y")
+        if is_borne_out and not (is_place and are_no_places) and column not in seen:
+            seen.add(column)
+        else:
             headings[heading.index] = replace(heading, column=None, doubt=0)

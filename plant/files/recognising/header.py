@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from plant.files.columns import SETTINGS, Column, Kind, TableFormat
+from plant.files.columns import Column, Kind, TableFormat
 from plant.files.parsing.unit_names import Unit
 from plant.files.parsing.values import Cell, as_text
 from plant.files.recognising.exports import is_export_of
@@ -84,8 +84,6 @@ class Header:
     @property
     def telling(self) -> dict[str, Heading]:
         """The columns that show which table it is. Many things have a size or a place."""
-        if self.format is SETTINGS:
-            return self.mapped
         return {
             name: heading
             for name, heading in self.mapped.items()

@@ -82,7 +82,7 @@ def _place_today(machine: Machine, copy: int = 1) -> Place | None:
 
 def _cells_in_layout(layout: Layout) -> dict[str, list[str]]:
     """For each machine, its cell, or one for each copy where they are spread."""
-    cells = defaultdict(list)
+    cells: dict[str, list[str]] = defaultdict(list)
     for cell in layout.cells:
         for machine in cell.machines:
             cells[machine] += [cell.name] * cell.copies.get(machine, 1)

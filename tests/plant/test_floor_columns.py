@@ -37,7 +37,7 @@ def reading_of(onto=None, **contents):
     [
         "machine,length,width,x,y\nSaw,4,2,5,6\n",
         "machine,name,x,y,length,width\nSaw,,5,6,4,2\n",
-        "Machine,Length (mm),Width [cm],X in m,y_mm\nSaw,4000,200,5,6000\n",
+        "Machine,Length (mm),Width\uff08cm\uff09,X in m,y_mm\nSaw,4000,200,5,6000\n",
         "Work center,Length,Width,Pos X,Pos Y\n,mm,mm,m,m\nSaw,4000,2000,5,6\n",
         "Halle 2\nMaschine;Länge;Breite;X;Y\nSaw;4,0;2,0;5;6\n",
     ],
@@ -58,6 +58,11 @@ def test_feet_and_inches_become_metres_in_every_table():
 @pytest.mark.parametrize("name", ["obstacles", "Sheet1"])
 def test_names_with_sizes_and_places_are_obstacles(name):
     assert reading_of(**{name: OBSTACLES}).plant == PlantData(obstacles=(PILLAR,))
+
+
+def test_a_row_of_totals_is_no_obstacle():
+    plant = reading_of(obstacles=OBSTACLES + "Office,1,1,1,1\nTotal,6,7,5,3\n").plant
+    assert [obstacle.code for obstacle in plant.obstacles] == ["Pillar", "Office"]
 
 
 def test_names_that_are_the_plants_machines_are_no_obstacles():

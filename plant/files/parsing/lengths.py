@@ -1,6 +1,7 @@
 """The unit of length that a heading names."""
 
 import re
+import unicodedata
 
 _SPELLINGS = {
     1.0: "m metre metres meter meters",
@@ -18,6 +19,7 @@ _UNIT = re.compile(
 
 def split_length_unit(heading: str) -> tuple[str, float | None]:
     """'Length (mm)' as 'Length ' and 0.001, the metres in its unit. None if it names none."""
+    heading = unicodedata.normalize("NFKC", heading)
     found = _UNIT.search(heading)
     if not found:
         return heading, None

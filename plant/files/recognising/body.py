@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import pairwise
 
 from plant.errors import InputError
-from plant.files.columns import ROUTINGS, SKILLS
+from plant.files.columns import OBSTACLES, ROUTINGS, SKILLS
 from plant.files.decoding.sheets import Sheet
 from plant.files.parsing.values import Cell, Rows, as_text, is_number, parse_number
 from plant.files.recognising.column_meanings import Header
@@ -77,6 +77,8 @@ def _ends_with_total(rows: Rows, header: Header, required: list[int]) -> bool:
     if len(words) == 1 and len(required) == 1 and TOTAL.fullmatch(as_text(words[0])):
         # Where a table needs only a code, 'Total' may be one, and in an export it usually is.
         return not header.is_as_exported or _sums_up(rows)
+    if header.format is OBSTACLES and len(words) == 1 and TOTAL.fullmatch(as_text(words[0])):
+        return _sums_up(rows)
     return False
 
 

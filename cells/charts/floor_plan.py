@@ -176,7 +176,7 @@ def _add_obstacles(svg: Element, site: Site, scale: float) -> None:
         box = _box(obstacle.x, obstacle.y, obstacle.length, obstacle.width, scale)
         group = add(svg, "g", "obstacle", fill=FAINT_INK)
         add(group, "title", text=obstacle.code)
-        add_box(group, box, "", fill="#edf1f4", stroke=NEUTRAL, stroke_dasharray="4 3")
+        add_box(group, box, "", fill_opacity=0.2, stroke=FAINT_INK, stroke_dasharray="4 3")
         add_label(group, obstacle.code, box)
 
 

@@ -12,7 +12,7 @@ from cells.charts.floor_plan import cell_colours
 from cells.charts.floor_things import machine_thing, obstacle_thing, trip_rows
 from cells.floorplan.moves import period_in_words
 from cells.forms.floor_editor import edits_sent
-from cells.models import HallPicture
+from cells.models import HallPicture, Layout
 from cells.services import hall_pictures
 from cells.services.todays_places import MACHINE_FIELDS, EditConflict, save_edits, site_today
 from cells.views.refusals import refuses_in_json
@@ -39,7 +39,9 @@ def page(request: Request, plant: Plant) -> HttpResponse:
     if not machines:
         return render(request, "floor_editor/no_machines.html")
     site = site_today(plant, machines)
-    colours = cell_colours(site)
+    todays_cells = plant.layouts.filter(source=Layout.TODAY).order_by("pk").last()
+    cell_order = [cell.name for cell in todays_cells.data.cells] if todays_cells else []
+    colours = cell_colours(site, cell_order)
     things = []
     for machine, unit in zip(machines, site.units, strict=True):
         name = machine.code if machine.copies == 1 else f"{machine.code} ×{machine.copies}"

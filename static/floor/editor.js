@@ -56,7 +56,8 @@ export class Editor extends EventTarget {
     this.canvas.draw(this.things, this.hall, this.picture);
     for (const thing of this.things) {
       this.canvas.mark(thing, "collides", this.collisions.has(thing));
-      this.canvas.mark(thing, "faint", Boolean(this.filteredTrips) && !visited.has(thing));
+      const isFilteredOut = Boolean(this.filteredTrips) && isMachine(thing) && !visited.has(thing);
+      this.canvas.mark(thing, "faint", isFilteredOut);
     }
     this.dispatchEvent(new Event("redraw"));
     this.choose(this.chosen?.removed ? null : this.chosen);

@@ -135,7 +135,8 @@ export function followKeys(editor) {
   });
 
   document.addEventListener("keydown", (event) => {
-    const letter = event.key.toLowerCase();
+    // Picking from a list of suggestions sends this event with no key.
+    const letter = event.key?.toLowerCase();
     let action = null;
     if (!(event.ctrlKey || event.metaKey || event.altKey)) {
       action = svg.contains(event.target) && actionFor(editor, event);

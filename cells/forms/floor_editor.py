@@ -17,7 +17,7 @@ UNREADABLE = "What the page sent cannot be read. Reload it and try again."
 
 
 class FlowFilterForm(forms.Form):
-    family = forms.ModelChoiceField(None, required=False, empty_label="All")
+    family: forms.Field = forms.ModelChoiceField(None, required=False, empty_label="All")
     part = forms.CharField(max_length=LONGEST_CODE, required=False)
 
     def __init__(self, plant: Plant, *args: Any) -> None:

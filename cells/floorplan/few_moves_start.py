@@ -103,7 +103,7 @@ class Today:
         if not self.site.hall.clearance or at_home.all():
             return True
         # Where ways tie for the main one, the plan must be sound whichever is taken for it.
-        reached = self.beside_main_ways(plan).all(axis=1)
+        reached = np.asarray(self.beside_main_ways(plan).all(axis=1))
         if not reached.all() and at_home.any():
             reached[at_home] |= ~self.beside_main_ways(plan.only(at_home)).any(axis=1)
         return bool(reached.all())

@@ -169,7 +169,7 @@ def test_a_point_of_the_chart_opens_and_is_kept_as_a_plan(line, plan_for, engine
     floor_plan = plan_for(line)
     points = engineer.get(f"{floor_plan.get_absolute_url()}few-moves/chart/").json()["data"][0]
     address = points["customdata"][points["x"].index(1)]
-    assert "with 1 of 3 machines moved" in words(engineer.get(address))
+    assert "Moving 1 of 3 machines saves 88%" in words(engineer.get(address))
     engineer.post(f"{address}keep/")
     kept = line.floorplans.latest("pk")
     assert (kept.origin, kept.moved, kept.travel) == ("Few moves", 1, pytest.approx(1))

@@ -4,7 +4,7 @@ python -m benchmarks.floor FOLDER [--seconds 10] [--plant PLANT]
 
 FOLDER holds floor/, with a plant for each instance and best-known.csv. The peer restarts on every
 core until the time is up, and takes only grids. A generated plant of 300 machines, and PLANT, are
-then planned for their time and memory.
+also planned for their time and memory.
 """
 
 import argparse
@@ -135,13 +135,14 @@ def at_size(source: Path | None, keep_cells: bool, seconds: float | None, seed: 
 def main(
     folder: Path, seconds: float, plant: Path | None, plant_seconds: float | None, seed: int
 ) -> None:
-    gaps(folder / "floor", seconds, seed)
+    # These come first, since on Linux a new process inherits its parent's peak of memory.
     header("Whole plants", "Plant", "Machines", "Cells", "Today", "Travel", "Time", "Memory")
     sources = [None, plant] if plant else [None]
     for source, keep_cells in product(sources, (False, True)):
         # A process for each, so that the peak of memory is its own.
         with ProcessPoolExecutor(max_workers=1, mp_context=get_context("spawn")) as apart:
             row(*apart.submit(at_size, source, keep_cells, plant_seconds, seed).result())
+    gaps(folder / "floor", seconds, seed)
 
 
 if __name__ == "__main__":

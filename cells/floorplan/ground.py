@@ -1,5 +1,6 @@
 """A site as the searches see it: what may move, and the floor that is taken."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,7 +29,8 @@ class Spots:
 class Ground:
     """Arrays have a row for each unit. Pairs are (x, y), and boxes (left, low, right, high).
 
-    `standing` has the spots of the units that are not `movable`. `flow` counts both directions.
+    `standing` has the spots of the units that are not `movable`. `flow` counts both directions,
+    and also draws the other copies of a fixed machine to the first.
     """
 
     hall: np.ndarray
@@ -110,6 +112,11 @@ def ground_of(site: Site, settings: FloorSettings) -> Ground:
     for (origin, destination), lots in site.trips.items():
         if origin != destination:
             flow[origin, destination] += lots
+    fixed = {unit.machine: index for index, unit in enumerate(site.units) if unit.fixed}
+    for index, unit in enumerate(site.units):
+        if unit.machine in fixed and movable[index]:
+            # More than all its own trips, so that none of them can draw it away.
+            flow[index, fixed[unit.machine]] += 2 * (flow[index].sum() + flow[:, index].sum()) + 1
     obstacles = [
         (o.x - o.length / 2, o.y - o.width / 2, o.x + o.length / 2, o.y + o.width / 2)
         for o in site.hall.obstacles
@@ -125,6 +132,11 @@ def ground_of(site: Site, settings: FloorSettings) -> Ground:
         standing=standing,
         flow=flow + flow.T,
     )
+
+
+def spots_of(places: Sequence[Place]) -> Spots:
+    centres = np.array([(place.x, place.y) for place in places], dtype=float).reshape(-1, 2)
+    return Spots(centres, np.array([place.rotated for place in places], dtype=bool))
 
 
 def places_of(site: Site, ground: Ground, spots: Spots) -> list[Place]:

@@ -1,12 +1,12 @@
 """Whether a plan that a search has found keeps the rules."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from cells.floorplan.check_ways import cut_off
+from cells.floorplan.boxes import Boxes
 from cells.floorplan.ground import NO_CELL, Ground, Spots
+from cells.floorplan.open_ways import beside_main_ways
 from cells.floorplan.site import TOLERANCE, Hall, is_aisle
 
 
@@ -42,15 +42,21 @@ class Rules:
         return not (_too_near(areas, areas, ground.clearance) & (cells[:, None] != cells)).any()
 
     def _are_in_reach(self, boxes: np.ndarray) -> bool:
-        return cut_off(self.hall, boxes, self._solid) <= self._shut_in_already
+        """Those that stay may have shut each other in already."""
+        if not self.ground.clearance:
+            return True
+        reached = np.asarray(self._beside_main_ways(boxes).all(axis=1))
+        stays = ~self.ground.movable
+        if not reached[stays].all():
+            reached[stays] |= ~self._beside_main_ways(boxes[stays]).any(axis=1)
+        return bool(reached.all())
 
-    @cached_property
-    def _solid(self) -> np.ndarray:
-        is_solid = [not is_aisle(obstacle) for obstacle in self.hall.obstacles]
-        return self.ground.obstacles[np.array(is_solid, dtype=bool)]
+    def _beside_main_ways(self, boxes: np.ndarray) -> np.ndarray:
+        ground = self.ground
+        is_solid = np.array([not is_aisle(obstacle) for obstacle in self.hall.obstacles], bool)
+        solid = _by_centres(ground.obstacles[is_solid])
+        return beside_main_ways(ground.hall, ground.clearance, _by_centres(boxes), solid)
 
-    @cached_property
-    def _shut_in_already(self) -> set[int]:
-        staying = np.flatnonzero(~self.ground.movable)
-        boxes = self.ground.boxes(self.ground.standing)[staying]
-        return {int(staying[row]) for row in cut_off(self.hall, boxes, self._solid)}
+
+def _by_centres(boxes: np.ndarray) -> Boxes:
+    return Boxes((boxes[:, :2] + boxes[:, 2:]) / 2, boxes[:, 2:] - boxes[:, :2])

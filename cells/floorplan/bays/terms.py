@@ -24,7 +24,7 @@ _BAR_SHARE = 0.6
 # The costs of a metre of untidiness, in the lots of a mean machine. They are small enough only to
 # choose among plans of much the same travel.
 _GAP_WEIGHT = 0.05
-_CELL_WEIGHT = 0.1
+_CELL_WEIGHT = 0.25
 _OUTLINE_WEIGHT = 0.05
 
 

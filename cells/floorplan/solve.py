@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 
-from cells.floorplan import few_moves, reorder, search
+from cells.floorplan import few_moves, search
 from cells.floorplan.check import Checker
 from cells.floorplan.result import FewMoves, FloorResult
 from cells.floorplan.settings import FloorSettings
@@ -85,7 +85,7 @@ def assess(
 @cache
 def warm_up() -> None:
     """Compile the kernels, so that no search spends its time on that."""
-    reorder.warm_up()
+    search.warm_up()
     few_moves.warm_up()
 
 

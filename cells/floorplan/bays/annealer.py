@@ -32,6 +32,7 @@ _REFINED = 2
 _ENOUGH_MOVES = 1500
 _FEWEST_MOVES_A_MACHINE = 150 if KERNELS_ARE_COMPILED else 3
 _MOVES_IN_A_SPELL = 2000 if KERNELS_ARE_COMPILED else 10
+_MOST_MOVES_OVER_TIME = 20_000
 _FEWEST_SPELLS = 30
 _LOOK_SECONDS = 0.05
 
@@ -111,7 +112,7 @@ class RowSearch:
         lots = mean_lots(ground)
         pitch = math.sqrt(ground.needed_area() / machines)
         moves = self.settings.iterations or _ENOUGH_MOVES * machines**2
-        fewest = min(moves, _FEWEST_MOVES_A_MACHINE * machines)
+        fewest = min(moves, _FEWEST_MOVES_A_MACHINE * machines, _MOST_MOVES_OVER_TIME)
         spell = max(1, min(_MOVES_IN_A_SPELL, fewest // _FEWEST_SPELLS))
         done, progress = 0, 0.0
         while progress < 1 and not budget.stopped:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cells.floorplan.ground import HAIR
-from plant.solving.compiling import kernel, separate_kernel
+from plant.solving.compiling import kernel
 
 # An arrangement is one array of integers, so that it copies quickly. These are its lines.
 ORDER = 0  # the groups, in the order of laying
@@ -171,7 +171,7 @@ def _lay_group(
     return right, gaps * terms.gap_weight + sides * terms.cell_weight
 
 
-@separate_kernel
+@kernel
 def lay(terms: Terms, plan: np.ndarray, work: Workings, centres: np.ndarray) -> tuple[float, float]:
     """Write the centres. Returns the cost of untidiness, and the metres beyond the walls."""
     _measure_rows(terms, plan, work)

@@ -197,7 +197,7 @@ def _change_gap(terms: Terms, walk: Walk, unit: int) -> bool:
     return bool(plan[line, column] != old)
 
 
-@separate_kernel
+@kernel
 def _propose(terms: Terms, walk: Walk, may_turn: bool) -> bool:
     """Change the trial. False if there is nothing to cost."""
     plan = walk.trial

@@ -12,14 +12,8 @@ from scheduling.engine.kernels.moves import (
     shift_job,
     troubled_operation,
 )
-from scheduling.engine.kernels.placing import (
-    copy_from,
-    is_better,
-    place_range,
-    rewind,
-    running_cost,
-    settle_score,
-)
+from scheduling.engine.kernels.placing import copy_from, place_range, rewind
+from scheduling.engine.kernels.scores import is_better, running_cost, settle_score
 from scheduling.engine.kernels.shop import (
     BEFORE_IN_JOB,
     BEFORE_ON_MACHINE,

@@ -26,13 +26,8 @@ from scheduling.engine.kernels.crew_roster import (
 )
 from scheduling.engine.kernels.crew_stints import RUNNER, SETTER, WISHES
 from scheduling.engine.kernels.moves import Editor, index_from
-from scheduling.engine.kernels.placing import (
-    copy_from,
-    is_better,
-    rewind,
-    running_cost,
-    settle_score,
-)
+from scheduling.engine.kernels.placing import copy_from, rewind
+from scheduling.engine.kernels.scores import is_better, running_cost, settle_score
 from scheduling.engine.kernels.shop import Shop
 
 WISH_CHANCE = 0.2

@@ -9,15 +9,11 @@ from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.crew_placing import best_landing, settle
 from scheduling.engine.kernels.crew_roster import Roster
 from scheduling.engine.kernels.crew_stints import NO_ROOM, NO_TIME
-from scheduling.engine.kernels.placing import (
-    components_finish,
-    feeding_lot,
-    finish,
-    is_component,
-    rewind,
-    settle_score,
-)
+from scheduling.engine.kernels.placing import rewind
+from scheduling.engine.kernels.precedence import is_component
+from scheduling.engine.kernels.scores import settle_score
 from scheduling.engine.kernels.shop import Sequence, Shop
+from scheduling.engine.kernels.supply import components_finish, feeding_lot, finish
 
 # The columns of a rule, by operation. The least rank goes first. It is `BASE`, and `SLOPE` more
 # for each tick that is left until `LATEST_START`.

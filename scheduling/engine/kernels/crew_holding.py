@@ -21,14 +21,10 @@ from scheduling.engine.kernels.crew_roster import (
     mark_at,
 )
 from scheduling.engine.kernels.crew_stints import NO_ROOM
-from scheduling.engine.kernels.placing import (
-    arrival,
-    components_finish,
-    feeding_lot,
-    rewind,
-    settle_score,
-)
+from scheduling.engine.kernels.placing import rewind
+from scheduling.engine.kernels.scores import settle_score
 from scheduling.engine.kernels.shop import Sequence, Shop
+from scheduling.engine.kernels.supply import arrival, components_finish, feeding_lot
 
 FORMER_COLUMNS = 4
 WAS_START, WAS_END, WAS_FIRST_STINT, WAS_LAST_STINT = range(FORMER_COLUMNS)

@@ -20,17 +20,16 @@ from scheduling.engine.kernels.crew_roster import (
 )
 from scheduling.engine.kernels.crew_stints import NO_ROOM, NO_TIME, Work, find_stints
 from scheduling.engine.kernels.part_lots import unstarved_start
-from scheduling.engine.kernels.placing import (
+from scheduling.engine.kernels.placing import rewind, work_through
+from scheduling.engine.kernels.scores import settle_score
+from scheduling.engine.kernels.shop import NEVER, NONE, Sequence, Shop
+from scheduling.engine.kernels.supply import (
     arrival,
     components_finish,
     feeding_lot,
     lot_of,
-    rewind,
-    settle_score,
     transfer_time,
-    work_through,
 )
-from scheduling.engine.kernels.shop import NEVER, NONE, Sequence, Shop
 
 # The further columns of `Sequence.placed`: the operation's rows of stints, the number of stints
 # that are booked once it is placed, and the last person on it.

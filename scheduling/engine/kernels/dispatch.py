@@ -3,7 +3,8 @@
 import numpy as np
 
 from plant.solving.compiling import borrowed, kernel
-from scheduling.engine.kernels.placing import best_option, place_range, rewind, settle_score
+from scheduling.engine.kernels.placing import best_option, place_range, rewind
+from scheduling.engine.kernels.scores import settle_score
 from scheduling.engine.kernels.shop import (
     DUE,
     NEVER,

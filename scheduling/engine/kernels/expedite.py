@@ -3,8 +3,10 @@
 import numpy as np
 
 from plant.solving.compiling import borrowed, kernel
-from scheduling.engine.kernels.packing import Packing, keep, last_component, pack, put_back, signed
-from scheduling.engine.kernels.placing import TARDINESS_ROUNDING, finish, is_component
+from scheduling.engine.kernels.packing import last_component, pack
+from scheduling.engine.kernels.packing_state import Packing, keep, put_back, signed
+from scheduling.engine.kernels.precedence import is_component
+from scheduling.engine.kernels.scores import TARDINESS_ROUNDING
 from scheduling.engine.kernels.shop import (
     BEFORE_IN_JOB,
     BEFORE_ON_MACHINE,
@@ -20,6 +22,7 @@ from scheduling.engine.kernels.shop import (
     START,
     Shop,
 )
+from scheduling.engine.kernels.supply import finish
 
 # For each job, in the search for a late one.
 DRAWS = 4

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from plant.solving.compiling import kernel
-from scheduling.engine.kernels.placing import finish, is_component, waits_for
+from scheduling.engine.kernels.precedence import is_component, waits_for
 from scheduling.engine.kernels.shop import (
     BEFORE_IN_JOB,
     BEFORE_ON_MACHINE,
@@ -21,6 +21,7 @@ from scheduling.engine.kernels.shop import (
     Sequence,
     Shop,
 )
+from scheduling.engine.kernels.supply import finish
 
 # Of jobs, before all are gone through in turn.
 RANDOM_DRAWS = 20

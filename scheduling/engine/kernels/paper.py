@@ -14,7 +14,9 @@ from scheduling.engine.kernels.moves import (
     shift,
     troubled_operation,
 )
-from scheduling.engine.kernels.placing import copy_from, decode, is_better, waits_for
+from scheduling.engine.kernels.placing import copy_from, decode
+from scheduling.engine.kernels.precedence import waits_for
+from scheduling.engine.kernels.scores import is_better
 from scheduling.engine.kernels.shop import COST, FIRST_OPTION, JOB, LAST_OPTION, OPTION, Shop
 
 # The kinds of exchange.

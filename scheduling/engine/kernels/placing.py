@@ -1,11 +1,12 @@
-"""The one rule for where an operation lands, and the score of a list that is timed by it."""
+"""The one rule for where an operation lands, and the timing of a list by it."""
 
 import numpy as np
 
 from plant.solving.compiling import borrowed, kernel
-from scheduling.engine.kernels.part_lots import Lot, unstarved_start
+from scheduling.engine.kernels.scores import (
+    settle_score,
+)
 from scheduling.engine.kernels.shop import (
-    BATCH,
     BEFORE_IN_JOB,
     BEFORE_ON_MACHINE,
     CELL,
@@ -14,19 +15,13 @@ from scheduling.engine.kernels.shop import (
     DUE,
     END,
     FAMILY,
-    FEEDER_END,
-    FEEDER_SPAN,
-    FEEDER_WAIT,
     FIRST_OPTION,
     FIRST_RESERVED,
     FIRST_SPAN,
-    HAD_TIME_TO_MOVE,
     JOB,
     LAST_OPTION,
     LAST_RESERVED,
-    LOAD,
     LOT_CELL,
-    LOT_RUN,
     MAKESPAN,
     NEVER,
     NONE,
@@ -34,7 +29,6 @@ from scheduling.engine.kernels.shop import (
     PINNED_END,
     PINNED_START,
     PLAN_SIZE,
-    QUANTITY,
     RELEASE,
     RESOURCE,
     RUN,
@@ -48,11 +42,12 @@ from scheduling.engine.kernels.shop import (
     Sequence,
     Shop,
 )
-
-# A tick by which a pin is missed outweighs this much lateness.
-MISSED_PIN_WEIGHT = 1e4
-# Sums of weighted lateness that are closer than this are equal.
-TARDINESS_ROUNDING = 1e-6
+from scheduling.engine.kernels.supply import (
+    arrival,
+    components_finish,
+    fed_start,
+    feeding_lot,
+)
 
 
 @kernel
@@ -66,99 +61,6 @@ def work_through(spans: np.ndarray, span: int, ready: int, work: int) -> tuple[i
         span += 1
         at = spans[span, 0]
     return start, at + work, span
-
-
-@kernel
-def finish(shop: Shop, placed: np.ndarray, op: int) -> int:
-    """When the whole lot may move on. A stand-in's wait is in its end."""
-    if shop.has_flow and placed[op, DEPTH]:
-        return placed[op, END] + shop.options[placed[op, OPTION], WAIT]
-    return placed[op, END]
-
-
-@kernel
-def transfer_time(shop: Shop, placed: np.ndarray, op: int, in_job: int, cell: int) -> int:
-    """What the lot needs to get into `cell` for `op`, which follows `in_job`."""
-    if shop.transfer and cell != NONE:
-        origin = placed[in_job, LOT_CELL]
-        if origin != NONE and origin != cell:
-            is_first = placed[in_job, DEPTH] == 0
-            if not (is_first and shop.jobs[shop.operations[op, JOB], HAD_TIME_TO_MOVE]):
-                return shop.transfer
-    return 0
-
-
-@kernel
-def arrival(shop: Shop, placed: np.ndarray, op: int, in_job: int, cell: int) -> int:
-    """When the whole lot can be in `cell` for `op`, which follows `in_job`."""
-    return finish(shop, placed, in_job) + transfer_time(shop, placed, op, in_job, cell)
-
-
-@kernel
-def components_finish(shop: Shop, sequence: Sequence, job: int) -> int:
-    """When the last of a job's components is finished. They must all have been placed."""
-    latest = 0
-    for index in range(shop.component_start[job], shop.component_start[job + 1]):
-        final = sequence.last[len(shop.resources) + shop.components[index]]
-        latest = max(latest, finish(shop, sequence.placed, final))
-    return latest
-
-
-@kernel
-def lot_of(shop: Shop, row: int) -> Lot:
-    lots = shop.lots
-    return lots[row, QUANTITY], lots[row, BATCH], lots[row, LOAD], lots[row, LOT_RUN]
-
-
-@kernel
-def feeding_lot(shop: Shop, placed: np.ndarray, op: int, in_job: int) -> int:
-    """The row of `lots` by which `in_job` sends batches on to `op`, or NONE if the lot comes whole."""
-    if not len(shop.lots):
-        return NONE
-    row = placed[in_job, OPTION]
-    if not placed[in_job, DEPTH]:
-        row = len(shop.options) + shop.operations[op, JOB]
-    return row if shop.lots[row, BATCH] else NONE
-
-
-@kernel
-def fed_start(
-    shop: Shop,
-    placed: np.ndarray,
-    op: int,
-    option: int,
-    in_job: int,
-    span: int,
-    ready: int,
-    setup: int,
-) -> int:
-    """The least start from `ready` on for a step that `in_job` feeds with batches."""
-    row = feeding_lot(shop, placed, op, in_job)
-    job = shop.operations[op, JOB]
-    cell = shop.resources[shop.options[option, RESOURCE], CELL]
-    if placed[in_job, DEPTH]:
-        feeder_spans = shop.spans
-        feeder_span = placed[in_job, SPAN]
-        end = placed[in_job, END]
-        wait = shop.options[row, WAIT]
-    else:
-        feeder_spans = shop.feeder_spans
-        feeder_span = shop.jobs[job, FEEDER_SPAN]
-        end = shop.jobs[job, FEEDER_END]
-        wait = shop.jobs[job, FEEDER_WAIT]
-        ready = max(ready, placed[in_job, END])
-    return unstarved_start(
-        feeder_spans,
-        feeder_span,
-        end,
-        lot_of(shop, row),
-        wait + transfer_time(shop, placed, op, in_job, cell),
-        shop.spans,
-        span,
-        ready,
-        setup,
-        lot_of(shop, option),
-    )
 
 
 @kernel
@@ -300,25 +202,6 @@ def place_range(shop: Shop, sequence: Sequence, first: int, last: int) -> None:
 
 
 @kernel
-def running_cost(sequence: Sequence, position: int) -> float:
-    """A missed pin outweighs any lateness."""
-    return (
-        MISSED_PIN_WEIGHT * sequence.totals[position, VIOLATION]
-        + sequence.totals[position, TARDINESS]
-    )
-
-
-@kernel
-def settle_score(shop: Shop, sequence: Sequence) -> None:
-    length = sequence.length[0]
-    for entry in range(COST):
-        sequence.score[entry] = sequence.totals[length, entry]
-    sequence.score[COST] = (
-        running_cost(sequence, length) + shop.makespan_weight * sequence.score[MAKESPAN]
-    )
-
-
-@kernel
 def decode(shop: Shop, sequence: Sequence, first: int) -> None:
     """Time the list from position `first` on."""
     shop = borrowed(shop)
@@ -344,31 +227,6 @@ def copy_from(source: Sequence, target: Sequence, first: int, last: int) -> None
         for job in range(len(source.plan)):
             target.plan[job] = source.plan[job]
     target.length[0] = source.length[0]
-
-
-@kernel
-def waits_for(shop: Shop, op: int, other: int) -> bool:
-    found = False
-    for index in range(shop.awaited_start[op], shop.awaited_start[op + 1]):
-        found |= shop.awaited[index] == other
-    return found
-
-
-@kernel
-def is_component(shop: Shop, job: int, assembly: int) -> bool:
-    found = False
-    for index in range(shop.component_start[assembly], shop.component_start[assembly + 1]):
-        found |= shop.components[index] == job
-    return found
-
-
-@kernel
-def is_better(score: np.ndarray, other: np.ndarray, by_tardiness: bool) -> bool:
-    if score[VIOLATION] != other[VIOLATION]:
-        return score[VIOLATION] < other[VIOLATION]
-    if by_tardiness and abs(score[TARDINESS] - other[TARDINESS]) > TARDINESS_ROUNDING:
-        return score[TARDINESS] < other[TARDINESS]
-    return score[MAKESPAN] < other[MAKESPAN]
 
 
 @kernel

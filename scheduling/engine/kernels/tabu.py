@@ -20,7 +20,7 @@ from scheduling.engine.kernels.graph import (
     relink,
     remaining,
 )
-from scheduling.engine.kernels.placing import waits_for
+from scheduling.engine.kernels.precedence import waits_for
 from scheduling.engine.kernels.shop import FIRST_OPTION, JOB, LAST_OPTION, RESOURCE, Shop
 
 # The entries of `Search.move`: the best move so far in this iteration.

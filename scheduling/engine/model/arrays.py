@@ -84,8 +84,8 @@ class _Tables:
                     row[k.RELEASE] = max(row[k.RELEASE], first)
             elif begun:
                 end = workload.ticks(max(op.end + op.wait for op in begun))
-                row[k.HAD_TIME_TO_MOVE] = end + transfer <= row[k.RELEASE]
                 row[k.RELEASE] = max(row[k.RELEASE], end)
+                row[k.TRANSFER_DONE] = min(transfer, row[k.RELEASE] - end)
         return table
 
     def components(self) -> list[list[int]]:

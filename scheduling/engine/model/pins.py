@@ -7,8 +7,8 @@ import numpy as np
 
 from plant.errors import InputError
 from scheduling.engine.kernels import shop as k
-from scheduling.engine.kernels.placing import feeding_lot, finish
 from scheduling.engine.kernels.shop import NONE, Sequence, Shop
+from scheduling.engine.kernels.supply import feeding_lot, finish
 from scheduling.engine.model.arrays import components_of_job, options_of
 from scheduling.engine.model.workload import Workload
 

@@ -19,7 +19,7 @@ from scheduling.engine.model.people_fixed import crew_pinned_work, crew_started_
 from scheduling.engine.model.pins import with_pins
 from scheduling.engine.model.requirements import Requirement, requirements_of
 from scheduling.engine.model.workload import Workload
-from scheduling.engine.operations import DONE, Operation, Stint, grouped
+from scheduling.engine.operations import Operation, Stint
 from scheduling.engine.settings import ScheduleSettings, Situation
 
 
@@ -42,7 +42,6 @@ class Problem(Workload):
             self.requirements |= {Requirement.PEOPLE}
         elif settings.operators:
             self.notes.append(NO_PEOPLE)
-        self._lots_free_from = self._when_lots_came_free()
 
     def _days_of_work(self, calendars: Calendars) -> float:
         days = super()._days_of_work(calendars)
@@ -90,22 +89,6 @@ class Problem(Workload):
         offsets = self.shop.plan_operations
         return np.concatenate([np.arange(offsets[plan], offsets[plan + 1]) for plan in plans])
 
-    def _when_lots_came_free(self) -> np.ndarray:
-        """By job. For a lot between cells it is in the past, so only the rest of its transfer counts.
-
-        Its next step still cannot start before 0, since no resource is free earlier.
-        """
-        jobs = self.shop.jobs
-        free_from = jobs[:, k.RELEASE].copy()
-        begun = grouped(self.begun, "order")
-        for number, job in enumerate(self.jobs):
-            if job.begun and not free_from[number] and not jobs[number, k.HAD_TIME_TO_MOVE]:
-                ends = [
-                    op.end + op.wait if op.state == DONE else 0 for op in begun[job.order.code,]
-                ]
-                free_from[number] = min(0, self.ticks(max(ends)))
-        return free_from
-
     def _nothing_placed(self) -> np.ndarray:
         """Only the stand-ins are filled in, with the state of each resource and job at the start."""
         shop = self.shop
@@ -116,7 +99,7 @@ class Problem(Workload):
         for_resources[:, k.END] = shop.resources[:, k.FREE_FROM]
         for_resources[:, k.SPAN] = shop.resources[:, k.FIRST_SPAN]
         for_jobs = placed[self.count + len(self.resources) :]
-        for_jobs[:, k.END] = self._lots_free_from
+        for_jobs[:, k.END] = shop.jobs[:, k.RELEASE]
         for_jobs[:, k.LOT_CELL] = shop.jobs[:, k.LAST_CELL]
         return placed
 

@@ -7,7 +7,7 @@ from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.crew_placing import FIRST_STINT, LAST_STINT
 from scheduling.engine.kernels.crew_roster import NOBODY
 from scheduling.engine.kernels.crew_stints import RELIEF, RUNNER, SETTER, WISHES
-from scheduling.engine.kernels.placing import TARDINESS_ROUNDING
+from scheduling.engine.kernels.scores import TARDINESS_ROUNDING
 from scheduling.engine.kernels.shop import Sequence
 from scheduling.engine.model.people_arrays import Crews
 from scheduling.engine.model.problem import Problem, copied, listed_operations

@@ -6,7 +6,7 @@ import numpy as np
 
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.expedite import expedite
-from scheduling.engine.kernels.packing import QUEUE, STEP, Packing
+from scheduling.engine.kernels.packing_state import QUEUE, STEP, Packing
 from scheduling.engine.kernels.shop import Sequence, Shop
 from scheduling.engine.model.problem import Problem, by_start
 from scheduling.engine.model.requirements import Requirement

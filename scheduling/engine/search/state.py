@@ -11,7 +11,7 @@ from plant.errors import CheckFailed
 from plant.solving.budget import LARGEST_SEED, Budget, core_count
 from plant.text import amount
 from scheduling.engine.kernels import shop as k
-from scheduling.engine.kernels.placing import TARDINESS_ROUNDING, is_better
+from scheduling.engine.kernels.scores import TARDINESS_ROUNDING, is_better
 from scheduling.engine.kernels.shop import Sequence
 from scheduling.engine.model.bounds import estimates, lower_bounds
 from scheduling.engine.model.problem import Problem, copied

@@ -59,6 +59,8 @@ WEIGHT_TOLERANCE = 1e-9
 BOUND_TOLERANCE = 1e-6
 # A run that must repeat is limited by CP-SAT's own count of work, not by the clock.
 REPEATABLE_WORK = 0.3
+# That count can all but stand still, so such a run is cut off too, long after it should have ended.
+BACKSTOP_SECONDS = 20.0
 
 
 class _Model:
@@ -286,6 +288,7 @@ def prove(state: SearchState, budget: Budget) -> None:
     if state.iteration_limit:
         parameters["num_workers"] = 1
         parameters["max_deterministic_time"] = REPEATABLE_WORK
+        parameters["max_time_in_seconds"] = min(budget.left, BACKSTOP_SECONDS)
     solver, status = solve_model(built.model, budget, "Trying for a proof", **parameters)
     if status == cp_model.INFEASIBLE and not state.best.score[k.VIOLATION]:
         raise CheckFailed("The exact model rules out a schedule that has been found.")

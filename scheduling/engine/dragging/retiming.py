@@ -54,7 +54,7 @@ class Retiming(Problem):
         return found
 
     def _shop(self) -> Shop:
-        """Left alone, a pin would take the first copy of its machine that has no other."""
+        """A pinned step is held to its copy. Left alone, it might take another that suits it better."""
         if self.people:
             self.crews = HeldCrews(self, self.people)
             crew_started_work(self.crews)
@@ -93,7 +93,7 @@ class Retiming(Problem):
                 lasts = planned.end - planned.start + planned.wait
                 ready[op] = turns[op] + share_awaited * lasts
             lists.append(np.array(sorted(turns, key=turns.__getitem__)))
-        return lists[:1] if np.array_equal(*lists) else lists
+        return lists[:1] if np.array_equal(lists[0], lists[1]) else lists
 
     def retimed(self, moved_from: Operation | None = None) -> Sequence:
         """Of the lists that keep every pin, the one that moves the fewest steps."""

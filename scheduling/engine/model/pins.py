@@ -10,6 +10,7 @@ from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.shop import NONE, Sequence, Shop
 from scheduling.engine.kernels.supply import feeding_lot, finish
 from scheduling.engine.model.arrays import components_of_job, options_of
+from scheduling.engine.model.pin_copies import PinCopies
 from scheduling.engine.model.workload import Workload
 
 if TYPE_CHECKING:
@@ -22,10 +23,11 @@ def _on_the_clock(workload: Workload, ticks: int) -> str:
     return f"{workload.clock.wall(workload.minutes(ticks)):%Y-%m-%d %H:%M}"
 
 
-def _reserve(
-    workload: Workload, shop: Shop, pinned_on: dict[int, list[int]], op: int, start: int
-) -> None:
-    """Take the first copy of the machine that is free. `pinned_on` has the earlier pins, by resource."""
+def _reserve(copies: PinCopies, pinned_on: dict[int, list[int]], op: int) -> None:
+    """Take the best copy of the machine that is free. `pinned_on` has the earlier pins, by resource."""
+    workload = copies.workload
+    shop = copies.shop
+    start = copies.starts[op]
     _, step = workload.steps[op]
     machine = step.options[0].machine
     options = options_of(shop, op)
@@ -39,7 +41,7 @@ def _reserve(
         begins, end = workload.work_through(machine, start, work)
     if begins != start:
         raise InputError(f"{refusal}, and {machine} is closed then.")
-    for option in options:
+    for option in copies.best_first(op, end):
         resource = shop.options[option, k.RESOURCE]
         if earlier := pinned_on[resource]:
             free_from = shop.operations[earlier[-1], k.PINNED_END]
@@ -58,14 +60,15 @@ def _reserve(
 
 
 def with_pins(workload: Workload, shop: Shop) -> Shop:
-    timed = [
-        (step.pin.start, op)
+    starts = {
+        op: workload.ticks(step.pin.start)
         for op, (_, step) in enumerate(workload.steps)
         if step.pin and step.pin.start is not None
-    ]
+    }
+    copies = PinCopies(workload, shop, starts)
     pinned_on: dict[int, list[int]] = defaultdict(list)
-    for minutes, op in sorted(timed):
-        _reserve(workload, shop, pinned_on, op, workload.ticks(minutes))
+    for op in sorted(starts, key=starts.__getitem__):
+        _reserve(copies, pinned_on, op)
     reserved: list[np.ndarray] = []
     for resource, row in enumerate(shop.resources):
         row[k.FIRST_RESERVED] = len(reserved)

@@ -20,7 +20,7 @@ from scheduling.engine.report import Report
 from scheduling.engine.search.state import SearchState
 from scheduling.engine.settings import METHODS, OBJECTIVES, ScheduleSettings, Situation
 from scheduling.engine.staff import staff_of
-from scheduling.engine.training import best_training
+from scheduling.engine.training import TrialTime, best_training
 
 # Up to this many options `auto` tries for a proof, and up to that many `exact` does.
 SMALL = 160
@@ -111,6 +111,7 @@ def _solved(
     plant: PlantData, settings: ScheduleSettings, situation: Situation, budget: Budget
 ) -> Schedule:
     problem = Problem(plant, settings, situation)
+    trial_time = TrialTime(problem, budget)
     open_orders = {job.order.code for job in problem.jobs}
     settled = [op for op in problem.begun if op.order not in open_orders]
     settled_makespan, settled_tardiness = measures(plant, settled, problem.clock)
@@ -119,8 +120,9 @@ def _solved(
     best = None
     bound = settled_tardiness if problem.by_tardiness else settled_makespan
     if problem.jobs:
-        state = SearchState(problem, budget, settled_tardiness)
+        state = SearchState(problem, trial_time.for_search(), settled_tardiness)
         _search(state)
+        trial_time.search_has_ended()
         best = state.best
         operations = problem.operations(best)
         stages = state.stages
@@ -135,7 +137,7 @@ def _solved(
     proved = meets_bound(value, bound)
     report = Report(plant, operations, settings, situation)
     findings = report.as_json() | {"notes": _notes(problem)}
-    findings["training"] = best_training(problem, best, report, budget) if best else None
+    findings["training"] = best_training(problem, best, report, trial_time) if best else None
     return Schedule(
         status=budget.status(proved),
         settings=settings,

@@ -1,6 +1,7 @@
 """Which one training would cut a schedule's lateness most, found by timing its list again."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from itertools import product
@@ -16,16 +17,20 @@ from scheduling.engine.explain.placement import finish_of
 from scheduling.engine.explain.spans import TOLERANCE, minutes_in
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.crew_roster import NOBODY
-from scheduling.engine.kernels.crew_stints import RELIEF, RUNNER, SETTER, WISHES
+from scheduling.engine.kernels.crew_stints import RUNNER, SETTER, WISHES
 from scheduling.engine.kernels.shop import NONE, Sequence
 from scheduling.engine.model.pins import refuse_missed_pins
 from scheduling.engine.model.problem import Problem, listed_operations
+from scheduling.engine.model.wishes import wishes_for_its_crew
 from scheduling.engine.operations import Operation
 from scheduling.engine.report import Report
 
-# The trials take about this share of the run's time, on top of it.
+# The search leaves this share of the run's time to the trials.
 SHARE_OF_RUN = 0.1
+# If it ends early, they may take this long even in a short run.
 FEWEST_SECONDS = 1.0
+# A training is tried, and then the same without it.
+TRIALS_FOR_A_TRAINING = 2
 MOST_TRIED = 12
 # So that the shortlist is not all for one machine.
 MOST_FOR_A_MACHINE = 3
@@ -163,11 +168,7 @@ class Trials:
             trial.crews.had[number] = 0
             trial.crews.had[number, crew] = 1
             if op.machine == machine:
-                worked = np.cumsum([stint.end - stint.start for stint in op.crew])
-                runner = min(len(crew) - 1, int(np.searchsorted(worked, op.setup + TOLERANCE)))
-                relief = set(crew[1:runner] + crew[runner + 1 :])
-                wishes[number, [SETTER, RUNNER]] = crew[0], crew[runner]
-                wishes[number, RELIEF] = relief.pop() if len(relief) == 1 else NOBODY
+                wishes[number] = wishes_for_its_crew(op, self.people)
 
     def _retimed(self, trial: Problem, training: Training) -> float:
         order = listed_operations(self.best)
@@ -207,33 +208,72 @@ class Trials:
             return np.inf
 
 
-def best_training(
-    problem: Problem, best: Sequence, report: Report, run: Budget
-) -> dict[str, Any] | None:
-    """None without people or late orders. `report` is the schedule's, after its `as_json`.
+class TrialTime:
+    """The trials' part of a run's time limit. Make it as soon as the problem is built."""
 
-    A saving is counted from the lower of the schedule's lateness and that of the same trial
-    without the training, so that none of it comes from timing the list again.
+    def __init__(self, problem: Problem, run: Budget) -> None:
+        self.problem = problem
+        self.run = run
+        # Each trial builds the problem anew.
+        self.build_seconds = run.elapsed
+        self.seconds = 0.0
+
+    def for_search(self) -> Budget:
+        """All of the run, unless there may be trials and they could fit into their share."""
+        may_be_tried = self.problem.people and any(job.order.due for job in self.problem.jobs)
+        could_fit = TRIALS_FOR_A_TRAINING * self.build_seconds <= SHARE_OF_RUN * self.run.left
+        return self.run.share(1 - SHARE_OF_RUN) if may_be_tried and could_fit else self.run
+
+    def search_has_ended(self) -> None:
+        """The check and the report come between, and as in any run they are not counted."""
+        self.seconds = min(self.run.left, max(FEWEST_SECONDS, SHARE_OF_RUN * self.run.seconds))
+
+    def for_a_training(self, best: Sequence) -> float:
+        """An estimate from one timing of the list, which a trial repeats twice for each step."""
+        stopwatch = Budget(0)
+        self.problem.sequence(listed_operations(best), best.choice)
+        return TRIALS_FOR_A_TRAINING * (self.build_seconds + 2 * MOST_STEPS * stopwatch.elapsed)
+
+
+def _savings(
+    trials: Trials, trainings: list[Training], lateness: float, may_go_on: Callable[[], bool]
+) -> dict[Training, float]:
+    """Each is counted from the lower of the schedule's lateness and that of the same trial without
+    the training, so that none of it comes from timing the list again.
     """
-    if not report.timeline.people.staff or not report.time_spent:
-        return None
-    budget = Budget(max(FEWEST_SECONDS, SHARE_OF_RUN * run.seconds))
-    trainings = shortlist(report)
-    trials = Trials(problem, best, report)
-    lateness = _lateness(problem, list(report.operations))
     savings: dict[Training, float] = {}
     for training in trainings[:MOST_TRIED]:
-        if run.stopped or (savings and not budget.left):
+        if not may_go_on():
             break
         trained = trials.lateness(training, is_trained=True)
         # Only a trial that leads so far is worth repeating without its training.
         leads = lateness - trained > max([0, *savings.values()])
         untrained = trials.lateness(training, is_trained=False) if leads else lateness
         savings[training] = min(lateness, untrained) - trained
-    answer = {"candidates": len(trainings), "tried": len(savings)}
+    return savings
+
+
+def best_training(
+    problem: Problem, best: Sequence, report: Report, time: TrialTime
+) -> dict[str, Any] | None:
+    """None without people or late orders. `report` is the schedule's, after its `as_json`."""
+    if not report.timeline.people.staff or not report.time_spent:
+        return None
+    budget = Budget(time.seconds)
+    needed = time.for_a_training(best) if budget.left else np.inf
+    answer: dict[str, Any] = {"operator": None, "machine": None, "saves": 0, "share": 0}
+    if needed > budget.left:
+        return answer | {"candidates": 0, "tried": 0, "skipped": True}
+    trainings = shortlist(report)
+    lateness = _lateness(problem, list(report.operations))
+    trials = Trials(problem, best, report)
+    savings = _savings(trials, trainings, lateness, lambda: needed <= budget.left)
+    answer["candidates"] = len(trainings)
+    answer["tried"] = len(savings)
+    answer["skipped"] = bool(trainings) and not savings
     winner = max(savings, key=lambda training: savings[training], default=None)
     if winner is None or savings[winner] < LEAST_SAVING:
-        return answer | {"operator": None, "machine": None, "saves": 0, "share": 0}
+        return answer
     return answer | {
         "operator": winner.operator,
         "machine": winner.machine,

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from plant.data import Operator, Order, Skill
-from scheduling.engine.training import Trials
+from scheduling.engine import solve
+from scheduling.engine.training import Trials, TrialTime
 from tests.scheduling.plants import MONDAY, job_shop, scheduled
 
 
@@ -54,3 +55,20 @@ def test_nothing_is_said_of_training_when_no_order_is_late():
     plant = shop()
     plant = replace(plant, orders=tuple(replace(order, due=None) for order in plant.orders))
     assert solved(plant).report["training"] is None
+
+
+def test_the_search_leaves_time_for_the_trials_only_where_there_may_be_some(monkeypatch):
+    search = solve._search
+    left = []
+    monkeypatch.setattr(
+        solve, "_search", lambda state: (left.append(state.budget.left), search(state))
+    )
+    for operators in (True, False):
+        scheduled(shop(), operators=operators, iterations=50, seconds=3000)
+    assert left[0] <= 2700 < left[1]
+
+
+def test_trials_that_do_not_fit_into_the_time_limit_are_skipped(monkeypatch):
+    monkeypatch.setattr(TrialTime, "for_a_training", lambda *_: 1e6)
+    training = solved(shop()).report["training"]
+    assert (training["skipped"], training["tried"], training["operator"]) == (True, 0, None)

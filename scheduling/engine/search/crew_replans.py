@@ -6,18 +6,18 @@ from scheduling.engine.kernels import crew_roster as r
 from scheduling.engine.kernels import shop as k
 from scheduling.engine.kernels.crew_placing import FIRST_STINT, LAST_STINT
 from scheduling.engine.kernels.crew_roster import NOBODY
-from scheduling.engine.kernels.crew_stints import RELIEF, RUNNER, SETTER, WISHES
+from scheduling.engine.kernels.crew_stints import WISHES
 from scheduling.engine.kernels.scores import TARDINESS_ROUNDING
 from scheduling.engine.kernels.shop import Sequence
 from scheduling.engine.model.people_arrays import Crews
 from scheduling.engine.model.problem import Problem, copied, listed_operations
+from scheduling.engine.model.wishes import wishes_for_its_crew
 from scheduling.engine.operations import Stint
 from scheduling.engine.search import starts
 from scheduling.engine.search.state import SearchState
 
 # Giving an operation back times the whole list, so tries times operations is limited.
 MOST_WORK_TO_GIVE_BACK = 5e5
-ROUNDING = 1e-6
 
 
 def _is_still_there(crews: Crews, stint: Stint) -> bool:
@@ -33,22 +33,8 @@ def _published_wishes(problem: Problem) -> np.ndarray:
     wishes = np.full((problem.count, WISHES), NOBODY)
     for own, old in zip(wishes, crews.earlier, strict=False):
         known = old and all(stint.operator in crews.numbers for stint in old.crew)
-        if not old or not known or not all(_is_still_there(crews, stint) for stint in old.crew):
-            continue
-        worked = 0.0
-        reliefs = set()
-        for stint in old.crew:
-            person = crews.numbers[stint.operator]
-            runs = worked + stint.end - stint.start > old.setup + ROUNDING
-            if not worked:
-                own[SETTER] = person
-            elif not runs or abs(worked - old.setup) > ROUNDING:
-                reliefs.add(person)
-            if runs and own[RUNNER] == NOBODY:
-                own[RUNNER] = person
-            worked += stint.end - stint.start
-        if len(reliefs) == 1:
-            own[RELIEF] = reliefs.pop()
+        if old and known and all(_is_still_there(crews, stint) for stint in old.crew):
+            own[:] = wishes_for_its_crew(old, crews.numbers)
     return wishes
 
 

@@ -1,4 +1,4 @@
-"""Facts that no longer fit the plant's data, each named with what the schedule makes of it."""
+"""Facts that do not fit the plant's data or each other, each with what the schedule makes of it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from plant.calendars import Clock
 from plant.models import Plant
 from plant.text import amount, code_key, counted, listed, natural_key, tidy
 from scheduling.engine.operations import DONE
+from scheduling.services.contradictions import of_one_order, on_one_copy
 from scheduling.services.own_routings import differs_from_today
 from scheduling.services.standings import Standing, Standings
 
@@ -26,7 +27,9 @@ def clashes(plant: Plant) -> list[Clash]:
     found = list(_of_marks_set_aside(plant, standings))
     for standing in standings.by_order.values():
         code = standing.order.code
-        found += [Clash(code, f"Order {code} {text}") for text in _misfits(standings, standing)]
+        texts = [*_misfits(standings, standing), *of_one_order(standings, standing)]
+        found += [Clash(code, f"Order {code} {text}") for text in texts]
+    found += [Clash(code, f"Order {code} {text}") for code, text in on_one_copy(standings)]
     return sorted(found, key=lambda clash: natural_key(clash.order))
 
 

@@ -1,5 +1,7 @@
 """Moving a step on the Gantt chart, with the mouse and with the keyboard."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.conftest import PATIENCE_MS
@@ -44,11 +46,18 @@ def test_a_step_is_dragged_kept_moved_by_keyboard_and_undone(page, tmp_path):
     words = page.locator("#move-words")
     said = page.locator("#move-announcer")
     keep = page.get_by_role("button", name="Keep and pin")
+    panel = page.locator("#mover")
+    expect(panel).to_have_css("position", "static")
+    page.get_by_text("By order", exact=True).click()
+    expect(panel).to_be_hidden()
+    page.get_by_text("By machine", exact=True).click()
+    expect(page.locator("#gantt")).to_have_attribute("data-drawn", re.compile("rows=machine"))
     page.locator("#gantt").scroll_into_view_if_needed()
 
     drag(page, ("Mill", 15), ("Saw", 15))
     expect(words).to_contain_text("does not allow Saw for step 10")
     expect(keep).to_be_disabled()
+    expect(panel).to_have_css("position", "sticky")
     page.keyboard.press("Escape")
     expect(keep).to_be_hidden()
 

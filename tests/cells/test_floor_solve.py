@@ -97,10 +97,7 @@ def random_case(seed):
     return random_plant(random, machines, obstacles[: random.randint(0, 2)]), settings
 
 
-TURNS_FIXED = pytest.mark.xfail(raises=CheckFailed, reason="The rows may turn a fixed machine.")
-
-
-@pytest.mark.parametrize("seed", [*range(6), *(pytest.param(n, marks=TURNS_FIXED) for n in (6, 7))])
+@pytest.mark.parametrize("seed", range(8))
 def test_nothing_overlaps_in_random_halls(seed):
     plant, settings = random_case(seed)
     result = plan_floor(plant, settings)

@@ -130,6 +130,7 @@ class RowSearch:
             return replace(trial, spots=None)
         best = walk_from(ground, walk.best, random)
         anneal(terms, best, work, 0, 0.0, 0.0, False)
-        spots = Spots(best.centres, best.plan[TURNED, : len(ground.sizes)].astype(bool))
+        turned = best.plan[TURNED, : len(ground.sizes)].astype(bool)
+        spots = Spots(best.centres, np.where(ground.movable, turned, ground.standing.turned))
         spots = spots.mirrored() if trial.is_across else spots
         return replace(trial, plan=best.plan, cost=cost, spots=spots)

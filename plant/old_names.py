@@ -45,6 +45,7 @@ MOVED_NAMES = {
     "scheduling.engine.settings.PLANNED": "scheduling.engine.operations.PLANNED",
     "scheduling.engine.settings.Pin": "scheduling.engine.operations.Pin",
     "scheduling.engine.settings.STARTED": "scheduling.engine.operations.STARTED",
+    "scheduling.engine.solve.list_search": "scheduling.engine.search.list_search",
 }
 
 

@@ -120,11 +120,11 @@ TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
 RUN_KINDS = {
     "cells": "cells.services.layouts.FORM_CELLS",
     "every-method": "cells.services.layouts.TRY_EVERY_METHOD",
+    "families": "cells.services.groupings.GROUP_PARTS",
     "staffing": "cells.services.staffing.PLAN_STAFF",
     "sweep": "cells.services.staffing.SWEEP",
     "floor": "cells.services.floor_plans.PLAN_FLOOR",
     "schedule": "scheduling.services.schedules.SCHEDULE",
-    "families": "cells.services.groupings.GROUP_PARTS",
 }
 
 AUTH_USER_MODEL = "plant.User"

@@ -12,6 +12,7 @@ from django_tasks.signals import task_finished, task_started
 from plant.runs.kinds import run_kinds
 from plant.runs.logs import keep_log
 from plant.runs.supervisor import supervising
+from plant.runs.warming import warm_up_in_turn
 from plant.runs.worker_process import READY
 from plant.solving.compiled_cache import discard_damaged_kernels
 
@@ -35,19 +36,22 @@ def _check_kernels(**_: Any) -> None:
     discard_damaged_kernels()
 
 
+def _take_runs(**options: Any) -> None:
+    print(READY, file=sys.stderr, flush=True)
+    call_command("db_worker", interval=_POLL_SECONDS, startup_delay=False, verbosity=0, **options)
+
+
 def _work(log_name: str) -> None:
     # Ctrl-C reaches the supervisor too, which ends this process.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _watch_parent()
     keep_log(log_name)
-    for kind in run_kinds().values():
-        kind.warm_up()
-    discard_damaged_kernels()
     # A run may load or compile kernels that the warm-up did not.
     task_started.connect(_check_kernels)
     task_finished.connect(_check_kernels)
-    print(READY, file=sys.stderr, flush=True)
-    call_command("db_worker", interval=_POLL_SECONDS, startup_delay=False, verbosity=0)
+    warm_up_in_turn(run_kinds(), lambda: _take_runs(batch=True, max_tasks=1))
+    discard_damaged_kernels()
+    _take_runs()
 
 
 class Command(BaseCommand):

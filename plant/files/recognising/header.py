@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from plant.files.columns import Column, Kind, TableFormat
+from plant.files.columns import SETTINGS, Column, Kind, TableFormat
 from plant.files.parsing.unit_names import Unit
 from plant.files.parsing.values import Cell, as_text
 from plant.files.recognising.exports import is_export_of
@@ -92,8 +92,16 @@ class Header:
 
     @property
     def missing(self) -> list[str]:
+        if self._gives_a_hall:
+            return []
         required = [column.name for column in self.format.columns if column.required]
         return [name for name in required if name not in self.mapped]
+
+    @property
+    def _gives_a_hall(self) -> bool:
+        """Settings are known by their time zone, or else by a hall and no strange heading."""
+        has_hall = self.format is SETTINGS and len(self.telling) < len(self.mapped)
+        return has_hall and all(each.column or not each.text for each in self.headings)
 
     @property
     def is_as_exported(self) -> bool:

@@ -9,6 +9,8 @@ from plant.models.fields import OrderedJSONField
 
 # In a layout's details, once a part or a machine that its swaps name has been renamed.
 SWAPS_TODAY = "swaps_today"
+# Likewise, for "machines" and "parts": today's code of each in a cell that has been renamed.
+CODES_TODAY = "codes_today"
 
 
 class Layout(Result):
@@ -55,3 +57,19 @@ class Layout(Result):
         """By today's codes. The design keeps those of the data that it was formed from."""
         stored = self.details.get(SWAPS_TODAY, self.design.get("swaps", ()))
         return tuple(layout.Swap.from_json(swap) for swap in stored)
+
+    def code_today(self, kind: str, code: str) -> str:
+        return str(self.details.get(CODES_TODAY, {}).get(kind, {}).get(code, code))
+
+    @property
+    def cells_today(self) -> tuple[layout.Cell, ...]:
+        """By today's codes."""
+        return tuple(
+            layout.Cell(
+                cell.name,
+                tuple(self.code_today("machines", code) for code in cell.machines),
+                tuple(self.code_today("parts", code) for code in cell.parts),
+                {self.code_today("machines", code): count for code, count in cell.copies.items()},
+            )
+            for cell in self.data.cells
+        )

@@ -1,11 +1,11 @@
-"""Keep a layout's swaps, and a plan's postings and places, with their records, when those are renamed."""
+"""Keep a layout's cells and swaps, and a plan's postings and places, with records that are renamed."""
 
 from typing import Any
 
 from django.db.models.signals import pre_save
 
 from cells.models.floor_plans import FloorPlan
-from cells.models.layouts import SWAPS_TODAY, Layout
+from cells.models.layouts import CODES_TODAY, SWAPS_TODAY, Layout
 from cells.models.staffing import StaffingPlan
 from plant.models import Machine, Operator, Part
 
@@ -23,6 +23,7 @@ def _before_save(sender: Any, instance: Part | Machine | Operator, **_: Any) -> 
         return
     if not isinstance(instance, Operator):
         _rename_in_swaps(instance, old)
+        _rename_in_cells(instance, old)
     if not isinstance(instance, Part):
         _rename_in_plans(StaffingPlan, instance, old)
     if isinstance(instance, Machine):
@@ -37,6 +38,17 @@ def _rename_in_plans(model: Any, instance: Machine | Operator, old: str) -> None
         if codes:
             today = plan.renamed.get(kind, {}) | dict.fromkeys(codes, instance.code)
             plans.filter(pk=plan.pk).update(renamed=plan.renamed | {kind: today})
+
+
+def _rename_in_cells(instance: Part | Machine, old: str) -> None:
+    kind = "parts" if isinstance(instance, Part) else "machines"
+    layouts = Layout.objects.filter(plant=instance.plant_id)
+    for layout in layouts.only("design", "details"):
+        formed = (code for cell in layout.design["cells"] for code in cell[kind])
+        if codes := [code for code in formed if layout.code_today(kind, code) == old]:
+            known = layout.details.get(CODES_TODAY, {})
+            today = known | {kind: known.get(kind, {}) | dict.fromkeys(codes, instance.code)}
+            layouts.filter(pk=layout.pk).update(details=layout.details | {CODES_TODAY: today})
 
 
 def _rename_in_swaps(instance: Part | Machine, old: str) -> None:

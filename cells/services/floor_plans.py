@@ -87,7 +87,9 @@ def floor_for(
     stored: Layout | None, data: PlantData, chosen: dict[str, Any], on_progress: ProgressCallback
 ) -> tuple[FloorResult, LayoutData | None]:
     """The plan, and the design that it follows. With no layout, the machines' own cells count."""
-    design = replace(stored.data, swaps=stored.swaps_today) if stored else None
+    design = None
+    if stored:
+        design = replace(stored.data, cells=stored.cells_today, swaps=stored.swaps_today)
     result = plan_floor(data, _settings(chosen), on_progress, design)
     if stored and stored.out_of_date:
         note = f"The plant has changed since {stored} was formed, so its cells may no longer fit."

@@ -175,6 +175,17 @@ def test_a_point_of_the_chart_opens_and_is_kept_as_a_plan(line, plan_for, engine
     assert (kept.origin, kept.moved, kept.travel) == ("Few moves", 1, pytest.approx(1))
 
 
+def test_a_machine_keeps_its_cell_however_often_it_is_renamed(line, plan_for):
+    adopt_layout(line)
+    lathe = line.machines.get(code="Lathe")
+    for code in ("Turner", "Old lathe"):
+        lathe.code = code
+        lathe.save()
+    units = result_of(plan_for(line, keep_cells=True)).site.units
+    cells = {unit.machine: unit.cell for unit in units}
+    assert cells == {"Saw": "West", "Old lathe": "West", "Mill": "East"}
+
+
 def test_two_plans_are_compared(line, plan_for, engineer):
     source = plan_for(line)
     near = save_by_hand(source, LATHE_MOVED, [], None)
@@ -211,9 +222,7 @@ def test_the_api_plans_changes_and_exports(line, api, work):
 def test_the_command_takes_the_hall_from_the_files(tmp_path, db):
     (tmp_path / "routings.csv").write_text("part,step,machine\nP,10,A\nP,20,B\n")
     (tmp_path / "machines.csv").write_text("machine,length,width\nA,2,2\nB,2,2\n")
-    (tmp_path / "settings.csv").write_text(
-        "time_zone,floor_length,floor_width,clearance\nUTC,8,5,0.5\n"
-    )
+    (tmp_path / "settings.csv").write_text("floor_length,floor_width,clearance\n8,5,0.5\n")
     printed = io.StringIO()
     call_command("plan_floor", str(tmp_path), "--json", "--iterations", "200", stdout=printed)
     answer = json.loads(printed.getvalue())

@@ -6,10 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cells.floorplan.settings import FloorSettings
-from cells.floorplan.site import Place, Site
-
-# Metres. Sums of lengths are not exact, and what touches must not count as overlapping.
-TOUCHING = 1e-7
+from cells.floorplan.site import HAIR, Hall, Place, Site, Unit
 
 
 @dataclass(frozen=True)
@@ -41,20 +38,17 @@ class Boxes:
         near = np.ones((len(self.centre), len(others.centre)), bool)
         for axis in range(2):
             apart = np.abs(self.centre[:, axis, None] - others.centre[:, axis])
-            near &= apart < (self.size[:, axis, None] + others.size[:, axis]) / 2 + gap - TOUCHING
+            near &= apart < (self.size[:, axis, None] + others.size[:, axis]) / 2 + gap - HAIR
         return near
 
 
 def boxes_of(site: Site, places: Sequence[Place]) -> Boxes:
-    sizes = [
-        (unit.width, unit.length) if place.rotated else (unit.length, unit.width)
-        for unit, place in zip(site.units, places, strict=True)
-    ]
+    sizes = [unit.extent(place.rotated) for unit, place in zip(site.units, places, strict=True)]
     return _boxes([(place.x, place.y) for place in places], sizes)
 
 
-def obstacle_boxes(site: Site) -> Boxes:
-    obstacles = site.hall.obstacles
+def obstacle_boxes(hall: Hall) -> Boxes:
+    obstacles = hall.obstacles
     return _boxes(
         [(obstacle.x, obstacle.y) for obstacle in obstacles],
         [(obstacle.length, obstacle.width) for obstacle in obstacles],
@@ -63,6 +57,19 @@ def obstacle_boxes(site: Site) -> Boxes:
 
 def _boxes(centres: list[tuple[float, float]], sizes: list[tuple[float, float]]) -> Boxes:
     return Boxes(np.array(centres, float).reshape(-1, 2), np.array(sizes, float).reshape(-1, 2))
+
+
+def area_under(lows: np.ndarray, highs: np.ndarray) -> float:
+    """The floor under rectangles between these corners, which counts once where they cross."""
+    if not len(lows):
+        return 0.0
+    xs, ys = (np.unique([lows[:, axis], highs[:, axis]]) for axis in range(2))
+    covered = np.zeros((len(xs) - 1, len(ys) - 1), dtype=bool)
+    for low, high in zip(lows, highs, strict=True):
+        columns = slice(*np.searchsorted(xs, (low[0], high[0])))
+        rows = slice(*np.searchsorted(ys, (low[1], high[1])))
+        covered[columns, rows] = True
+    return float(np.diff(xs) @ covered @ np.diff(ys))
 
 
 def trips_between(site: Site) -> np.ndarray:
@@ -79,7 +86,7 @@ def travel_of(trips: np.ndarray, centre: np.ndarray) -> float:
     return float((trips * apart).sum() / 2)
 
 
-def staying(site: Site, settings: FloorSettings) -> np.ndarray:
+def staying(units: Sequence[Unit], settings: FloorSettings) -> np.ndarray:
     """Which units may not move: the fixed and the held."""
     held = {(place.machine, place.copy) for place in settings.held}
-    return np.array([unit.fixed or (unit.machine, unit.copy) in held for unit in site.units], bool)
+    return np.array([unit.fixed or (unit.machine, unit.copy) in held for unit in units], bool)

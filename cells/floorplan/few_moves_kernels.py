@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cells.floorplan.boxes import TOUCHING
 from cells.floorplan.reorder_kernels import Walk, draw_below
+from cells.floorplan.site import HAIR
 from plant.solving.compiling import borrowed, kernel
 
 TRIES_PER_ITERATION = 20
@@ -47,7 +47,7 @@ class Floor(NamedTuple):
 @kernel
 def _too_near(boxes: np.ndarray, one: int, other: int, gap: float) -> bool:
     for axis in range(2):
-        reach = (boxes[one, SIZE + axis] + boxes[other, SIZE + axis]) / 2 + gap - TOUCHING
+        reach = (boxes[one, SIZE + axis] + boxes[other, SIZE + axis]) / 2 + gap - HAIR
         if abs(boxes[one, axis] - boxes[other, axis]) >= reach:
             return False
     return True
@@ -121,7 +121,7 @@ def _is_home(floor: Floor, unit: int) -> bool:
     off = 0.0
     for column in range(BOX):
         off += abs(floor.boxes[unit, column] - floor.homes[unit, column])
-    return floor.has_home[unit] and off < TOUCHING
+    return floor.has_home[unit] and off < HAIR
 
 
 @kernel
@@ -130,7 +130,7 @@ def _is_clear(floor: Floor, unit: int) -> bool:
     hall = len(boxes) - 1
     for axis in range(2):
         room = (boxes[hall, SIZE + axis] - boxes[unit, SIZE + axis]) / 2
-        if abs(boxes[unit, axis] - boxes[hall, axis]) > room + TOUCHING:
+        if abs(boxes[unit, axis] - boxes[hall, axis]) > room + HAIR:
             return False
     for other in range(hall):
         gap = floor.clearance if other < len(floor.homes) else 0.0

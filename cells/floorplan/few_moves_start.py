@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from cells.floorplan.boxes import TOUCHING, Boxes, boxes_of, obstacle_boxes, trips_between
+from cells.floorplan.boxes import Boxes, boxes_of, obstacle_boxes, trips_between
 from cells.floorplan.open_ways import beside_main_ways, free_crossings
 from cells.floorplan.settings import FloorSettings
-from cells.floorplan.site import TOLERANCE, Place, Site, is_aisle
+from cells.floorplan.site import HAIR, TOLERANCE, Place, Site, is_aisle
 
 # Nearly every free spot leaves the ways open, and finding out is slow.
 MOST_SPOTS_TRIED = 100
@@ -22,7 +22,7 @@ class Today:
     def __init__(self, site: Site, settings: FloorSettings) -> None:
         self.site = site
         self.trips = trips_between(site)
-        self.obstacles = obstacle_boxes(site)
+        self.obstacles = obstacle_boxes(site.hall)
         self.hall = np.array([site.hall.length, site.hall.width], float)
         held = {(place.machine, place.copy): place for place in settings.held}
         self._places = [
@@ -90,9 +90,9 @@ class Today:
         for extent in (size, size[::-1]):
             half = extent / 2
             stops = np.vstack([half, self.hall - half, lows - half, highs + half])
-            inside = (stops > half - TOUCHING) & (stops < self.hall - half + TOUCHING)
+            inside = (stops > half - HAIR) & (stops < self.hall - half + HAIR)
             xs, ys = (np.unique(stops[inside[:, axis], axis]) for axis in range(2))
-            free = free_crossings(xs, ys, lows - half + TOUCHING, highs + half - TOUCHING)
+            free = free_crossings(xs, ys, lows - half + HAIR, highs + half - HAIR)
             columns, rows = np.nonzero(free)
             centres.append(np.column_stack([xs[columns], ys[rows]]))
             sizes.append(np.tile(extent, (len(rows), 1)))

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cells.floorplan.boxes import area_under, obstacle_boxes, travel_of, trips_between
 from cells.floorplan.settings import FloorSettings
 from cells.floorplan.site import Place, Site
 
-# Metres. Sums of lengths are off by far less, and nobody measures so finely.
-HAIR = 1e-7
 _DECIMALS = 7
 NO_CELL = -1
 
@@ -71,8 +70,7 @@ class Ground:
         return cells + [np.array([unit]) for unit in np.flatnonzero(self.movable & ~in_a_cell)]
 
     def travel(self, spots: Spots) -> float:
-        distances = np.abs(spots.centres[:, None] - spots.centres[None]).sum(axis=2)
-        return float((self.flow * distances).sum() / 2)
+        return travel_of(self.flow, spots.centres)
 
     def needed_area(self) -> float:
         """Of the movable units, each with the clearance along two of its sides."""
@@ -84,13 +82,7 @@ class Ground:
         taken = self.blocked()
         taken[:, :2] += self.clearance
         taken = np.clip(taken, 0, np.tile(room, 2))
-        xs = np.unique([0, room[0], *taken[:, 0], *taken[:, 2]])
-        ys = np.unique([0, room[1], *taken[:, 1], *taken[:, 3]])
-        patches = np.outer(np.diff(xs), np.diff(ys))
-        for left, low, right, high in taken:
-            columns = slice(*np.searchsorted(xs, [left, right]))
-            patches[columns, slice(*np.searchsorted(ys, [low, high]))] = 0
-        return float(patches.sum())
+        return float(room.prod()) - area_under(taken[:, :2], taken[:, 2:])
 
 
 def ground_of(site: Site, settings: FloorSettings) -> Ground:
@@ -108,29 +100,25 @@ def ground_of(site: Site, settings: FloorSettings) -> Ground:
             standing.turned[index] = place.rotated
         if settings.keep_cells and unit.cell is not None:
             cells[index] = numbers.setdefault(unit.cell, len(numbers))
-    flow = np.zeros((count, count))
-    for (origin, destination), lots in site.trips.items():
-        if origin != destination:
-            flow[origin, destination] += lots
+    flow = trips_between(site)
     fixed = {unit.machine: index for index, unit in enumerate(site.units) if unit.fixed}
     for index, unit in enumerate(site.units):
         if unit.machine in fixed and movable[index]:
+            first = fixed[unit.machine]
             # More than all its own trips, so that none of them can draw it away.
-            flow[index, fixed[unit.machine]] += 2 * (flow[index].sum() + flow[:, index].sum()) + 1
-    obstacles = [
-        (o.x - o.length / 2, o.y - o.width / 2, o.x + o.length / 2, o.y + o.width / 2)
-        for o in site.hall.obstacles
-    ]
+            flow[index, first] += 2 * flow[index].sum() + 1
+            flow[first, index] = flow[index, first]
+    obstacles = obstacle_boxes(site.hall)
     sizes = [(unit.length, unit.width) for unit in site.units]
     return Ground(
         hall=np.array([site.hall.length, site.hall.width], dtype=float),
         clearance=float(site.hall.clearance),
-        obstacles=np.array(obstacles, dtype=float).reshape(-1, 4),
+        obstacles=np.hstack([obstacles.low, obstacles.high]),
         sizes=np.array(sizes, dtype=float).reshape(-1, 2),
         cells=cells,
         movable=movable,
         standing=standing,
-        flow=flow + flow.T,
+        flow=flow,
     )
 
 

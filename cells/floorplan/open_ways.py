@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage
 
-from cells.floorplan.boxes import TOUCHING, Boxes
+from cells.floorplan.boxes import Boxes
+from cells.floorplan.site import HAIR
 
 
 def beside_main_ways(hall: np.ndarray, clearance: float, plan: Boxes, solid: Boxes) -> np.ndarray:
@@ -20,11 +21,11 @@ def beside_main_ways(hall: np.ndarray, clearance: float, plan: Boxes, solid: Box
     xs, ys = (
         _lines([*lows[:, axis], *highs[:, axis]], margin, hall[axis] - margin) for axis in range(2)
     )
-    ways, way_count = ndimage.label(free_crossings(xs, ys, lows + TOUCHING, highs - TOUCHING))
+    ways, way_count = ndimage.label(free_crossings(xs, ys, lows + HAIR, highs - HAIR))
     is_beside = np.zeros((len(plan.centre), way_count + 1), bool)
     for beside, low, high in zip(is_beside, lows, highs, strict=False):
         # A side is met along its length, and not at its corners alone.
-        for reach in np.array([[TOUCHING, -TOUCHING], [-TOUCHING, TOUCHING]]):
+        for reach in np.array([[HAIR, -HAIR], [-HAIR, HAIR]]):
             beside[ways[_within(xs, ys, low - reach, high + reach)]] = True
     is_beside[:, 0] = False
     served = is_beside.sum(axis=0)

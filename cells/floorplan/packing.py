@@ -6,7 +6,8 @@ Each rectangle goes to the lowest, then leftmost, of the maximal free rectangles
 
 import numpy as np
 
-from cells.floorplan.ground import HAIR, Ground, Spots
+from cells.floorplan.ground import Ground, Spots
+from cells.floorplan.site import HAIR
 
 
 def pack(ground: Ground, attempt: int, seed: int) -> Spots | None:

@@ -60,7 +60,7 @@ def _moves_from(
     areas = [unit.cell if settings.keep_cells else None for unit in site.units]
     # A fixed machine's other copies were placed beside it, and stay there.
     fixed = {unit.machine for unit in site.units if unit.fixed}
-    stays = staying(site, settings) | [unit.machine in fixed for unit in site.units]
+    stays = staying(site.units, settings) | [unit.machine in fixed for unit in site.units]
     kinds: list[Moves] = []
     in_rows: list[set[int]] = []
     for axis in range(2):

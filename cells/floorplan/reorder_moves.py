@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from cells.floorplan.boxes import TOUCHING, Boxes, boxes_of, obstacle_boxes
+from cells.floorplan.boxes import Boxes, boxes_of, obstacle_boxes
 from cells.floorplan.reorder_kernels import Exchanges, Rows, Walk, try_exchanges, try_slides
-from cells.floorplan.site import Place, Site
+from cells.floorplan.site import HAIR, Place, Site
 
 # Each unit's cell where cells are kept, and otherwise None.
 Areas = Sequence[str | None]
@@ -29,7 +29,7 @@ def rows_along(
 ) -> list[list[int]]:
     """Runs of neighbours whose common rectangle is clear of all else, so any order fits in it."""
     clearance = site.hall.clearance
-    obstacles = obstacle_boxes(site)
+    obstacles = obstacle_boxes(site.hall)
     cells = {
         cell: boxes.only(np.array([area == cell for area in areas])).around()
         for cell in set(areas) - {None}
@@ -47,7 +47,7 @@ def rows_along(
         )
 
     def following(unit: int) -> int | None:
-        ahead = low[:, axis] >= high[unit, axis] + clearance - TOUCHING
+        ahead = low[:, axis] >= high[unit, axis] + clearance - HAIR
         ahead &= np.abs(boxes.centre[:, across] - boxes.centre[unit, across]) < (
             np.maximum(boxes.size[:, across], boxes.size[unit, across]) / 2
         )

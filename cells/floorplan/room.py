@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cells.floorplan.boxes import area_under, obstacle_boxes, staying
 from cells.floorplan.settings import FloorSettings
 from cells.floorplan.site import TOLERANCE, Hall, Unit
 from plant.errors import InputError
@@ -34,13 +35,12 @@ def area_short(hall: Hall, units: Sequence[Unit], settings: FloorSettings) -> fl
     Machines that are grown by half the clearance on every side do not overlap. They stay within
     a hall that is grown likewise, and off obstacles that are shrunk likewise.
     """
-    held = {(place.machine, place.copy) for place in settings.held}
+    stays = staying(units, settings)
 
     def short_with(gap: float) -> float:
         needed = 0.0
-        for unit in units:
-            stays = unit.fixed or (unit.machine, unit.copy) in held
-            margin = 0.0 if stays else gap
+        for unit, unit_stays in zip(units, stays, strict=True):
+            margin = 0.0 if unit_stays else gap
             needed += (unit.length + margin) * (unit.width + margin)
         return needed - (hall.length + gap) * (hall.width + gap) + _covered(hall, gap / 2)
 
@@ -53,17 +53,7 @@ def _fits(unit: Unit, hall: Hall) -> bool:
 
 
 def _covered(hall: Hall, shrunk_by: float) -> float:
-    """The floor under the obstacles, which counts once where they cross."""
-    if not hall.obstacles:
-        return 0.0
-    centres = np.array([(obstacle.x, obstacle.y) for obstacle in hall.obstacles])
-    halves = np.array([(obstacle.length, obstacle.width) for obstacle in hall.obstacles]) / 2
-    lows = np.maximum(centres - halves, 0) + shrunk_by
-    highs = np.minimum(centres + halves, (hall.length, hall.width)) - shrunk_by
-    xs, ys = (np.unique([lows[:, axis], highs[:, axis]]) for axis in (0, 1))
-    covered = np.zeros((len(xs) - 1, len(ys) - 1), dtype=bool)
-    for low, high in zip(lows, highs, strict=True):
-        columns = slice(*np.searchsorted(xs, (low[0], high[0])))
-        rows = slice(*np.searchsorted(ys, (low[1], high[1])))
-        covered[columns, rows] = True
-    return float(np.diff(xs) @ covered @ np.diff(ys))
+    obstacles = obstacle_boxes(hall)
+    lows = np.maximum(obstacles.low, 0) + shrunk_by
+    highs = np.minimum(obstacles.high, (hall.length, hall.width)) - shrunk_by
+    return area_under(lows, highs)

@@ -12,10 +12,10 @@ import numpy as np
 from cells.floorplan import reorder as reordering
 from cells.floorplan.bays.annealer import RowSearch
 from cells.floorplan.free_placing import find_room, free_all, free_in_turn
-from cells.floorplan.ground import HAIR, NO_CELL, Ground, Spots, ground_of, places_of, spots_of
+from cells.floorplan.ground import NO_CELL, Ground, Spots, ground_of, places_of, spots_of
 from cells.floorplan.packing import pack
 from cells.floorplan.settings import FloorSettings
-from cells.floorplan.site import Hall, Place, Site, Unit
+from cells.floorplan.site import HAIR, Hall, Place, Site, Unit
 from cells.floorplan.soundness import Rules
 from plant.errors import InputError
 from plant.solving.budget import Budget
@@ -75,7 +75,9 @@ def _arranged(rules: Rules, settings: FloorSettings, budget: Budget) -> Spots:
     is_few = ground.movable.sum() <= (_FEW if ground.clearance else _FEW_WITHOUT_CLEARANCE)
     search, glimpsed = _roomiest_search(rules, settings, budget)
     share = 0.9 if glimpsed and not is_few else 0.3
-    in_rows = next(filter(rules.allow, search.run(budget.share(share))), glimpsed)
+    in_rows = glimpsed
+    if budget.left or not glimpsed:
+        in_rows = next(filter(rules.allow, search.run(budget.share(share))), glimpsed)
     spots = in_rows or _packed(rules, settings.seed) or _squeezed(rules, settings.seed, budget)
     if is_few:
         return free_all(rules, spots, search.walkway, budget.share(0.95), settings.seed)

@@ -7,6 +7,8 @@ from plant.data import Obstacle
 
 # Lengths that differ by less than this are the same.
 TOLERANCE = 1e-6
+# The searches' finer tolerance. Sums of lengths are off by far less, and what touches is clear.
+HAIR = 1e-7
 _WALKABLE = re.compile(r"(aisle|way|gang|weg)[se]?(?![a-z])", re.IGNORECASE)
 
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cells.floorplan.bays.grouping import dissolved, grouped_by_flow
 from cells.floorplan.bays.laying import TURNED
 from cells.floorplan.bays.moves import BEST_COST, anneal
 from cells.floorplan.bays.terms import first_plan, mean_lots, terms_of, walk_from, workings_for
-from cells.floorplan.ground import Ground, Spots
+from cells.floorplan.ground import NO_CELL, Ground, Spots
 from cells.floorplan.settings import FloorSettings
 from plant.solving.budget import Budget, core_count
 from plant.solving.compiling import KERNELS_ARE_COMPILED
@@ -23,6 +24,8 @@ _LENIENT, _STRICT = 2.0, 60.0
 # the trials cool some way before they turn any.
 _LATE_TURNING = 0.45
 _FRESH_SHARE = 0.7
+_FEWEST_TO_GROUP = 80
+_GROUPED_SHARE = 0.6
 # Trials times machines. A large plant gains more from slow cooling than from many trials.
 _MACHINES_IN_ALL_TRIALS = 500
 _MOST_TRIALS = 16
@@ -63,20 +66,40 @@ class RowSearch:
         """The same as `run` from a few short trials, to see whether rows fit at all."""
         trials = self._fresh_trials(min(self._trial_count(), _GLIMPSED))
         hasty = replace(self, settings=replace(self.settings, iterations=None))
-        return [trial.spots for trial in hasty._run_all(trials, budget.share(0)) if trial.spots]
+        no_time = budget.share(0)
+        found = hasty._in_groups(trials, no_time) or hasty._run_all(trials, no_time)
+        return [trial.spots for trial in found if trial.spots]
 
     def run(self, budget: Budget) -> list[Spots]:
         """The plans found that fit the hall, the best first."""
         count = self._trial_count()
         if self.settings.iterations is None:
             count = math.ceil(count / core_count()) * core_count()
-        found = self._run_all(self._fresh_trials(count), budget.share(_FRESH_SHARE))
+        fresh = self._fresh_trials(count)
+        found = self._in_groups(fresh, budget.share(_GROUPED_SHARE))
+        found = found or self._run_all(fresh, budget.share(_FRESH_SHARE))
         again = [
             replace(trial, number=count + trial.number, turns_from=0.0, heat=_WARM)
             for trial in found[:_REFINED]
+            if budget.left
         ]
         found = sorted(found + self._run_all(again, budget), key=lambda trial: trial.cost)
         return [trial.spots for trial in found if trial.spots]
+
+    def _in_groups(self, trials: list[Trial], budget: Budget) -> list[Trial]:
+        """Trials in which machines move as groups. Small plants, and kept cells, have none."""
+        ground = self.ground
+        if ground.movable.sum() < _FEWEST_TO_GROUP or (ground.cells != NO_CELL).any():
+            return []
+        found = []
+        for trial in replace(self, ground=grouped_by_flow(ground))._run_all(trials, budget):
+            assert trial.plan is not None and trial.spots, "only trials that fit come back"
+            if trial.is_across:
+                plan = dissolved(ground.mirrored(), trial.plan, trial.spots.mirrored())
+            else:
+                plan = dissolved(ground, trial.plan, trial.spots)
+            found.append(replace(trial, plan=plan))
+        return found
 
     def _trial_count(self) -> int:
         pairs = _MACHINES_IN_ALL_TRIALS // int(self.ground.movable.sum()) // 2

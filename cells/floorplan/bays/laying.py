@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cells.floorplan.ground import HAIR
+from cells.floorplan.site import HAIR
 from plant.solving.compiling import kernel
 
 # An arrangement is one array of integers, so that it copies quickly. These are its lines.

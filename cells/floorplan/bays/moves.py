@@ -21,7 +21,7 @@ from cells.floorplan.bays.laying import (
     lay,
     travel_change,
 )
-from cells.floorplan.ground import HAIR
+from cells.floorplan.site import HAIR
 from plant.solving.compiling import borrowed, kernel, separate_kernel
 
 # Park and Miller's generator, whose products stay within 64 bits.

@@ -16,9 +16,10 @@ from cells.floorplan.bays.laying import (
     Workings,
 )
 from cells.floorplan.bays.moves import RANDOM_MODULUS, Walk
-from cells.floorplan.ground import HAIR, NO_CELL, Ground
+from cells.floorplan.ground import NO_CELL, Ground
+from cells.floorplan.site import HAIR
 
-_STEP_METRES = 0.5
+STEP_METRES = 0.5
 # What blocks this share of the hall's length, such as a main aisle, has rows on either side.
 _BAR_SHARE = 0.6
 # The costs of a metre of untidiness, in the lots of a mean machine. They are small enough only to
@@ -59,7 +60,7 @@ def terms_of(ground: Ground, walkway: float) -> Terms:
         row_count=max(1, min(count, rows_that_fit, 2 * _rows_to_begin_with(ground) + 2)),
         clearance=ground.clearance,
         walkway=walkway,
-        step=_STEP_METRES,
+        step=STEP_METRES,
         gap_weight=_GAP_WEIGHT * lots,
         cell_weight=_CELL_WEIGHT * lots,
         outline_weight=_OUTLINE_WEIGHT * lots * math.sqrt(count),

@@ -11,6 +11,8 @@ HOME = Path(tempfile.mkdtemp(prefix="cellwright-tests-"))
 atexit.register(shutil.rmtree, HOME, ignore_errors=True)
 os.environ["CELLWRIGHT_HOME"] = str(HOME)
 os.environ["NUMBA_CACHE_DIR"] = str(kernel_cache(ROOT / ".numba_cache", ROOT))
+# The tests start dozens of processes, and each would spend a second compiling the same source.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 from plant.site.settings import *  # noqa: E402, F403
 from plant.site.settings import DATABASES  # noqa: E402

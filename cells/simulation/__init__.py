@@ -1,0 +1,1 @@
+"""How lots flow through the plant over time."""

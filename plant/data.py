@@ -31,6 +31,7 @@ NOT_BOTH_OWNERS = (
 )
 _SIZE = Holds(Kind.NUMBER, above_zero=True, in_metres=True, outdates=(Topic.FLOOR,))
 _DISTANCE = Holds(Kind.NUMBER, in_metres=True, outdates=(Topic.FLOOR,))
+_COST = Holds(Kind.MONEY, outdates=(Topic.COSTS,))
 
 
 def runs_for(pieces: float, load_size: float | None) -> float:
@@ -64,6 +65,7 @@ class Part:
     demand: Annotated[float, Holds(Kind.NUMBER)] = 1.0
     lot_size: Annotated[float | None, Holds(Kind.NUMBER, above_zero=True)] = None
     features: Mapping[str, FeatureValue] = field(default_factory=dict)
+    unit_cost: Annotated[Decimal | None, _COST] = None
 
     @property
     def lots(self) -> float:
@@ -248,6 +250,10 @@ class PlantSettings:
     floor_length: Annotated[float | None, _SIZE] = None
     floor_width: Annotated[float | None, _SIZE] = None
     clearance: Annotated[float | None, _DISTANCE] = None
+    cost_per_metre: Annotated[Decimal | None, _COST] = None
+    holding_rate: Annotated[
+        float | None, Holds(Kind.NUMBER, at_most=1, outdates=(Topic.COSTS,))
+    ] = None
 
 
 # A plan's steps in order, each as its alternatives with the usual machine first.

@@ -13,6 +13,7 @@ class Topic(StrEnum):
     PEOPLE = "people"
     ORDERS = "orders"
     FLOOR = "floor"
+    COSTS = "costs"
 
 
 class Kind(Enum):

@@ -11,7 +11,7 @@ from django.utils.functional import classproperty
 
 from plant.data import LONGEST_CODE, LONGEST_CURRENCY, RECORD_TYPES, PlantSettings
 from plant.errors import Conflict
-from plant.models.fields import NOT_NEGATIVE, OPTIONAL, POSITIVE, SHARE, OrderedJSONField
+from plant.models.fields import MONEY, NOT_NEGATIVE, OPTIONAL, POSITIVE, SHARE, OrderedJSONField
 from plant.schema import Topic, money_fields
 from plant.text import clean_text, code_key, natural_key, next_numbered
 
@@ -84,6 +84,12 @@ class Plant(models.Model):
     )
     clearance = models.FloatField(
         **OPTIONAL, validators=NOT_NEGATIVE, help_text="The least gap between machines, in metres."
+    )
+    cost_per_metre = models.DecimalField(**MONEY, help_text="What moving one lot one metre costs.")
+    holding_rate = models.FloatField(
+        **OPTIONAL,
+        validators=SHARE,
+        help_text="From 0 to 1: a year's cost of stock, as a share of its value.",
     )
     revisions = models.JSONField(default=dict, editable=False)
     # The `SheetMapping`s of its imports, the latest first.

@@ -71,6 +71,9 @@ class Part(CodedRecord):
         **OPTIONAL, validators=POSITIVE, help_text="Blank: the whole demand is one lot."
     )
     features = models.JSONField(default=dict, blank=True)
+    unit_cost = models.DecimalField(
+        **MONEY, help_text="What one piece costs. It gives work in progress a value."
+    )
     # The plant's production revision when this part or its routing last changed.
     revision = models.PositiveIntegerField(default=0, editable=False, db_index=True)
 

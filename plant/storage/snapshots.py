@@ -77,6 +77,16 @@ def without_money(data: PlantData) -> PlantData:
     return replace(data, **tables)
 
 
+def _without_uncounted_costs(data: PlantData, topics: Iterable[Topic]) -> PlantData:
+    """Layouts and families, which anyone may see, hold the machines and parts too."""
+    if Topic.FLOOR not in topics:
+        machines = tuple(replace(machine, move_cost=None) for machine in data.machines)
+        data = replace(data, machines=machines)
+    if Topic.COSTS not in topics and any(part.unit_cost is not None for part in data.parts):
+        data = replace(data, parts=tuple(replace(part, unit_cost=None) for part in data.parts))
+    return data
+
+
 def take_snapshot(
     plant: Plant, topics: Iterable[Topic], with_money: bool = True
 ) -> tuple[Snapshot, PlantData]:
@@ -87,10 +97,8 @@ def take_snapshot(
     data = load_plant(plant, topics)
     if not with_money:
         data = without_money(data)
-    elif Topic.FLOOR not in topics:
-        # Layouts and families, which anyone may see, hold the machines too.
-        machines = tuple(replace(machine, move_cost=None) for machine in data.machines)
-        data = replace(data, machines=machines)
+    else:
+        data = _without_uncounted_costs(data, topics)
     revisions = {topic.value: plant.revision(topic) for topic in topics}
     for snapshot in plant.snapshots.defer("content").order_by("-pk")[:_LATEST_TRIED]:
         if snapshot.revisions == revisions:

@@ -1,0 +1,1 @@
+"""Whether the change to cells is worth making."""

@@ -1,4 +1,5 @@
 from cells.models import renaming
+from cells.models.business_cases import BusinessCase
 from cells.models.families import Family, Grouping, Insertion, Member
 from cells.models.floor_plans import FloorPlan
 from cells.models.hall_pictures import HallPicture
@@ -6,6 +7,7 @@ from cells.models.layouts import Layout
 from cells.models.staffing import StaffingPlan
 
 __all__ = [
+    "BusinessCase",
     "Family",
     "FloorPlan",
     "Grouping",

@@ -35,7 +35,7 @@ FEWEST_SECONDS_FOR_SWEEP = 10.0
 SWEEP_SECONDS_PER_SKILL = 0.1
 
 
-def _settings(chosen: dict[str, Any]) -> StaffSettings:
+def staff_settings(chosen: dict[str, Any]) -> StaffSettings:
     return StaffSettings(**{name: value for name, value in chosen.items() if name != "keep_layout"})
 
 
@@ -57,7 +57,7 @@ def staffing_for(
 def _outlook_for(
     plant: Plant | None, data: PlantData, chosen: dict[str, Any], on_progress: ProgressCallback
 ) -> tuple[Outlook, str]:
-    settings = _settings(_with_plants_own(plant, chosen))
+    settings = staff_settings(_with_plants_own(plant, chosen))
     name, layout = (
         _layout_to_staff(plant, data, settings) if chosen.get("keep_layout") else ("", None)
     )
@@ -139,7 +139,7 @@ def _sweep(run: Run, on_progress: ProgressCallback) -> Outcome:
     if chosen.get("pay") == "contract" and not chosen.get("seconds"):
         by_size = max(FEWEST_SECONDS_FOR_SWEEP, SWEEP_SECONDS_PER_SKILL * len(data.skills))
         chosen["seconds"] = min(SECONDS_FOR_SWEEP, by_size)
-    for found in sweep(with_swaps(data, swaps), _settings(chosen), on_progress):
+    for found in sweep(with_swaps(data, swaps), staff_settings(chosen), on_progress):
         result = _noting_swaps(found, data, swaps)
         point = {name: result.details[name] for name in ("weights", "total_cost", "cell_term")}
         figures = (point["total_cost"], point["cell_term"])

@@ -12,6 +12,7 @@ from plant.accounts.access import require_role
 from plant.api.base import PlantViewSet
 from plant.api.settings import checked_settings, settings_serializer
 from plant.models import Run
+from plant.models.history import acting_user
 from plant.runs.control import start_run, stop_run, visible_runs
 from plant.runs.kinds import run_kinds
 from plant.web.forms import SettingsForm
@@ -21,6 +22,10 @@ class RunSerializer(serializers.ModelSerializer):
     class Meta:
         model = Run
         fields = ["id", "kind", "settings", "state", "progress", "error", "result", "created_at"]
+
+    def to_representation(self, instance: Run) -> dict[str, Any]:
+        settings = run_kinds()[instance.kind].settings_for(instance.settings, acting_user())
+        return super().to_representation(instance) | {"settings": settings}
 
 
 class RunViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, PlantViewSet):

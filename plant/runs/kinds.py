@@ -7,7 +7,7 @@ from typing import Any
 from django.conf import settings
 from django.utils.module_loading import import_string
 
-from plant.models import Role, Run
+from plant.models import Role, Run, User
 from plant.solving.budget import ProgressCallback
 
 
@@ -27,6 +27,13 @@ class RunKind:
     warm_up: Callable[[], None] = lambda: None
     start_role: Role = Role.ENGINEER
     view_role: Role = Role.VIEWER
+    # Those of its settings that only managers may give or see.
+    money_settings: tuple[str, ...] = ()
+
+    def settings_for(self, chosen: dict[str, Any], user: User | None) -> dict[str, Any]:
+        if user and user.can_see_money:
+            return chosen
+        return {name: value for name, value in chosen.items() if name not in self.money_settings}
 
 
 def run_kinds() -> dict[str, RunKind]:

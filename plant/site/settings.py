@@ -124,6 +124,7 @@ RUN_KINDS = {
     "staffing": "cells.services.staffing.PLAN_STAFF",
     "sweep": "cells.services.staffing.SWEEP",
     "floor": "cells.services.floor_plans.PLAN_FLOOR",
+    "case": "cells.services.business_cases.MAKE_CASE",
     "schedule": "scheduling.services.schedules.SCHEDULE",
 }
 

@@ -27,7 +27,7 @@ def named_run(request: Request, plant: Plant, parameter: str, *kinds: str) -> Ru
 def earlier_settings(request: Request, plant: Plant, kind: str) -> dict[str, Any]:
     """The settings of the run that a form's address names, so that a retry loses nothing."""
     run = named_run(request, plant, "again", kind)
-    return run.settings if run else {}
+    return run_kinds()[kind].settings_for(run.settings, request.user) if run else {}
 
 
 def _curve(progress: dict[str, Any]) -> dict[str, Any] | None:

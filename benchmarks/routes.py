@@ -24,6 +24,7 @@ IDS = {
     "from": "parts",
     "changes-from": "schedules",
     "floor-plans": "floorplans",
+    "business-cases": "businesscases",
     "staffing": "staffingplans",
     "staffing-plans": "staffingplans",
 }

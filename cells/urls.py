@@ -5,6 +5,7 @@ from cells.actions.groupings import GROUPING_ACTIONS
 from cells.actions.layouts import LAYOUT_ACTIONS
 from cells.actions.staffing import STAFFING_ACTIONS
 from cells.views import (
+    business_cases,
     drafts,
     families,
     floor_editor,
@@ -91,6 +92,10 @@ urlpatterns = [
     path("staffing/<int:pk>/skills/", staffing.skills_page, name="staffing-skills"),
     path("staffing/<int:pk>/charts/<slug:name>/", staffing.chart, name="staffing-chart"),
     *STAFFING_ACTIONS.urls("staffing/<int:pk>"),
+    path("business-cases/", business_cases.case_list, name="business-cases"),
+    path("business-cases/new/", business_cases.make_case, name="new-business-case"),
+    path("business-cases/<int:pk>/", business_cases.case_page, name="business-case"),
+    *business_cases.CASE_PAGES.urls("business-cases/<int:pk>"),
     path("parts/add/", new_part.add_part, name="add-part"),
     path("parts/advice/", new_part.live_advice, name="part-advice"),
     path("parts/advice/from/<int:source>/", new_part.live_advice, name="part-advice"),

@@ -7,6 +7,9 @@ from django.urls import reverse
 
 from plant.records.kinds import KINDS
 
+# Every plant has these. The other tables fold away under one entry.
+_MAIN_TABLES = ("parts", "machines", "routings")
+
 
 def navigation(request: HttpRequest) -> dict[str, Any]:
     plant = getattr(request, "plant", None)
@@ -20,21 +23,25 @@ def navigation(request: HttpRequest) -> dict[str, Any]:
         here = request.path == url if is_overview else request.path.startswith(url)
         return {"title": title, "url": url, "here": here}
 
+    # The list of machines leads to the obstacles, which few plants have.
+    tables = {
+        kind.slug: link(kind.title, "records", kind.slug)
+        for kind in KINDS.values()
+        if kind.slug != "obstacles"
+    }
+    folded = [table for slug, table in tables.items() if slug not in _MAIN_TABLES]
+    more = {"title": "More tables", "links": folded, "here": any(each["here"] for each in folded)}
     menu = {
         "": [link("Overview", "plant")],
         "Plan": [
             link("Cells", "layouts"),
-            link("Floor plans", "floor-plans"),
             link("Families", "families"),
+            link("Floor plans", "floor-plans"),
             link("Staffing", "staffing"),
+            link("Business case", "business-cases"),
             link("Schedules", "schedules"),
         ],
-        # The list of machines leads to the obstacles, which few plants have.
-        "Data": [
-            link(kind.title, "records", kind.slug)
-            for kind in KINDS.values()
-            if kind.slug != "obstacles"
-        ],
+        "Data": [*(tables[slug] for slug in _MAIN_TABLES), more],
         "Plant": [link("History", "history")],
     }
     if getattr(request.user, "can_edit", False):

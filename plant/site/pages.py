@@ -1,75 +1,48 @@
 """The pages that draw on every app: a plant's home, and a part."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from cells.models import Grouping, Layout
+from cells.floorplan.moves import travel_in_words
 from cells.services.advice import cell_for
-from cells.services.groupings import adopted_grouping
-from cells.services.layouts import current_layout
 from cells.services.standing import against_today
 from cells.services.swaps import routing_as_adopted
-from cells.services.upkeep import regrouping_due
+from cells.views.business_cases import verdict_for
 from plant.accounts.access import Request, needs
 from plant.models import Plant, Role, RunState
-from plant.records.kinds import KINDS
 from plant.runs.control import visible_runs
 from plant.runs.kinds import run_kinds
+from plant.site.overview import next_step, progress_of
 from plant.web.views.routing import routing_context
-from scheduling.services.schedules import schedules_of
-
-
-@dataclass(frozen=True)
-class NextStep:
-    title: str
-    reason: str
-    url_name: str
-
-
-def next_step(counts: dict[str, int], layout: Layout | None, grouping: Grouping | None) -> NextStep:
-    if not counts["routings"] and not (counts["parts"] and counts["features"]):
-        reason = "Start with the list from your ERP of which machines each part visits."
-        return NextStep("Import routings", reason, "import")
-    if counts["routings"] and not layout:
-        reason = "The routings are in. Find out which machines belong together."
-        return NextStep("Form cells", reason, "form-cells")
-    if not grouping:
-        reason = "Sort the parts into families, so that a new part can be told its family."
-        return NextStep("Group parts", reason, "group-parts")
-    if due := regrouping_due(grouping):
-        return NextStep("Regroup parts", due, "group-parts")
-    reason = "Enter a new part and see its family, similar parts and its cell."
-    return NextStep("Add part", reason, "add-part")
 
 
 @needs(Role.VIEWER)
 def plant_home(request: Request, plant: Plant) -> HttpResponse:
-    counts = {
-        slug: kind.records(plant).count()
-        for slug, kind in KINDS.items()
-        if slug not in ("shifts", "closures", "obstacles")
-    }
-    layout = current_layout(plant)
+    progress = progress_of(plant)
+    layout = progress.layout
     standing, present = against_today(layout) if layout else (None, None)
-    grouping = adopted_grouping(plant)
-    step = next_step(counts, layout, grouping)
+    step = next_step(
+        progress.counts, layout, progress.grouping, progress, request.user.can_see_money
+    )
     active = visible_runs(plant, request.user).filter(state__in=[RunState.QUEUED, RunState.RUNNING])
-    context = {
-        "counts": counts,
-        "layout": layout,
+    context: dict[str, Any] = vars(progress) | {
         "standing": standing,
         "present": present,
-        "grouping": grouping,
-        "staffed": plant.staffingplans.filter(adopted=True).first(),
-        "schedule": schedules_of(plant).order_by("-adopted", "-pk").first(),
         "step": step,
-        "step_url": reverse(step.url_name, args=[plant.pk]),
+        "step_url": reverse(step.url_name, args=[plant.pk, *step.url_args]),
         "active_runs": [(run, run_kinds()[run.kind]) for run in active],
     }
+    if step.stage == "case" and progress.case:
+        context["step_url"] += f"?like={progress.case.pk}"
+    if floor_plan := progress.floor_plan:
+        context["travel"] = travel_in_words(
+            floor_plan.travel, floor_plan.today_travel, floor_plan.period_days
+        )
+    if progress.case:
+        context["verdict"] = verdict_for(progress.case, request.user)
     return render(request, "plants/home.html", context)
 
 

@@ -58,6 +58,8 @@ PLANT_PAGES = {
 
         /staffing/ /staffing/roster.*
 
+        /business-cases/ /business-cases/*/ /business-cases/*/export.*
+
         /schedules/ /schedules/compare/ /schedules/*/ /schedules/*/orders/ /schedules/*/machines/
         /schedules/*/people/ /schedules/*/work-lists/
         /schedules/*/dispatch/ /schedules/*/charts/*/ /schedules/*/export.*
@@ -85,6 +87,8 @@ PLANT_PAGES = {
         /families/classify/ /families/classify/*/
         /families/groupings/*/threshold/ /families/groupings/*/adopt/
         /families/groupings/*/rename/ /families/groupings/*/delete/
+
+        /business-cases/new/ /business-cases/*/rename/ /business-cases/*/delete/
 
         /schedules/new/ /schedules/replan/
         /schedules/*/adopt/ /schedules/*/rename/ /schedules/*/delete/

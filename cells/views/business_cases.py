@@ -1,0 +1,93 @@
+"""The pages that list, start and show business cases."""
+
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import URLPattern, reverse
+
+from cells.charts.business_cases import time_bars
+from cells.exports.business_cases import case_tables
+from cells.exports.case_report import report_of
+from cells.forms.business_cases import CaseForm
+from cells.models import BusinessCase
+from cells.services.business_cases import MAKE_CASE, case_for, plans_of, start_case
+from plant.accounts.access import Request, needs
+from plant.models import Plant, Role, User
+from plant.web.downloads import download
+from plant.web.forms import posted
+from plant.web.views.results import ResultPages
+from plant.web.views.runs import earlier_settings, ids_in
+
+CASES_PER_PAGE = 20
+
+
+def verdict_for(case: BusinessCase, user: User) -> str:
+    return report_of(case_for(case, user).details)["verdict"]["sentence"]
+
+
+@needs(Role.VIEWER)
+def case_list(request: Request, plant: Plant) -> HttpResponse:
+    cases = plant.businesscases.order_by("-pk")
+    page = Paginator(cases, CASES_PER_PAGE).get_page(request.GET.get("page"))
+    rows = [(case, verdict_for(case, request.user)) for case in page]
+    return render(request, "business_cases/list.html", {"page": page, "rows": rows})
+
+
+def _earlier_assumptions(request: Request, plant: Plant) -> dict[str, Any]:
+    """Those of the case, or of the failed run, that the form's address names."""
+    case = plant.businesscases.filter(pk__in=ids_in(request, "like")).first()
+    settings = case.settings if case else earlier_settings(request, plant, "case")
+    return MAKE_CASE.settings_for(settings, request.user)
+
+
+@needs(Role.ENGINEER)
+def make_case(request: Request, plant: Plant) -> HttpResponse:
+    plans = plans_of(plant)
+    with_money = request.user.can_see_money
+    initial = _earlier_assumptions(request, plant)
+    form = CaseForm(posted(request), initial=initial, with_money=with_money)
+    if plans.layout and form.is_valid():
+        return redirect(start_case(plant, form.chosen(), request.user))
+    form.show_defaults(plant)
+    return render(request, "business_cases/form.html", {"form": form, "plans": plans})
+
+
+@needs(Role.VIEWER)
+def case_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    case = get_object_or_404(plant.businesscases, pk=pk)
+    shown = case_for(case, request.user)
+    report = report_of(shown.details)
+    outdated_by = case.changed_plans
+    if case.plant_has_changed:
+        outdated_by.append("plant's data")
+    context = {
+        "case": case,
+        "report": report,
+        "basis": shown.basis.values(),
+        "time_bars": time_bars(report["time_spent"]),
+        "outdated_by": outdated_by,
+        "again_url": f"{reverse('new-business-case', args=[plant.pk])}?like={case.pk}",
+    }
+    return render(request, "business_cases/case.html", context)
+
+
+class CasePages(ResultPages):
+    def _export(self, request: Request, plant: Plant, pk: int, suffix: str) -> HttpResponseBase:
+        case = self._find(plant, pk)
+        tables = self.tables(case_for(case, request.user).details)
+        return download(tables, f"{plant} - {case}", suffix)
+
+    def urls(self, prefix: str) -> list[URLPattern]:
+        """Nothing goes by a case, so none is adopted."""
+        return [url for url in super().urls(prefix) if url.name != f"adopt-{self.noun}"]
+
+
+CASE_PAGES = CasePages(
+    noun="business-case",
+    related_name="businesscases",
+    list_url="business-cases",
+    adopted_message="",
+    tables=case_tables,
+)

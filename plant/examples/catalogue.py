@@ -5,6 +5,7 @@ from datetime import date
 
 from plant.examples import FOLDER
 from plant.examples.demo import PERIOD_DAYS, demo_plant
+from plant.examples.demo_costs import COST_PER_METRE, HOLDING_RATE
 from plant.examples.demo_floor import CLEARANCE, HALL_LENGTH, HALL_WIDTH
 from plant.exchange.importing import create_plant
 from plant.files.read import read_plant
@@ -43,5 +44,7 @@ def add_example(name: str) -> Plant:
         plant.floor_length = HALL_LENGTH
         plant.floor_width = HALL_WIDTH
         plant.clearance = CLEARANCE
+        plant.cost_per_metre = COST_PER_METRE
+        plant.holding_rate = HOLDING_RATE
         plant.save(update_fields=Plant.SETTINGS)
     return plant

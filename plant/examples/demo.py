@@ -12,6 +12,7 @@ from plant.data import (
     PlantData,
     RoutingStep,
 )
+from plant.examples.demo_costs import with_unit_costs
 from plant.examples.demo_floor import with_floor
 from plant.examples.demo_flow import with_flow
 from plant.examples.demo_people import SHIFTS, absence, demo_people, own_shifts
@@ -142,4 +143,4 @@ def demo_plant(today: date, seed: int = 1) -> PlantData:
         shifts=(*SHIFTS, *own_shifts(operators)),
         closures=(absence(operators, monday),),
     )
-    return with_floor(with_flow(plant))
+    return with_unit_costs(with_floor(with_flow(plant)))

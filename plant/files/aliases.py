@@ -27,6 +27,8 @@ ALIASES = {
         "floor_length": "hall length, building length, hallenlänge",
         "floor_width": "hall width, building width, hallenbreite",
         "clearance": "machine clearance, minimum clearance, min clearance, mindestabstand",
+        "cost_per_metre": "cost per meter",
+        "holding_rate": "carrying rate, lagerkostensatz",
     },
     "parts": {
         "part": f"{_PART}, code, no, id, material",
@@ -36,6 +38,7 @@ ALIASES = {
             "monthly demand, eau, pcs per year, bedarf"
         ),
         "lot_size": "batch size",
+        "unit_cost": "part unit cost",
     },
     "machines": {
         "machine": _MACHINE,

@@ -9,6 +9,9 @@ from plant.files.aliases import ALIASES
 from plant.schema import Kind, Table, Topic, columns_of, defaults_of, tables_of
 
 WAIT = "wait_minutes"
+# Columns of the parts that came after release 0.1.0, when a feature could already have their name.
+# It keeps the name, and the column then goes by this heading.
+SPARE_HEADINGS = {"unit_cost": "part_unit_cost"}
 
 
 def header_key(header: str) -> str:
@@ -67,7 +70,15 @@ class TableFormat:
         return meanings
 
     def reserves(self, name: str) -> bool:
-        return header_key(name) in map(header_key, self.stored)
+        return header_key(name) in map(header_key, self.stored) and not self.yields_to(name)
+
+    def yields_to(self, name: str) -> bool:
+        """Whether a feature of this name takes the heading of one of the table's columns."""
+        return any(
+            header_key(name) == header_key(column)
+            for column in SPARE_HEADINGS
+            if column in self.by_name
+        )
 
     def field(self, column: str) -> str:
         """The attribute of the table's record that holds a column."""

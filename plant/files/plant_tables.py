@@ -4,7 +4,16 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from plant.data import Feature, PlantData
-from plant.files.columns import FEATURES, FORMATS, PARTS, ROUTINGS, SETTINGS, Kind, TableFormat
+from plant.files.columns import (
+    FEATURES,
+    FORMATS,
+    PARTS,
+    ROUTINGS,
+    SETTINGS,
+    SPARE_HEADINGS,
+    Kind,
+    TableFormat,
+)
 from plant.files.write import OutTable
 
 _TEXT = (Kind.CODE, Kind.TEXT, Kind.STEPS)
@@ -29,6 +38,8 @@ def records_table(
         return own_values + [record.features.get(feature) for feature in feature_names]
 
     texts = [column for column in columns if table.by_name[column].kind in _TEXT]
+    if any(map(table.yields_to, feature_names)):
+        columns = [SPARE_HEADINGS.get(column, column) for column in columns]
     return OutTable(name, columns + feature_names, map(row_of, records), texts)
 
 

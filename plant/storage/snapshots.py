@@ -95,10 +95,7 @@ def take_snapshot(
     They are matched by topics alone, so ask for the same topics always with money or always without.
     """
     data = load_plant(plant, topics)
-    if not with_money:
-        data = without_money(data)
-    else:
-        data = _without_uncounted_costs(data, topics)
+    data = _without_uncounted_costs(data, topics) if with_money else without_money(data)
     revisions = {topic.value: plant.revision(topic) for topic in topics}
     for snapshot in plant.snapshots.defer("content").order_by("-pk")[:_LATEST_TRIED]:
         if snapshot.revisions == revisions:

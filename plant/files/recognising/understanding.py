@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from plant.data import PlantData
 from plant.errors import InputError
-from plant.files.columns import Kind
+from plant.files.columns import PARTS, Kind
 from plant.files.decoding.sheets import Sheet
 from plant.files.options import ReadOptions, SheetMapping
 from plant.files.parsing.values import as_text
@@ -19,6 +19,7 @@ from plant.files.recognising import (
 from plant.files.recognising.by_codes import header_by_codes, operators_of_skills
 from plant.files.recognising.candidates import Candidate, Context, Shape
 from plant.files.recognising.column_meanings import Header, sample_of
+from plant.files.recognising.declared_features import with_declared_features
 from plant.files.recognising.extent import split_off
 from plant.files.recognising.find_table import check_header, find_header, is_evident, mapping_for
 from plant.files.recognising.known_codes import codes_of_plant, codes_of_sheet, joined
@@ -218,6 +219,11 @@ def understand_all(
 ) -> list[Understanding]:
     """Each sheet in the light of the others. One that another's reading uses is not listed."""
     everything = [found for sheet in sheets for found in _tables_on(sheet, options, plant, report)]
+    declaring = with_declared_features(plant, ((each.sheet, each.header) for each in everything))
+    if declaring is not plant:
+        for found in everything:
+            if found.header.format is PARTS:
+                found.header = _at_first_sight(found.sheet, options, declaring).header
     in_plant = codes_of_plant(plant)
     in_sheets = [codes_of_sheet(found.sheet, found.header) for found in everything]
     reports = [Report() for _ in everything]

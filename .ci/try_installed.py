@@ -59,6 +59,7 @@ with tempfile.TemporaryDirectory() as home:
         finally:
             server.terminate()
             server.communicate()
-    command = [sys.argv[1], "plan_floor", "--help"]
-    subprocess.run(command, cwd=home, env=environment, stdout=subprocess.DEVNULL, check=True)
+    for name in ("plan_floor", "simulate"):
+        command = [sys.argv[1], name, "--help"]
+        subprocess.run(command, cwd=home, env=environment, stdout=subprocess.DEVNULL, check=True)
 print("The installed product serves its pages, forms cells, plans a floor and reads a workbook.")

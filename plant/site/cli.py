@@ -27,6 +27,7 @@ HELP = """Usage: cellwright COMMAND [options]      (cellwright COMMAND --help li
   plan_floor      place the machines in the hall
   group_parts     group parts into families, and classify new ones
   plan_staff      plan whom to hire, train and release
+  simulate        simulate the plant, for its lead time and queues
   schedule        schedule the orders
   import_marks    mark steps as started or done from a file
   backup          write all data to one file

@@ -1,5 +1,6 @@
 from rest_framework.routers import SimpleRouter
 
+from cells.api.business_cases import BusinessCaseViewSet
 from cells.api.families import FamilyViewSet, GroupingViewSet
 from cells.api.floor_plans import FloorPlanViewSet
 from cells.api.layouts import LayoutViewSet
@@ -14,6 +15,7 @@ router.register("floor-plans", FloorPlanViewSet, "floor-plan")
 router.register("groupings", GroupingViewSet, "grouping")
 router.register("families", FamilyViewSet, "family")
 router.register("staffing-plans", StaffingPlanViewSet, "staffing-plan")
+router.register("business-cases", BusinessCaseViewSet, "business-case")
 router.register("roster", RosterViewSet, "roster")
 router.register("classify", ClassifyViewSet, "classify")
 router.register("insertions", InsertionViewSet, "insertion")

@@ -131,6 +131,8 @@ PLANT_API = {
         /floor-plans/ /floor-plans/*/ /floor-plans/*/adopt/ /floor-plans/*/export/*/
         /floor-plans/*/by-hand/ /floor-plans/*/optimise-rest/ /floor-plans/*/keep-few-moves/
 
+        /business-cases/ /business-cases/*/ /business-cases/*/export/*/
+
         /groupings/ /groupings/*/ /groupings/*/adopt/ /groupings/*/changes/
         /groupings/*/export/*/ /groupings/*/levels/
         /families/ /families/*/ /families/*/members/

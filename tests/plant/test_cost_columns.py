@@ -85,14 +85,14 @@ def test_an_import_fills_the_feature_of_that_name(with_feature, name):
     assert load_plant(with_feature).parts == (Part("A", features={name: "low"}, unit_cost=COST),)
 
 
-def test_the_api_keeps_the_feature_apart_from_the_money(with_feature, name, engineer):
+def test_the_api_keeps_the_feature_apart_from_the_money(with_feature, name, api):
     root = f"/api/v1/plants/{with_feature.pk}"
     url = f"{root}/parts/{with_feature.parts.get().pk}/"
-    part = engineer.patch(url, {"features": {name: "low"}}).json()
+    part = api.patch(url, {"features": {name: "low"}}).json()
     assert part["features"] == {name: "low"}
     assert "unit_cost" not in part
     url = f"{root}/features/{with_feature.features.get().pk}/"
-    assert engineer.patch(url, {"weight": 2}).status_code == 200
+    assert api.patch(url, {"weight": 2}).status_code == 200
     snapshot, _ = take_snapshot(with_feature, [Topic.PRODUCTION])
     assert snapshot_data(snapshot.pk).parts[0].features == {name: "low"}
 

@@ -34,6 +34,7 @@ WARM_UPS = (
     "from cells.staffing import decomposition; decomposition.warm_up()",
     "from cells.families import solve; solve.warm_up()",
     "from cells.floorplan import solve; solve.warm_up()",
+    "from cells.simulation import solve; solve.warm_up()",
 )
 
 

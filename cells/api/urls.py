@@ -5,6 +5,7 @@ from cells.api.families import FamilyViewSet, GroupingViewSet
 from cells.api.floor_plans import FloorPlanViewSet
 from cells.api.layouts import LayoutViewSet
 from cells.api.new_parts import ClassifyViewSet, InsertionViewSet
+from cells.api.simulations import SimulationViewSet
 from cells.api.staffing import RosterViewSet, StaffingPlanViewSet
 from cells.api.swaps import SwapViewSet
 
@@ -16,6 +17,7 @@ router.register("groupings", GroupingViewSet, "grouping")
 router.register("families", FamilyViewSet, "family")
 router.register("staffing-plans", StaffingPlanViewSet, "staffing-plan")
 router.register("business-cases", BusinessCaseViewSet, "business-case")
+router.register("simulations", SimulationViewSet, "simulation")
 router.register("roster", RosterViewSet, "roster")
 router.register("classify", ClassifyViewSet, "classify")
 router.register("insertions", InsertionViewSet, "insertion")

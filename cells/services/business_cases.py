@@ -16,6 +16,7 @@ from cells.services.floor_moves import move_costs
 from cells.services.floor_plans import result_of
 from cells.services.layouts import current_layout
 from cells.services.staffing import staff_settings
+from cells.simulation.solve import warm_up
 from plant.data import PlantData
 from plant.errors import InputError
 from plant.models import Plant, Result, Run, Topic, User
@@ -175,5 +176,9 @@ def _make_case(run: Run, on_progress: ProgressCallback) -> Outcome:
 
 
 MAKE_CASE = RunKind(
-    "Making the business case", _make_case, "new-business-case", money_settings=MONEY_ASSUMPTIONS
+    "Making the business case",
+    _make_case,
+    "new-business-case",
+    warm_up,
+    money_settings=MONEY_ASSUMPTIONS,
 )

@@ -125,6 +125,7 @@ RUN_KINDS = {
     "sweep": "cells.services.staffing.SWEEP",
     "floor": "cells.services.floor_plans.PLAN_FLOOR",
     "case": "cells.services.business_cases.MAKE_CASE",
+    "simulation": "cells.services.simulations.SIMULATE",
     "schedule": "scheduling.services.schedules.SCHEDULE",
 }
 

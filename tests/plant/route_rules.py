@@ -131,7 +131,7 @@ PLANT_API = {
         /floor-plans/ /floor-plans/*/ /floor-plans/*/adopt/ /floor-plans/*/export/*/
         /floor-plans/*/by-hand/ /floor-plans/*/optimise-rest/ /floor-plans/*/keep-few-moves/
 
-        /business-cases/ /business-cases/*/ /business-cases/*/export/*/
+        /business-cases/ /business-cases/*/ /business-cases/*/export/*/ /simulations/
 
         /groupings/ /groupings/*/ /groupings/*/adopt/ /groupings/*/changes/
         /groupings/*/export/*/ /groupings/*/levels/

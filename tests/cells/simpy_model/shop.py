@@ -1,0 +1,161 @@
+"""Machines, people and queues: who gets which copy and which person, and when."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+import simpy
+
+from plant.data import Machine
+from tests.cells.simpy_model.week import Week
+
+# Shares of a person that add up to 1 may be a hair over in binary.
+ROUNDING = 1e-9
+
+
+@dataclass(eq=False)
+class Person:
+    week: Week
+    machines: frozenset[str]
+    cell: str | None
+    room: float = 1.0
+
+
+@dataclass(eq=False)
+class Copy:
+    machine: Machine
+    cell: str | None
+    week: Week
+    crew: list[Person]
+    taken: bool = False
+    last_family: object = None
+    worked: list[tuple[float, float]] = field(default_factory=list)
+
+    @property
+    def attendance(self):
+        return 1.0 if self.machine.attendance is None else self.machine.attendance
+
+
+@dataclass(eq=False)
+class Claim:
+    """A wish for one of `copies`, and for the share of a person that `share_on(copy)` gives."""
+
+    since: float
+    copies: tuple[Copy, ...]
+    share_on: object
+    granted: simpy.Event
+    holds_copy: bool = False
+
+
+class Shop:
+    def __init__(self, env, plant, settings, scenario):
+        self.env = env
+        self.pool_types = settings.pool_types
+        self.layout = scenario.layout
+        self.people = _people(plant, scenario)
+        self.copies = [copy for machine in plant.machines for copy in self._copies(plant, machine)]
+        self.queues = {}
+        self.crewed_queues = []
+        for owner in [*self.people, *self.copies]:
+            if owner.week.spans:
+                env.process(self._openings(owner))
+
+    def _copies(self, plant, machine):
+        if machine.outside:
+            return
+        shifts = [shift for shift in plant.shifts if not shift.operator]
+        own = [shift for shift in shifts if shift.machine == machine.code]
+        week = Week.of_shifts(own or [shift for shift in shifts if shift.machine is None])
+        for cell in self._cells_of_copies(machine):
+            crew = [
+                person
+                for person in self.people
+                if machine.code in person.machines and person.cell in (None, cell)
+            ]
+            crew.sort(key=lambda person: len(person.machines))
+            yield Copy(machine, cell, week, crew)
+
+    def _cells_of_copies(self, machine):
+        if machine.shared:
+            return [None] * machine.copies
+        if self.layout is None:
+            return [machine.cell or None] * machine.copies
+        homes = [cell for cell in self.layout.cells if machine.code in cell.machines]
+        if len(homes) > 1:
+            return [cell.name for cell in homes for _ in range(cell.copies[machine.code])]
+        return [homes[0].name if homes else None] * machine.copies
+
+    def copies_for(self, part, machine):
+        """Those that may do a part's step that is routed to this machine."""
+        if self.pool_types and machine.machine_type:
+            kind = machine.machine_type
+            return tuple(copy for copy in self.copies if copy.machine.machine_type == kind)
+        copies = tuple(copy for copy in self.copies if copy.machine is machine)
+        if self.pool_types or self.layout is None:
+            return copies
+        home = next((cell.name for cell in self.layout.cells if part in cell.parts), None)
+        if all(copy.cell != home for copy in copies):
+            home = copies[0].cell
+        return tuple(copy for copy in copies if copy.cell == home)
+
+    def claim(self, since, copies, share_on, holds_copy=False):
+        """An event whose value is the copy, and the person or None."""
+        claim = Claim(since, copies, share_on, self.env.event(), holds_copy)
+        key = (copies, holds_copy)
+        if key not in self.queues:
+            self.queues[key] = deque()
+            if any(copy.crew for copy in copies):
+                self.crewed_queues.append(self.queues[key])
+        self.queues[key].append(claim)
+        self.serve(copies)
+        return claim.granted
+
+    def serve(self, copies=()):
+        """Grants what can be granted, the longest wait first, at these copies or with people."""
+        queues = [self.queues.get((copies, False)), *self.crewed_queues]
+        while True:
+            firsts = sorted(filter(None, queues), key=lambda queue: queue[0].since)
+            served = next((queue for queue in firsts if self._grant(queue[0])), None)
+            if served is None:
+                return
+            served.popleft()
+
+    def _grant(self, claim):
+        now = self.env.now
+        for copy in claim.copies:
+            if (copy.taken and not claim.holds_copy) or not copy.week.is_open(now):
+                continue
+            share = claim.share_on(copy)
+            person = None
+            if copy.crew and share:
+                at_work = (person for person in copy.crew if person.week.is_open(now))
+                person = next((one for one in at_work if one.room + ROUNDING >= share), None)
+                if person is None:
+                    continue
+                person.room -= share
+            copy.taken = True
+            claim.granted.succeed((copy, person))
+            return True
+        return False
+
+    def _openings(self, owner):
+        while True:
+            yield self.env.timeout(owner.week.next_opening(self.env.now) - self.env.now)
+            self.serve()
+            for copies, _ in self.queues:
+                if owner in copies:
+                    self.serve(copies)
+
+
+def _people(plant, scenario):
+    def week_of(operator):
+        return Week.of_shifts(shift for shift in plant.shifts if shift.operator == operator)
+
+    if scenario.staff is not None:
+        return [Person(week_of(one.operator), one.machines, one.cell) for one in scenario.staff]
+    people = []
+    for operator in plant.operators:
+        if operator.employed is not False:
+            skills = [skill for skill in plant.skills if skill.operator == operator.code]
+            machines = frozenset(skill.machine for skill in skills if skill.qualified)
+            people.append(Person(week_of(operator.code), machines, cell=None))
+    return people

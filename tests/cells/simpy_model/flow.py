@@ -1,7 +1,7 @@
 """Lots on their way through the shop."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import simpy
 
@@ -40,7 +40,7 @@ class Flow:
         self.settings = settings
         self.families = scenario.families
         self.chance = chance
-        self.routes = plant.usual_routes
+        self.routes = _routes(plant, scenario.layout)
         self.machines = {machine.code: machine for machine in plant.machines}
         self.copies = {
             row: self.shop.copies_for(row.part, self.machines[row.machine])
@@ -80,6 +80,11 @@ class Flow:
             return
         yield incoming[0][1]
         row = route[position]
+        if row not in self.copies:
+            # A subcontractor gets the lot whole, and sends it back so.
+            yield incoming[-1][1]
+            incoming = incoming[-1:]
+            row = replace(row, transfer_size=None)
         factor = self.chance.factor(lot.part, lot.number, position)
         setup = (row.setup_minutes or 0) * factor
         run = row.run_for(lot.pieces) * factor
@@ -100,6 +105,7 @@ class Flow:
             for batch_end, arrived in incoming:
                 if batch_end >= last - ROUNDING:
                     if not arrived.processed:
+                        self._let_person_go(job)
                         yield arrived
                     break
             minutes = (row.run_for(last) - row.run_for(done)) * factor
@@ -126,13 +132,11 @@ class Flow:
 
     def _transfer(self, lot, position):
         """The minutes on the way to the next step, if that is in another cell."""
-        cells = [
-            self.copies[row][0].cell if row in self.copies else None
-            for row in self.routes[lot.part][: position + 2]
-        ]
-        if len(cells) < position + 2:
+        route = self.routes[lot.part]
+        if not self.settings.transfer_minutes or position + 1 == len(route):
             return 0
-        *behind, ahead = cells
+        machines = [self.machines[row.machine] for row in route[: position + 2]]
+        *behind, ahead = [self.shop.cell_for(lot.part, machine) for machine in machines]
         here = next(filter(None, reversed(behind)), None)
         return self.settings.transfer_minutes if here and ahead and here != ahead else 0
 
@@ -146,9 +150,10 @@ class Flow:
         return Job(queued, copy, person, share_on(copy))
 
     def _let_person_go(self, job):
-        if job.person:
+        if job and job.person:
             job.person.room += job.share
             job.person = None
+            self.shop.serve()
 
     def _work(self, job, minutes, is_setup):
         """Works while the machine is open and, if it needs one, a person is there."""
@@ -181,6 +186,16 @@ class Flow:
                 )
             else:
                 yield env.timeout(copy.week.next_opening(env.now) - env.now)
+
+
+def _routes(plant, layout):
+    """The usual routes, with the layout's swaps."""
+    swaps = layout.swaps if layout else ()
+    moved = {(swap.part, swap.step): swap.to_machine for swap in swaps}
+    return {
+        part: [replace(row, machine=moved.get((part, row.step), row.machine)) for row in route]
+        for part, route in plant.usual_routes.items()
+    }
 
 
 def _batch_ends(pieces, size):

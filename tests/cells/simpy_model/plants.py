@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 from datetime import time
 
-from cells.formation.layout import Cell, Layout
+from cells.formation.layout import Cell, Layout, Swap
 from cells.simulation.settings import Scenario, SimulationSettings, Worker
 from plant.data import Machine, Operator, Part, PlantData, RoutingStep, Shift, Skill
 
@@ -13,6 +13,7 @@ FEATURES = (
     "pools",
     "setup savings",
     "shifts",
+    "hours",
     "no work",
     "outside",
     "waits",
@@ -52,12 +53,19 @@ def random_case(features, seed):
     )
     if features & NEED_PEOPLE:
         plant = _with_people(plant, draw)
+    period_days = _period_days(plant, features)
+    if "hours" in features:
+        machines = (
+            replace(machine, hours=draw.choice([0.625, 0.875]) * 24 * period_days)
+            for machine in plant.machines
+        )
+        plant = replace(plant, machines=tuple(machines))
     settings = SimulationSettings(
         days=DAYS,
         replications=2,
         variation=draw.choice([0.3, 0.5, 1.0]),
         pool_types="pools" in features,
-        period_days=_period_days(plant, features),
+        period_days=period_days,
         setup_saving=0.6 if "setup savings" in features else 0.0,
         setup_cut=0.25 if "setup savings" in features else 0.0,
         transfer_minutes=45.0 if features & {"transfers", "layout"} else 0.0,
@@ -138,15 +146,15 @@ def _with_people(plant, draw):
 
 
 def _layout(plant):
-    """Other cells than the machines' own, with the copies of M3 spread over both."""
+    """Other cells than the machines' own, with the copies of M3 spread over both, and a swap."""
     shared = {machine.code for machine in plant.machines if machine.shared}
     second = tuple(code for code in ("M3", "M4") if code not in shared)
-    return Layout(
-        (
-            Cell("A", ("M1", "M2", "M3"), ("P1", "P3"), copies={"M3": 1}),
-            Cell("B", second, ("P2", "P4"), copies={"M3": 2}),
-        )
+    cells = (
+        Cell("A", ("M1", "M2", "M3"), ("P1", "P3"), copies={"M3": 1}),
+        Cell("B", second, ("P2", "P4"), copies={"M3": 2}),
     )
+    swaps = [Swap(row.part, row.step, "M1", "M2") for row in plant.routings if row.machine == "M1"]
+    return Layout(cells, swaps=tuple(swaps[:1]))
 
 
 def _staff():
@@ -163,5 +171,8 @@ def _period_days(plant, features):
     for row in plant.routings:
         if row.machine in hours:
             hours[row.machine] += row.hours(parts[row.part])
-    slowed = features & {"shifts", *NEED_PEOPLE}
+    if "layout" in features or "pools" in features:
+        # A swap or a pool may bring both lathes' work to one.
+        hours["M2"] += hours["M1"]
+    slowed = features & {"shifts", "hours", *NEED_PEOPLE}
     return max(hours.values()) / 24 / (LOAD_WITH_SHIFTS_OR_PEOPLE if slowed else LOAD)

@@ -49,11 +49,13 @@ class Claim:
 class Shop:
     def __init__(self, env, plant, settings, scenario):
         self.env = env
+        self.period_days = settings.period_days
         self.pool_types = settings.pool_types
         self.layout = scenario.layout
         self.people = _people(plant, scenario)
         self.copies = [copy for machine in plant.machines for copy in self._copies(plant, machine)]
         self.queues = {}
+        self.changed = {}
         self.crewed_queues = []
         for owner in [*self.people, *self.copies]:
             if owner.week.spans:
@@ -65,11 +67,13 @@ class Shop:
         shifts = [shift for shift in plant.shifts if not shift.operator]
         own = [shift for shift in shifts if shift.machine == machine.code]
         week = Week.of_shifts(own or [shift for shift in shifts if shift.machine is None])
+        if not week.spans and machine.hours is not None:
+            week = Week.of_share(machine.hours / 24 / self.period_days, plant.shifts)
         for cell in self._cells_of_copies(machine):
             crew = [
                 person
                 for person in self.people
-                if machine.code in person.machines and person.cell in (None, cell)
+                if machine.code in person.machines and (cell is None or person.cell in (None, cell))
             ]
             crew.sort(key=lambda person: len(person.machines))
             yield Copy(machine, cell, week, crew)
@@ -90,12 +94,17 @@ class Shop:
             kind = machine.machine_type
             return tuple(copy for copy in self.copies if copy.machine.machine_type == kind)
         copies = tuple(copy for copy in self.copies if copy.machine is machine)
-        if self.pool_types or self.layout is None:
-            return copies
-        home = next((cell.name for cell in self.layout.cells if part in cell.parts), None)
-        if all(copy.cell != home for copy in copies):
-            home = copies[0].cell
-        return tuple(copy for copy in copies if copy.cell == home)
+        cell = self.cell_for(part, machine)
+        return tuple(copy for copy in copies if self.pool_types or copy.cell == cell)
+
+    def cell_for(self, part, machine):
+        """Where the part meets the machine: in the part's own cell if it can, or else the first."""
+        if machine.outside:
+            return None
+        cells = self._cells_of_copies(machine)
+        homes = self.layout.cells if self.layout else ()
+        home = next((cell.name for cell in homes if part in cell.parts), None)
+        return home if home in cells else cells[0]
 
     def claim(self, since, copies, share_on, holds_copy=False):
         """An event whose value is the copy, and the person or None."""
@@ -109,15 +118,24 @@ class Shop:
         self.serve(copies)
         return claim.granted
 
-    def serve(self, copies=()):
-        """Grants what can be granted, the longest wait first, at these copies or with people."""
-        queues = [self.queues.get((copies, False)), *self.crewed_queues]
-        while True:
-            firsts = sorted(filter(None, queues), key=lambda queue: queue[0].since)
-            served = next((queue for queue in firsts if self._grant(queue[0])), None)
-            if served is None:
-                return
-            served.popleft()
+    def serve(self, copies=None):
+        """Something has changed, at these copies or among the people."""
+        if not self.changed:
+            self.env.process(self._hand_out())
+        self.changed[copies] = self.queues.get((copies, False))
+
+    def _hand_out(self):
+        """Once all that happens at this moment has happened, the longest wait goes first."""
+        while self.env.peek() == self.env.now:
+            yield self.env.timeout(0)
+        queues = [*self.changed.values(), *self.crewed_queues]
+        self.changed = {}
+        while queues := [queue for queue in queues if queue]:
+            queue = min(queues, key=lambda queue: queue[0].since)
+            if self._grant(queue[0]):
+                queue.popleft()
+            else:
+                queues = [other for other in queues if other is not queue]
 
     def _grant(self, claim):
         now = self.env.now

@@ -23,6 +23,15 @@ class Week:
             spans += [(day * DAY + start, day * DAY + end) for day in shift.weekdays]
         return cls(spans)
 
+    @classmethod
+    def of_share(cls, share, shifts):
+        """Five equal days, or seven if they do not suffice, from when the first people come."""
+        starts = [shift.start.hour * 60 + shift.start.minute for shift in shifts if shift.operator]
+        start = min(starts, default=0)
+        days = 5 if share <= 5 / 7 else 7
+        openings = [day * DAY + start for day in range(days)]
+        return cls((opening, opening + share * WEEK / days) for opening in openings)
+
     def _spans_around(self, moment):
         monday = moment // WEEK * WEEK
         return sorted(

@@ -19,6 +19,8 @@ DEVIATIONS = 6
 # Averages say little over fewer lots, or over fewer lead times than this.
 FEWEST_LOTS = 100
 FEWEST_LEAD_TIMES = 10
+# Where machines close, a part of a week is no fair sample of it.
+FEWEST_DAYS_WITH_CLOSED_TIME = 28
 A_MONDAY = datetime(2024, 1, 1)
 Routes = Sequence[tuple[Part, Sequence[RoutingStep]]]
 
@@ -31,6 +33,9 @@ def faults(
     lots_a_day = sum(part.lots for part, _ in routes) / settings.period_days
     lots = lots_a_day * result.days * result.replications
     if lots < FEWEST_LOTS or result.days * DAY < FEWEST_LEAD_TIMES * result.lead_time.high:
+        return
+    closes = plant.shifts or any(machine.hours is not None for machine in plant.machines)
+    if closes and result.days < FEWEST_DAYS_WITH_CLOSED_TIME:
         return
     margin = GROSS_SHARE + DEVIATIONS / math.sqrt(lots)
     if abs(result.throughput - lots_a_day) > margin * lots_a_day:

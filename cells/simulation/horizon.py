@@ -19,7 +19,9 @@ from plant.text import amount
 MOST_EVENTS = 200_000_000
 # This bounds the memory, and the time until a stop takes effect.
 MOST_EVENTS_AT_ONCE = 5_000_000
-USUAL_EVENTS = 2_500_000
+USUAL_EVENTS = 1_200_000
+# A plant that cannot settle within those gets more, in fewer and longer replications.
+EVENTS_WHEN_SLOW_TO_SETTLE = 2_400_000
 USUAL_REPLICATIONS = 10
 FEWEST_USUAL_REPLICATIONS = 5
 # Longer runs than these add little: in times that the plant needs to settle, and in lots.
@@ -71,10 +73,11 @@ def horizon_of(model: Model, loads: Loads, settings: SimulationSettings) -> Hori
     replications = settings.replications or USUAL_REPLICATIONS
     if settings.days is None:
         enough = max(ENOUGH_SETTLING_TIMES * settling, ENOUGH_LOTS / model.rates.sum())
-        affordable = USUAL_EVENTS / USUAL_REPLICATIONS / rate / (1 + WARM_UP_SHARE)
+        minutes_an_event = 1 / rate / (1 + WARM_UP_SHARE)
+        affordable = minutes_an_event * USUAL_EVENTS / USUAL_REPLICATIONS
         if affordable * WARM_UP_SHARE < settling and settings.replications is None:
             replications = FEWEST_USUAL_REPLICATIONS
-            affordable *= USUAL_REPLICATIONS / replications
+            affordable = minutes_an_event * EVENTS_WHEN_SLOW_TO_SETTLE / replications
         measured = _doubled(max(min(enough, affordable / math.sqrt(2)), longest_way))
     else:
         measured = settings.days * DAY

@@ -146,8 +146,14 @@ def _by_family(
     groups = np.split(lead_times[order], np.searchsorted(families[order], np.arange(count)))[1:]
     groups.append(lead_times)
     means = [group.mean() if len(group) else math.nan for group in groups]
-    tails = [np.quantile(group, 0.95) if len(group) else math.nan for group in groups]
+    tails = [_percentile_95(group) if len(group) else math.nan for group in groups]
     return np.array(means), np.array(tails)
+
+
+def _percentile_95(values: np.ndarray) -> float:
+    """As `np.quantile`, whose overhead would tell where there are many families."""
+    places = np.arange(len(values))
+    return float(np.interp(0.95 * places[-1], places, np.sort(values)))
 
 
 def _stuck(model: Model, state: State) -> np.ndarray:

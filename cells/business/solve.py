@@ -1,8 +1,17 @@
 """The entry point: a plant and what has been adopted go in, and a business case comes out."""
 
+from cells.business import assumed, measures, verdict
 from cells.business.inputs import Assumptions, CaseInputs
-from cells.business.result import Case
-from plant.solving.budget import ProgressCallback
+from cells.business.money import Accounts
+from cells.business.pay import pay_of
+from cells.business.result import Case, Outcome
+from cells.business.study import Study, Trial
+from cells.business.what_ifs import break_even, what_ifs
+from plant.errors import InputError
+from plant.solving.budget import Budget, Progress, ProgressCallback
+
+# For the progress bar alone: the simulations are bounded by their size, not by the clock.
+USUAL_SECONDS = 20.0
 
 
 def business_case(
@@ -10,4 +19,55 @@ def business_case(
     assumptions: Assumptions | None = None,
     on_progress: ProgressCallback | None = None,
 ) -> Case:
-    raise NotImplementedError
+    """Set today beside the layout. If it is stopped, the what-ifs that remain are left out."""
+    assumptions = assumptions or Assumptions()
+    assumed.refuse_impossible(assumptions)
+    if not inputs.layout.cells:
+        raise InputError("There are no cells to weigh. Form cells and adopt a layout first.")
+    budget = Budget(USUAL_SECONDS, on_progress)
+
+    def while_restaffing(progress: Progress) -> bool:
+        # Its own figures are money, which not every watcher may see.
+        budget.report("Staffing the plant without cells")
+        return budget.stopped
+
+    budget.report("Simulating today and the cells")
+    study = Study(inputs, assumptions)
+    pay = pay_of(inputs, while_restaffing)
+    notes = assumed.notes(study)
+    tried = []
+    for row, trial in what_ifs(study):
+        tried.append((row, trial))
+        budget.report(f"Trying other assumptions: {row.heading.lower()}")
+        if budget.stopped:
+            notes.append("The run was stopped, so some what-ifs may be missing.")
+            break
+
+    budget.report("Seeking the break-even")
+    rows = [row for row, _ in tried]
+    plain_verdict = verdict.verdict(study, rows)
+    plain_break_even = break_even(study, _cells_win, "win")
+    gains = measures.cell_gains(study)
+    start = verdict.start(study, gains)
+    flow = study.base.flow
+    return Case(
+        verdict=plain_verdict,
+        measures=measures.measures(study, pay),
+        time_spent=measures.time_spent(flow),
+        loads=measures.loads(study),
+        overloaded_today=flow.full_today.overloaded if flow else [],
+        overloaded_after=flow.full_after.overloaded if flow else [],
+        compared_at=study.share,
+        what_ifs=rows,
+        break_even=plain_break_even,
+        cells=gains,
+        start=start,
+        assumptions=assumed.assumed(study),
+        more_data=assumed.more_data(study),
+        notes=notes,
+        money=Accounts(study, pay).money(plain_verdict, plain_break_even, start, tried, gains),
+    )
+
+
+def _cells_win(trial: Trial) -> bool:
+    return trial.flow is not None and trial.flow.outcome == Outcome.WIN

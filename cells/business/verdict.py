@@ -1,0 +1,156 @@
+"""The answer without money: the verdict, its reasons and the cell to start with."""
+
+from cells.business import words
+from cells.business.flow import Comparison
+from cells.business.measures import time_spent
+from cells.business.result import CellGain, Outcome, Start, Verdict, WhatIf
+from cells.business.study import Study
+from cells.floorplan.moves import distance_in_words
+from cells.simulation.result import SimulationResult
+from plant.text import amount, counted, listed
+
+MOST_NAMED = 3
+
+
+def verdict(study: Study, what_ifs: list[WhatIf]) -> Verdict:
+    flow = study.base.flow
+    if flow is None:
+        text = f"Without times, lead time cannot be judged; {_travel(study)}."
+        return Verdict(Outcome.OPEN, text)
+    if flow.cells_overload:
+        opening = "Do not do it as it stands"
+    elif flow.full_after.overloaded:
+        opening = "Add capacity first"
+    else:
+        opening = {
+            Outcome.WIN: "Cells win",
+            Outcome.LOSE: "Do not do it",
+            Outcome.NOISE: "No clear gain",
+            Outcome.OPEN: "Too few lots to tell",
+        }[flow.outcome]
+    return Verdict(flow.outcome, f"{opening}: {finding(flow)}.", _reasons(study, flow, what_ifs))
+
+
+def finding(flow: Comparison) -> str:
+    """What the simulation found, as a clause."""
+    if flow.cells_overload:
+        return f"cells would overload {_overloaded(flow.full_after)}"
+    if flow.cells_relieve:
+        return f"they carry the demand that today overloads {_overloaded(flow.full_today)}"
+    if flow.full_after.overloaded:
+        overload = f"even in cells, demand overloads {_overloaded(flow.full_after)}"
+        return overload if flow.change is None else f"{overload}; {_lead_time(flow)}"
+    return _lead_time(flow)
+
+
+def _overloaded(result: SimulationResult) -> str:
+    loads = {row.machine: row.load for row in result.machines if row.load >= 1}
+    names = sorted(result.overloaded, key=lambda name: -loads.get(name, 0.0))
+    return listed(
+        (
+            f"{name} ({words.percent(loads[name])} of its hours)" if name in loads else name
+            for name in names
+        ),
+        MOST_NAMED,
+    )
+
+
+def _lead_time(flow: Comparison) -> str:
+    today, after = flow.today.lead_time, flow.after.lead_time
+    if today is None or after is None:
+        return "no steady lead time was measured"
+    at = "" if flow.share == 1 else f"at {words.percent(flow.share)} of demand, "
+    if flow.lead_time_outcome == Outcome.NOISE:
+        return f"{at}the change in lead time, {words.duration(today)} today, is {words.NOISE}"
+    verb = "falls" if after < today else "rises"
+    by = words.percent(abs(after / today - 1))
+    return f"{at}lead time {verb} by {by}, from {words.duration(today)} to {words.duration(after)}"
+
+
+def _travel(study: Study) -> str:
+    today, after = study.base.travel_today, study.base.travel_after
+    if today.metres is not None and after.metres is not None:
+        before, then = (
+            distance_in_words(sum(side.values())) for side in (today.metres, after.metres)
+        )
+        return f"lots would travel {then} a year, against {before} today"
+    before, then = (amount(sum(side.crossings.values()), 0) for side in (today, after))
+    return f"lots would change cell or department {then} times a year, against {before} today"
+
+
+def _reasons(study: Study, flow: Comparison, what_ifs: list[WhatIf]) -> list[str]:
+    reasons = []
+    if flow.cells_overload or flow.cells_relieve:
+        reasons.append(words.sentence(_lead_time(flow)))
+    if flow.full_today.overloaded and flow.full_after.overloaded:
+        reasons.append(f"Today it overloads {_overloaded(flow.full_today)}.")
+    if flow.full_after.overloaded:
+        reasons.append(
+            "What is overloaded needs more hours, another copy or person, or less of the work."
+        )
+    if flow.lead_time_outcome in (Outcome.WIN, Outcome.LOSE):
+        sign = -1 if flow.lead_time_outcome == Outcome.WIN else 1
+        most = max(time_spent(flow), key=lambda row: sign * (row.after - row.today))
+        reasons.append(
+            f"The largest change is in a lot's time for “{most.label.lower()}”: "
+            f"from {words.duration(most.today)} to {words.duration(most.after)}."
+        )
+    rerouted = {swap.part for swap in study.layout.swaps} | set(study.layout.routes)
+    if rerouted and flow.outcome == Outcome.WIN:
+        reasons.append(
+            f"The layout reroutes {counted(len(rerouted), 'part')}, "
+            "which may bring some of the gain without moving a machine."
+        )
+    reasons.append(words.sentence(_travel(study)))
+    for row in what_ifs:
+        if row.factor == "pool_today" and row.outcome != flow.outcome:
+            state = "share a queue" if row.value else "each have their own queue"
+            reasons.append(
+                f"Check whether like machines {state} today, as the answer then changes. "
+                f"Lead time in cells: {row.change}."
+            )
+    return reasons
+
+
+def start(study: Study, gains: list[CellGain]) -> Start:
+    """The cell that takes most waiting out of the plant, or without times most moves."""
+    if study.base.flow is None:
+        best = max(gains, key=lambda gain: (gain.metres_saved or 0.0, gain.crossings_saved))
+        if best.metres_saved and best.metres_saved > 0:
+            saved = f"travel {distance_in_words(best.metres_saved)} less a year"
+        elif best.metres_saved is None and best.crossings_saved > 0:
+            saved = f"make {amount(best.crossings_saved, 0)} fewer moves a year"
+        else:
+            return Start(None, "No cell shortens its lots' ways.")
+        return Start(best.cell, f"Start with {best.cell}: its lots {saved}.")
+
+    lots = {part.code: part.lots for part in study.inputs.plant.parts}
+    lots_of = {cell.name: sum(lots[part] for part in cell.parts) for cell in study.layout.cells}
+    overloaded = overloaded_cells(study)
+    minutes_saved = {
+        gain: (gain.today - gain.after) * lots_of[gain.cell]
+        for gain in gains
+        if gain.outcome == Outcome.WIN and gain.today and gain.after and gain.cell not in overloaded
+    }
+    if not minutes_saved:
+        return Start(None, "No cell clearly shortens its parts' lead time.")
+    best = max(minutes_saved, key=minutes_saved.__getitem__)
+    opening = "Start with" if study.base.flow.outcome == Outcome.WIN else "If you try one, take"
+    return Start(
+        best.cell,
+        f"{opening} {best.cell}: it gains most, as its parts' lead time falls from "
+        f"{words.duration(best.today)} to {words.duration(best.after)}.",
+    )
+
+
+def overloaded_cells(study: Study) -> set[str]:
+    """Those with a machine that is overloaded only in cells."""
+    flow = study.base.flow
+    if flow is None:
+        return set()
+    return {
+        machine.cell
+        for machine in study.after.plant.machines
+        if machine.code in flow.full_after.overloaded
+        and study.after.origins[machine.code] not in flow.full_today.overloaded
+    }

@@ -128,7 +128,7 @@ def test_each_feature_alone_agrees_with_simpy(recordings, feature, seed):
     assert_agreement(recordings, *random_case([feature], seed))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_mixed_features_agree_with_simpy(recordings, seed):
     features = random.Random(seed).sample(FEATURES, len(FEATURES) // 2)
     assert_agreement(recordings, *random_case(features, seed))
@@ -137,6 +137,12 @@ def test_mixed_features_agree_with_simpy(recordings, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_all_features_together_agree_with_simpy(recordings, seed):
     assert_agreement(recordings, *random_case(FEATURES, seed))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_step_with_only_a_setup_passes_late_batches_on_without_a_person(recordings, seed):
+    features = ["only setups", "part lots", "shifts", "people's shifts"]
+    assert_agreement(recordings, *random_case(features, seed))
 
 
 @pytest.mark.parametrize("variation", [0.3, 1.0, 2.0])

@@ -13,7 +13,7 @@ from cells.simulation.kernels.arrays import (
     Shop,
     State,
 )
-from cells.simulation.kernels.events import drop_first_event
+from cells.simulation.kernels.events import add_event, drop_first_event
 from cells.simulation.kernels.work import (
     claim_for_copy,
     claim_for_queue,
@@ -66,7 +66,12 @@ def _receive(shop: Shop, state: State, number: int, pieces: float) -> None:
         plan_stretch(shop, state, visit["copy"])
         if job["target"] > job["done"]:
             job["starved"] = False
-            claim_for_copy(shop, state, visit["copy"])
+            if job["run_left"] > 0:
+                claim_for_copy(shop, state, visit["copy"])
+            else:
+                # After a step's only work, its setup, pieces need no person and no open machine.
+                job["spell"] = 0.0
+                add_event(state, now, -1 - visit["copy"], 0.0)
 
 
 @kernel

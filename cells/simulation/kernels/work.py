@@ -92,7 +92,7 @@ def plan_stretch(shop: Shop, state: State, copy: int) -> None:
         wanted = math.ceil(wanted / load - SLIVER) * load
         if at_hand < pieces:
             at_hand = math.floor(at_hand / load + SLIVER) * load
-    if wanted > pieces * (1 - SLIVER):
+    if wanted > pieces * (1 - SLIVER) or step["run"] == 0:
         wanted = pieces
     target = max(done, min(wanted, at_hand))
     share = (target - done) / pieces

@@ -15,6 +15,7 @@ FEATURES = (
     "shifts",
     "hours",
     "no work",
+    "only setups",
     "outside",
     "waits",
     "transfers",
@@ -114,6 +115,8 @@ def _route(part, features, draw):
         )
         for _ in range(draw.randint(2, 4))
     ]
+    if "only setups" in features:
+        rows[1] = replace(rows[1], run_minutes=None, setup_minutes=40)
     if "no work" in features:
         rows.insert(draw.randint(0, len(rows)), RoutingStep(part, 0, draw.choice(MACHINES)))
     if "outside" in features:

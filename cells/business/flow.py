@@ -13,6 +13,8 @@ from cells.simulation.solve import difference, simulate
 
 # A change in lead time below this share counts as none, however surely it is measured.
 LEAST_CHANGE = 0.02
+# So near full load a queue takes years to settle, and the machine counts as overloaded.
+FULL_LOAD = 0.98
 # Where a side is overloaded, both are compared at the demand that loads the busiest machine so.
 BEARABLE_LOAD = 0.85
 # Nothing, people included, may be busier than this at that demand.
@@ -88,7 +90,7 @@ class Flows:
 
     def __init__(self, inputs: CaseInputs, layout: Layout, today: Side, after: Side) -> None:
         self._inputs = inputs
-        self._sides = {"today": today, "after": after}
+        self._sides = {"today": today, "after": after, "todays_people": replace(after, staff=None)}
         by_cell = {part: cell.name for cell in layout.cells for part in cell.parts}
         self._families = inputs.families or by_cell
         self._first: SimulationResult | None = None
@@ -102,14 +104,16 @@ class Flows:
         full_today, full_after = self._glance(assumptions, 1.0)
         return Comparison(today, after, full_today, full_after, share)
 
+    def with_todays_people(self, assumptions: Assumptions, share: float) -> float | None:
+        """The cells' lead time without the staffing plan, to tell its effect from theirs."""
+        return self._run("todays_people", assumptions, share).lead_time
+
     def bearable_share(self, assumptions: Assumptions) -> float:
         """All of the demand, or else a share that both sides can carry."""
         glances = self._glance(assumptions, 1.0)
         if not any(result.overloaded for result in glances):
             return 1.0
         busiest = max(machine.load for result in glances for machine in result.machines)
-        if not math.isfinite(busiest):
-            return 1.0
         share = _round_down(BEARABLE_LOAD / max(busiest, 1.0))
         for _ in range(MOST_LOWERINGS):
             with_margin = self._glance(assumptions, share / HIGHEST_LOAD)
@@ -119,18 +123,20 @@ class Flows:
         return 1.0
 
     def _glance(self, assumptions: Assumptions, share: float) -> list[SimulationResult]:
-        return [self._run(side, assumptions, share, glance=True).result for side in self._sides]
+        return [
+            self._run(side, assumptions, share, glance=True).result for side in ("today", "after")
+        ]
 
     def _run(self, name: str, assumptions: Assumptions, share: float, glance: bool = False) -> Run:
         """More demand is the same lots in a shorter period, so that no lot changes its size."""
         demand = assumptions.demand_scale * share
-        lot_scale = assumptions.lot_scale if name == "after" else 1.0
+        lot_scale = assumptions.lot_scale if name != "today" else 1.0
         settings = SimulationSettings(
             variation=assumptions.variation,
             pool_types=assumptions.pool_today,
             period_days=self._inputs.period_days / demand,
             setup_saving=self._inputs.setup_saving,
-            setup_cut=assumptions.setup_cut if name == "after" else 0.0,
+            setup_cut=assumptions.setup_cut if name != "today" else 0.0,
             transfer_minutes=self._inputs.transfer_minutes,
             seed=assumptions.seed,
         )
@@ -145,7 +151,7 @@ class Flows:
                 first = self._first
                 settings = replace(settings, days=first.days, replications=first.replications)
             scenario = Scenario(families=self._families, staff=side.staff)
-            result = simulate(plant, settings, scenario=scenario)
+            result = _with_full_machines(simulate(plant, settings, scenario=scenario))
             if not (self._first or glance):
                 self._first = result
             pieces = {
@@ -155,6 +161,14 @@ class Flows:
             }
             self._runs[key] = Run(result, pieces)
         return self._runs[key]
+
+
+def _with_full_machines(result: SimulationResult) -> SimulationResult:
+    full = [row.machine for row in result.machines if row.load >= FULL_LOAD]
+    if not full:
+        return result
+    overloaded = list(dict.fromkeys([*full, *result.overloaded]))
+    return replace(result, overloaded=overloaded, lead_time=None, lead_time_95=None, wip=None)
 
 
 def _round_down(share: float) -> float:

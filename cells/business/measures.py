@@ -210,7 +210,7 @@ def cell_gains(study: Study) -> list[CellGain]:
 def _cell_lead_times(
     study: Study, parts: tuple[str, ...]
 ) -> tuple[float | None, float | None, Outcome]:
-    """By Little's law. The noise is the plant's, widened for the cell's smaller share of the lots."""
+    """By Little's law. The noise is the plant's, scaled to the cell's lead time and fewer lots."""
     flow = study.base.flow
     change = flow.change if flow else None
     if flow is None or change is None:
@@ -228,4 +228,5 @@ def _cell_lead_times(
         lead_times.append(run.lead_time * own_wip / sum(wip.values()) / share)
     today, after = lead_times
     noise = (change.high - change.low) / 2 / math.sqrt(share)
+    noise *= (today + after) / ((flow.today.lead_time or 0.0) + (flow.after.lead_time or 0.0))
     return today, after, outcome_of(after - today, noise, today)

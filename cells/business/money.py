@@ -132,7 +132,7 @@ class Accounts:
         yearly = self._whole.yearly or 0.0
         running = f"save {say(yearly)} a year"
         if yearly <= 0:
-            running = f"cost {say(-yearly)} more a year" if yearly else "save nothing"
+            running = f"add {say(-yearly)} a year in costs" if yearly else "save nothing"
         if self._cost <= 0:
             return f"the cells {running}"
         at_least = "at least " if self._prices.unpriced_moves else ""
@@ -206,6 +206,8 @@ class Accounts:
         if not paying:
             if any(cell.payback == words.UNKNOWN for cell in cells):
                 return plain
+            if plain.cell is None:
+                return Start(None, "No cell pays back, so there is none to start with.")
             return Start(plain.cell, f"No cell pays back. {plain.sentence}")
         best = min(paying, key=lambda cell: (cell.years, -(cell.yearly or 0.0)))
         say = self._prices.say

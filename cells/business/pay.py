@@ -59,7 +59,7 @@ class Pay:
     def once(self, kind: str) -> float:
         """What restaffing alone would cost is no more the cells' than what it would save."""
         anyway = self.without_cells.once[kind] if self.without_cells else 0.0
-        return self.with_cells.once[kind] - anyway
+        return max(0.0, self.with_cells.once[kind] - anyway)
 
 
 def pay_of(inputs: CaseInputs, on_progress: ProgressCallback | None) -> Pay | None:

@@ -108,7 +108,7 @@ class Prices:
     def _people_cost(self, kind: str) -> Figure:
         pay = self._pay
         label = PEOPLE_COSTS[kind]
-        formula = "With cells \u2212 what restaffing without cells would cost"
+        formula = "With cells \u2212 what restaffing without cells would cost, but not below 0"
         if pay is None:
             return self._figure(kind, label, None, formula, note="It needs a staffing plan.")
         terms = [self.term("With cells", pay.with_cells.once[kind], FROM_STAFFING)]
@@ -116,8 +116,7 @@ class Prices:
             terms.append(self.term("Without cells", pay.without_cells.once[kind], FROM_RESTAFFING))
         else:
             formula = "As in the staffing plan"
-        note = "Without cells it would cost more." if pay.once(kind) < 0 else ""
-        return self._figure(kind, label, pay.once(kind), formula, terms, note)
+        return self._figure(kind, label, pay.once(kind), formula, terms)
 
     def yearly(self, trial: Trial) -> list[Figure]:
         parts = self._study.parts

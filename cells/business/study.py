@@ -17,7 +17,7 @@ class Trial:
     travel_today: Travel
     travel_after: Travel
 
-    def metres_saved(self, parts: list[str] | tuple[str, ...]) -> float | None:
+    def metres_saved(self, parts: tuple[str, ...]) -> float | None:
         today, after = self.travel_today.metres, self.travel_after.metres
         if today is None or after is None:
             return None
@@ -41,6 +41,11 @@ class Study:
             self._flows = Flows(inputs, self.layout, today, self.after)
             self.share = self._flows.bearable_share(assumptions)
         self.base = self.trial(assumptions)
+
+    def lead_time_with_todays_people(self) -> float | None:
+        if not (self._flows and self.after.staff):
+            return None
+        return self._flows.with_todays_people(self.assumptions, self.share)
 
     def trial(self, assumptions: Assumptions, share: float | None = None) -> Trial:
         """Lead times are at the base's share of demand, unless another is given."""

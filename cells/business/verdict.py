@@ -1,8 +1,10 @@
 """The answer without money: the verdict, its reasons and the cell to start with."""
 
+from collections.abc import Iterator
+
 from cells.business import words
-from cells.business.flow import Comparison
-from cells.business.measures import time_spent
+from cells.business.flow import FULL_LOAD, Comparison
+from cells.business.measures import loads, time_spent
 from cells.business.result import CellGain, Outcome, Start, Verdict, WhatIf
 from cells.business.study import Study
 from cells.floorplan.moves import distance_in_words
@@ -10,6 +12,9 @@ from cells.simulation.result import SimulationResult
 from plant.text import amount, counted, listed
 
 MOST_NAMED = 3
+# A cause is named if it makes this share of difference, and a machine if it is this busy.
+NOTABLE = 0.1
+BUSY = 0.8
 
 
 def verdict(study: Study, what_ifs: list[WhatIf]) -> Verdict:
@@ -44,7 +49,7 @@ def finding(flow: Comparison) -> str:
 
 
 def _overloaded(result: SimulationResult) -> str:
-    loads = {row.machine: row.load for row in result.machines if row.load >= 1}
+    loads = {row.machine: row.load for row in result.machines if row.load >= FULL_LOAD}
     names = sorted(result.overloaded, key=lambda name: -loads.get(name, 0.0))
     return listed(
         (
@@ -90,11 +95,14 @@ def _reasons(study: Study, flow: Comparison, what_ifs: list[WhatIf]) -> list[str
         )
     if flow.lead_time_outcome in (Outcome.WIN, Outcome.LOSE):
         sign = -1 if flow.lead_time_outcome == Outcome.WIN else 1
-        most = max(time_spent(flow), key=lambda row: sign * (row.after - row.today))
+        # Closed time only stretches the others.
+        uses = [row for row in time_spent(flow) if row.key != "closed"]
+        most = max(uses, key=lambda row: sign * (row.after - row.today))
         reasons.append(
             f"The largest change is in a lot's time for “{most.label.lower()}”: "
             f"from {words.duration(most.today)} to {words.duration(most.after)}."
         )
+    reasons.extend(_remedies(study, flow))
     rerouted = {swap.part for swap in study.layout.swaps} | set(study.layout.routes)
     if rerouted and flow.outcome == Outcome.WIN:
         reasons.append(
@@ -110,6 +118,27 @@ def _reasons(study: Study, flow: Comparison, what_ifs: list[WhatIf]) -> list[str
                 f"Lead time in cells: {row.change}."
             )
     return reasons
+
+
+def _remedies(study: Study, flow: Comparison) -> Iterator[str]:
+    """Where cells do not win: whether the staffing plan or the routing changes are to blame."""
+    if flow.outcome == Outcome.WIN:
+        return
+    after = flow.after.lead_time
+    unstaffed = study.lead_time_with_todays_people()
+    if after and unstaffed and unstaffed < (1 - NOTABLE) * after:
+        yield (
+            "The staffing plan lengthens it: with all of today's people, free to work in any cell, "
+            f"lead time in cells would be {words.duration(unstaffed)}. "
+            "Try a plan that releases nobody, or has two people for each machine."
+        )
+    for row in loads(study):
+        if row.after >= BUSY and row.after > row.today + NOTABLE / 2:
+            yield (
+                f"Cells raise the load of {row.machine} from {words.percent(row.today)} to "
+                f"{words.percent(row.after)}. Try a layout that sends it less work."
+            )
+            return
 
 
 def start(study: Study, gains: list[CellGain]) -> Start:

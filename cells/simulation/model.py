@@ -15,7 +15,7 @@ from cells.simulation.stations import Station, station_used, stations_of, worker
 from cells.simulation.weeks import Weeks
 from plant.calendars import DAY, WEEK
 from plant.data import Part, PlantData, RoutingStep
-from plant.errors import InputError
+from plant.errors import CheckFailed, InputError
 from plant.text import listed
 
 MOST_COPIES = 10_000
@@ -60,7 +60,10 @@ def routes_of(plant: PlantData, layout: Layout | None) -> Routes:
     layout = layout or Layout(())
     swapped = with_swaps(plant, layout.swaps)
     every = ((part, steps_taken(swapped, layout, part.code)) for part in plant.parts)
-    routes = [(part, steps) for part, steps in every if steps and part.lots]
+    try:
+        routes = [(part, steps) for part, steps in every if steps and part.lots]
+    except CheckFailed as outdated:
+        raise InputError(f"{outdated} Form the cells again.") from outdated
     if not routes:
         raise InputError("No part has both a routing and demand, so there is nothing to simulate.")
     if not any(step.run_minutes or step.setup_minutes for _, steps in routes for step in steps):

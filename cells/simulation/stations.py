@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from cells.formation.layout import Layout
 from cells.simulation.settings import Scenario, Worker
 from plant.data import Machine, PlantData
+from plant.errors import InputError
 from plant.text import code_key
 
 
@@ -28,7 +29,7 @@ def stations_of(
     plant: PlantData, layout: Layout | None, pool_types: bool
 ) -> dict[str, list[Station]]:
     """By machine. A subcontractor has none."""
-    positions = defaultdict(list)
+    positions: dict[str, list[int | None]] = defaultdict(list)
     cells = layout.cells if layout else ()
     for position, cell in enumerate(cells):
         for code in cell.machines:
@@ -39,21 +40,26 @@ def stations_of(
         if machine.outside:
             continue
         stations[machine.code] = []
-        places = positions[machine.code]
-        for place in places or [None]:
+        places = positions[machine.code] or [None]
+        for place in places:
             if place is None:
                 name = None if layout or machine.shared else machine.cell or None
-                copies = machine.copies
             else:
                 name = cells[place].name
-                copies = cells[place].copies.get(
-                    machine.code, max(1, machine.copies // len(places))
-                )
+            copies = machine.copies
+            if place is not None and len(places) > 1:
+                copies = cells[place].copies.get(machine.code, copies)
             pool: object = (machine.code, None if pool_types else place)
             if pool_types and machine.machine_type:
                 pool = code_key(machine.machine_type)
             queue = queues.setdefault(pool, len(queues))
             stations[machine.code].append(Station(machine, copies, queue, name, place))
+        placed = sum(station.copies for station in stations[machine.code])
+        if placed != machine.copies:
+            raise InputError(
+                f"The layout places {placed} copies of {machine.code}, and the plant has "
+                f"{machine.copies}. Form the cells again."
+            )
     return stations
 
 

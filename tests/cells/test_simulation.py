@@ -9,6 +9,7 @@ from datetime import date, time
 
 import pytest
 
+from cells.formation.layout import Cell, Layout, Route
 from cells.simulation import check, solve
 from cells.simulation.model import routes_of
 from cells.simulation.result import Estimate
@@ -162,6 +163,14 @@ def test_bad_settings_are_refused(changes, message):
 def test_a_plant_with_no_times_is_refused():
     with pytest.raises(InputError, match="no times for M"):
         simulate(replace(queues(M=0.5), routings=(RoutingStep("M", 10, "M"),)))
+
+
+def test_a_layout_that_no_longer_fits_is_refused():
+    spread = Layout((Cell("1", ("M",), ("M",), {"M": 1}), Cell("2", ("M",), (), {"M": 1})))
+    rerouted = Layout((), routes={"M": Route("", ("Gone",))})
+    for layout in (spread, rerouted):
+        with pytest.raises(InputError, match="Form the cells again"):
+            simulate(queues(M=0.5), BRIEF, scenario=Scenario(layout))
 
 
 def test_the_check_catches_figures_that_are_far_off(monkeypatch):

@@ -9,7 +9,6 @@ from cells.business.flow import Comparison
 from cells.business.result import BreakEven, WhatIf
 from cells.business.sides import has_like_machines, has_setups
 from cells.business.study import Study, Trial
-from plant.text import listed
 
 DEMANDS = (0.8, 1.0, 1.2)
 LOT_SCALES = (0.5, 0.75, 1.0)
@@ -63,7 +62,10 @@ def _change(flow: Comparison) -> str:
     change = words.change(flow.today.lead_time, flow.after.lead_time, flow.lead_time_outcome)
     at = "" if flow.share == 1 else "at full demand, "
     if flow.cells_overload:
-        overload = f"{at}cells overload {listed(flow.full_after.overloaded, 2)}"
+        first, *others = flow.full_after.overloaded
+        overload = f"{at}cells overload {first}"
+        if others:
+            overload += f" and {len(others)} more"
     elif flow.cells_relieve:
         overload = f"{at}only cells carry the work"
     else:

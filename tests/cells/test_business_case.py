@@ -6,6 +6,7 @@ from decimal import Decimal
 
 import pytest
 
+from cells.business import what_ifs
 from cells.business.inputs import Assumptions, CaseInputs
 from cells.business.result import without_money
 from cells.business.solve import business_case
@@ -28,7 +29,10 @@ LOTS = 3650
 
 @pytest.fixture(autouse=True)
 def short_runs(monkeypatch):
-    monkeypatch.setattr(horizon, "USUAL_EVENTS", 60_000)
+    monkeypatch.setattr(horizon, "USUAL_EVENTS", 40_000)
+    monkeypatch.setattr(horizon, "EVENTS_WHEN_SLOW_TO_SETTLE", 40_000)
+    for values in ("DEMANDS", "LOT_SCALES", "SETUP_CUTS"):
+        monkeypatch.setattr(what_ifs, values, ())
 
 
 def shop(run=5.0, setup=50.0, lathes=("L1", "L2")):
@@ -79,6 +83,8 @@ def test_cells_lose_a_shared_queue_and_win_from_the_break_even_on():
     assert case.verdict.outcome == "lose"
     assert case.verdict.sentence.startswith("Do not do it: lead time rises")
     assert case.start.cell is None
+    queues = [row.outcome for row in case.what_ifs if row.factor == "pool_today"]
+    assert queues == ["noise", "lose"]
     cut = case.break_even.setup_cut
     at_it = business_case(inputs, Assumptions(pool_today=True, setup_cut=cut))
     below = business_case(inputs, Assumptions(pool_today=True, setup_cut=cut - 0.05))

@@ -1,0 +1,72 @@
+"""A business case's pages and exports, and who gets its money."""
+
+import re
+
+import pytest
+
+from plant.exchange.importing import create_plant
+from plant.models import Role
+from tests.helpers import TWO_LINES, plant_of
+from tests.plant.test_every_route import text_of
+
+OTHER_COST = 7310
+MONEY = re.compile(r"7,?310|pay(s )?.?back|one.time|savings.a.year", re.I)
+FORM = "{}business-cases/new/"
+
+
+@pytest.fixture
+def case(db, solve, manager, work):
+    routes = {part: route.replace("Saw", "<b>Saw") for part, route in TWO_LINES.items()}
+    plant = create_plant("Works", plant_of(routes, dict.fromkeys(routes, 40)))
+    solve(plant, "cells")
+    manager.post(
+        FORM.format(plant.get_absolute_url()), {"other_cost": OTHER_COST, "setup_cut": 0.25}
+    )
+    assert not work().error
+    return plant.businesscases.get()
+
+
+def test_only_a_manager_gets_the_money(case, manager, log_in):
+    page = case.get_absolute_url()
+    home = case.plant.get_absolute_url()
+    again = f"{FORM.format(home)}?like={case.pk}"
+    with_amounts = [page, f"{page}export.xlsx", f"{page}export.csv", again]
+    for address in with_amounts:
+        assert re.search("7,?310", text_of(manager.get(address))), address
+
+    # A manager's verdict may name sums, and stands on the overview and the list too.
+    case.details["money"]["verdict"]["sentence"] = "It costs 7,310."
+    case.save()
+    with_verdict = [page, home, f"{home}business-cases/"]
+    for address in with_verdict:
+        assert "It costs 7,310." in manager.get(address).text, address
+
+    for role in (Role.VIEWER, Role.ENGINEER):
+        client = log_in(role)
+        assert client.get(page).status_code == 200
+        for address in with_amounts + with_verdict:
+            assert not MONEY.search(text_of(client.get(address))), (role, address)
+
+
+def test_the_verdict_comes_first_and_codes_stay_text(case, engineer):
+    response = engineer.get(case.get_absolute_url())
+    assert response.context["report"]["verdict"] == case.details["verdict"]
+    assert response.text.index('class="lead"') < response.text.index("Before and after")
+    assert "&lt;b&gt;Saw" in response.text
+    assert "<b>Saw" not in response.text
+
+
+def test_running_again_starts_from_the_cases_assumptions(case, engineer):
+    again = engineer.get(case.get_absolute_url()).context["again_url"]
+    assert engineer.get(again).context["form"]["setup_cut"].value() == 0.25
+
+
+def test_a_case_says_what_has_changed_since(case, engineer):
+    assert "Out of date" not in engineer.get(case.get_absolute_url()).text
+    case.layout.delete()
+    assert "there are changes to the layout" in engineer.get(case.get_absolute_url()).text
+
+
+def test_without_cells_the_form_leads_to_them_and_starts_nothing(shop, engineer):
+    assert "Form cells" in engineer.post(FORM.format(shop.get_absolute_url()), {"seed": 1}).text
+    assert not shop.runs.exists()

@@ -64,7 +64,7 @@ def _what_ifs(report: Report) -> OutTable:
 
 def _cells(report: Report) -> OutTable:
     header = ["cell", "machines", "parts", "lead_hours_today", "lead_hours_in_cells", "change"]
-    header += ["trips_saved_a_year", "metres_saved_a_year"]
+    header += ["moves_saved_a_year", "metres_saved_a_year"]
     rows = []
     for cell in report["cells"]:
         size = [cell["machines"], cell["parts"]]

@@ -7,6 +7,8 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, reverse
 
+from cells.business import words
+from cells.business.result import MONEY_KEY
 from cells.charts.business_cases import time_bars
 from cells.exports.business_cases import case_tables
 from cells.exports.case_report import report_of
@@ -54,11 +56,35 @@ def make_case(request: Request, plant: Plant) -> HttpResponse:
     return render(request, "business_cases/form.html", {"form": form, "plans": plans})
 
 
+def _with_time_texts(row: dict[str, Any]) -> dict[str, Any]:
+    sides = [side for side in ("today", "after") if row[side] is not None]
+    return row | {f"{side}_text": words.duration(row[side]) for side in sides}
+
+
+def _money_texts(one_time: float, yearly: float | None, currency: str) -> dict[str, str]:
+    return {
+        "one_time_text": words.money(one_time, currency),
+        "yearly_text": "" if yearly is None else words.money(yearly, currency),
+    }
+
+
+def _in_words(report: dict[str, Any]) -> dict[str, Any]:
+    """With texts for its times and sums, rounded as the case's own sentences are."""
+    timed = ("time_spent", "what_ifs", "cells")
+    report = report | {key: [_with_time_texts(row) for row in report[key]] for key in timed}
+    if money := report.get(MONEY_KEY):
+        currency = money["currency"]
+        report |= _money_texts(money["one_time_total"], money["yearly_total"], currency)
+        for cell in report["cells"]:
+            cell |= _money_texts(cell[MONEY_KEY]["one_time"], cell[MONEY_KEY]["yearly"], currency)
+    return report
+
+
 @needs(Role.VIEWER)
 def case_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
     case = get_object_or_404(plant.businesscases, pk=pk)
     shown = case_for(case, request.user)
-    report = report_of(shown.details)
+    report = _in_words(report_of(shown.details))
     outdated_by = case.changed_plans
     if case.plant_has_changed:
         outdated_by.append("plant's data")

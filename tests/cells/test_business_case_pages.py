@@ -56,12 +56,10 @@ def test_the_verdict_comes_first_and_codes_stay_text(case, engineer):
     assert "<b>Saw" not in response.text
 
 
-def test_running_again_starts_from_the_cases_assumptions(case, engineer):
+def test_a_case_that_is_out_of_date_says_why_and_runs_again_as_it_was(case, engineer):
     again = engineer.get(case.get_absolute_url()).context["again_url"]
     assert engineer.get(again).context["form"]["setup_cut"].value() == 0.25
 
-
-def test_a_case_says_what_has_changed_since(case, engineer):
     assert "Out of date" not in engineer.get(case.get_absolute_url()).text
     case.layout.delete()
     assert "there are changes to the layout" in engineer.get(case.get_absolute_url()).text

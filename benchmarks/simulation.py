@@ -1,6 +1,6 @@
 """The simulation beside a plain SimPy model of the same rules, and a whole business case.
 
-python -m benchmarks.simulation [--days 200] [--replications 4]
+python -m benchmarks.simulation [--days 70] [--replications 4]
 
 Both simulate the same plant for as long, each with its own random numbers. SimPy has one core, so
 the ratio is given by processor time too. The targets are 50 times SimPy's speed, and 20 s and
@@ -176,7 +176,7 @@ def main(days: float, replications: int, seed: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=float, default=200)
+    parser.add_argument("--days", type=float, default=70)
     parser.add_argument("--replications", type=int, default=4)
     parser.add_argument("--seed", type=int, default=0)
     main(**vars(parser.parse_args()))

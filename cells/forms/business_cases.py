@@ -5,13 +5,10 @@ from typing import Any
 from django import forms
 
 from cells.business.inputs import MONEY_ASSUMPTIONS, Assumptions
+from cells.simulation.solve import FEWEST_REPLICATIONS, MOST_DAYS, MOST_REPLICATIONS, MOST_VARIATION
 from plant.data import LARGEST_NUMBER
 from plant.models import Plant
 from plant.web.forms import SettingsForm
-
-MOST_VARIATION = 3
-MOST_DAYS = 1_000_000
-MOST_REPLICATIONS = 1000
 
 
 def _number(label: str, help_text: str, least: float = 0, most: float = LARGEST_NUMBER) -> Any:
@@ -34,7 +31,7 @@ class SimulationForm(_SimulatingForm):
     replications = forms.IntegerField(
         label="Replications",
         help_text="More give narrower intervals. Blank: chosen.",
-        min_value=2,
+        min_value=FEWEST_REPLICATIONS,
         max_value=MOST_REPLICATIONS,
     )
     pool_types = forms.BooleanField(

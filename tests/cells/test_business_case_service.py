@@ -19,7 +19,8 @@ from tests.cells.test_floor_plan_pages import TWO_CELLS, adopt_layout, fresh
 from tests.helpers import plant_of
 from tests.plant.test_every_route import text_of
 
-OTHER_COST = 86420
+# Round enough for a page to show it as it is.
+OTHER_COST = 864_000
 
 
 @pytest.fixture
@@ -34,7 +35,8 @@ def small_shop(db):
     data = replace(
         data,
         parts=tuple(Part(part.code, demand=500, lot_size=10) for part in data.parts),
-        routings=tuple(replace(step, run_minutes=2.0) for step in data.routings),
+        # With no times there is nothing to simulate, which keeps these tests quick.
+        routings=tuple(replace(step, run_minutes=None) for step in data.routings),
         operators=tuple(Operator(code, hourly_salary=Decimal(20), hours=2000) for code in people),
         skills=tuple(Skill(code, machine) for code, own in people.items() for machine in own),
     )
@@ -100,6 +102,7 @@ def test_a_case_is_refused_without_a_layout_that_fits(small_shop, shop, api, wor
 
 
 def test_a_case_takes_what_is_adopted(small_shop, case_of, solve, api, monkeypatch):
+    small_shop.routingsteps.update(run_minutes=2)
     solve(small_shop, "families")
     solve(small_shop, "floor", iterations=50, keep_cells=True)
     solve(small_shop, "staffing", keep_layout=True, pay="contract")

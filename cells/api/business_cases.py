@@ -57,7 +57,7 @@ class BusinessCaseViewSet(ResultViewSet):
     detail_serializer = BusinessCaseSerializer
     filterset_fields = ["name"]
     # Nothing goes by a case, so none is adopted.
-    adopt = None  # type: ignore[assignment]
+    adopt = None
 
     def get_queryset(self) -> QuerySet[BusinessCase]:
         return business_cases_of(self.plant)

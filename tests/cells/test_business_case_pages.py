@@ -66,5 +66,7 @@ def test_a_case_that_is_out_of_date_says_why_and_runs_again_as_it_was(case, engi
 
 
 def test_without_cells_the_form_leads_to_them_and_starts_nothing(shop, engineer):
-    assert "Form cells" in engineer.post(FORM.format(shop.get_absolute_url()), {"seed": 1}).text
+    home = shop.get_absolute_url()
+    response = engineer.post(FORM.format(home), {"seed": 1})
+    assert f'href="{home}cells/form/"' in response.text
     assert not shop.runs.exists()

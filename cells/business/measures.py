@@ -177,10 +177,19 @@ def loads(study: Study) -> list[Load]:
     if flow is None:
         return []
     today = {row.machine: row.load for row in flow.full_today.machines}
-    rows = [
-        Load(row.machine, today.get(study.after.origins[row.machine], 0.0), row.load)
-        for row in flow.full_after.machines
-    ]
+    waits_today = {row.machine: row.wait for row in flow.today.result.machines}
+    waits_after = {row.machine: row.wait for row in flow.after.result.machines}
+    rows = []
+    for row in flow.full_after.machines:
+        origin = study.after.origins[row.machine]
+        load = Load(
+            machine=row.machine,
+            today=today.get(origin, 0.0),
+            after=row.load,
+            wait_today=waits_today.get(origin),
+            wait_after=waits_after.get(row.machine),
+        )
+        rows.append(load)
     used = (row for row in rows if row.today or row.after)
     return sorted(used, key=lambda row: -max(row.today, row.after))
 

@@ -132,7 +132,9 @@ class Accounts:
         yearly = self._whole.yearly or 0.0
         running = f"save {say(yearly)} a year"
         if yearly <= 0:
-            running = f"add {say(-yearly)} a year in costs" if yearly else "save nothing"
+            running = f"add {say(-yearly)} a year in costs" if yearly else "save no money"
+            if any(figure.amount is None for figure in self._yearly):
+                running += ", as far as the data goes"
         if self._cost <= 0:
             return f"the cells {running}"
         at_least = "at least " if self._prices.unpriced_moves else ""
@@ -172,7 +174,9 @@ class Accounts:
         """Shorter setups reach the accounts only through stock."""
         stock = self._prices.stock(self._study.base, self._study.parts)
         if stock.amount is None or self._prices.unpriced_moves:
-            return plain
+            if plain.setup_cut is None:
+                return plain
+            return BreakEven(plain.setup_cut, f"{plain.sentence} That is in lead time, not money.")
         verb = f"pay back within {counted(self._limit, 'year')}"
         found = break_even(self._study, lambda trial: self._pays(self._return_of("", trial)), verb)
         if found.sentence == plain.sentence:

@@ -58,11 +58,16 @@ class TimeSpent:
 
 @dataclass(frozen=True)
 class Load:
-    """A machine's work over its open time, at the assumed demand."""
+    """A machine's work over its open time, at the assumed demand.
+
+    The waits are a lot's mean minutes in its queue, at the demand at which lead times are compared.
+    """
 
     machine: str
     today: float
     after: float
+    wait_today: float | None = None
+    wait_after: float | None = None
 
 
 @dataclass(frozen=True)

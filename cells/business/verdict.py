@@ -49,15 +49,18 @@ def finding(flow: Comparison) -> str:
 
 
 def _overloaded(result: SimulationResult) -> str:
-    loads = {row.machine: row.load for row in result.machines if row.load >= FULL_LOAD}
+    loads = {row.machine: row.load for row in result.machines}
     names = sorted(result.overloaded, key=lambda name: -loads.get(name, 0.0))
-    return listed(
-        (
-            f"{name} ({words.percent(loads[name])} of its hours)" if name in loads else name
-            for name in names
-        ),
-        MOST_NAMED,
-    )
+    return listed((_with_cause(name, loads.get(name)) for name in names), MOST_NAMED)
+
+
+def _with_cause(name: str, load: float | None) -> str:
+    """A group of people has no load. A machine with hours to spare loses them in waiting."""
+    if load is None:
+        return name
+    if load < FULL_LOAD:
+        return f"{name} (through waiting for people or pieces)"
+    return f"{name} ({words.percent(load)} of its hours)"
 
 
 def _lead_time(flow: Comparison) -> str:
@@ -126,9 +129,9 @@ def _remedies(study: Study, flow: Comparison) -> Iterator[str]:
         return
     after = flow.after.lead_time
     unstaffed = study.lead_time_with_todays_people()
-    if after and unstaffed and unstaffed < (1 - NOTABLE) * after:
+    if unstaffed and (after is None or unstaffed < (1 - NOTABLE) * after):
         yield (
-            "The staffing plan lengthens it: with all of today's people, free to work in any cell, "
+            "The staffing plan is too lean: with all of today's people, free to work in any cell, "
             f"lead time in cells would be {words.duration(unstaffed)}. "
             "Try a plan that releases nobody, or has two people for each machine."
         )

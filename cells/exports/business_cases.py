@@ -13,8 +13,12 @@ def _rounded(number: float | None, places: int = 2) -> float | None:
     return None if number is None else round(number, places)
 
 
+def _hours(minutes: float | None) -> float | None:
+    return None if minutes is None else round(minutes / 60, 2)
+
+
 def _hours_on_both_sides(row: dict[str, Any]) -> list[float | None]:
-    return [None if row[side] is None else round(row[side] / 60, 2) for side in ("today", "after")]
+    return [_hours(row[side]) for side in ("today", "after")]
 
 
 def _summary(report: Report) -> OutTable:
@@ -75,10 +79,16 @@ def _cells(report: Report) -> OutTable:
 
 def _loads(report: Report) -> OutTable:
     rows = [
-        [load["machine"], _rounded(load["today"], 3), _rounded(load["after"], 3)]
+        [
+            load["machine"],
+            _rounded(load["today"], 3),
+            _rounded(load["after"], 3),
+            _hours(load["wait_today"]),
+            _hours(load["wait_after"]),
+        ]
         for load in report["loads"]
     ]
-    header = ["machine", "load_today", "load_in_cells"]
+    header = ["machine", "load_today", "load_in_cells", "wait_hours_today", "wait_hours_in_cells"]
     return OutTable("machines", header, rows, text_columns=("machine",))
 
 

@@ -19,8 +19,8 @@ from plant.text import counted
 
 LEAST_SECONDS = 1.0
 MOST_SECONDS = 25.0
-# The time grows with the pairs of machines, and is 10 s for 30 of them.
-SECONDS_PER_PAIR = 10 / 30**2
+# The time grows with the pairs of machines, and is 10 s for 40 of them.
+SECONDS_PER_PAIR = 10 / 40**2
 # The rest goes on what a few moves would gain.
 SHARE_FOR_PLACING = 0.75
 MOST_FAULTS_NAMED = 8

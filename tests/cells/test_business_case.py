@@ -143,6 +143,24 @@ def test_pay_that_restaffing_alone_saves_is_not_the_cells():
     assert by_key(money.one_time)["firing"].amount == 0
 
 
+def test_a_staffing_plan_that_cannot_carry_the_work_is_named_as_the_cause():
+    """The plan keeps one person for each cell, who has 103% of work at 135% of the demand."""
+    plant = shop()
+    people = tuple(
+        Operator(code, employed=True, hourly_salary=Decimal(20), hours=7000) for code in "WXYZ"
+    )
+    skills = tuple(Skill(one.code, machine.code) for one in people for machine in plant.machines)
+    plant = replace(plant, operators=people, skills=skills)
+    settings = StaffSettings(pay="contract")
+    plan = plan_staff(plant, settings, layout=LAYOUT).as_json()
+    inputs = CaseInputs(plant, LAYOUT, staffing=plan, staff_settings=settings)
+    case = business_case(inputs, Assumptions(demand_scale=1.35))
+    assert "People for" in case.verdict.sentence
+    assert any("The staffing plan is too lean" in reason for reason in case.verdict.reasons)
+    lathe = next(row for row in case.loads if row.machine == "L1")
+    assert lathe.wait_after > lathe.wait_today > 0
+
+
 def test_an_overload_that_cells_mend_is_compared_at_lower_demand():
     layout = replace(LAYOUT, swaps=(Swap("P2", 10, "L1", "L2"),))
     case = business_case(CaseInputs(shop(lathes=("L1", "L1")), layout))

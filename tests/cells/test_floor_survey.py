@@ -98,4 +98,4 @@ def test_a_fixed_machine_without_a_place_is_refused_by_name():
 
 
 def test_the_default_time_grows_with_the_plant():
-    assert [default_seconds(units) for units in (3, 30, 300)] == pytest.approx([1, 10, 25])
+    assert [default_seconds(units) for units in (3, 40, 300)] == pytest.approx([1, 10, 25])

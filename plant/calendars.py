@@ -144,6 +144,8 @@ class Calendars:
 
     def _shift_spans(self, shifts: tuple[Shift, ...], days: range) -> np.ndarray:
         """Of the shifts that begin on these days. The clock starts on day 0."""
+        # Many people have the same hours, which are then worked out once.
+        shifts = tuple(Shift(shift.days, shift.start, shift.end) for shift in shifts)
         if (shifts, days) in self._known_shift_spans:
             return self._known_shift_spans[shifts, days]
         dates = [self.clock.start.date() + timedelta(days=day) for day in days]

@@ -77,7 +77,8 @@ class TimeSpent:
             idle = reaching(1, [(idle, 1), ([(cleared, last[0].end)], 1)])
         if not idle:
             return []
-        open_spans = self.timeline.open_time(op.machine).spans
+        all_spans = self.timeline.open_time(op.machine).spans
+        open_spans = [span for span in all_spans if span[1] > ready and span[0] < op.start]
         return reaching(3, [(idle, 1), ([(ready, op.start)], 1), (open_spans, 1)])
 
     def _count_work(self, at: Placement, following: Placement | None) -> None:

@@ -9,7 +9,7 @@ from plant.data import Order, Plan, PlantData, RoutingStep
 from plant.text import amount, code_key, tidy
 from scheduling.engine.explain.part_lots import batches_done, sends_part_lots, start_without_a_break
 from scheduling.engine.explain.people import Workforce
-from scheduling.engine.explain.spans import TOLERANCE, reaching
+from scheduling.engine.explain.spans import TOLERANCE, minutes_in, reaching
 from scheduling.engine.model.cells import needs_transfer
 from scheduling.engine.model.routings import plans_for, row_among, rows_for
 from scheduling.engine.operations import NO_COPY, PLANNED, Operation, Pin, grouped
@@ -90,10 +90,10 @@ class Timeline:
             return []
         stints = [(stint.start, stint.end) for stint in op.crew]
         lasting = (max(0, op.start), stints[-1][1])
-        gaps = reaching(1, [([lasting], 1), (stints, -1)])
-        if not gaps:
+        open_time = self.open_time(op.machine)
+        if open_time.between(*lasting) - minutes_in(stints) <= TOLERANCE:
             return []
-        return reaching(2, [(gaps, 1), (self.open_time(op.machine).spans, 1)])
+        return reaching(2, [([lasting], 1), (open_time.spans, 1), (stints, -1)])
 
     def worked(self, op: Operation) -> list[Span]:
         """From the schedule's start on."""

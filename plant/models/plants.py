@@ -95,6 +95,11 @@ class Plant(models.Model):
     # The `SheetMapping`s of its imports, the latest first.
     mappings = OrderedJSONField(default=list, editable=False)
     created_at = models.DateTimeField(auto_now_add=True)
+    # A flag of its own, so that a plant does not fall open when its last named user is deleted.
+    limited = models.BooleanField(default=False, editable=False)
+    named_users = models.ManyToManyField(
+        settings.AUTH_USER_MODEL, related_name="limited_plants", editable=False
+    )
 
     class Meta:
         ordering = ["name"]

@@ -41,14 +41,22 @@ def require_role(user: User, role: Role) -> None:
         raise PermissionDenied(f"This needs the {role} role, and yours is {user.role}.")
 
 
+def plant_or_404(user: User, plant_id: int) -> Plant:
+    """A plant that the user cannot open is refused exactly as one that does not exist."""
+    return get_object_or_404(Plant.objects.open_to(user), pk=plant_id)
+
+
 def needs(role: Role) -> Callable[[View], View]:
-    """Let in `role` and above. A `plant_id` in the address reaches the view as `plant`."""
+    """Let in `role` and above. A `plant_id` in the address reaches the view as `plant`.
+
+    The plant comes first, so that no refusal of a role shows that a limited plant exists.
+    """
 
     def decorate(view: View) -> View:
         @wraps(view)
         def guarded(request: Request, **arguments: Any) -> HttpResponseBase:
             if "plant_id" in arguments:
-                request.plant = get_object_or_404(Plant, pk=arguments.pop("plant_id"))
+                request.plant = plant_or_404(request.user, arguments.pop("plant_id"))
                 arguments["plant"] = request.plant
             require_role(request.user, role)
             return view(request, **arguments)

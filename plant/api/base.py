@@ -5,10 +5,11 @@ from typing import Any
 
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.core.exceptions import ValidationError as DjangoValidationError
-from django.shortcuts import get_object_or_404
 from rest_framework import exceptions, serializers, status, views, viewsets
+from rest_framework.request import Request
 from rest_framework.response import Response
 
+from plant.accounts.access import plant_or_404
 from plant.errors import Conflict, InputError
 from plant.files.report import ImportRefused
 from plant.models import Plant, Role, User
@@ -51,7 +52,13 @@ class PlantViewSet(viewsets.GenericViewSet):
     def plant(self) -> Plant:
         if self.is_being_described:
             return Plant(pk=0)
-        return get_object_or_404(Plant, pk=self.kwargs["plant_id"])
+        return plant_or_404(self.user, self.kwargs["plant_id"])
+
+    def check_permissions(self, request: Request) -> None:
+        """The plant is found before the role, the method or the body can be refused."""
+        if request.user.is_authenticated:
+            _ = self.plant
+        super().check_permissions(request)
 
     @property
     def is_being_described(self) -> bool:

@@ -16,6 +16,7 @@ from plant.web.downloads import download
 
 class ChangeSerializer(serializers.ModelSerializer):
     user = serializers.CharField(allow_null=True)
+    subject = serializers.CharField(source="shown_subject")
     values = serializers.SerializerMethodField(help_text="Each field's value before and after.")
 
     class Meta:
@@ -34,8 +35,10 @@ class HistoryViewSet(mixins.ListModelMixin, PlantViewSet):
     filterset_fields = {"action": ["exact"], "kind": ["exact"], "created_at": ["date__gte"]}
 
     def get_queryset(self) -> QuerySet[Change]:
-        search = "" if self.is_being_described else self.request.query_params.get("search", "")
-        return history_of(self.plant, search)
+        if self.is_being_described:
+            return Change.objects.none()
+        search = self.request.query_params.get("search", "")
+        return history_of(self.plant, self.user, search)
 
     @describes_download(SEARCH)
     @action(detail=False, url_path="export/<slug:suffix>")

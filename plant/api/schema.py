@@ -13,7 +13,7 @@ _REFUSALS = {
     "400": "The request is not sound. `detail`, or a list under each field's name, says why.",
     "401": "There is no token, or it was revoked.",
     "403": "Your role does not allow this.",
-    "404": "There is no such plant, record or page.",
+    "404": "There is no such plant, record or page, or the plant is limited to other users.",
     "409": "Something uses this record, or someone else has changed it.",
     "415": "The body is not of a type that this route takes.",
 }

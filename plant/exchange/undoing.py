@@ -10,7 +10,7 @@ from django.db import IntegrityError, transaction
 from plant.errors import Conflict
 from plant.exchange.former_rows import FormerRows, put_back
 from plant.files.merging.changes import TableChanges
-from plant.models import LastImport, Plant, Result, Topic, User
+from plant.models import Change, LastImport, Plant, Result, Topic, User
 from plant.models.history import acting_user
 from plant.records.editing import delete_plant, save_settings
 from plant.storage.store import MODELS
@@ -112,7 +112,11 @@ def _changed_since(plant: Plant, last: LastImport) -> list[str]:
     after = _with_every_topic(last.after)
     if all(now[part].items() >= after[part].items() for part in ("revisions", "settings")):
         return lines
-    later = plant.changes.filter(created_at__gt=last.created_at).order_by("pk")
+    later = (
+        plant.changes.exclude(kind=Change.ACCESS)
+        .filter(created_at__gt=last.created_at)
+        .order_by("pk")
+    )
     named = [
         f"{each.action.capitalize()} {each.kind} {each.subject}"
         for each in later[:_MOST_CHANGES_NAMED]

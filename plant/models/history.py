@@ -30,6 +30,11 @@ def _money_fields_by_kind() -> dict[str, tuple[str, ...]]:
 class Change(models.Model):
     """One line of a plant's history. It names things, so that it outlasts them."""
 
+    # The kind of the lines about who can open the plant, which are for administrators alone.
+    ACCESS = "access to"
+    # The action of a copy's line about its source, the one line that names another plant.
+    COPIED = "copied"
+
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="changes")
     user = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     created_at = models.DateTimeField(auto_now_add=True)

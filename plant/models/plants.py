@@ -12,6 +12,7 @@ from django.utils.functional import classproperty
 from plant.data import LONGEST_CODE, LONGEST_CURRENCY, RECORD_TYPES, PlantSettings
 from plant.errors import Conflict
 from plant.models.fields import MONEY, NOT_NEGATIVE, OPTIONAL, POSITIVE, SHARE, OrderedJSONField
+from plant.models.users import Role, User
 from plant.schema import Topic, money_fields
 from plant.text import clean_text, code_key, natural_key, next_numbered
 
@@ -31,6 +32,18 @@ def time_zones() -> list[str]:
 def known_time_zone(name: str) -> None:
     if name not in time_zones():
         raise ValidationError("Name a time zone, such as Europe/Berlin or America/Chicago.")
+
+
+class PlantQuerySet(models.QuerySet["Plant"]):
+    def open_to(self, user: User | None) -> "PlantQuerySet":
+        """The plants that a user can open. Every way from a request to a plant goes through this.
+
+        None is a command or a background run, which nothing limits.
+        """
+        if user is None or user.has_role(Role.ADMINISTRATOR):
+            return self.all()
+        named_in = user.limited_plants.values("pk")
+        return self.filter(models.Q(limited=False) | models.Q(pk__in=named_in))
 
 
 class Plant(models.Model):
@@ -100,6 +113,8 @@ class Plant(models.Model):
     named_users = models.ManyToManyField(
         settings.AUTH_USER_MODEL, related_name="limited_plants", editable=False
     )
+
+    objects = PlantQuerySet.as_manager()
 
     class Meta:
         ordering = ["name"]

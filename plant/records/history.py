@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Case, F, Q, QuerySet, TextField, Value, When
 from django.utils.timezone import localtime
 
 from plant.files.merging.changes import TableChanges
 from plant.files.write import OutTable
-from plant.models import Change, Plant, User
+from plant.models import Change, Plant, Role, User
 from plant.models.history import acting_user
 from plant.records.searching import matching
 from plant.storage.edits import action_between, differences, values_of
@@ -16,6 +16,7 @@ from plant.text import shown
 
 # An import that touches more records than this is written down as its counts alone.
 MOST_RECORDS_NOTED = 200
+UNNAMED_SOURCE = "(not shown)"
 
 
 def _record_change(table: TableChanges, old: Any, new: Any) -> Change:
@@ -55,10 +56,24 @@ def note_import(plant: Plant, sources: str, changes: dict[str, TableChanges]) ->
     Change.objects.bulk_create(entries)
 
 
-def history_of(plant: Plant, search: str = "") -> QuerySet[Change]:
-    """The values are not searched: that would give money away."""
-    changes = plant.changes.select_related("user")
-    return matching(changes, search, ("subject", "user__username", "kind", "action"))
+def _readable_by(user: User, changes: QuerySet[Change]) -> QuerySet[Any]:
+    """Who can open a plant is for administrators, and a copy's source for those who can open it."""
+    if user.has_role(Role.ADMINISTRATOR):
+        return changes.annotate(shown_subject=F("subject"))
+    open_names = Plant.objects.open_to(user).values("name")
+    names_a_closed_plant = Q(action=Change.COPIED) & ~Q(subject__in=open_names)
+    subject = Case(
+        When(names_a_closed_plant, then=Value(UNNAMED_SOURCE)),
+        default=F("subject"),
+        output_field=TextField(),
+    )
+    return changes.exclude(kind=Change.ACCESS).annotate(shown_subject=subject)
+
+
+def history_of(plant: Plant, user: User, search: str = "") -> QuerySet[Any]:
+    """Each line has a `shown_subject`. The values are not searched: that would give money away."""
+    changes = _readable_by(user, plant.changes.select_related("user"))
+    return matching(changes, search, ("shown_subject", "user__username", "kind", "action"))
 
 
 def in_words(change: Change, user: User) -> list[str]:
@@ -79,9 +94,9 @@ def history_table(plant: Plant, user: User, search: str = "") -> OutTable:
             change.user.username if change.user else None,
             change.action,
             change.kind,
-            change.subject,
+            change.shown_subject,
             "; ".join(in_words(change, user)),
         ]
-        for change in history_of(plant, search)
+        for change in history_of(plant, user, search)
     )
     return OutTable("history", ["when", "who", "action", "kind", "subject", "values"], rows)

@@ -12,6 +12,7 @@ from django.db import transaction
 
 from plant.models import Change, Plant, PlantRecord, User
 from plant.storage.database import insert_rows
+from plant.storage.limits import set_access
 from plant.storage.new_plants import save_new
 
 # For each model, the new id of each old one.
@@ -61,13 +62,16 @@ def _copy_table(model: Any, source: Plant, copy: Plant, ids: Ids) -> dict[int, i
 
 @transaction.atomic
 def copy_plant(source: Plant, name: str) -> Plant:
+    """The copy starts with the source's limit, so whoever could make it can open it."""
     source.lock()
+    source.refresh_from_db(fields=["limited"])
     kept = {field: getattr(source, field) for field in (*Plant.SETTINGS, "revisions", "mappings")}
     copy = Plant(**kept)
     copy.name = name
     save_new(copy)
+    set_access(copy, source.limited, source.named_users.all())
     ids: Ids = {Plant: {source.pk: copy.pk}}
     for model in _copied_models():
         ids[model] = _copy_table(model, source, copy, ids)
-    Change.note(copy, "copied", source)
+    Change.note(copy, Change.COPIED, source)
     return copy

@@ -5,10 +5,20 @@ from django.db import transaction
 from plant.data import LONGEST_CODE
 from plant.errors import InputError
 from plant.models import Plant
+from plant.models.history import acting_user
 from plant.storage.edits import note_edit
 from plant.text import clean_text
 
 _ROOM_FOR_A_NUMBER = 6
+
+
+def check_name_is_free(name: str, renamed: Plant | None = None) -> None:
+    """Commands find a plant by its name, so even one that the user cannot open keeps its own."""
+    twin = Plant.objects.filter(name=name).exclude(pk=renamed.pk if renamed else None)
+    if twin.open_to(acting_user()).exists():
+        raise InputError(f"There is a plant called {name} already.")
+    if twin.exists():
+        raise InputError("That name cannot be used. Choose another.")
 
 
 @transaction.atomic
@@ -16,8 +26,7 @@ def save_new(plant: Plant) -> None:
     plant.name = clean_text(plant.name)
     if not 0 < len(plant.name) <= LONGEST_CODE:
         raise InputError(f"A plant's name needs 1 to {LONGEST_CODE} characters.")
-    if Plant.objects.filter(name=plant.name).exists():
-        raise InputError(f"There is a plant called {plant.name} already.")
+    check_name_is_free(plant.name)
     plant.save()
     note_edit(plant, None, plant)
 

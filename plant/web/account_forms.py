@@ -1,10 +1,13 @@
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.contrib.auth import password_validation
 from django.contrib.auth.forms import UserCreationForm
+from django.db.models import Q
+from django.http import QueryDict
 
-from plant.models import ApiToken, User
+from plant.models import ApiToken, Plant, Role, User
+from plant.storage.limits import set_access
 
 PASSWORD_HELP = "At least 8 characters, and not a common password."
 
@@ -55,3 +58,38 @@ class TokenForm(forms.ModelForm):
     class Meta:
         model = ApiToken
         fields = ["name"]
+
+
+class NamedUsersField(forms.ModelMultipleChoiceField):
+    widget = forms.CheckboxSelectMultiple
+
+    def label_from_instance(self, user: User) -> str:
+        note = user.role if user.is_active else f"{user.role}, may not log in"
+        return f"{user} ({note})"
+
+
+class AccessForm(forms.Form):
+    who = forms.ChoiceField(
+        label="Open to",
+        choices=[("everyone", "Everyone who can log in"), ("named", "Only these users")],
+        widget=forms.RadioSelect,
+    )
+    users = NamedUsersField(
+        User.objects.none(),
+        required=False,
+        help_text="To all others the plant does not exist. With nobody ticked, only "
+        "administrators can open it.",
+    )
+
+    def __init__(self, data: QueryDict | None, plant: Plant) -> None:
+        named = list(plant.named_users.values_list("pk", flat=True))
+        initial = {"who": "named" if plant.limited else "everyone", "users": named}
+        super().__init__(data, initial=initial)
+        self.plant = plant
+        # An administrator needs no tick, but keeps the one from before they were appointed.
+        offered = User.objects.filter(~Q(role=Role.ADMINISTRATOR) | Q(pk__in=named))
+        cast(NamedUsersField, self.fields["users"]).queryset = offered.order_by("username")
+
+    def save(self) -> None:
+        limited = self.cleaned_data["who"] == "named"
+        set_access(self.plant, limited, self.cleaned_data["users"] if limited else ())

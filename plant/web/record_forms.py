@@ -5,11 +5,13 @@ from typing import Any
 from django import forms
 
 from plant.data import REFERENCES, FeatureValue
+from plant.errors import InputError
 from plant.models import Part, Plant, PlantRecord, User
 from plant.models.history import acting_user
 from plant.models.plants import time_zones
 from plant.records.conflicts import version_of
 from plant.records.kinds import RecordKind
+from plant.storage.new_plants import check_name_is_free
 from plant.web.record_fields import (
     YES_NO_BLANK,
     CodeField,
@@ -120,6 +122,14 @@ class PlantForm(VersionedForm):
         for name, field in self.fields.items():
             field.required = name == "name"
             _choose_widget(field)
+
+    def clean_name(self) -> str:
+        name = self.cleaned_data["name"]
+        try:
+            check_name_is_free(name, self.instance)
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from None
+        return name
 
     def clean(self) -> dict[str, Any]:
         """A setting that needs a value keeps the one it has when it is left blank."""

@@ -37,6 +37,7 @@ in_plant: list[URLPattern | URLResolver] = [
     path("check/", checkup.checkup_page, name="check-data"),
     path("check/remedy/", checkup.remedy, name="remedy"),
     path("copy/", plants.copy, name="copy-plant"),
+    path("access/", plants.access, name="plant-access"),
     path("history/", history.history, name="history"),
     path("history/export.<slug:suffix>", history.export),
     path("export.<slug:suffix>", exports.export_plant, name="export-plant"),

@@ -103,6 +103,7 @@ PLANT_PAGES = {
         /staffing/*/ /staffing/*/people/ /staffing/*/skills/ /staffing/*/charts/*/
         /staffing/*/adopt/ /staffing/*/rename/ /staffing/*/delete/ /staffing/*/export.*
     """,
+    ADMINISTRATOR: "/access/",
 }
 
 # Under /api/v1
@@ -112,7 +113,7 @@ SITE_API = {
         /plants/*/ /plants/*/copy/ /plants/*/export/*/
     """,
     Rule(read=VIEWER, write=VIEWER): "/users/me/ /users/me/password/ /tokens/ /tokens/*/",
-    Rule(read=ADMINISTRATOR, write=ADMINISTRATOR): "/users/ /users/*/",
+    Rule(read=ADMINISTRATOR, write=ADMINISTRATOR): "/users/ /users/*/ /plants/*/access/",
 }
 
 # Under /api/v1/plants/*

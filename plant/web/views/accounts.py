@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 from plant.accounts.access import Request, needs
 from plant.accounts.first_user import setup_token
 from plant.accounts.tokens import create_token
-from plant.models import Role, User
+from plant.models import Plant, Role, User
 from plant.web import account_forms
 from plant.web.forms import posted
 
@@ -46,7 +46,11 @@ def users(request: Request) -> HttpResponse:
         user = form.save()
         messages.success(request, f"{user} can now log in.")
         return redirect("users")
-    context = {"form": form, "users": User.objects.order_by("username")}
+    context = {
+        "form": form,
+        "users": User.objects.order_by("username").prefetch_related("limited_plants"),
+        "any_is_limited": Plant.objects.filter(limited=True).exists(),
+    }
     return render(request, "accounts/users.html", context)
 
 

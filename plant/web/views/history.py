@@ -15,7 +15,8 @@ from plant.web.record_tables import ROWS_PER_PAGE
 @needs(Role.VIEWER)
 def history(request: Request, plant: Plant) -> HttpResponse:
     search = request.GET.get("q", "")
-    page = Paginator(history_of(plant, search), ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    changes = history_of(plant, request.user, search)
+    page = Paginator(changes, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     rows = [(change, in_words(change, request.user)) for change in page]
     context: dict[str, Any] = {"page": page, "rows": rows, "search": search}
     if request.user.has_role(Role.ENGINEER):

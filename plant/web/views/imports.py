@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
-from plant.accounts.access import Request, needs
+from plant.accounts.access import Request, needs, plant_or_404
 from plant.errors import InputError
 from plant.exchange.importing import Preview, commit_import, preview_import, unused_name
 from plant.exchange.progress import progress_of, reporting_progress
@@ -98,9 +98,11 @@ def upload(request: Request, plant: Plant | None = None) -> HttpResponse:
 @needs(Role.ENGINEER)
 def preview(request: Request, upload_id: int) -> HttpResponse:
     stored = get_object_or_404(request.user.uploads, pk=upload_id)
-    plant = stored.plant or Plant(name=stored.new_plant_name)
-    if stored.plant:
-        request.plant = stored.plant
+    if stored.plant_id:
+        # The plant may have been limited since the files were uploaded.
+        plant = request.plant = plant_or_404(request.user, stored.plant_id)
+    else:
+        plant = Plant(name=stored.new_plant_name)
     if is_confirmed(request, stored):
         try:
             with reporting_progress(request.user) as watcher:

@@ -10,6 +10,8 @@ from plant.exchange.importing import unused_name
 from plant.models import Plant, Role
 from plant.records.editing import delete_plant, save_settings
 from plant.storage.copies import copy_plant
+from plant.storage.limits import open_copies
+from plant.web.account_forms import AccessForm
 from plant.web.forms import posted, refusals_shown_in
 from plant.web.record_forms import PlantForm
 from plant.web.views.results import NameForm
@@ -17,7 +19,7 @@ from plant.web.views.results import NameForm
 
 @needs(Role.VIEWER)
 def plant_list(request: Request) -> HttpResponse:
-    context = {"plants": Plant.objects.all(), "examples": EXAMPLES}
+    context = {"plants": Plant.objects.open_to(request.user), "examples": EXAMPLES}
     return render(request, "plants/list.html", context)
 
 
@@ -75,3 +77,14 @@ def confirm_delete(request: Request, plant: Plant) -> HttpResponse:
         messages.success(request, f"{plant} was deleted.")
         return redirect("plants")
     return render(request, "plants/delete.html", {"mistyped": request.method == "POST"})
+
+
+@needs(Role.ADMINISTRATOR)
+def access(request: Request, plant: Plant) -> HttpResponse:
+    form = AccessForm(posted(request), plant)
+    if form.is_valid():
+        form.save()
+        who = "Only administrators and the users you ticked" if plant.limited else "Everyone"
+        messages.success(request, f"{who} can open {plant}.")
+        return redirect(plant)
+    return render(request, "plants/access.html", {"form": form, "open_copies": open_copies(plant)})

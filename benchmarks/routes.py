@@ -41,11 +41,20 @@ class Route(NamedTuple):
     address: str
 
 
+def _fewest_moves(plant: Plant) -> int:
+    """How many machines the first floor plan's first option moves, which names the option."""
+    floor_plan = plant.floorplans.order_by("pk").first()
+    options = floor_plan.details["few_moves"] if floor_plan else []
+    return options[0]["moved"] if options else 1
+
+
 def first_id(plant: Plant, word: str) -> int:
     """An id that exists, for the place after this word in an address. 1 if there is none."""
     name = IDS.get(word, word)
     if name == "plants":
         return plant.pk
+    if name == "few-moves":
+        return _fewest_moves(plant)
     owner = plant.groupings.first() if name == "families" else plant
     records = getattr(owner, name, None)
     if records is None:

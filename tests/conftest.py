@@ -10,10 +10,11 @@ from rest_framework.test import APIClient
 
 from plant.examples.demo import demo_plant
 from plant.exchange.importing import create_plant
-from plant.models import Role, Run, RunState, User
+from plant.models import Plant, Role, Run, RunState, User
 from plant.runs import execution
 from plant.runs.control import start_run
 from tests.helpers import HIRING, RELEASE, ROOT, SALARY, TRAINING, TWO_LINES, plant_of
+from tests.saved_rows import SavedRows, ids_by_table
 
 settings.register_profile(
     "quick",
@@ -26,6 +27,7 @@ settings.register_profile(
 settings.load_profile("quick")
 
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
+KINDS_WITH_NO_TIME_LIMIT = ("case", "simulation")
 # No two of these share a kernel, so they can compile side by side.
 WARM_UPS = (
     "from cells.formation import solve; solve.warm_up(); solve.warm_up_rerouting()",
@@ -118,7 +120,9 @@ def solve(work):
     """solve(plant, kind, **settings) runs a solver and returns the finished run."""
 
     def solved(plant, kind, **chosen):
-        start_run(plant, kind, {"seconds": 0.1 if kind == "cells" else 10, **chosen}, None)
+        if kind not in KINDS_WITH_NO_TIME_LIMIT:
+            chosen.setdefault("seconds", 0.1 if kind == "cells" else 10)
+        start_run(plant, kind, chosen, None)
         run = work()
         assert run.state == RunState.DONE, run.error
         plant.refresh_from_db()
@@ -127,9 +131,7 @@ def solve(work):
     return solved
 
 
-@pytest.fixture
-def full_plant(db, solve):
-    """The demo, with telltale sums of money and a result of every kind."""
+def solved_demo(solve):
     demo = demo_plant(date(2027, 1, 1))
     costs = {"hourly_salary": SALARY, "hiring_cost": HIRING, "firing_cost": RELEASE}
     operators = tuple(replace(operator, **costs) for operator in demo.operators)
@@ -139,6 +141,27 @@ def full_plant(db, solve):
     solve(plant, "families")
     solve(plant, "staffing", keep_layout=True, seconds=2)
     solve(plant, "schedule", seconds=0.2)
-    plant.staffingplans.get().adopt()
-    plant.schedules.get().adopt()
+    solve(plant, "floor", seconds=0.3)
+    for results in (plant.staffingplans, plant.schedules, plant.floorplans):
+        results.get().adopt()
+    solve(plant, "case")
+    solve(plant, "simulation", days=10, replications=2)
     return plant
+
+
+@pytest.fixture(scope="session")
+def saved_plants():
+    return {}
+
+
+@pytest.fixture
+def full_plant(db, solve, saved_plants):
+    """The demo, with telltale sums of money and a result of every kind. It is solved only once."""
+    saved = saved_plants.get("Demo")
+    if saved and saved.ids_are_free():
+        saved.restore()
+    else:
+        before = ids_by_table()
+        solved_demo(solve)
+        saved_plants.setdefault("Demo", SavedRows(before))
+    return Plant.objects.get(name="Demo")

@@ -179,3 +179,22 @@ def _all_rules():
 
 
 RULES = _all_rules()
+
+
+# How a limited plant is kept from outsiders. Every route under these answers them with a 404.
+PLANT_PREFIXES = ("/plants/*/", "/api/v1/plants/*/")
+# So do these, which find their plant through something that belongs to it.
+FINDING_A_PLANT = {"/import/*/"}
+# These answer outsiders, and leave the plant out. Any other route fails test_every_route.py.
+NAMING_NO_PLANT = """
+    / /login/ /logout/ /setup/*/ /health/ /account/ /account/password/ /account/tokens/*/revoke/
+    /users/ /users/*/ /plants/new/ /examples/*/ /import/ /import/progress/ /import/template.*
+    /api/v1/ /api/v1/docs/ /api/v1/schema/
+    /api/v1/plants/ /api/v1/plants/examples/ /api/v1/plants/template/*/
+    /api/v1/users/ /api/v1/users/*/ /api/v1/users/me/ /api/v1/users/me/password/
+    /api/v1/tokens/ /api/v1/tokens/*/
+"""
+
+
+def needs_a_plant(outline):
+    return outline.startswith(PLANT_PREFIXES) or outline in FINDING_A_PLANT

@@ -172,7 +172,7 @@ def _make_case(run: Run, on_progress: ProgressCallback) -> Outcome:
             created_by=run.created_by,
             **{field: _still_stored(result) for field, result in plans.present().items()},
         )
-    return Outcome({"business_case": stored.pk}, stored.get_absolute_url())
+        return Outcome({"business_case": stored.pk}, stored.get_absolute_url()).kept_with(run)
 
 
 MAKE_CASE = RunKind(

@@ -182,7 +182,11 @@ def keep_few_moves(floor_plan: FloorPlan, moved: int, user: User | None) -> Floo
     )
 
 
-def _from_stored_plan(run: Run, on_progress: ProgressCallback) -> FloorPlan:
+def _outcome(run: Run, floor_plan: FloorPlan) -> Outcome:
+    return Outcome({"floor_plan": floor_plan.pk}, floor_plan.get_absolute_url()).kept_with(run)
+
+
+def _from_stored_plan(run: Run, on_progress: ProgressCallback) -> Outcome:
     chosen = dict(run.settings)
     source = run.plant.floorplans.filter(pk=chosen.pop(FROM_PLAN)).first()
     if source is None:
@@ -191,9 +195,10 @@ def _from_stored_plan(run: Run, on_progress: ProgressCallback) -> FloorPlan:
     result = plan_floor(snapshot_data(source.snapshot_id), settings, on_progress, layout_of(source))
     with run.storing():
         origin = "Around fixed machines"
-        return _store_variant(
+        stored = _store_variant(
             source, result, origin=origin, settings=chosen, created_by=run.created_by
         )
+        return _outcome(run, stored)
 
 
 def _origin(chosen: dict[str, Any], result: FloorResult) -> str:
@@ -204,7 +209,7 @@ def _origin(chosen: dict[str, Any], result: FloorResult) -> str:
     return "Least travel"
 
 
-def _from_plant(run: Run, on_progress: ProgressCallback) -> FloorPlan:
+def _from_plant(run: Run, on_progress: ProgressCallback) -> Outcome:
     plant = run.plant
     snapshot, data = take_snapshot(plant, TOPICS)
     # Read after the snapshot's revisions, so that a change in between outdates the plan.
@@ -213,7 +218,7 @@ def _from_plant(run: Run, on_progress: ProgressCallback) -> FloorPlan:
     layout = layout_to_follow(plant, bool(chosen.get("keep_cells")))
     result, design = floor_for(layout, data, chosen, on_progress)
     with run.storing():
-        return _store(
+        stored = _store(
             plant,
             result,
             snapshot=snapshot,
@@ -226,12 +231,12 @@ def _from_plant(run: Run, on_progress: ProgressCallback) -> FloorPlan:
             settings=chosen,
             created_by=run.created_by,
         )
+        return _outcome(run, stored)
 
 
 def _plan_floor(run: Run, on_progress: ProgressCallback) -> Outcome:
     make = _from_stored_plan if FROM_PLAN in run.settings else _from_plant
-    floor_plan = make(run, on_progress)
-    return Outcome({"floor_plan": floor_plan.pk}, floor_plan.get_absolute_url())
+    return make(run, on_progress)
 
 
 PLAN_FLOOR = RunKind("Planning the floor", _plan_floor, "plan-floor", warm_up)

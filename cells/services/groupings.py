@@ -160,7 +160,7 @@ def _group_parts(run: Run, on_progress: ProgressCallback) -> Outcome:
     found = group_parts(data, FamilySettings(**run.settings), on_progress, with_closure=True)
     with run.storing():
         grouping = _store_grouping(run, snapshot, found)
-    return Outcome({"grouping": grouping.pk}, grouping.get_absolute_url())
+        return Outcome({"grouping": grouping.pk}, grouping.get_absolute_url()).kept_with(run)
 
 
 GROUP_PARTS = RunKind("Grouping parts", _group_parts, "group-parts", warm_up)

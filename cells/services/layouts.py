@@ -86,46 +86,45 @@ def _has_today(plant: Plant, snapshot: Snapshot) -> bool:
     return plant.layouts.filter(snapshot=snapshot, source=Layout.TODAY).exists()
 
 
-def _solve(
-    run: Run,
-    snapshot: Snapshot,
-    data: PlantData,
-    chosen: dict[str, Any],
-    on_progress: ProgressCallback,
+def _today_to_store(plant: Plant, snapshot: Snapshot, data: PlantData) -> CellResult | None:
+    """Measuring a large plant takes a while, and others cannot write while a run stores."""
+    today = None if _has_today(plant, snapshot) else todays_layout(data)
+    return assess(data, today) if today else None
+
+
+def _store_today(plant: Plant, snapshot: Snapshot, today: CellResult | None) -> None:
+    if today and not _has_today(plant, snapshot):
+        store_layout(
+            plant, snapshot.pk, today, origin="Today", source=Layout.TODAY, name=TODAYS_NAME
+        )
+
+
+def _store_found(
+    run: Run, snapshot: Snapshot, chosen: dict[str, Any], result: CellResult
 ) -> Layout:
     settings = CellSettings(**chosen)
     if settings.recommend:
         # It follows no objective, and a change by hand must not be held to one's cap on sizes.
         chosen = {name: value for name, value in chosen.items() if name != "objective"}
-    result = form_cells(data, settings, on_progress)
-    # Measuring a large plant takes a while, and others cannot write while a run stores.
-    today = None if _has_today(run.plant, snapshot) else todays_layout(data)
-    measured = assess(data, today) if today else None
-    with run.storing():
-        if measured and not _has_today(run.plant, snapshot):
-            store_layout(
-                run.plant,
-                snapshot.pk,
-                measured,
-                origin="Today",
-                source=Layout.TODAY,
-                name=TODAYS_NAME,
-            )
-        return store_layout(
-            run.plant,
-            snapshot.pk,
-            result,
-            origin=_origin(settings),
-            source=settings.method,
-            settings=chosen,
-            created_by=run.created_by,
-        )
+    return store_layout(
+        run.plant,
+        snapshot.pk,
+        result,
+        origin=_origin(settings),
+        source=settings.method,
+        settings=chosen,
+        created_by=run.created_by,
+    )
 
 
 def _form_cells(run: Run, on_progress: ProgressCallback) -> Outcome:
     snapshot, data = take_snapshot(run.plant, [Topic.PRODUCTION])
-    layout = _solve(run, snapshot, data, run.settings, on_progress)
-    return Outcome({"layout": layout.pk}, layout.get_absolute_url())
+    result = form_cells(data, CellSettings(**run.settings), on_progress)
+    today = _today_to_store(run.plant, snapshot, data)
+    with run.storing():
+        _store_today(run.plant, snapshot, today)
+        layout = _store_found(run, snapshot, run.settings, result)
+        return Outcome({"layout": layout.pk}, layout.get_absolute_url()).kept_with(run)
 
 
 def _as_one_of_many(
@@ -150,7 +149,7 @@ def _try_every_method(run: Run, on_progress: ProgressCallback) -> Outcome:
     each = run.settings.get("seconds", SECONDS_FOR_EACH_METHOD)
     trials = [{"method": "search", "objective": objective} for objective in OBJECTIVES]
     trials += [{"method": method} for method in METHODS if method != "search"]
-    layouts: list[int] = []
+    found: list[tuple[dict[str, Any], CellResult]] = []
     refusals = {}
     for done, trial in enumerate(trials):
         chosen = {**run.settings, **trial, "seconds": each}
@@ -158,16 +157,20 @@ def _try_every_method(run: Run, on_progress: ProgressCallback) -> Outcome:
         origin = _origin(CellSettings(**chosen))
         report = _as_one_of_many(on_progress, origin, done * each, len(trials) * each)
         stop_asked = report(Progress("Starting", 0, each))
-        if stop_asked and layouts:
+        if stop_asked and found:
             break
         try:
-            layouts.append(_solve(run, snapshot, data, chosen, report).pk)
+            found.append((chosen, form_cells(data, CellSettings(**chosen), report)))
         except InputError as refusal:
             refusals[origin] = str(refusal)
-    if not layouts:
+    if not found:
         raise InputError(next(iter(refusals.values())))
-    address = reverse("layouts", args=[run.plant_id])
-    return Outcome({"layouts": layouts, "refusals": refusals}, f"{address}?run={run.pk}")
+    today = _today_to_store(run.plant, snapshot, data)
+    address = reverse("layouts", args=[run.plant_id]) + f"?run={run.pk}"
+    with run.storing():
+        _store_today(run.plant, snapshot, today)
+        layouts = [_store_found(run, snapshot, chosen, result).pk for chosen, result in found]
+        return Outcome({"layouts": layouts, "refusals": refusals}, address).kept_with(run)
 
 
 FORM_CELLS = RunKind("Forming cells", _form_cells, "form-cells", warm_up)

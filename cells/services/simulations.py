@@ -72,9 +72,9 @@ def simulation_as_json(result: SimulationResult) -> dict[str, Any]:
 
 def _simulate(run: Run, on_progress: ProgressCallback) -> Outcome:
     result = simulation_for(run.plant, load_plant(run.plant), run.settings, on_progress)
-    return Outcome(
-        simulation_as_json(result), reverse("api:run-detail", args=[run.plant_id, run.pk])
-    )
+    address = reverse("api:run-detail", args=[run.plant_id, run.pk])
+    with run.storing():
+        return Outcome(simulation_as_json(result), address).kept_with(run)
 
 
 SIMULATE = RunKind("Simulating", _simulate, "new-business-case", warm_up)

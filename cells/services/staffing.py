@@ -98,17 +98,16 @@ def _noting_swaps(result: StaffResult, data: PlantData, swaps: Sequence[Swap]) -
 def _store(
     run: Run, snapshot: Snapshot, result: StaffResult, settings: dict[str, Any], **fields: Any
 ) -> StaffingPlan:
-    with run.storing():
-        return run.plant.staffingplans.create(
-            name=run.plant.unused_name("staffingplans", "Plan"),
-            settings=settings,
-            snapshot=snapshot,
-            status=result.status,
-            total_cost=f"{result.details['total_cost']:.2f}",
-            details=result.as_json(),
-            created_by=run.created_by,
-            **fields,
-        )
+    return run.plant.staffingplans.create(
+        name=run.plant.unused_name("staffingplans", "Plan"),
+        settings=settings,
+        snapshot=snapshot,
+        status=result.status,
+        total_cost=f"{result.details['total_cost']:.2f}",
+        details=result.as_json(),
+        created_by=run.created_by,
+        **fields,
+    )
 
 
 def _plan_staff(run: Run, on_progress: ProgressCallback) -> Outcome:
@@ -120,7 +119,7 @@ def _plan_staff(run: Run, on_progress: ProgressCallback) -> Outcome:
         if outlook.other:
             reversed_wish = settings | {"no_releases": not settings.get("no_releases")}
             _store(run, snapshot, outlook.other, reversed_wish, layout_name=layout_name)
-    return Outcome({"staffing_plan": plan.pk}, plan.get_absolute_url())
+        return Outcome({"staffing_plan": plan.pk}, plan.get_absolute_url()).kept_with(run)
 
 
 def _kept_settings(run: Run) -> dict[str, Any]:
@@ -129,25 +128,32 @@ def _kept_settings(run: Run) -> dict[str, Any]:
     return _with_plants_own(run.plant, run.settings)
 
 
-def _sweep(run: Run, on_progress: ProgressCallback) -> Outcome:
+def _store_points(run: Run, snapshot: Snapshot, results: list[StaffResult]) -> list[dict[str, Any]]:
     """Weights that give the same plan share one stored plan."""
-    snapshot, data = take_snapshot(run.plant, TOPICS)
     plan_ids: dict[tuple[float, float], int] = {}
     points = []
-    swaps = adopted_swaps(run.plant)
-    chosen = _with_plants_own(run.plant, run.settings)
-    if chosen.get("pay") == "contract" and not chosen.get("seconds"):
-        by_size = max(FEWEST_SECONDS_FOR_SWEEP, SWEEP_SECONDS_PER_SKILL * len(data.skills))
-        chosen["seconds"] = min(SECONDS_FOR_SWEEP, by_size)
-    for found in sweep(with_swaps(data, swaps), staff_settings(chosen), on_progress):
-        result = _noting_swaps(found, data, swaps)
+    for result in results:
         point = {name: result.details[name] for name in ("weights", "total_cost", "cell_term")}
         figures = (point["total_cost"], point["cell_term"])
         if figures not in plan_ids:
             settings = _kept_settings(run) | {"weights": point["weights"], "keep_layout": False}
             plan_ids[figures] = _store(run, snapshot, result, settings, sweep=run).pk
         points.append(point | {"staffing_plan": plan_ids[figures]})
-    return Outcome({"sweep": points}, reverse("sweep", args=[run.plant_id, run.pk]))
+    return points
+
+
+def _sweep(run: Run, on_progress: ProgressCallback) -> Outcome:
+    snapshot, data = take_snapshot(run.plant, TOPICS)
+    swaps = adopted_swaps(run.plant)
+    chosen = _with_plants_own(run.plant, run.settings)
+    if chosen.get("pay") == "contract" and not chosen.get("seconds"):
+        by_size = max(FEWEST_SECONDS_FOR_SWEEP, SWEEP_SECONDS_PER_SKILL * len(data.skills))
+        chosen["seconds"] = min(SECONDS_FOR_SWEEP, by_size)
+    found = sweep(with_swaps(data, swaps), staff_settings(chosen), on_progress)
+    results = [_noting_swaps(result, data, swaps) for result in found]
+    address = reverse("sweep", args=[run.plant_id, run.pk])
+    with run.storing():
+        return Outcome({"sweep": _store_points(run, snapshot, results)}, address).kept_with(run)
 
 
 @transaction.atomic

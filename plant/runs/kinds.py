@@ -7,6 +7,7 @@ from typing import Any
 from django.conf import settings
 from django.utils.module_loading import import_string
 
+from plant.errors import Conflict
 from plant.models import Role, Run, User
 from plant.solving.budget import ProgressCallback
 
@@ -15,6 +16,12 @@ from plant.solving.budget import ProgressCallback
 class Outcome:
     result: dict[str, Any]
     url: str
+
+    def kept_with(self, run: Run) -> "Outcome":
+        """Call it inside `run.storing()`. A worker that then dies leaves the run nothing to redo."""
+        if not run.claim.update(result=self.result, result_url=self.url):
+            raise Conflict("The run is no longer this worker's.")
+        return self
 
 
 @dataclass(frozen=True)

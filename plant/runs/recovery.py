@@ -32,12 +32,14 @@ def running(**filters: object) -> QuerySet[Run]:
 
 
 def retry_or_fail(lost: QuerySet[Run]) -> bool:
-    """Each run is tried again once. True if there was any."""
+    """Each run is tried again once, unless it had stored its result. True if there was any."""
     found = False
     for run in lost:
         with transaction.atomic():
             still_lost = lost.filter(pk=run.pk)
-            if run.attempts >= MOST_ATTEMPTS or run.stop_requested:
+            if still_lost.exclude(result_url="").update(state=RunState.DONE):
+                recovered = 1
+            elif run.attempts >= MOST_ATTEMPTS or run.stop_requested:
                 error = "The background worker ended while it was working on this run."
                 recovered = still_lost.update(state=RunState.FAILED, error=error)
             else:

@@ -151,7 +151,7 @@ def _schedule(run: Run, on_progress: ProgressCallback) -> Outcome:
             rows=rows_of(found.operations),
         )
         record_ids.link(stored)
-    return Outcome({"schedule": stored.pk}, stored.get_absolute_url())
+        return Outcome({"schedule": stored.pk}, stored.get_absolute_url()).kept_with(run)
 
 
 def _with_started_crews(situation: Situation, base: Schedule, clock: Clock) -> Situation:

@@ -40,7 +40,7 @@ class RecordKind:
         related = [name for name in field_names(self.slug) if name in REFERENCES]
         if related:
             records = records.select_related(*related)
-        return matching(records, search, self.searched)
+        return matching(records, search, self.searched, plant)
 
 
 def sort_field(name: str) -> str:

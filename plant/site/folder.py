@@ -3,19 +3,30 @@
 import hashlib
 import os
 import secrets
+import sys
 from pathlib import Path
 
 from filelock import FileLock
 from platformdirs import user_data_path
 
 from plant.site.compiled_sources import compiled_sources
+from plant.site.windows_folder import warn_if_in_store_package, windows_folder
 
 
 def data_folder() -> Path:
     chosen = os.environ.get("CELLWRIGHT_HOME")
-    folder = Path(chosen).expanduser() if chosen else user_data_path("cellwright", appauthor=False)
+    if chosen:
+        folder = Path(chosen).expanduser()
+    else:
+        folder = user_data_path("cellwright", appauthor=False)
+        if sys.platform == "win32":
+            folder = windows_folder(folder)
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    return folder.resolve()
+    # This also follows the redirection of the Microsoft Store's Python.
+    folder = folder.resolve()
+    if chosen:
+        warn_if_in_store_package(folder)
+    return folder
 
 
 def secret_key(folder: Path) -> str:

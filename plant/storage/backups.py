@@ -28,7 +28,10 @@ _ROWS_AT_ONCE = 200
 
 def usual_path(occasion: str = "backup") -> Path:
     stem = f"{occasion}-{datetime.now():%Y-%m-%d-%H%M%S}"
-    folder = settings.DATA_FOLDER / "backups"
+    return unused_path(settings.DATA_FOLDER / "backups", stem)
+
+
+def unused_path(folder: Path, stem: str) -> Path:
     path = folder / f"{stem}.sqlite3"
     number = 0
     while path.exists():
@@ -73,8 +76,23 @@ def _dump_postgresql(target: Path) -> None:
         # `applied` is sorted, so each app is left with its last migration.
         latest_of_app = dict(applied)
         state = file.migrate(list(latest_of_app.items()))
-        with as_of_one_moment(), transaction.atomic(_ALIAS):
-            _copy_rows(list(state.apps.get_models(include_auto_created=True)), "default", _ALIAS)
+        models = list(state.apps.get_models(include_auto_created=True))
+        tables = ", ".join(connection.ops.quote_name(model._meta.db_table) for model in models)
+        with as_of_one_moment(), transaction.atomic(_ALIAS), connection.cursor() as cursor:
+            # A restore truncates the tables, which would empty them for this moment too.
+            cursor.execute(f"LOCK TABLE {tables} IN ACCESS SHARE MODE")
+            _copy_rows(models, "default", _ALIAS)
+
+
+def write_copy(target: Path) -> None:
+    """The whole database as of one moment. No writer waits for it."""
+    target.touch(mode=0o600)
+    if connection.vendor == "sqlite":
+        _copy_sqlite(Path(connection.settings_dict["NAME"]), target)
+        with closing(sqlite3.connect(target)) as copy:
+            copy.execute("PRAGMA journal_mode=DELETE")
+    else:
+        _dump_postgresql(target)
 
 
 def back_up(path: Path) -> None:
@@ -85,13 +103,7 @@ def back_up(path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
             partial = Path(folder, "backup")
-            partial.touch(mode=0o600)
-            if connection.vendor == "sqlite":
-                _copy_sqlite(Path(connection.settings_dict["NAME"]), partial)
-                with closing(sqlite3.connect(partial)) as copy:
-                    copy.execute("PRAGMA journal_mode=DELETE")
-            else:
-                _dump_postgresql(partial)
+            write_copy(partial)
             os.replace(partial, path)
     except (OSError, sqlite3.OperationalError) as error:
         raise InputError(f"The backup cannot be written to {path}: {error}") from None

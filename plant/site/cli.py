@@ -10,6 +10,7 @@ import django
 from django.core.management import execute_from_command_line
 from django.db import DatabaseError
 
+from plant import cpp_runtime
 from plant.errors import InputError
 from plant.solving.compiled_cache import discard_damaged_kernels
 
@@ -68,6 +69,7 @@ def main() -> None:
         return
     if not arguments or arguments[0].startswith("-"):
         arguments.insert(0, "serve")
+    cpp_runtime.exit_if_missing()
     django.setup()
     with _database_prepared_for(arguments[0]):
         discard_damaged_kernels()

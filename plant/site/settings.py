@@ -9,10 +9,11 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import dj_database_url
-from tzlocal import get_localzone_name
 
 from plant.files.decoding.sources import MEGABYTE, MOST_BYTES
 from plant.site.folder import data_folder, kernel_cache, secret_key
+from plant.site.hosts import as_browsers_send
+from plant.site.time_zone import local_time_zone
 
 # A large plant is millions of small objects, and the collector would keep going through them.
 gc.set_threshold(50_000, 20, 20)
@@ -27,7 +28,9 @@ ASSETS = Path(__file__).parent if Path(__file__).with_name("templates").is_dir()
 SECRET_KEY = secret_key(DATA_FOLDER)
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
-ALLOWED_HOSTS += os.environ.get("CELLWRIGHT_HOSTS", "").replace(",", " ").split()
+ALLOWED_HOSTS += map(
+    as_browsers_send, os.environ.get("CELLWRIGHT_HOSTS", "").replace(",", " ").split()
+)
 
 # The address that users open when a proxy stands in front.
 PUBLIC_URL = os.environ.get("CELLWRIGHT_URL", "").rstrip("/")
@@ -35,7 +38,7 @@ PROXY_ADDRESS = os.environ.get("CELLWRIGHT_PROXY", "127.0.0.1")
 if PUBLIC_URL:
     if not re.fullmatch(r"https?://[^/\s]+", PUBLIC_URL):
         sys.exit("CELLWRIGHT_URL must look like https://cells.example.com, with no path.")
-    ALLOWED_HOSTS.append(urlsplit(PUBLIC_URL).hostname or "")
+    ALLOWED_HOSTS.append(as_browsers_send(urlsplit(PUBLIC_URL).hostname or ""))
     CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 if PUBLIC_URL.startswith("https:"):
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
@@ -64,6 +67,7 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "plant.site.hosts.names_with_underscores",
     "django.middleware.security.SecurityMiddleware",
     "plant.site.middleware.content_security_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -179,7 +183,7 @@ SPECTACULAR_SETTINGS = {
 DATA_UPLOAD_MAX_MEMORY_SIZE = MOST_BYTES + MEGABYTE
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
-TIME_ZONE = get_localzone_name() or "UTC"
+TIME_ZONE = local_time_zone()
 USE_I18N = False
 
 STATIC_URL = "/static/"

@@ -11,10 +11,13 @@ from waitress import create_server
 from plant.accounts.first_user import setup_token
 from plant.runs.logs import keep_log
 from plant.runs.supervisor import supervising
+from plant.site.backing_up import backing_up_daily
+from plant.site.hosts import names_of
 
-EVERY_ADDRESS = ("0.0.0.0", "::")
 # A few long imports must leave threads for everyone else.
 _REQUEST_THREADS = 8
+# WSAEACCES, as for the ranges of ports that Hyper-V reserves.
+_WINDOWS_ACCESS_DENIED = 10013
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -29,24 +32,11 @@ def _listen(host: str, port: int) -> socket.socket:
                 f"Port {port} is in use. Cellwright may be running already; "
                 f"if not, choose another port with: serve --port {port + 1}"
             ) from None
+        if error.errno in (errno.EACCES, _WINDOWS_ACCESS_DENIED):
+            raise CommandError(
+                f"The system keeps port {port} for itself. Choose another with: serve --port NUMBER"
+            ) from None
         raise CommandError(f"Cannot listen on {host}, port {port}: {error.strerror}") from None
-
-
-def _names_of(host: str) -> list[str]:
-    """The names by which a server on this host is reached, as they stand in an address."""
-    if host in EVERY_ADDRESS:
-        return _own_names()
-    is_ipv6 = ":" in host
-    return [f"[{host}]" if is_ipv6 else host]
-
-
-def _own_names() -> list[str]:
-    name = socket.gethostname()
-    try:
-        _, _, addresses = socket.gethostbyname_ex(name)
-    except OSError:
-        return [name]
-    return [name, *addresses]
 
 
 def _proxy_options() -> dict[str, Any]:
@@ -69,10 +59,10 @@ class Command(BaseCommand):
 
         host = options["host"]
         listener = _listen(host, options["port"])
-        names = _names_of(host)
-        settings.ALLOWED_HOSTS += names
         # With --port 0 the system has chosen one.
-        port = listener.getsockname()[1]
+        listening_on, port = listener.getsockname()[:2]
+        names = names_of(host, listening_on)
+        settings.ALLOWED_HOSTS += names
         address = f"http://{names[0]}:{port}"
         server = create_server(
             application, sockets=[listener], threads=_REQUEST_THREADS, **_proxy_options()
@@ -86,6 +76,6 @@ class Command(BaseCommand):
             self.stdout.write(f"\nOpen this link once to create the administrator:\n{link}\n")
         self.stdout.flush()
 
-        with supervising("runs"):
+        with supervising("runs"), backing_up_daily():
             server.run()
         self.stdout.write("Cellwright has stopped.")

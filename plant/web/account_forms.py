@@ -8,6 +8,7 @@ from django.http import QueryDict
 
 from plant.models import ApiToken, Plant, Role, User
 from plant.storage.limits import set_access
+from plant.text import code_key
 
 PASSWORD_HELP = "At least 8 characters, and not a common password."
 
@@ -22,6 +23,13 @@ class FirstUserForm(UserCreationForm):
         super().__init__(*args, **kwargs)
         self.fields["password1"].help_text = PASSWORD_HELP
         self.fields["password2"].help_text = ""
+
+    def clean_username(self) -> str:
+        """Django leaves this to the database, which may take Özil and özil for two names."""
+        name: str = self.cleaned_data["username"]
+        if code_key(name) in map(code_key, User.objects.values_list("username", flat=True)):
+            raise self.instance.unique_error_message(User, ["username"])
+        return name
 
 
 class NewUserForm(FirstUserForm):

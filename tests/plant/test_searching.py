@@ -3,9 +3,10 @@ import unicodedata
 import pytest
 
 from plant.exchange.importing import create_plant
-from plant.models import Change, Part, Role
+from plant.models import Change, Part, Role, User
 from plant.records.history import history_of
 from plant.records.kinds import KINDS
+from plant.web.account_forms import NewUserForm
 from tests.helpers import plant_of
 
 DECOMPOSED = unicodedata.normalize("NFD", "Öltank")
@@ -66,4 +67,12 @@ def test_pages_suggestions_and_the_api_search_alike(plant, log_in):
 
 def test_a_row_is_found_although_one_of_its_searched_links_is_blank(plant):
     Change.objects.create(plant=plant, action="added", kind="part", subject="Überwurf", values={})
-    assert [change.subject for change in history_of(plant, "überwurf")] == ["Überwurf"]
+    found = history_of(plant, User(role=Role.ADMINISTRATOR), "überwurf")
+    assert [change.subject for change in found] == ["Überwurf"]
+
+
+def test_two_users_names_must_differ_in_more_than_case(db):
+    User.objects.create(username="Özil")
+    given = {"role": Role.VIEWER, "password1": "turning-mill", "password2": "turning-mill"}
+    assert "already exists" in str(NewUserForm(given | {"username": "özil"}).errors)
+    assert NewUserForm(given | {"username": "ozil"}).is_valid()

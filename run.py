@@ -3,70 +3,31 @@
 
 python3 run.py             serve
 python3 run.py test        run the tests
+python3 run.py pack        fetch the libraries for a computer with no network
 python3 run.py COMMAND     run a management command
 """
 
-# An old Python has to get as far as the version check, so this file keeps to old syntax.
-import hashlib
+# An old Python has to get as far as finding a newer one, so this file keeps to old syntax.
 import os
 import subprocess
 import sys
 
-OLDEST_PYTHON = (3, 11)
+from launcher import pythons
+
 ROOT = os.path.dirname(os.path.abspath(__file__))
-ENVIRONMENT = os.path.join(ROOT, ".venv")
-REQUIREMENTS = os.path.join(ROOT, "requirements.txt")
-STAMP = os.path.join(ENVIRONMENT, "installed.txt")
 WINDOWS = os.name == "nt"
-PYTHON = os.path.join(ENVIRONMENT, *(("Scripts", "python.exe") if WINDOWS else ("bin", "python")))
+INTERRUPTED = 130
 
 
 def check_python():  # type: () -> None
-    if sys.version_info < OLDEST_PYTHON:
-        sys.exit(
-            "Cellwright needs Python %d.%d or newer, and this is Python %d.%d. "
-            "Install a newer one from python.org and start again."
-            % (OLDEST_PYTHON + sys.version_info[:2])
-        )
+    this_python = pythons.describe_this()
+    if not pythons.is_suitable(this_python):
+        sys.exit(pythons.refusal(this_python))
 
 
-def wanted_stamp():  # type: () -> str
-    with open(REQUIREMENTS, "rb") as requirements:
-        return hashlib.sha256(requirements.read()).hexdigest()
-
-
-def is_installed():  # type: () -> bool
-    if not (os.path.exists(STAMP) and os.path.exists(PYTHON)):
-        return False
-    with open(STAMP) as stamp:
-        return stamp.read() == wanted_stamp()
-
-
-def install():  # type: () -> None
-    sys.stderr.write("Installing what Cellwright needs. This takes a few minutes, once.\n")
-    sys.stderr.flush()
-    # Standard output is kept free for a command's JSON.
-    if not (os.path.exists(STAMP) and os.path.exists(PYTHON)):
-        create = [sys.executable, "-m", "venv", "--clear", ENVIRONMENT]
-        if subprocess.call(create, stdout=sys.stderr):
-            sys.exit(
-                "Python could not make an environment in %s. Check that the folder is writable; "
-                "on Debian or Ubuntu, install python3-venv." % ENVIRONMENT
-            )
-    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call(pip + ["-r", REQUIREMENTS], stdout=sys.stderr):
-        sys.exit(
-            "The libraries could not be installed. The first start needs a network; "
-            "docs/running.md shows how to install without one."
-        )
-    with open(STAMP, "w") as stamp:
-        stamp.write(wanted_stamp())
-
-
-def hand_over(arguments):  # type: (list[str]) -> None
-    command = [PYTHON] + arguments
+def hand_over(command):  # type: (list[str]) -> None
     if not WINDOWS:
-        os.execv(PYTHON, command)
+        os.execv(command[0], command)
     # Windows has no exec. Ctrl-C reaches the child too, so wait while it stops.
     child = subprocess.Popen(command)
     while True:
@@ -76,15 +37,39 @@ def hand_over(arguments):  # type: (list[str]) -> None
             pass
 
 
-def main():  # type: () -> None
-    check_python()
-    if not is_installed():
-        install()
-    arguments = sys.argv[1:]
-    if arguments[:1] == ["test"]:
+def command_for(arguments):  # type: (list[str]) -> list[str]
+    """The command line that does what was asked, once all that it needs is installed."""
+    if sys.version_info < pythons.OLDEST:
+        for newer in pythons.suitable_others():
+            return [newer.executable, os.path.join(ROOT, "run.py")] + arguments
+        check_python()
+
+    # These are written for Python 3.11.
+    from pathlib import Path
+
+    from launcher import packing, preparing
+
+    if arguments[:1] == ["pack"]:
+        packing.main(Path(ROOT), arguments[1:])
+        sys.exit(0)
+
+    is_test = arguments[:1] == ["test"]
+    python = str(preparing.prepare(Path(ROOT), with_tests=is_test))
+    # pip compiled nothing, so with this set every start would compile the libraries again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    if is_test:
         os.chdir(ROOT)
-        hand_over(["-m", "pytest"] + arguments[1:])
-    hand_over([os.path.join(ROOT, "manage.py")] + arguments)
+        return [python, "-m", "pytest"] + arguments[1:]
+    return [python, os.path.join(ROOT, "manage.py")] + arguments
+
+
+def main():  # type: () -> None
+    try:
+        command = command_for(sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.stderr.write("\nStopped. Run the same command again to go on.\n")
+        sys.exit(INTERRUPTED)
+    hand_over(command)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""What run.py does before Cellwright starts. It may use the standard library only."""

@@ -1,7 +1,6 @@
 """Group parts into families: the paper's Task 1."""
 
 from dataclasses import dataclass, field
-from functools import cache
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -19,6 +18,7 @@ from cells.families.threshold import default_threshold
 from plant.data import PlantData
 from plant.errors import CheckFailed, InputError
 from plant.solving.budget import Budget, ProgressCallback, Status
+from plant.solving.warm_ups import compiles
 from plant.text import counted, listed
 
 DEFAULT_SECONDS = 60
@@ -61,7 +61,7 @@ class Families:
         return members
 
 
-@cache
+@compiles("the comparison of parts", group="families")
 def warm_up() -> None:
     closure_of(csr_array(np.eye(2)), np.ones(2), Budget(1))
 

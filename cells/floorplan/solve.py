@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 
 from cells.floorplan import few_moves, search
 from cells.floorplan.check import Checker
@@ -15,6 +14,7 @@ from cells.formation.layout import Layout
 from plant.data import PlantData
 from plant.errors import CheckFailed, InputError
 from plant.solving.budget import Budget, ProgressCallback, Status
+from plant.solving.warm_ups import compiles
 from plant.text import counted
 
 LEAST_SECONDS = 1.0
@@ -82,7 +82,7 @@ def assess(
     return _result(Status.FEASIBLE, site, checker, places)
 
 
-@cache
+@compiles("the floor planner", group="floor")
 def warm_up() -> None:
     """Compile the kernels, so that no search spends its time on that."""
     search.warm_up()

@@ -1,8 +1,8 @@
 """Form cells by any method, and check the answer before anyone sees it."""
 
 from dataclasses import replace
-from functools import cache
 
+from cells.formation import warming
 from cells.formation.check import (
     bound_faults,
     faults_in,
@@ -21,9 +21,10 @@ from cells.formation.recommend import recommend
 from cells.formation.report import report_on
 from cells.formation.result import CellResult
 from cells.formation.settings import MAXIMISED, OBJECTIVES, CellSettings
-from plant.data import Machine, Part, PlantData, RoutingStep
+from plant.data import PlantData
 from plant.errors import CheckFailed, InputError
 from plant.solving.budget import Budget, ProgressCallback, Status
+from plant.solving.warm_ups import prepare
 from plant.text import listed
 
 DEFAULT_SECONDS = {"exact": 30.0, "colouring": 6.0, "p-median": 30.0, "k-means": 10.0}
@@ -56,21 +57,19 @@ def _measured(plant: PlantData, layout: Layout, elements: Elements) -> CellResul
     )
 
 
-@cache
-def warm_up(flexible: bool = True) -> None:
+def warm_up(flexible: bool = True, rerouting: bool = False) -> None:
     """Compile or load the kernels, so that a time limit goes to the search."""
-    # A second copy gives the search a freedom, and so takes it through its second stage.
-    machine = Machine("M", copies=2 if flexible else 1)
-    plant = PlantData(parts=(Part("P"),), machines=(machine,), routings=(RoutingStep("P", 1, "M"),))
-    SOLVERS["search"](Problem(plant, CellSettings()), Budget(0))
+    stages = [warming.for_usual_routes]
+    if rerouting:
+        stages.append(warming.for_rerouting)
+    if flexible:
+        stages.append(warming.for_freedom)
+    prepare(*stages)
 
 
-@cache
 def warm_up_rerouting() -> None:
-    """Likewise for the kernels that only swaps, or shares with a choice of routes, need."""
-    machines = (Machine("M", machine_type="T"), Machine("N", machine_type="T"))
-    plant = PlantData(parts=(Part("P"),), machines=machines, routings=(RoutingStep("P", 1, "M"),))
-    SOLVERS["search"](Problem(plant, CellSettings(swap_within_type=True)), Budget(0))
+    """Likewise for swaps, or shares with a choice of routes."""
+    warm_up(flexible=False, rerouting=True)
 
 
 def form_cells(
@@ -97,10 +96,10 @@ def form_cells(
         problem = practical_problem(as_given, seldom)
         settings = problem.settings
         notes = practical_notes(problem.limits, seldom)
-    if settings.optimises:
-        warm_up(has_freedom(problem))
     if settings.method == "search" and needs_rerouting(problem):
         warm_up_rerouting()
+    elif settings.optimises:
+        warm_up(settings.method == "search" and has_freedom(problem))
 
     budget = Budget(_seconds_for(plant, settings), on_progress)
     answer = SOLVERS[settings.method](problem, budget)
@@ -127,10 +126,9 @@ def _recommended(
         )
     # Efficacy puts no cap of its own on a cell's size, so these limits are the user's alone.
     problem = Problem(plant, replace(settings, recommend=False, objective="efficacy"))
-    warm_up(has_freedom(problem))
     # The trials limit the shares, so any freedom takes them through rerouting.
-    if has_freedom(problem) or needs_rerouting(problem):
-        warm_up_rerouting()
+    is_free = has_freedom(problem)
+    warm_up(is_free, rerouting=is_free or needs_rerouting(problem))
     seconds = settings.seconds or min(
         LONGEST_RECOMMENDATION_SECONDS,
         SEARCHES_IN_A_RECOMMENDATION * _seconds_for(plant, settings),

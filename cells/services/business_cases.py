@@ -158,6 +158,7 @@ def _make_case(run: Run, on_progress: ProgressCallback) -> Outcome:
     plant = Plant.objects.get(pk=run.plant_id)
     plans = plans_of(plant)
     doubts = doubts_about(plans)
+    warm_up()
     case = business_case(case_inputs(plant, data, plans), Assumptions(**run.settings), on_progress)
     case = replace(case, notes=[*doubts, *case.notes])
     with run.storing():
@@ -179,6 +180,6 @@ MAKE_CASE = RunKind(
     "Making the business case",
     _make_case,
     "new-business-case",
-    warm_up,
+    solvers=(warm_up,),
     money_settings=MONEY_ASSUMPTIONS,
 )

@@ -239,4 +239,4 @@ def _plan_floor(run: Run, on_progress: ProgressCallback) -> Outcome:
     return make(run, on_progress)
 
 
-PLAN_FLOOR = RunKind("Planning the floor", _plan_floor, "plan-floor", warm_up)
+PLAN_FLOOR = RunKind("Planning the floor", _plan_floor, "plan-floor", solvers=(warm_up,))

@@ -163,4 +163,4 @@ def _group_parts(run: Run, on_progress: ProgressCallback) -> Outcome:
         return Outcome({"grouping": grouping.pk}, grouping.get_absolute_url()).kept_with(run)
 
 
-GROUP_PARTS = RunKind("Grouping parts", _group_parts, "group-parts", warm_up)
+GROUP_PARTS = RunKind("Grouping parts", _group_parts, "group-parts", solvers=(warm_up,))

@@ -10,6 +10,7 @@ from cells.formation.by_hand import todays_layout
 from cells.formation.layout import Layout as LayoutData
 from cells.formation.settings import METHOD_NAMES, METHODS, OBJECTIVES, CellSettings
 from cells.formation.solve import CellResult, assess, form_cells, warm_up
+from cells.formation.warming import EVERY_STAGE
 from cells.models import Layout
 from plant.data import PlantData
 from plant.errors import InputError
@@ -146,6 +147,8 @@ def _as_one_of_many(
 
 def _try_every_method(run: Run, on_progress: ProgressCallback) -> Outcome:
     snapshot, data = take_snapshot(run.plant, [Topic.PRODUCTION])
+    # Before the first report of progress, which would end a compiler that is already at work on it.
+    warm_up(flexible=False)
     each = run.settings.get("seconds", SECONDS_FOR_EACH_METHOD)
     trials = [{"method": "search", "objective": objective} for objective in OBJECTIVES]
     trials += [{"method": method} for method in METHODS if method != "search"]
@@ -173,5 +176,7 @@ def _try_every_method(run: Run, on_progress: ProgressCallback) -> Outcome:
         return Outcome({"layouts": layouts, "refusals": refusals}, address).kept_with(run)
 
 
-FORM_CELLS = RunKind("Forming cells", _form_cells, "form-cells", warm_up)
-TRY_EVERY_METHOD = RunKind("Trying every method", _try_every_method, "form-cells")
+FORM_CELLS = RunKind("Forming cells", _form_cells, "form-cells", solvers=EVERY_STAGE)
+TRY_EVERY_METHOD = RunKind(
+    "Trying every method", _try_every_method, "form-cells", solvers=EVERY_STAGE
+)

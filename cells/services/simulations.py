@@ -60,6 +60,7 @@ def simulation_for(
     if settings.setup_saving > 0 and data.routings and not scenario.families:
         scenario = replace(scenario, families=_grouped(data))
         notes.append("No families are adopted, so the parts were grouped for the setup saving.")
+    warm_up()
     result = simulate(data, settings, on_progress, scenario)
     return replace(result, notes=[*notes, *result.notes])
 
@@ -77,4 +78,4 @@ def _simulate(run: Run, on_progress: ProgressCallback) -> Outcome:
         return Outcome(simulation_as_json(result), address).kept_with(run)
 
 
-SIMULATE = RunKind("Simulating", _simulate, "new-business-case", warm_up)
+SIMULATE = RunKind("Simulating", _simulate, "new-business-case", solvers=(warm_up,))

@@ -14,6 +14,7 @@ from cells.formation.swaps import with_swaps
 from cells.models import StaffingPlan
 from cells.services.layouts import store_layout, working_layout
 from cells.services.swaps import adopted_swaps
+from cells.staffing.decomposition import warm_up
 from cells.staffing.outlook import Outlook, plan_with_outlook
 from cells.staffing.plan import WHOLE_SHOP
 from cells.staffing.result import StaffResult
@@ -186,5 +187,9 @@ def _adopt_cells_of(plan: StaffingPlan) -> None:
 
 
 _FOR_MANAGERS: dict[str, Any] = {"start_role": Role.MANAGER, "view_role": Role.MANAGER}
-PLAN_STAFF = RunKind("Planning the staff", _plan_staff, "plan-staff", **_FOR_MANAGERS)
-SWEEP = RunKind("Weighing cost against cells", _sweep, "plan-staff", **_FOR_MANAGERS)
+PLAN_STAFF = RunKind(
+    "Planning the staff", _plan_staff, "plan-staff", solvers=(warm_up,), **_FOR_MANAGERS
+)
+SWEEP = RunKind(
+    "Weighing cost against cells", _sweep, "plan-staff", solvers=(warm_up,), **_FOR_MANAGERS
+)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from cells.simulation.settings import Scenario, SimulationSettings
 from plant.data import Machine, Part, PlantData, RoutingStep
 from plant.errors import CheckFailed, InputError
 from plant.solving.budget import Budget, ProgressCallback, core_count
+from plant.solving.warm_ups import compiles
 from plant.text import natural_key
 
 # An interval needs two.
@@ -87,7 +88,7 @@ def difference(before: SimulationResult, after: SimulationResult) -> Estimate:
     return estimate([second - first for first, second in pairs])
 
 
-@cache
+@compiles("the simulation", group="simulation")
 def warm_up() -> None:
     """Compile the kernels."""
     plant = PlantData(

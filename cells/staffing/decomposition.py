@@ -7,7 +7,6 @@ pays for its training in full. `diving` then turns the mixture into teams.
 
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import highspy
@@ -20,6 +19,7 @@ from cells.staffing.problem import open_problem
 from cells.staffing.settings import StaffSettings
 from plant.data import Machine, Operator, PlantData, Skill
 from plant.solving.budget import Budget
+from plant.solving.warm_ups import compiles
 
 # HiGHS's own tolerance. A job must gain clearly more, or HiGHS would be offered it for ever.
 TOLERANCE = 1e-7
@@ -264,7 +264,7 @@ class Master:
         self.highs.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
 
 
-@cache
+@compiles("the search for a staffing plan", group="staffing")
 def warm_up() -> None:
     """Compile or load the kernels, so that a time limit goes to the search."""
     plant = PlantData(

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.urls import reverse
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import mixins, serializers, status
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -15,13 +15,39 @@ from plant.models import Run
 from plant.models.history import acting_user
 from plant.runs.control import start_run, stop_run, visible_runs
 from plant.runs.kinds import run_kinds
+from plant.runs.waiting import Reason, wait_of
 from plant.web.forms import SettingsForm
 
 
+class WaitSerializer(serializers.Serializer):
+    reason = serializers.ChoiceField([reason.value for reason in Reason])
+    message = serializers.CharField()
+    runs_ahead = serializers.IntegerField(allow_null=True)
+    step = serializers.IntegerField(allow_null=True)
+    steps = serializers.IntegerField(allow_null=True)
+
+
 class RunSerializer(serializers.ModelSerializer):
+    waiting = serializers.SerializerMethodField(help_text="Why it is not searching yet, or null.")
+
     class Meta:
         model = Run
-        fields = ["id", "kind", "settings", "state", "progress", "error", "result", "created_at"]
+        fields = [
+            "id",
+            "kind",
+            "settings",
+            "state",
+            "progress",
+            "error",
+            "result",
+            "created_at",
+            "waiting",
+        ]
+
+    @extend_schema_field(WaitSerializer(allow_null=True))
+    def get_waiting(self, run: Run) -> dict[str, Any] | None:
+        wait = wait_of(run)
+        return WaitSerializer(wait).data if wait else None
 
     def to_representation(self, instance: Run) -> dict[str, Any]:
         settings = run_kinds()[instance.kind].settings_for(instance.settings, acting_user())

@@ -23,6 +23,7 @@ from plant.files.read import read_files
 from plant.files.report import Watcher
 from plant.models import Plant
 from plant.solving.budget import Progress, ProgressCallback
+from plant.solving.compilers import Compiling, compiling_apart
 from plant.storage.store import load_plant
 from plant.text import listed
 from plant.web.forms import SettingsForm, help_for
@@ -174,6 +175,7 @@ class SolverCommand(SourceCommand):
         """Prints progress to a terminal. Ctrl-C stops the solver and keeps its best answer."""
         printed = time.monotonic()
         interrupted = False
+        announced: set[str] = set()
 
         def interrupt(*_: object) -> None:
             nonlocal interrupted
@@ -188,8 +190,18 @@ class SolverCommand(SourceCommand):
                 self.note(f"{progress.elapsed:.0f} s: {progress.message}")
             return interrupted
 
+        def on_compiling(compiling: Compiling | None) -> bool:
+            if compiling and compiling.solver not in announced:
+                announced.add(compiling.solver)
+                self.note(
+                    f"Compiling {compiling.solver} (step {compiling.step} of {compiling.steps}). "
+                    "This happens once after installing or upgrading."
+                )
+            return interrupted
+
         previous = signal.signal(signal.SIGINT, interrupt)
         try:
-            yield on_progress
+            with compiling_apart(on_compiling):
+                yield on_progress
         finally:
             signal.signal(signal.SIGINT, previous)

@@ -36,6 +36,9 @@ class Run(models.Model):
     settings = OrderedJSONField(default=dict)
     state = models.CharField(max_length=10, choices=RunState, default=RunState.QUEUED)
     progress = OrderedJSONField(default=dict)
+    # While it waits for the compiler, the fields of `Compiling`; and how long it has waited in all.
+    compiling = OrderedJSONField(null=True)
+    compile_seconds = models.FloatField(default=0)
     stop_requested = models.BooleanField(default=False)
     worker = models.CharField(max_length=300, blank=True)
     started_at = models.DateTimeField(null=True)

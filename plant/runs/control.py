@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from plant.models import Plant, Run, RunState, User
 from plant.runs.execution import execute_run
 from plant.runs.kinds import run_kinds
+from plant.solving.compilers import STOPPED_EARLY
 
 
 @transaction.atomic
@@ -25,8 +26,6 @@ def visible_runs(plant: Plant, user: User) -> QuerySet[Run]:
 def stop_run(run: Run) -> None:
     """A run that has begun keeps its best answer so far. One that has not is cancelled."""
     this_run = Run.objects.filter(pk=run.pk)
-    this_run.filter(state=RunState.QUEUED).update(
-        state=RunState.FAILED, error="It was stopped before it began."
-    )
+    this_run.filter(state=RunState.QUEUED).update(state=RunState.FAILED, error=STOPPED_EARLY)
     this_run.filter(state=RunState.RUNNING).update(stop_requested=True)
     run.refresh_from_db()

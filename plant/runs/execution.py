@@ -15,8 +15,10 @@ from django_tasks import task
 
 from plant.errors import InputError
 from plant.models import Run, RunState
-from plant.runs.kinds import run_kinds
+from plant.runs.kinds import Outcome, run_kinds
 from plant.solving.budget import Progress
+from plant.solving.compiler_process import make_way
+from plant.solving.compilers import Compiling, compiling_apart
 
 logger = logging.getLogger(__name__)
 # The environment variable by which a supervisor names its worker.
@@ -36,13 +38,23 @@ class Heartbeat(Thread):
         self.claim = claim
         self.progress: dict[str, Any] = {}
         self.curve: list[list[Any]] = []
+        self.compiling: dict[str, Any] | None = None
+        self.compile_seconds = 0.0
         self.stop_requested = False
         self.finished = Event()
 
     def on_progress(self, progress: Progress) -> bool:
+        if not self.progress:
+            make_way()
         if progress.best is not None and progress.bound is not None:
             self._extend_curve(progress)
         self.progress = asdict(progress) | {"curve": self.curve}
+        return self.stop_requested
+
+    def on_compiling(self, compiling: Compiling | None) -> bool:
+        self.compiling = asdict(compiling) if compiling else None
+        if not compiling and not self.stop_requested:
+            make_way()
         return self.stop_requested
 
     def _extend_curve(self, progress: Progress) -> None:
@@ -57,15 +69,34 @@ class Heartbeat(Thread):
         self.curve = [*kept, [round(progress.elapsed, 2), *figures]]
 
     def run(self) -> None:
+        last_beat = time.monotonic()
         while not self.finished.wait(BEAT_SECONDS):
+            now = time.monotonic()
+            if self.compiling:
+                self.compile_seconds += now - last_beat
+            last_beat = now
             try:
-                self.claim.update(heartbeat=timezone.now(), progress=self.progress)
+                self.claim.update(
+                    heartbeat=timezone.now(),
+                    progress=self.progress,
+                    compiling=self.compiling,
+                    compile_seconds=self.compile_seconds,
+                )
                 # The claim is also gone if the plant was deleted or the run given to another.
                 self.stop_requested = not self.claim.filter(stop_requested=False).exists()
             except DatabaseTrouble:
                 logger.warning("A heartbeat could not be stored.", exc_info=True)
                 connection.close()
         connection.close()
+
+
+def _work_on(run: Run, heartbeat: Heartbeat) -> Outcome:
+    """Compiling ahead ends before the search begins; not sooner, if it may be for this very run."""
+    kind = run_kinds()[run.kind]
+    if all(solver.is_loaded for solver in kind.solvers):
+        make_way()
+    with compiling_apart(heartbeat.on_compiling):
+        return kind.work(run, heartbeat.on_progress)
 
 
 @task()
@@ -76,6 +107,8 @@ def execute_run(run_id: int) -> None:
         started_at=timezone.now(),
         heartbeat=timezone.now(),
         attempts=F("attempts") + 1,
+        compiling=None,
+        compile_seconds=0,
     )
     if not claimed:
         return
@@ -87,7 +120,7 @@ def execute_run(run_id: int) -> None:
     heartbeat.start()
     ending: dict[str, Any]
     try:
-        outcome = run_kinds()[run.kind].work(run, heartbeat.on_progress)
+        outcome = _work_on(run, heartbeat)
         ending = {"state": RunState.DONE, "result": outcome.result, "result_url": outcome.url}
     except InputError as error:
         ending = {"state": RunState.FAILED, "error": str(error)}
@@ -98,5 +131,5 @@ def execute_run(run_id: int) -> None:
     finally:
         heartbeat.finished.set()
         heartbeat.join()
-    claim.update(**ending, progress=heartbeat.progress)
+    claim.update(**ending, progress=heartbeat.progress, compiling=None)
     logger.info("%s is %s after %.1f s.", run, ending["state"], time.monotonic() - began)

@@ -10,6 +10,7 @@ from django.utils.module_loading import import_string
 from plant.errors import Conflict
 from plant.models import Role, Run, User
 from plant.solving.budget import ProgressCallback
+from plant.solving.warm_ups import WarmUp
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,14 @@ class RunKind:
     work: Callable[[Run, ProgressCallback], Outcome]
     # The name of the URL of the form that starts such a run.
     form_url: str
-    # Compiles kernels, so that a run's time goes to its search.
+    # Each new worker calls it before it takes any run, so it must be quick.
     warm_up: Callable[[], None] = lambda: None
     start_role: Role = Role.ENGINEER
     view_role: Role = Role.VIEWER
     # Those of its settings that only managers may give or see.
     money_settings: tuple[str, ...] = ()
+    # What its runs may need compiled, the most usual first. Workers do that between runs.
+    solvers: tuple[WarmUp, ...] = ()
 
     def settings_for(self, chosen: dict[str, Any], user: User | None) -> dict[str, Any]:
         if user and user.can_see_money:

@@ -24,6 +24,8 @@ GRACE_SECONDS = 120
 # A solver looks at the clock only between its steps, and on a busy machine those are long.
 _OVERRUN_FACTOR = 2
 _UNKNOWN_LIMIT_SECONDS = 300
+# Waiting for the compiler is no part of a run's limit, but a compiler may hang too.
+LONGEST_COMPILE_SECONDS = 1800
 _TASKS_KEPT = timedelta(days=1)
 
 
@@ -70,10 +72,13 @@ def fail_overrunning_run(worker: str) -> bool:
     """True if this worker's run was far past its time limit, and so has been failed."""
     for run in running(worker=worker):
         limit = run.progress.get("seconds") or run.settings.get("seconds") or _UNKNOWN_LIMIT_SECONDS
-        allowed = timedelta(seconds=_OVERRUN_FACTOR * limit + GRACE_SECONDS)
+        compiling = min(run.compile_seconds, LONGEST_COMPILE_SECONDS)
+        allowed = timedelta(seconds=_OVERRUN_FACTOR * limit + GRACE_SECONDS + compiling)
         earliest_start = timezone.now() - allowed
         if run.started_at and run.started_at < earliest_start:
             error = f"The solver ran far past its limit of {limit:g} s and was ended."
+            if run.compiling:
+                error = "The solver took far too long to compile, and was ended."
             logger.warning("%s: %s", run, error)
             still_overdue = running(pk=run.pk, started_at__lt=earliest_start)
             return bool(still_overdue.update(state=RunState.FAILED, error=error))

@@ -1,23 +1,21 @@
-"""Prepare a new worker's solvers, without keeping a run waiting for those that it does not need."""
+"""Compile a new worker's solvers between its runs, so that no run waits for one it does not need."""
 
+import time
 from collections.abc import Callable
+from contextlib import closing
 
 from plant.models import Run, RunState
 from plant.runs.kinds import RunKind
+from plant.solving.compilers import POLL_SECONDS, Compilers
 
 
-def _waiting_kinds() -> list[str]:
-    waiting = Run.objects.filter(state=RunState.QUEUED).order_by("pk")
-    return list(waiting.values_list("kind", flat=True))
-
-
-def warm_up_in_turn(kinds: dict[str, RunKind], take_one_run: Callable[[], None]) -> None:
-    """Compiling every kind takes minutes, so the kinds that wait go first, and then their runs."""
-    cold = dict(kinds)
-    while cold:
-        wanted = [name for name in _waiting_kinds() if name in cold]
-        cold.pop(wanted[0] if wanted else next(iter(cold))).warm_up()
-        for name in _waiting_kinds():
-            if name in cold:
-                break
-            take_one_run()
+def compile_between_runs(kinds: dict[str, RunKind], take_one_run: Callable[[], None]) -> None:
+    """Returns when all are compiled. They go in the order of the kinds, which is a new user's."""
+    solvers = dict.fromkeys(solver for kind in kinds.values() for solver in kind.solvers)
+    with closing(Compilers(list(solvers), ahead=True)) as compilers:
+        while compilers.waiting:
+            if Run.objects.filter(state=RunState.QUEUED).exists():
+                take_one_run()
+            else:
+                compilers.advance()
+            time.sleep(POLL_SECONDS)

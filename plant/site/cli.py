@@ -12,6 +12,7 @@ from django.db import DatabaseError
 
 from plant import cpp_runtime
 from plant.errors import InputError
+from plant.site.head_start import compiling_first_solver
 from plant.solving.compiled_cache import discard_damaged_kernels
 
 # `restore` takes its own turn, and must work on a database that is too damaged to be opened.
@@ -70,9 +71,10 @@ def main() -> None:
     if not arguments or arguments[0].startswith("-"):
         arguments.insert(0, "serve")
     cpp_runtime.exit_if_missing()
-    django.setup()
-    with _database_prepared_for(arguments[0]):
-        discard_damaged_kernels()
-        execute_from_command_line(["cellwright", *arguments])
+    with compiling_first_solver(arguments[0]):
+        django.setup()
+        with _database_prepared_for(arguments[0]):
+            discard_damaged_kernels()
+            execute_from_command_line(["cellwright", *arguments])
     # This records the checksums of the kernels that the command compiled.
     discard_damaged_kernels()

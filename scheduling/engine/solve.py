@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from plant.data import PlantData
 from plant.errors import CheckFailed, InputError
 from plant.solving.budget import LONGEST_RUN_SECONDS, Budget, ProgressCallback, Status
+from plant.solving.warm_ups import prepare
 from plant.text import listed
 from scheduling.engine import warming
 from scheduling.engine.checking.bounds import meets_bound
@@ -162,13 +163,12 @@ def _warm_up_for(plant: PlantData, settings: ScheduleSettings, situation: Situat
     if settings.method not in ("auto", "exact"):
         warming.for_paper()
     elif settings.operators and staff_of(plant, situation):
-        warming.for_people()
-        if situation.is_replan:
-            warming.for_replans()
+        for_new_orders = [warming.for_replans] if situation.is_replan else []
+        prepare(warming.for_people, *for_new_orders)
+    elif settings.objective == "tardiness":
+        prepare(warming.for_machines, warming.for_lateness)
     else:
         warming.for_machines()
-        if settings.objective == "tardiness":
-            warming.for_lateness()
 
 
 def _seconds(plant: PlantData, settings: ScheduleSettings) -> float:

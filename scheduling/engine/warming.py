@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from datetime import datetime, time
-from functools import cache
 
 from plant.data import Machine, Operator, Order, Part, PlantData, RoutingStep, Shift, Skill
 from plant.solving.budget import LONGEST_RUN_SECONDS, Budget
+from plant.solving.warm_ups import compiles
 from scheduling.engine.methods import paper_search
 from scheduling.engine.model.problem import Problem
 from scheduling.engine.search import crew, crew_starts, lateness, list_search, pool, starts
@@ -43,12 +43,12 @@ def _state(plant: PlantData) -> SearchState:
     return state
 
 
-@cache
+@compiles("the published scheduling methods", group="scheduling")
 def for_paper() -> None:
     paper_search(_state(_with_shifts()), "kangaroo")
 
 
-@cache
+@compiles("the scheduler", group="scheduling")
 def for_machines() -> None:
     state = _state(_with_shifts())
     starts.by_rules(state)
@@ -58,14 +58,14 @@ def for_machines() -> None:
     Evolution(state).run()
 
 
-@cache
+@compiles("the search for less lateness", group="scheduling")
 def for_lateness() -> None:
     state = _state(_with_shifts())
     starts.by_rules(state)
     lateness.reduce_lateness(state)
 
 
-@cache
+@compiles("the scheduler for people", group="scheduling")
 def for_people() -> None:
     skills = tuple(Skill("W", machine) for machine in "ABC")
     state = _state(replace(_with_shifts(), operators=(Operator("W"),), skills=skills))
@@ -76,7 +76,10 @@ def for_people() -> None:
     pool.PoolSearch(state).run()
 
 
-@cache
+@compiles("the rules for replanning", group="scheduling")
 def for_replans() -> None:
     """New orders go into a published schedule by a rule for machines, also where there are people."""
     starts.by_rules(_state(_with_shifts()))
+
+
+EVERY_METHOD = (for_machines, for_lateness, for_people, for_replans, for_paper)

@@ -21,6 +21,7 @@ from scheduling.engine.compare import moved_operations, order_changes
 from scheduling.engine.operations import STARTED, Operation
 from scheduling.engine.quote import quote
 from scheduling.engine.settings import Situation
+from scheduling.engine.warming import EVERY_METHOD
 from scheduling.models import Schedule
 from scheduling.models.schedules import rows_of
 from scheduling.services.clashes import clash_notes
@@ -202,4 +203,4 @@ def quote_for(part: Part, quantity: float) -> dict[str, Any]:
     }
 
 
-SCHEDULE = RunKind("Scheduling", _schedule, "new-schedule", solve.warm_up)
+SCHEDULE = RunKind("Scheduling", _schedule, "new-schedule", solvers=EVERY_METHOD)

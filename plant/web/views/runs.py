@@ -9,7 +9,7 @@ from plant.accounts.access import Request, needs, require_role
 from plant.models import Plant, Role, Run, RunState
 from plant.runs.control import stop_run, visible_runs
 from plant.runs.kinds import run_kinds
-from plant.runs.presence import workers_up
+from plant.runs.waiting import wait_of
 
 # A longer number may not fit the database's 64-bit integers.
 _LONGEST_ID = 17
@@ -65,7 +65,7 @@ def run_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
         "kind": kind,
         "may_control": request.user.has_role(kind.start_role),
         "curve": _curve(run.progress),
-        "no_worker": run.is_active and not workers_up(),
+        "wait": wait_of(run),
     }
     return render(request, "runs/progress.html" if request.htmx else "runs/run.html", context)
 

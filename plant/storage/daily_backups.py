@@ -11,7 +11,7 @@ import shutil
 import sqlite3
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 
 from django.conf import settings
@@ -51,7 +51,7 @@ def daily_backups() -> list[DailyBackup]:
         listed = [
             DailyBackup(
                 name=Path(entry["name"]).name,
-                made_at=datetime.fromisoformat(entry["made_at"]).astimezone(),
+                made_at=datetime.fromisoformat(entry["made_at"]).astimezone(UTC),
                 checksum=entry["checksum"],
             )
             for entry in json.loads((daily_folder() / "ledger.json").read_bytes())

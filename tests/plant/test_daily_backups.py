@@ -168,7 +168,7 @@ def test_the_server_logs_a_failure_and_tries_again(db, monkeypatch, caplog, sett
 
     def create_server(application, sockets, **options):
         sockets[0].close()
-        return SimpleNamespace(run=lambda: succeeded.wait(20))
+        return SimpleNamespace(run=lambda: succeeded.wait(10))
 
     settings.ALLOWED_HOSTS = list(settings.ALLOWED_HOSTS)
     monkeypatch.setattr(backing_up, "back_up_if_due", back_up)

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.core.exceptions import ValidationError as DjangoValidationError
-from rest_framework import exceptions, serializers, status, views, viewsets
+from rest_framework import exceptions, metadata, serializers, status, views, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -43,10 +43,22 @@ def handle_exception(error: Exception, context: Any) -> Response | None:
     return Response(body, status.HTTP_400_BAD_REQUEST)
 
 
+class Description(metadata.SimpleMetadata):
+    def determine_actions(self, request: Request, view: Any) -> dict[str, Any]:
+        """OPTIONS lists a view's fields only if it has one serializer. The schema has them all."""
+        return super().determine_actions(request, view) if view.has_a_serializer else {}
+
+
 class PlantViewSet(viewsets.GenericViewSet):
     """Routes under /plants/{plant_id}/."""
 
     lookup_value_converter = "int"
+    metadata_class = Description
+
+    @property
+    def has_a_serializer(self) -> bool:
+        chooses_one = type(self).get_serializer_class is not PlantViewSet.get_serializer_class
+        return chooses_one or self.serializer_class is not None
 
     @cached_property
     def plant(self) -> Plant:

@@ -145,6 +145,8 @@ def test_a_named_user_finds_every_page_with_few_queries_and_the_security_policy(
         assert len(queries) < 25, address
         assert response.status_code < 500, address
         assert "default-src 'self'" in response["Content-Security-Policy"]
+        if address.startswith("/api/"):
+            assert manager.options(address).status_code < 500, address
         is_refused = response.status_code in REFUSED
         if needs_a_plant(outline) and is_refused and not opens(manager, address):
             missing.append(outline)

@@ -14,7 +14,9 @@ _ROOM_FOR_A_NUMBER = 6
 
 def check_name_is_free(name: str, renamed: Plant | None = None) -> None:
     """Commands find a plant by its name, so even one that the user cannot open keeps its own."""
-    twin = Plant.objects.filter(name=name).exclude(pk=renamed.pk if renamed else None)
+    twin = Plant.objects.filter(name=name)
+    if renamed and renamed.pk:
+        twin = twin.exclude(pk=renamed.pk)
     if twin.open_to(acting_user()).exists():
         raise InputError(f"There is a plant called {name} already.")
     if twin.exists():

@@ -27,6 +27,8 @@ from cells.simulation.loads import loads_of
 from cells.simulation.model import model_of, routes_of
 from cells.simulation.settings import Scenario, SimulationSettings
 from cells.simulation.solve import simulate, warm_up
+from cells.staffing.settings import StaffSettings
+from cells.staffing.solve import plan_staff
 from plant.data import PlantData, Shift
 from tests.cells.simpy_model.flow import Flow
 
@@ -34,6 +36,7 @@ USUAL_PARTS = 2000
 USUAL_MACHINES = 100
 USUAL_CELLS = 14
 USUAL_OPERATORS = 80
+SECONDS_FOR_STAFFING = 10
 LOTS_A_PART = 12
 MACHINES_OF_A_TYPE = 4
 TWO_SHIFTS = Shift("Mon-Fri", time_of_day(6), time_of_day(22))
@@ -129,12 +132,16 @@ def beside_simpy(name: str, plant: PlantData, days: float, replications: int, se
     )
 
 
-def usual_case(with_people: bool, seed: int) -> list[str]:
+def usual_case(with_people: bool, with_plan: bool, seed: int) -> list[str]:
     plant, layout = loaded_plant(USUAL_PARTS, USUAL_MACHINES, USUAL_CELLS, OPEN_HOURS_A_YEAR, seed)
     plant = replace(plant, shifts=(TWO_SHIFTS,))
     if with_people:
         plant = with_operators(plant, USUAL_OPERATORS, seed)
     inputs = CaseInputs(plant, layout, setup_saving=0.3, transfer_minutes=60)
+    if with_plan:
+        settings = StaffSettings(pay="contract", seconds=SECONDS_FOR_STAFFING, seed=seed)
+        plan = plan_staff(plant, settings, layout=layout).as_json()
+        inputs = replace(inputs, staffing=plan, staff_settings=settings)
     warm_up()
     began = time.perf_counter()
     case = business_case(inputs, Assumptions(pool_today=True, seed=seed))
@@ -142,6 +149,7 @@ def usual_case(with_people: bool, seed: int) -> list[str]:
         str(len(plant.parts)),
         str(len(plant.machines)),
         str(len(plant.operators)),
+        "yes" if with_plan else "no",
         str(len(case.what_ifs)),
         f"{time.perf_counter() - began:.1f} s",
         f"{peak_megabytes():.0f} MB",
@@ -150,10 +158,19 @@ def usual_case(with_people: bool, seed: int) -> list[str]:
 
 def main(days: float, replications: int, seed: int) -> None:
     # These come first, since on Linux a new process inherits its parent's peak of memory.
-    header("A business case", "Parts", "Machines", "People", "What-ifs", "Time", "Memory")
-    for with_people in (False, True):
+    header(
+        "A business case",
+        "Parts",
+        "Machines",
+        "People",
+        "Staffing plan",
+        "What-ifs",
+        "Time",
+        "Memory",
+    )
+    for with_people, with_plan in ((False, False), (True, False), (True, True)):
         with ProcessPoolExecutor(max_workers=1, mp_context=get_context("spawn")) as apart:
-            row(*apart.submit(usual_case, with_people, seed).result())
+            row(*apart.submit(usual_case, with_people, with_plan, seed).result())
 
     header(
         f"{replications} replications of {days:g} days",

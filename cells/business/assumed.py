@@ -48,6 +48,8 @@ def assumed(study: Study) -> list[Term]:
         own("demand_scale", "Demand", of_today(given.demand_scale)),
         own("lot_scale", "Lot size in cells", of_today(given.lot_scale)),
     ]
+    if given.keep_people:
+        terms.append(own("keep_people", "People in cells", "as today"))
     if study.base.flow is None:
         return terms
     cut = f"{words.percent(given.setup_cut)} shorter" if given.setup_cut else "as today"
@@ -98,7 +100,7 @@ def more_data(study: Study) -> list[str]:
         lines.append("An adopted floor plan would add travel and the machines to move.")
     elif study.base.travel_today.metres is None:
         lines.append("Each machine's x and y would add today's travel, and which machines move.")
-    if not inputs.staffing:
+    if not (inputs.staffing or study.assumptions.keep_people):
         lines.append(
             "An adopted staffing plan would add the people that cells need."
             if plant.skills
@@ -118,7 +120,8 @@ def notes(study: Study) -> list[str]:
         )
     if flow is None:
         return lines
-    if change := flow.change:
+    change = flow.change
+    if change and (change.low or change.high):
         result = flow.today.result
         lines.append(
             f"Both sides met the same lots, in {counted(result.replications, 'run')} of "

@@ -27,9 +27,10 @@ MOST_LOWERINGS = 12
 
 @dataclass(frozen=True)
 class Run:
-    """A side's result, and the pieces of each part that are in progress."""
+    """A side's result, each part's lots in the period, and its pieces that are in progress."""
 
     result: SimulationResult
+    lots: dict[str, int]
     pieces: dict[str, float]
 
     @property
@@ -50,16 +51,11 @@ class Comparison:
     @property
     def change(self) -> Estimate | None:
         """In mean lead time, from today to after."""
-        if self.today.lead_time is None or self.after.lead_time is None:
-            return None
-        return difference(self.today.result, self.after.result)
+        return change_between(self.today, self.after)
 
     @property
     def lead_time_outcome(self) -> Outcome:
-        change = self.change
-        if change is None or self.today.lead_time is None:
-            return Outcome.OPEN
-        return outcome_of(change.mean, (change.high - change.low) / 2, self.today.lead_time)
+        return outcome_between(self.today, self.after)
 
     @property
     def cells_overload(self) -> bool:
@@ -79,6 +75,19 @@ class Comparison:
         return self.lead_time_outcome
 
 
+def change_between(today: Run, after: Run) -> Estimate | None:
+    if today.lead_time is None or after.lead_time is None:
+        return None
+    return difference(today.result, after.result)
+
+
+def outcome_between(today: Run, after: Run) -> Outcome:
+    change = change_between(today, after)
+    if change is None or today.lead_time is None:
+        return Outcome.OPEN
+    return outcome_of(change.mean, (change.high - change.low) / 2, today.lead_time)
+
+
 def outcome_of(change: float, noise: float, today: float) -> Outcome:
     if abs(change) <= max(noise, LEAST_CHANGE * today):
         return Outcome.NOISE
@@ -90,7 +99,7 @@ class Flows:
 
     def __init__(self, inputs: CaseInputs, layout: Layout, today: Side, after: Side) -> None:
         self._inputs = inputs
-        self._sides = {"today": today, "after": after, "todays_people": replace(after, staff=None)}
+        self._sides = {"today": today, "after": after}
         by_cell = {part: cell.name for cell in layout.cells for part in cell.parts}
         self._families = inputs.families or by_cell
         self._first: SimulationResult | None = None
@@ -104,9 +113,10 @@ class Flows:
         full_today, full_after = self._glance(assumptions, 1.0)
         return Comparison(today, after, full_today, full_after, share)
 
-    def with_todays_people(self, assumptions: Assumptions, share: float) -> float | None:
-        """The cells' lead time without the staffing plan, to tell its effect from theirs."""
-        return self._run("todays_people", assumptions, share).lead_time
+    def run_of(self, name: str, side: Side, assumptions: Assumptions, share: float) -> Run:
+        """A further side meets the same lots. It is known by its name from then on."""
+        self._sides.setdefault(name, side)
+        return self._run(name, assumptions, share)
 
     def bearable_share(self, assumptions: Assumptions) -> float:
         """All of the demand, or else a share that both sides can carry."""
@@ -129,14 +139,15 @@ class Flows:
 
     def _run(self, name: str, assumptions: Assumptions, share: float, glance: bool = False) -> Run:
         """More demand is the same lots in a shorter period, so that no lot changes its size."""
+        side = self._sides[name]
         demand = assumptions.demand_scale * share
-        lot_scale = assumptions.lot_scale if name != "today" else 1.0
+        lot_scale = assumptions.lot_scale if side.in_cells else 1.0
         settings = SimulationSettings(
             variation=assumptions.variation,
             pool_types=assumptions.pool_today,
             period_days=self._inputs.period_days / demand,
             setup_saving=self._inputs.setup_saving,
-            setup_cut=assumptions.setup_cut if name != "today" else 0.0,
+            setup_cut=assumptions.setup_cut if side.in_cells else 0.0,
             transfer_minutes=self._inputs.transfer_minutes,
             seed=assumptions.seed,
         )
@@ -145,7 +156,6 @@ class Flows:
             settings = replace(settings, days=1.0, replications=2)
         key = (name, demand, lot_scale, settings)
         if key not in self._runs:
-            side = self._sides[name]
             plant = with_hours_scaled(with_lots_scaled(side.plant, lot_scale), 1 / demand)
             if self._first and not glance:
                 first = self._first
@@ -159,7 +169,8 @@ class Flows:
                 for part in plant.parts
                 if part.lots
             }
-            self._runs[key] = Run(result, pieces)
+            lots = {part.code: part.lots for part in plant.parts}
+            self._runs[key] = Run(result, lots, pieces)
         return self._runs[key]
 
 

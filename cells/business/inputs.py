@@ -56,6 +56,8 @@ class Assumptions:
     `move_cost` and `unit_cost` are for machines and parts that have none. `cost_per_metre` and
     `holding_rate` replace the plant's. `other_cost` is spent once, as on fixtures or lost output.
     `payback_years` is the longest payback that is worth it.
+
+    `keep_people` leaves the staffing plan out, so that today's people work in any cell.
     """
 
     setup_cut: float = 0.0
@@ -70,3 +72,4 @@ class Assumptions:
     cost_per_metre: float | None = None
     holding_rate: float | None = None
     payback_years: float = 3.0
+    keep_people: bool = False

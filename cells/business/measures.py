@@ -1,4 +1,4 @@
-"""Before and after, for the plant and for each cell."""
+"""Before and after, for the plant and for each machine."""
 
 import math
 from collections.abc import Callable
@@ -6,11 +6,12 @@ from collections.abc import Callable
 from cells.business import words
 from cells.business.flow import Comparison, outcome_of
 from cells.business.pay import Pay
-from cells.business.result import CellGain, Load, Measure, Outcome, TimeSpent
-from cells.business.sides import with_lots_scaled
+from cells.business.result import Load, Measure, Outcome, TimeSpent
+from cells.business.sides import employed
 from cells.business.study import Study
 from cells.business.travel import ByPart
 from cells.floorplan.moves import distance_in_words
+from cells.simulation.figures import mean_of
 from cells.simulation.result import Estimate, SimulationResult
 from plant.text import amount
 
@@ -95,8 +96,8 @@ def _flow_measures(study: Study, flow: Comparison) -> list[Measure]:
         ),
         _measure(
             ("lead_time_95", f"19 lots in 20 are done within{at}", "minutes"),
-            _mean(today.lead_time_95),
-            _mean(after.lead_time_95),
+            mean_of(today.lead_time_95),
+            mean_of(after.lead_time_95),
             words.duration,
             _unpaired_outcome(today.lead_time_95, after.lead_time_95),
         ),
@@ -109,10 +110,6 @@ def _flow_measures(study: Study, flow: Comparison) -> list[Measure]:
             change=f"{points:+} points" if points else "no change",
         ),
     ]
-
-
-def _mean(estimate: Estimate | None) -> float | None:
-    return estimate.mean if estimate else None
 
 
 def _busiest(result: SimulationResult) -> float:
@@ -128,7 +125,7 @@ def _unpaired_outcome(today: Estimate | None, after: Estimate | None) -> Outcome
 
 def _work_in_progress(study: Study, flow: Comparison, label: str) -> Measure:
     """It is as sure as the lead time, by Little's law. Lots of another size compare as pieces."""
-    today, after = _mean(flow.today.result.wip), _mean(flow.after.result.wip)
+    today, after = mean_of(flow.today.result.wip), mean_of(flow.after.result.wip)
     unit = "lots"
     outcome = Outcome.NOISE
     if today is not None and after is not None:
@@ -144,7 +141,7 @@ def _work_in_progress(study: Study, flow: Comparison, label: str) -> Measure:
 
 def _people(study: Study, pay: Pay | None) -> Measure | None:
     names = ("people", "People", "people")
-    today = sum(operator.employed is not False for operator in study.inputs.plant.operators)
+    today = employed(study.inputs.plant)
     if pay is None:
         return _measure(names, today, today, amount, change="as today") if today else None
     after = pay.with_cells.people
@@ -192,50 +189,3 @@ def loads(study: Study) -> list[Load]:
         rows.append(load)
     used = (row for row in rows if row.today or row.after)
     return sorted(used, key=lambda row: -max(row.today, row.after))
-
-
-def cell_gains(study: Study) -> list[CellGain]:
-    trial = study.base
-    gains = []
-    for cell in study.layout.cells:
-        today, after, outcome = _cell_lead_times(study, cell.parts)
-        crossings = trial.travel_today.crossings, trial.travel_after.crossings
-        gains.append(
-            CellGain(
-                cell=cell.name,
-                machines=len(cell.machines),
-                parts=len(cell.parts),
-                today=today,
-                after=after,
-                change=words.change(today, after, outcome),
-                outcome=outcome,
-                crossings_saved=sum(crossings[0][part] - crossings[1][part] for part in cell.parts),
-                metres_saved=trial.metres_saved(cell.parts),
-            )
-        )
-    return gains
-
-
-def _cell_lead_times(
-    study: Study, parts: tuple[str, ...]
-) -> tuple[float | None, float | None, Outcome]:
-    """By Little's law. The noise is the plant's, scaled to the cell's lead time and fewer lots."""
-    flow = study.base.flow
-    change = flow.change if flow else None
-    if flow is None or change is None:
-        return None, None, Outcome.OPEN
-    own = set(parts)
-    lead_times = []
-    for run, lot_scale in ((flow.today, 1.0), (flow.after, study.assumptions.lot_scale)):
-        all_parts = with_lots_scaled(study.inputs.plant, lot_scale).parts
-        share = sum(part.lots for part in all_parts if part.code in own)
-        share /= sum(part.lots for part in all_parts)
-        wip = run.result.wip_by_part
-        own_wip = sum(wip.get(part, 0.0) for part in parts)
-        if not (own_wip and run.lead_time):
-            return None, None, Outcome.OPEN
-        lead_times.append(run.lead_time * own_wip / sum(wip.values()) / share)
-    today, after = lead_times
-    noise = (change.high - change.low) / 2 / math.sqrt(share)
-    noise *= (today + after) / ((flow.today.lead_time or 0.0) + (flow.after.lead_time or 0.0))
-    return today, after, outcome_of(after - today, noise, today)

@@ -1,8 +1,12 @@
 """The case for managers: the payback, and the verdict, break-even and start that follow from it."""
 
+from dataclasses import replace
+
 from cells.business import words
+from cells.business.alternatives import CELLS_ALONE, CELLS_AND_STAFFING, RESTAFFING, Simulated
 from cells.business.assumed import ASSUMED
-from cells.business.pay import Pay
+from cells.business.causes import plan_is_too_lean
+from cells.business.pay import ONE_TIME_COSTS, Pay
 from cells.business.prices import Prices
 from cells.business.result import (
     BreakEven,
@@ -36,9 +40,11 @@ def _total(figures: list[Figure]) -> float | None:
 class Accounts:
     """Adds up a study's prices, under its own assumptions and under others."""
 
-    def __init__(self, study: Study, pay: Pay | None) -> None:
+    def __init__(self, study: Study, pay: Pay | None, ways: dict[str, Simulated]) -> None:
         self._study = study
-        self._prices = Prices(study, pay)
+        self._pay = pay
+        self._ways = ways
+        self._prices = Prices(study, pay, ways[RESTAFFING].run if RESTAFFING in ways else None)
         self._one_time = self._prices.one_time()
         self._yearly = self._prices.yearly(study.base)
         self._cost = _total(self._one_time) or 0.0
@@ -77,20 +83,45 @@ class Accounts:
             assumptions=self._assumptions(),
             more_data=unpriced,
             notes=self._notes(),
+            alternatives=[self._against_today(way) for way in self._ways.values()],
         )
 
-    def _return(self, label: str, one_time: float, yearly: float | None) -> Return:
+    def _return(
+        self, label: str, one_time: float, yearly: float | None, moves: bool = True
+    ) -> Return:
         years = payback_years(one_time, yearly)
         text = words.payback(years)
-        if yearly is None or (years is not None and self._prices.unpriced_moves):
-            years, text = None, words.UNKNOWN
-        return Return(label, one_time, yearly, years, text)
+        unpriced = moves and bool(self._prices.unpriced_moves)
+        if yearly is None or (years is not None and unpriced):
+            years = None
+            text = words.UNKNOWN
+        return Return(label, one_time, yearly, years, text, unpriced)
 
     def _return_of(self, label: str, trial: Trial) -> Return:
         """A side that cannot carry the work has no stock to price."""
         if trial.flow and (trial.flow.change is None or trial.flow.cells_overload):
             return Return(label, self._cost, None, None, "overloaded")
         return self._return(label, self._cost, _total(self._prices.yearly(trial)))
+
+    def _against_today(self, way: Simulated) -> Return:
+        """All that a way would cost and save, its restaffing included."""
+        prices = self._prices
+        pay = self._pay
+        in_cells = way.row.key in (CELLS_ALONE, CELLS_AND_STAFFING)
+        one_time = 0.0
+        savings = [prices.stock_saved_by(way.run, self._study.parts)]
+        if in_cells:
+            moves_and_other = [each for each in self._one_time if each.key not in ONE_TIME_COSTS]
+            one_time += _total(moves_and_other) or 0.0
+            savings.append(prices.handling(self._study.base, self._study.parts).amount)
+        if pay and (payroll := way.payroll):
+            one_time += sum(payroll.once.values())
+            savings.append(pay.today.yearly - payroll.yearly if pay.today else None)
+        known = [saving for saving in savings if saving is not None]
+        overloaded = way.run.lead_time is None
+        yearly = round(sum(known), 2) if known and not overloaded else None
+        result = self._return(way.row.label, one_time, yearly, moves=in_cells)
+        return replace(result, payback="overloaded") if overloaded else result
 
     def _pays(self, result: Return) -> bool:
         return result.years is not None and result.years <= self._limit
@@ -115,10 +146,10 @@ class Accounts:
         if left_out:
             reasons.append(f"Not counted, for want of data: {listed(left_out)}.")
         if anyway := self._prices.restaffing_alone():
-            reasons.append(anyway)
+            reasons.insert(0 if self._prices.pay().amount else len(reasons), anyway)
         if self._whole.yearly is None:
             return Verdict(plain.outcome, plain.sentence, reasons)
-        if flow and flow.full_after.overloaded:
+        if flow and (flow.full_after.overloaded or plan_is_too_lean(self._study, self._ways)):
             return Verdict(plain.outcome, plain.sentence, [words.sentence(self._sums()), *reasons])
         outcome, text = self._decision(plain.outcome)
         if flow is None:
@@ -219,7 +250,9 @@ class Accounts:
         sums = f"{say(max(0.0, best.one_time))} once saves {say(best.yearly or 0.0)} a year"
         if not self._pays(best):
             limit = counted(self._limit, "year")
-            text = f"No cell pays back within {limit}. The first is {best.label}, {back}: {sums}."
+            text = f"No cell pays back within {limit}, so there is none to start with."
+            if (best.years or 0.0) <= words.LONGEST_PAYBACK_TOLD:
+                text += f" The nearest is {best.label}, {back}: {sums}."
             return Start(None, text)
         opening = "Start with" if verdict.outcome == Outcome.WIN else "If you try one, take"
         return Start(best.label, f"{opening} {best.label}: it pays back first, {back}, as {sums}.")

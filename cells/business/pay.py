@@ -19,7 +19,7 @@ from cells.staffing.settings import StaffSettings
 from cells.staffing.solve import NoPlan
 from plant.solving.budget import Budget, ProgressCallback
 
-SECONDS_FOR_RESTAFFING = 5.0
+SECONDS_FOR_RESTAFFING = 3.0
 ONE_TIME_COSTS = ("training", "hiring", "firing")
 
 
@@ -43,6 +43,7 @@ class Pay:
     today: Payroll | None = None
     without_cells: Payroll | None = None
     may_gain: bool = False
+    plan_without_cells: Mapping[str, Any] | None = None
 
     @property
     def baseline(self) -> Payroll | None:
@@ -56,8 +57,15 @@ class Pay:
         saving = self.baseline.yearly - self.with_cells.yearly
         return saving if self.may_gain else min(0.0, saving)
 
+    @property
+    def saving_is_uncounted(self) -> bool:
+        cheaper = self.baseline is not None and self.baseline.yearly > self.with_cells.yearly
+        return cheaper and not self.may_gain
+
     def once(self, kind: str) -> float:
         """What restaffing alone would cost is no more the cells' than what it would save."""
+        if kind == "firing" and self.saving_is_uncounted and not self.without_cells:
+            return 0.0
         anyway = self.without_cells.once[kind] if self.without_cells else 0.0
         return max(0.0, self.with_cells.once[kind] - anyway)
 
@@ -88,7 +96,8 @@ def pay_of(inputs: CaseInputs, on_progress: ProgressCallback | None) -> Pay | No
     if best is None:
         return Pay(with_cells, today)
     without_cells = _payroll(best.details, settings.period_days)
-    return Pay(with_cells, today, without_cells, may_gain=best.bound > plan["total_cost"])
+    may_gain = best.bound > plan["total_cost"]
+    return Pay(with_cells, today, without_cells, may_gain, plan_without_cells=best.details)
 
 
 def _known_plans(case: restaff.Case, plan: Mapping[str, Any]) -> list[StaffPlan]:

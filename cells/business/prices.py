@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from cells.business import words
 from cells.business.assumed import ASSUMED, FROM_SETTINGS
+from cells.business.flow import Run, outcome_between
 from cells.business.pay import Pay, Payroll
 from cells.business.result import Figure, Outcome, Term
 from cells.business.study import Study, Trial
@@ -22,10 +23,11 @@ FROM_SIMULATION = "the simulation"
 class Prices:
     """Puts the plant's rates, or the assumed ones, on what a study measured."""
 
-    def __init__(self, study: Study, pay: Pay | None) -> None:
+    def __init__(self, study: Study, pay: Pay | None, restaffed: Run | None) -> None:
         inputs, given = study.inputs, study.assumptions
         self._study = study
         self._pay = pay
+        self._restaffed = restaffed
         self.per_metre = self._rate("cost_per_metre", "Moving a lot one metre")
         self.holding = self._rate("holding_rate", "A year's cost of stock, of its value")
         self._unit_costs = _with_default(
@@ -95,6 +97,7 @@ class Prices:
                     terms.append(self.term(label, copies * cost, ASSUMED, "move_cost"))
                 else:
                     terms.append(self.term(label, copies * cost, "the machines"))
+        terms.sort(key=lambda term: -(term.value or 0.0))
         notes = []
         if not self._moves_are_known:
             notes.append("Without a floor plan and today's places, every machine of a cell moves.")
@@ -114,6 +117,8 @@ class Prices:
         terms = [self.term("With cells", pay.with_cells.once[kind], FROM_STAFFING)]
         if pay.without_cells:
             terms.append(self.term("Without cells", pay.without_cells.once[kind], FROM_RESTAFFING))
+        elif pay.once(kind) < pay.with_cells.once[kind]:
+            formula = "Not counted, like the pay that it saves"
         else:
             formula = "As in the staffing plan"
         return self._figure(kind, label, pay.once(kind), formula, terms)
@@ -137,23 +142,29 @@ class Prices:
         if pay.without_cells:
             terms.append(payroll("Restaffed without cells", pay.without_cells, FROM_RESTAFFING))
         terms.append(payroll("With cells", pay.with_cells, FROM_STAFFING))
-        if pay.baseline and pay.baseline.yearly > pay.with_cells.yearly and not pay.may_gain:
+        if pay.saving_is_uncounted and pay.without_cells:
             notes.append("The lower pay is not counted, as it might be had without cells too.")
         if anyway := self.restaffing_alone():
             notes.append(anyway)
         return self._figure("pay", "Pay", pay.saving, formula, terms, " ".join(notes))
 
     def restaffing_alone(self) -> str:
+        """Why a cut in pay is not, or not all, the cells' saving."""
         pay = self._pay
-        if not (pay and pay.today and pay.without_cells):
+        if not (pay and pay.today):
             return ""
-        saving = pay.today.yearly - pay.without_cells.yearly
+        saving = pay.today.yearly - (pay.without_cells or pay.with_cells).yearly
         if saving < 1:
             return ""
+        if pay.without_cells is None:
+            return (
+                f"The staffing plan saves {self.say(saving)} a year in pay. That is not credited "
+                "to the cells, as it might be had without them."
+            )
         return (
-            f"Restaffing without cells would save {self.say(saving)} a year, for "
-            f"{self.say(sum(pay.without_cells.once.values()))} once; "
-            "that is not credited to the cells."
+            f"Restaffing without cells would save {self.say(saving)} a year in pay, with "
+            f"{words.people(pay.without_cells.people)} where cells take {pay.with_cells.people}. "
+            "The cells count only for what they add to that."
         )
 
     def handling(self, trial: Trial, parts: Sequence[str]) -> Figure:
@@ -195,10 +206,8 @@ class Prices:
             note = words.sentence(f"{listed(missing)} would add the change in the cost of stock")
             return self._figure("stock", "Stock", None, formula, [self.holding], note)
 
-        today, after = (
-            sum(run.pieces.get(part, 0.0) * self._unit_costs.get(part, 0.0) for part in parts)
-            for run in (flow.today, flow.after)
-        )
+        today = self._value_in_progress(flow.today, parts)
+        after = self._value_in_progress(flow.after, parts)
         terms = [
             self.term("Value in progress today", today, FROM_SIMULATION),
             self.term("Value in progress with cells", after, FROM_SIMULATION),
@@ -206,6 +215,11 @@ class Prices:
         ]
         saving = (today - after) * self.holding.value
         notes = ["Each piece in progress counts at its unit cost."]
+        anyway = min(-saving, -(self.stock_saved_by(self._restaffed, parts) or 0.0))
+        if anyway > 0:
+            saving += anyway
+            formula += " + what restaffing alone would add"
+            terms.append(self.term("Restaffing alone would add", anyway, FROM_SIMULATION))
         if unpriced := len(flow.today.pieces) - len(self._unit_costs):
             notes.append(f"{counted(unpriced, 'part')} with no unit cost counted as nothing.")
         if flow.share != 1:
@@ -214,6 +228,22 @@ class Prices:
             saving = 0.0
             notes.append("The change in lead time is within the noise, so it saves nothing.")
         return self._figure("stock", "Stock", saving, formula, terms, " ".join(notes))
+
+    def stock_saved_by(self, run: Run | None, parts: Sequence[str]) -> float | None:
+        """A year's cost of stock today, less that in the run. None if it cannot be priced."""
+        flow = self._study.base.flow
+        if not (flow and run and self._unit_costs) or self.holding.value is None:
+            return None
+        outcome = outcome_between(flow.today, run)
+        if outcome == Outcome.OPEN:
+            return None
+        if outcome == Outcome.NOISE:
+            return 0.0
+        less = self._value_in_progress(flow.today, parts) - self._value_in_progress(run, parts)
+        return less * self.holding.value
+
+    def _value_in_progress(self, run: Run, parts: Sequence[str]) -> float:
+        return sum(run.pieces.get(part, 0.0) * self._unit_costs.get(part, 0.0) for part in parts)
 
 
 def _with_default(costs: dict[str, Decimal | None], default: float | None) -> dict[str, float]:

@@ -89,6 +89,34 @@ class WhatIf:
 
 
 @dataclass(frozen=True)
+class Alternative:
+    """One way to go, with its mean lead time against today's. An overloaded one has None.
+
+    `key` is cells, cells_and_staffing, restaffing or shared_queues.
+    """
+
+    key: str
+    label: str
+    people: int
+    lead_time: float | None
+    change: str
+    outcome: Outcome
+
+
+@dataclass(frozen=True)
+class FamilyGain:
+    """A family's mean lead time, and that within which 19 of its lots in 20 are done."""
+
+    family: str
+    today: float | None
+    after: float | None
+    today_95: float | None
+    after_95: float | None
+    change: str
+    outcome: Outcome
+
+
+@dataclass(frozen=True)
 class BreakEven:
     """The least cut in setups at which cells win. None if no cut does it, or none can be told."""
 
@@ -148,20 +176,25 @@ class Figure:
 
 @dataclass(frozen=True)
 class Return:
-    """What a cell, or a what-if, costs and saves. `years` is None if it never pays back."""
+    """What a cell, or a what-if, costs and saves. `years` is None if it never pays back.
+
+    With `unpriced_moves`, the one-time cost is only part of the whole.
+    """
 
     label: str
     one_time: float
     yearly: float | None
     years: float | None
     payback: str
+    unpriced_moves: bool = False
 
 
 @dataclass(frozen=True)
 class Money:
     """For managers. Its verdict, break-even and start take the place of the case's own.
 
-    `what_ifs` and `cells` are in the order of the case's. `payback` is in years.
+    `what_ifs`, `cells` and `alternatives` are in the order of the case's. The alternatives are
+    each against today; all else is only what the cells add to restaffing. `payback` is in years.
     """
 
     currency: str
@@ -178,6 +211,7 @@ class Money:
     assumptions: list[Term]
     more_data: list[str]
     notes: list[str]
+    alternatives: list[Return] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -202,6 +236,8 @@ class Case:
     more_data: list[str]
     notes: list[str]
     money: Money
+    alternatives: list[Alternative] = field(default_factory=list)
+    families: list[FamilyGain] = field(default_factory=list)
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)

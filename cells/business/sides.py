@@ -3,7 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 from cells.business.inputs import CaseInputs
 from cells.formation.by_hand import refitted
@@ -22,8 +23,9 @@ class Side:
     """
 
     plant: PlantData
+    origins: Mapping[str, str]
+    in_cells: bool
     staff: tuple[Worker, ...] | None = None
-    origins: Mapping[str, str] = field(default_factory=dict)
 
 
 def fitted_layout(inputs: CaseInputs) -> Layout:
@@ -46,7 +48,8 @@ def side_today(plant: PlantData) -> Side:
         replace(machine, cell=_place_today(machine), machine_type=_queue(machine, machine.cell))
         for machine in plant.machines
     )
-    return Side(replace(plant, machines=machines))
+    origins = {machine.code: machine.code for machine in machines}
+    return Side(replace(plant, machines=machines), origins, in_cells=False)
 
 
 def _place_today(machine: Machine) -> str:
@@ -83,7 +86,8 @@ def side_after(inputs: CaseInputs, layout: Layout) -> Side:
         shifts=tuple(shifts),
     )
     origins = {code: machine for machine in stations for code in codes(machine)}
-    return Side(after, _staff(inputs, after, origins), origins)
+    side = Side(after, origins, in_cells=True)
+    return staffed(side, inputs.plant, inputs.staffing) if inputs.staffing else side
 
 
 # For each machine, what stands in each of its cells, by the cell's position.
@@ -131,17 +135,15 @@ def _routings(plant: PlantData, layout: Layout, stations: Stations) -> list[Rout
     return rows
 
 
-def _staff(
-    inputs: CaseInputs, after: PlantData, origins: Mapping[str, str]
-) -> tuple[Worker, ...] | None:
+def staffed(side: Side, today: PlantData, plan: Mapping[str, Any]) -> Side:
     """Each of the plan's people runs those machines of their team that they know or learn."""
-    if not inputs.staffing:
-        return None
-    known = {(skill.operator, skill.machine) for skill in inputs.plant.skills if skill.qualified}
-    known |= {(duty["operator"], duty["machine"]) for duty in inputs.staffing["assignments"]}
+    after = side.plant
+    origins = side.origins
+    known = {(skill.operator, skill.machine) for skill in today.skills if skill.qualified}
+    known |= {(duty["operator"], duty["machine"]) for duty in plan["assignments"]}
     present = {operator.code for operator in after.operators}
     workers = []
-    for team in inputs.staffing["cells"]:
+    for team in plan["cells"]:
         stations = [
             machine.code
             for machine in after.machines
@@ -152,7 +154,7 @@ def _staff(
             if operator in present:
                 own = frozenset(code for code in stations if (operator, origins[code]) in known)
                 workers.append(Worker(operator, own))
-    return tuple(workers)
+    return replace(side, staff=tuple(workers))
 
 
 def _serves(team: str, station: Machine, after: PlantData) -> bool:
@@ -181,6 +183,10 @@ def with_hours_scaled(plant: PlantData, scale: float) -> PlantData:
     machines = (replace(row, hours=row.hours and row.hours * scale) for row in plant.machines)
     operators = (replace(row, hours=row.hours and row.hours * scale) for row in plant.operators)
     return replace(plant, machines=tuple(machines), operators=tuple(operators))
+
+
+def employed(plant: PlantData) -> int:
+    return sum(operator.employed is not False for operator in plant.operators)
 
 
 def has_times(plant: PlantData) -> bool:

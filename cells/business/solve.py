@@ -1,6 +1,10 @@
 """The entry point: a plant and what has been adopted go in, and a business case comes out."""
 
+from dataclasses import replace
+
 from cells.business import assumed, measures, verdict
+from cells.business.alternatives import alternatives, with_workable_baseline
+from cells.business.gains import cell_gains, family_gains
 from cells.business.inputs import Assumptions, CaseInputs
 from cells.business.money import Accounts
 from cells.business.pay import pay_of
@@ -24,6 +28,8 @@ def business_case(
     assumed.refuse_impossible(assumptions)
     if not inputs.layout.cells:
         raise InputError("There are no cells to weigh. Form cells and adopt a layout first.")
+    if assumptions.keep_people:
+        inputs = replace(inputs, staffing=None, staff_settings=None)
     budget = Budget(USUAL_SECONDS, on_progress)
 
     def while_restaffing(progress: Progress) -> bool:
@@ -34,6 +40,8 @@ def business_case(
     budget.report("Simulating today and the cells")
     study = Study(inputs, assumptions)
     pay = pay_of(inputs, while_restaffing)
+    ways = alternatives(study, pay)
+    pay = with_workable_baseline(pay, ways)
     notes = assumed.notes(study)
     tried = []
     for row, trial in what_ifs(study):
@@ -45,10 +53,11 @@ def business_case(
 
     budget.report("Seeking the break-even")
     rows = [row for row, _ in tried]
-    plain_verdict = verdict.verdict(study, rows)
+    plain_verdict = verdict.verdict(study, rows, ways)
     plain_break_even = break_even(study, _cells_win, "win")
-    gains = measures.cell_gains(study)
+    gains = cell_gains(study)
     start = verdict.start(study, gains)
+    accounts = Accounts(study, pay, ways)
     flow = study.base.flow
     return Case(
         verdict=plain_verdict,
@@ -65,7 +74,9 @@ def business_case(
         assumptions=assumed.assumed(study),
         more_data=assumed.more_data(study),
         notes=notes,
-        money=Accounts(study, pay).money(plain_verdict, plain_break_even, start, tried, gains),
+        money=accounts.money(plain_verdict, plain_break_even, start, tried, gains),
+        alternatives=[way.row for way in ways.values()],
+        families=family_gains(study),
     )
 
 

@@ -1,10 +1,12 @@
 """All that is measured under one set of assumptions, before it is put into words or money."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
-from cells.business.flow import Comparison, Flows
+from cells.business.flow import Comparison, Flows, Run
 from cells.business.inputs import Assumptions, CaseInputs
-from cells.business.sides import fitted_layout, has_times, side_after, side_today
+from cells.business.sides import Side, fitted_layout, has_times, side_after, side_today, staffed
 from cells.business.travel import Travel, Ways
 
 
@@ -32,20 +34,31 @@ class Study:
         self.assumptions = assumptions
         self.layout = fitted_layout(inputs)
         self.parts = [part.code for part in inputs.plant.parts]
-        today = side_today(inputs.plant)
+        self._today = side_today(inputs.plant)
         self.after = side_after(inputs, self.layout)
-        self._ways = Ways(inputs, self.layout, today, self.after)
+        self._ways = Ways(inputs, self.layout, self._today, self.after)
         self._flows = None
         self.share = 1.0
         if has_times(inputs.plant):
-            self._flows = Flows(inputs, self.layout, today, self.after)
+            self._flows = Flows(inputs, self.layout, self._today, self.after)
             self.share = self._flows.bearable_share(assumptions)
         self.base = self.trial(assumptions)
 
-    def lead_time_with_todays_people(self) -> float | None:
-        if not (self._flows and self.after.staff):
-            return None
-        return self._flows.with_todays_people(self.assumptions, self.share)
+    def today(self, assumptions: Assumptions) -> Run:
+        return self._run("today", self._today, assumptions)
+
+    def with_todays_people(self) -> Run:
+        """The cells without the staffing plan, to tell its effect from theirs."""
+        return self._run("todays_people", replace(self.after, staff=None), self.assumptions)
+
+    def restaffed(self, plan: Mapping[str, Any]) -> Run:
+        """Today's plant, with the people of a plan for it."""
+        side = staffed(self._today, self.inputs.plant, plan)
+        return self._run("restaffed", side, self.assumptions)
+
+    def _run(self, name: str, side: Side, assumptions: Assumptions) -> Run:
+        assert self._flows is not None, "Only a plant with times is simulated."
+        return self._flows.run_of(name, side, assumptions, self.share)
 
     def trial(self, assumptions: Assumptions, share: float | None = None) -> Trial:
         """Lead times are at the base's share of demand, unless another is given."""

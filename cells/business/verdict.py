@@ -3,29 +3,27 @@
 from collections.abc import Iterator
 
 from cells.business import words
+from cells.business.alternatives import Simulated
+from cells.business.causes import MOST_NAMED, causes, plan_is_too_lean
 from cells.business.flow import FULL_LOAD, Comparison
-from cells.business.measures import loads, time_spent
 from cells.business.result import CellGain, Outcome, Start, Verdict, WhatIf
 from cells.business.study import Study
 from cells.floorplan.moves import distance_in_words
 from cells.simulation.result import SimulationResult
-from plant.text import amount, counted, listed
-
-MOST_NAMED = 3
-# A cause is named if it makes this share of difference, and a machine if it is this busy.
-NOTABLE = 0.1
-BUSY = 0.8
+from plant.text import amount, listed
 
 
-def verdict(study: Study, what_ifs: list[WhatIf]) -> Verdict:
+def verdict(study: Study, what_ifs: list[WhatIf], ways: dict[str, Simulated]) -> Verdict:
     flow = study.base.flow
     if flow is None:
         text = f"Without times, lead time cannot be judged; {_travel(study)}."
         return Verdict(Outcome.OPEN, text)
-    if flow.cells_overload:
-        opening = "Do not do it as it stands"
-    elif flow.full_after.overloaded:
+    if flow.full_today.overloaded and flow.full_after.overloaded:
         opening = "Add capacity first"
+    elif plan_is_too_lean(study, ways):
+        opening = "Do not do it with this staffing plan"
+    elif flow.cells_overload:
+        opening = "Do not do it as it stands"
     else:
         opening = {
             Outcome.WIN: "Cells win",
@@ -33,7 +31,10 @@ def verdict(study: Study, what_ifs: list[WhatIf]) -> Verdict:
             Outcome.NOISE: "No clear gain",
             Outcome.OPEN: "Too few lots to tell",
         }[flow.outcome]
-    return Verdict(flow.outcome, f"{opening}: {finding(flow)}.", _reasons(study, flow, what_ifs))
+    reasons = [*_overloads(flow), *causes(study, flow, what_ifs, ways)]
+    if flow.outcome == Outcome.WIN:
+        reasons.append(words.sentence(_travel(study)))
+    return Verdict(flow.outcome, f"{opening}: {finding(flow)}.", reasons)
 
 
 def finding(flow: Comparison) -> str:
@@ -70,9 +71,11 @@ def _lead_time(flow: Comparison) -> str:
     at = "" if flow.share == 1 else f"at {words.percent(flow.share)} of demand, "
     if flow.lead_time_outcome == Outcome.NOISE:
         return f"{at}the change in lead time, {words.duration(today)} today, is {words.NOISE}"
+    span = f"from {words.duration(today)} to {words.duration(after)}"
+    if after >= 2 * today:
+        return f"{at}lead time rises {span}"
     verb = "falls" if after < today else "rises"
-    by = words.percent(abs(after / today - 1))
-    return f"{at}lead time {verb} by {by}, from {words.duration(today)} to {words.duration(after)}"
+    return f"{at}lead time {verb} by {words.percent(abs(after / today - 1))}, {span}"
 
 
 def _travel(study: Study) -> str:
@@ -86,62 +89,13 @@ def _travel(study: Study) -> str:
     return f"lots would change cell or department {then} times a year, against {before} today"
 
 
-def _reasons(study: Study, flow: Comparison, what_ifs: list[WhatIf]) -> list[str]:
-    reasons = []
+def _overloads(flow: Comparison) -> Iterator[str]:
     if flow.cells_overload or flow.cells_relieve:
-        reasons.append(words.sentence(_lead_time(flow)))
+        yield words.sentence(_lead_time(flow))
     if flow.full_today.overloaded and flow.full_after.overloaded:
-        reasons.append(f"Today it overloads {_overloaded(flow.full_today)}.")
+        yield f"Today it overloads {_overloaded(flow.full_today)}."
     if flow.full_after.overloaded:
-        reasons.append(
-            "What is overloaded needs more hours, another copy or person, or less of the work."
-        )
-    if flow.lead_time_outcome in (Outcome.WIN, Outcome.LOSE):
-        sign = -1 if flow.lead_time_outcome == Outcome.WIN else 1
-        # Closed time only stretches the others.
-        uses = [row for row in time_spent(flow) if row.key != "closed"]
-        most = max(uses, key=lambda row: sign * (row.after - row.today))
-        reasons.append(
-            f"The largest change is in a lot's time for “{most.label.lower()}”: "
-            f"from {words.duration(most.today)} to {words.duration(most.after)}."
-        )
-    reasons.extend(_remedies(study, flow))
-    rerouted = {swap.part for swap in study.layout.swaps} | set(study.layout.routes)
-    if rerouted and flow.outcome == Outcome.WIN:
-        reasons.append(
-            f"The layout reroutes {counted(len(rerouted), 'part')}, "
-            "which may bring some of the gain without moving a machine."
-        )
-    reasons.append(words.sentence(_travel(study)))
-    for row in what_ifs:
-        if row.factor == "pool_today" and row.outcome != flow.outcome:
-            state = "share a queue" if row.value else "each have their own queue"
-            reasons.append(
-                f"Check whether like machines {state} today, as the answer then changes. "
-                f"Lead time in cells: {row.change}."
-            )
-    return reasons
-
-
-def _remedies(study: Study, flow: Comparison) -> Iterator[str]:
-    """Where cells do not win: whether the staffing plan or the routing changes are to blame."""
-    if flow.outcome == Outcome.WIN:
-        return
-    after = flow.after.lead_time
-    unstaffed = study.lead_time_with_todays_people()
-    if unstaffed and (after is None or unstaffed < (1 - NOTABLE) * after):
-        yield (
-            "The staffing plan is too lean: with all of today's people, free to work in any cell, "
-            f"lead time in cells would be {words.duration(unstaffed)}. "
-            "Try a plan that releases nobody, or has two people for each machine."
-        )
-    for row in loads(study):
-        if row.after >= BUSY and row.after > row.today + NOTABLE / 2:
-            yield (
-                f"Cells raise the load of {row.machine} from {words.percent(row.today)} to "
-                f"{words.percent(row.after)}. Try a layout that sends it less work."
-            )
-            return
+        yield "What is overloaded needs more hours, another copy or person, or less of the work."
 
 
 def start(study: Study, gains: list[CellGain]) -> Start:

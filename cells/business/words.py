@@ -6,6 +6,7 @@ from plant.text import amount, counted, round_money
 UNKNOWN = "not known"
 MINUTES_A_DAY = 1440
 DAYS_A_YEAR = 365.0
+LONGEST_PAYBACK_TOLD = 50
 NOISE = "within the noise"
 
 
@@ -58,6 +59,8 @@ def payback(years: float | None) -> str:
         return "never"
     if not years:
         return "at once"
+    if years > LONGEST_PAYBACK_TOLD:
+        return f"over {LONGEST_PAYBACK_TOLD} years"
     if years < 2:
         return counted(max(1, round(12 * years)), "month")
     return counted(round(years, 1 if years < 10 else 0), "year")

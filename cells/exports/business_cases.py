@@ -77,6 +77,25 @@ def _cells(report: Report) -> OutTable:
     return _with_returns("cells", header, rows, report, text_column="cell")
 
 
+def _alternatives(report: Report) -> OutTable:
+    rows = [
+        [way["label"], way["people"], _hours(way["lead_time"]), way["change"]]
+        for way in report["alternatives"]
+    ]
+    header = ["way", "people", "lead_hours", "change"]
+    return _with_returns("alternatives", header, rows, report, text_column="way")
+
+
+def _families(report: Report) -> OutTable:
+    header = ["family", "lead_hours_today", "lead_hours_in_cells", "change"]
+    header += ["lead_hours_95_today", "lead_hours_95_in_cells"]
+    rows = []
+    for family in report["families"]:
+        tails = [_hours(family["today_95"]), _hours(family["after_95"])]
+        rows.append([family["family"], *_hours_on_both_sides(family), family["change"], *tails])
+    return OutTable("families", header, rows, text_columns=("family",))
+
+
 def _loads(report: Report) -> OutTable:
     rows = [
         [
@@ -126,4 +145,6 @@ def case_tables(details: dict[str, Any]) -> list[OutTable]:
     tables = [_summary(report), _before_and_after(report), _time_spent(report)]
     if MONEY_KEY in report:
         tables += _money(report[MONEY_KEY])
-    return [*tables, _what_ifs(report), _cells(report), _assumptions(report), _loads(report)]
+    for table in (_alternatives, _what_ifs, _cells, _families, _assumptions, _loads):
+        tables.append(table(report))
+    return tables

@@ -6,7 +6,7 @@ from cells.business.result import MONEY_KEY
 
 _REPLACED_FOR_MANAGERS = ("verdict", "break_even", "start")
 _LONGER_FOR_MANAGERS = ("assumptions", "more_data", "notes")
-_PRICED_FOR_MANAGERS = ("what_ifs", "cells")
+_PRICED_FOR_MANAGERS = ("what_ifs", "cells", "alternatives")
 
 
 def report_of(case: dict[str, Any]) -> dict[str, Any]:

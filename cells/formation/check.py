@@ -107,7 +107,7 @@ def faults_in(
         *limit_faults(layout, settings, elements),
         *_freedom_faults(swapped, layout, settings),
         *_swap_faults(plant, layout, settings),
-        *_rerouted_hours_faults(plant, swapped, layout),
+        *_rerouted_hours_faults(plant, swapped, layout, settings.max_load),
         *_spread_hours_faults(plant, layout, elements),
     ]
 
@@ -255,7 +255,9 @@ def _exceeds(load: float, limit: float) -> bool:
     return load > limit * (1 + RELATIVE_ROUNDING) + ROUNDING_OF_HOURS
 
 
-def _rerouted_hours_faults(plant: PlantData, swapped: PlantData, layout: Layout) -> Iterator[str]:
+def _rerouted_hours_faults(
+    plant: PlantData, swapped: PlantData, layout: Layout, max_load: float
+) -> Iterator[str]:
     """An overload that the usual routes cause anyway is the plant's, not the layout's."""
     if not layout.routes and not layout.swaps:
         return
@@ -266,7 +268,7 @@ def _rerouted_hours_faults(plant: PlantData, swapped: PlantData, layout: Layout)
     for machine in plant.machines:
         if machine.capacity is None:
             continue
-        limit = max(machine.copies * machine.capacity, usual_load[machine.code])
+        limit = max(machine.copies * machine.capacity * max_load, usual_load[machine.code])
         if _exceeds(load[machine.code], limit):
             yield f"{machine.code} has {load[machine.code]:.1f} hours of work."
 

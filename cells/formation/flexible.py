@@ -56,6 +56,7 @@ class Numbering:
         usual_load = np.zeros(len(number))
         for row in problem.steps:
             usual_load[number[row.machine]] += row.hours(part_of[row.part])
+        hours = [np.inf if each.capacity is None else each.capacity for each in self.machines]
         return Choices(
             part_plans=np.cumsum([0, *map(len, self.plans)], dtype=np.int64),
             plan_steps=np.cumsum([0, *map(len, plans)], dtype=np.int64),
@@ -68,9 +69,7 @@ class Numbering:
             ),
             demand=np.array([part.demand for part in problem.parts], float),
             copies=np.array([machine.copies for machine in self.machines], np.int64),
-            hours=np.array(
-                [np.inf if m.capacity is None else m.capacity for m in self.machines], float
-            ),
+            hours=problem.settings.max_load * np.array(hours, float),
             usual_load=usual_load,
             movable=len(problem.machines),
             objective=OBJECTIVE_NUMBERS[problem.settings.objective],

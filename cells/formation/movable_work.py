@@ -69,7 +69,7 @@ def _busiest_station(problem: Problem, pool: frozenset[str], work: float, timed:
             hours = machine.hours if timed and machine.hours is not None else inf
             number = problem.machine_number.get(machine.code)
             usual_load = 0.0 if number is None else problem.work[number]
-            capacity = max(machine.copies * hours, usual_load)
+            capacity = max(machine.copies * hours * problem.settings.max_load, usual_load)
             stations = machine.copies if may_split(problem, machine) else 1
             capacities += [capacity / stations] * stations
     capacities.sort(reverse=True)

@@ -25,6 +25,7 @@ class CellSettings:
     Copies of a machine in one cell count once towards its size. `together` and `apart` hold
     groups of machines, and `pin` pairs of a machine and a cell's name. `a`, `b` and `c` are what
     a machine adds to Ribeiro's dissimilarity of two parts if one, neither or both use it.
+    Work is sent to a machine only up to `max_load`, a share of its hours.
     """
 
     method: str = "search"
@@ -51,6 +52,7 @@ class CellSettings:
     min_share: float | None = None
     swap_within_type: bool = False
     recommend: bool = False
+    max_load: float = 1.0
 
     @property
     def optimises(self) -> bool:

@@ -45,7 +45,7 @@ class SimulationForm(_SimulatingForm):
 class CaseForm(_SimulatingForm):
     """Without `with_money` it has no field for money."""
 
-    PROMINENT = ("setup_cut", "lot_scale", "demand_scale", "pool_today")
+    PROMINENT = ("setup_cut", "lot_scale", "demand_scale", "pool_today", "keep_people")
 
     setup_cut = _number(
         "Setup time saved in cells",
@@ -61,6 +61,10 @@ class CaseForm(_SimulatingForm):
     pool_today = forms.BooleanField(
         label="Like machines share a queue today",
         help_text="A lot takes any free machine of its type. In cells, only those of its cell.",
+    )
+    keep_people = forms.BooleanField(
+        label="Keep today's people",
+        help_text="Leaves out the adopted staffing plan. Everyone may work in any cell.",
     )
     move_cost = _number("Cost of moving a machine", "For machines that have none of their own.")
     other_cost = _number("Other one-time costs", "Such as fixtures, or output lost in the move.")

@@ -14,6 +14,8 @@ QUESTIONS = {
     "moves": "Which cells need the fewest trips from one cell to another?",
 }
 RECOMMEND = "recommend"
+# With random arrivals, a queue at 95% load is over three times as long as at this.
+COMFORTABLE_LOAD = 0.85
 _MACHINE = GroupColumn("Machine", "machines")
 _OTHER = GroupColumn("Other machine", "machines")
 
@@ -106,6 +108,12 @@ class CellsForm(SettingsForm):
         label="Recommend a layout",
         help_text="Tries several numbers of cells and balances for fewest moves, and picks one.",
     )
+    max_load = forms.FloatField(
+        label="Most load on a machine that takes work",
+        help_text="A share of its hours, up to 1. Blank: 1.",
+        min_value=0.01,
+        max_value=1,
+    )
 
     def rules(self) -> list[forms.BoundField]:
         return [self[name] for name in self.RULES]
@@ -122,7 +130,7 @@ class CellsPageForm(CellsForm):
 
     PROMINENT = ("objective", "cells", "max_share", "min_share", "min_machines", "max_machines")
     SET_ELSEWHERE = (*CellsForm.SET_ELSEWHERE, "recommend", "swap_within_type")
-    SHARES = ("max_share", "min_share")
+    SHARES = ("max_share", "min_share", "max_load")
 
     objective = forms.ChoiceField(
         label="What do you want to know?",
@@ -133,6 +141,11 @@ class CellsPageForm(CellsForm):
     )
     max_share = _percentage("Most work in one cell, in %", "Blank: Cellwright picks it.", least=1)
     min_share = _percentage("Least work in one cell, in %", "Blank: Cellwright picks it.", least=0)
+    max_load = _percentage(
+        "Most load on a machine that takes work, in %",
+        "Queues grow fast near full load. Blank: 85 for a recommendation or with swaps, else 100.",
+        least=1,
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -154,6 +167,12 @@ class CellsPageForm(CellsForm):
         for name in self.SHARES:
             if name in chosen:
                 chosen[name] /= 100
+        chosen = self._with_question(chosen)
+        if chosen.get("recommend") or chosen.get("swap_within_type"):
+            chosen.setdefault("max_load", COMFORTABLE_LOAD)
+        return chosen
+
+    def _with_question(self, chosen: dict[str, Any]) -> dict[str, Any]:
         if chosen.get("objective", RECOMMEND) != RECOMMEND:
             return chosen | {"practical": True}
         chosen.pop("objective", None)

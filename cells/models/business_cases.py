@@ -53,6 +53,8 @@ class BusinessCase(Result):
         return [words for field, words in self.RESTS_ON.items() if self._has_changed(field)]
 
     def _has_changed(self, field: str) -> bool:
+        if field == "staffing_plan" and self.settings.get("keep_people"):
+            return False
         model = self._meta.get_field(field).related_model
         adopted = model.objects.filter(plant=self.plant_id, adopted=True)  # type: ignore[union-attr]
         own = getattr(self, f"{field}_id")

@@ -156,10 +156,13 @@ def _make_case(run: Run, on_progress: ProgressCallback) -> Outcome:
     snapshot, data = take_snapshot(run.plant, TOPICS)
     # Read after the snapshot's revisions, so that a change in between outdates the case.
     plant = Plant.objects.get(pk=run.plant_id)
+    assumptions = Assumptions(**run.settings)
     plans = plans_of(plant)
+    if assumptions.keep_people:
+        plans = replace(plans, staffing_plan=None)
     doubts = doubts_about(plans)
     warm_up()
-    case = business_case(case_inputs(plant, data, plans), Assumptions(**run.settings), on_progress)
+    case = business_case(case_inputs(plant, data, plans), assumptions, on_progress)
     case = replace(case, notes=[*doubts, *case.notes])
     with run.storing():
         stored = plant.businesscases.create(

@@ -28,6 +28,10 @@ def estimate(values: Sequence[float] | np.ndarray) -> Estimate:
     return Estimate(mean=mean, low=mean - margin, high=mean + margin)
 
 
+def mean_of(figure: Estimate | None) -> float | None:
+    return figure.mean if figure else None
+
+
 def growing_queues(runs: list[Replication]) -> np.ndarray:
     """Overloads that the routings do not show, as where a machine waits for pieces or people."""
     joined = np.array([run.lines["joined"] for run in runs])
@@ -83,6 +87,7 @@ def result_of(
         time_spent=_time_spent(runs, whole.lead_time.mean) if whole.lead_time else {},
         lead_times=_lead_times(means[:, -1], whole.lead_time.mean) if whole.lead_time else [],
         wip_by_part={part: lots for part, lots, is_steady in part_wip if is_steady},
+        wip_by_run=dict(zip(model.parts, wip.T.tolist(), strict=True)),
     )
 
 
@@ -125,7 +130,7 @@ def _machine_figures(
                 machine=code,
                 load=float(loads.work[queues].sum() / loads.capacity[queues].sum()),
                 utilisation=busy.mean,
-                wait=wait.mean if wait else None,
+                wait=mean_of(wait),
                 utilisation_interval=busy,
                 wait_interval=wait,
             )

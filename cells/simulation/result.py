@@ -1,6 +1,6 @@
 """What a simulation measured. Times are clock minutes, and work in progress is in lots."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 
@@ -39,6 +39,7 @@ class SimulationResult:
 
     `time_spent` divides the mean lead time into queue, people, setup, run, closed, transfer,
     waiting and outside. `lead_times` has each replication's mean, for paired comparisons.
+    `wip_by_run` has the same for each part's work in progress, and is left out of the JSON.
     """
 
     days: float
@@ -54,6 +55,9 @@ class SimulationResult:
     lead_times: list[float]
     wip_by_part: dict[str, float]
     notes: list[str] = field(default_factory=list)
+    wip_by_run: dict[str, list[float]] = field(default_factory=dict)
 
     def as_json(self) -> dict[str, Any]:
-        return asdict(self)
+        figures = asdict(replace(self, wip_by_run={}))
+        del figures["wip_by_run"]
+        return figures

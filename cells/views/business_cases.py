@@ -23,6 +23,9 @@ from plant.web.views.results import ResultPages
 from plant.web.views.runs import earlier_settings, ids_in
 
 CASES_PER_PAGE = 20
+# Of each figure, so that the report stays short.
+PRINTED_INPUTS = 6
+TIME_KEYS = ("today", "after", "today_95", "after_95", "lead_time")
 
 
 def verdict_for(case: BusinessCase, user: User) -> str:
@@ -57,8 +60,8 @@ def make_case(request: Request, plant: Plant) -> HttpResponse:
 
 
 def _with_time_texts(row: dict[str, Any]) -> dict[str, Any]:
-    sides = [side for side in ("today", "after") if row[side] is not None]
-    return row | {f"{side}_text": words.duration(row[side]) for side in sides}
+    known = [key for key in TIME_KEYS if row.get(key) is not None]
+    return row | {f"{key}_text": words.duration(row[key]) for key in known}
 
 
 def _money_texts(one_time: float, yearly: float | None, currency: str) -> dict[str, str]:
@@ -70,13 +73,17 @@ def _money_texts(one_time: float, yearly: float | None, currency: str) -> dict[s
 
 def _in_words(report: dict[str, Any]) -> dict[str, Any]:
     """With texts for its times and sums, rounded as the case's own sentences are."""
-    timed = ("time_spent", "what_ifs", "cells")
+    timed = ("time_spent", "what_ifs", "cells", "alternatives", "families")
     report = report | {key: [_with_time_texts(row) for row in report[key]] for key in timed}
     if money := report.get(MONEY_KEY):
         currency = money["currency"]
         report |= _money_texts(money["one_time_total"], money["yearly_total"], currency)
-        for cell in report["cells"]:
-            cell |= _money_texts(cell[MONEY_KEY]["one_time"], cell[MONEY_KEY]["yearly"], currency)
+        for row in (*report["cells"], *report["alternatives"]):
+            own = row[MONEY_KEY]
+            row |= _money_texts(own["one_time"], own["yearly"], currency)
+            if own["unpriced_moves"]:
+                priced = f"{row['one_time_text']} and " if own["one_time"] else ""
+                row["one_time_text"] = f"{priced}the moves"
     return report
 
 
@@ -93,6 +100,7 @@ def case_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
         "report": report,
         "basis": shown.basis.values(),
         "time_bars": time_bars(report["time_spent"]),
+        "printed_inputs": PRINTED_INPUTS,
         "outdated_by": outdated_by,
         "again_url": f"{reverse('new-business-case', args=[plant.pk])}?like={case.pk}",
     }

@@ -18,6 +18,8 @@ MOST_HOURS_A_WEEK = 70
 # Less than this would be shown as no hours at all, or as a gap of 0.0%.
 LEAST_HOURS = 0.5
 LEAST_GAP = 0.001
+# Shares of paid hours.
+FULLY_BOOKED = 0.9
 THIN_SHARE = 0.25
 
 
@@ -66,6 +68,7 @@ def _contract_context(details: Json, recurring: float) -> Json:
         "thin_cells": sum(_is_thin(cell) for cell in details["cells"]),
         "all_hours": _hours_of(details["cells"]),
         "missed": [row for row in absences if row["uncovered_hours"] >= LEAST_HOURS],
+        "fully_booked": sum(_is_fully_booked(person) for person in details["people"]),
         "misfit": period_misfit(details["people"], details["period_days"]),
     }
 
@@ -82,6 +85,11 @@ def _options(details: Json) -> list[Json]:
         if "refusal" not in option:
             option["change"] = abs(_shown_saving(details["today"], option["recurring"]))
     return options
+
+
+def _is_fully_booked(person: Json) -> bool:
+    available = person["available_hours"]
+    return bool(available) and person["hours"] >= FULLY_BOOKED * available
 
 
 def _is_thin(cell: Json) -> bool:

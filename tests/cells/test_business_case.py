@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from datetime import time
 from decimal import Decimal
 
 import pytest
@@ -18,7 +19,7 @@ from cells.formation.layout import Cell, Layout, Swap
 from cells.simulation import horizon
 from cells.staffing.settings import StaffSettings
 from cells.staffing.solve import plan_staff
-from plant.data import Machine, Operator, Part, PlantData, RoutingStep, Skill
+from plant.data import Machine, Operator, Part, PlantData, RoutingStep, Shift, Skill
 from plant.errors import InputError
 from plant.solving.budget import Status
 
@@ -141,6 +142,61 @@ def test_pay_that_restaffing_alone_saves_is_not_the_cells():
     assert [term.value for term in pay.inputs] == [80_000, 20_000, 40_000]
     assert pay.amount == -20_000
     assert by_key(money.one_time)["firing"].amount == 0
+    assert [(way.one_time, way.yearly) for way in money.alternatives[:3]] == [
+        (4 * 1000 + 2 * 9, 40_000),
+        (4 * 1000, None),
+        (3 * 9, 60_000),
+    ]
+
+
+def test_cells_are_not_charged_against_a_restaffing_that_could_not_work():
+    """A lathe runs 69% of the time, so each needs people on two of the three shifts."""
+    plant = shop()
+    machines = tuple(replace(machine, attendance=0.0) for machine in plant.machines)
+    shifts = {"W": (0, 12), "X": (0, 12), "Y": (12, 0), "Z": (12, 0)}
+    people = tuple(
+        Operator(code, employed=True, hourly_salary=Decimal(20 if start else 10), hours=4380)
+        for code, (start, _) in shifts.items()
+    )
+    plant = replace(
+        plant,
+        machines=machines,
+        operators=people,
+        skills=tuple(Skill(one.code, machine.code) for one in people for machine in machines),
+        shifts=tuple(
+            Shift("Mon-Sun", time(start), time(end), operator=code)
+            for code, (start, end) in shifts.items()
+        ),
+    )
+    everyone = plan_staff(plant, StaffSettings(pay="contract", no_releases=True), layout=LAYOUT)
+    case = business_case(CaseInputs(plant, LAYOUT, staffing=everyone.as_json()))
+    assert by_key(case.alternatives)["restaffing"].lead_time is None
+    assert by_key(case.money.yearly)["pay"].amount == 0
+
+
+def test_a_shared_queue_is_offered_where_it_would_do_more_than_cells():
+    plant = shop()
+    idle = replace(plant.parts[1], demand=10)
+    case = business_case(CaseInputs(replace(plant, parts=(plant.parts[0], idle)), LAYOUT))
+    assert {way.key: way.outcome for way in case.alternatives} == {
+        "cells": "noise",
+        "shared_queues": "win",
+    }
+    reasons = " ".join(case.verdict.reasons)
+    assert "of their waiting at L1 (loaded 69%)" in reasons
+    assert "with no machine moved" in reasons
+
+
+def test_each_family_and_cell_has_its_own_gain():
+    """Only the first part's lathe and mill come together."""
+    layout = Layout((Cell("A", ("L1", "M1", "L2"), ("P1",)), Cell("B", ("M2",), ("P2",))))
+    families = {"P1": "Shafts", "P2": "Gears"}
+    case = business_case(CaseInputs(shop(), layout, families=families, transfer_minutes=120))
+    gears, shafts = case.families
+    assert (gears.outcome, shafts.outcome) == ("noise", "win")
+    assert shafts.today - shafts.after == pytest.approx(120, rel=0.05)
+    assert shafts.today_95 - shafts.after_95 == pytest.approx(120, rel=0.05)
+    assert [cell.outcome for cell in case.cells] == ["win", "noise"]
 
 
 def test_a_staffing_plan_that_cannot_carry_the_work_is_named_as_the_cause():
@@ -155,10 +211,13 @@ def test_a_staffing_plan_that_cannot_carry_the_work_is_named_as_the_cause():
     plan = plan_staff(plant, settings, layout=LAYOUT).as_json()
     inputs = CaseInputs(plant, LAYOUT, staffing=plan, staff_settings=settings)
     case = business_case(inputs, Assumptions(demand_scale=1.35))
+    assert case.verdict.sentence.startswith("Do not do it with this staffing plan")
     assert "People for" in case.verdict.sentence
     assert any("The staffing plan is too lean" in reason for reason in case.verdict.reasons)
     lathe = next(row for row in case.loads if row.machine == "L1")
     assert lathe.wait_after > lathe.wait_today > 0
+    kept = business_case(inputs, Assumptions(demand_scale=1.35, keep_people=True))
+    assert (kept.verdict.outcome, kept.overloaded_after) == ("noise", [])
 
 
 def test_an_overload_that_cells_mend_is_compared_at_lower_demand():

@@ -122,8 +122,12 @@ def test_limits_that_cannot_hold_and_other_methods_are_refused(tangled):
 @pytest.mark.parametrize(
     ("posted", "chosen"),
     [
-        ({}, {"recommend": True}),
-        ({"objective": "recommend", "max_share": 45}, {"max_share": 0.45, "recommend": True}),
+        ({}, {"recommend": True, "max_load": 0.85}),
+        ({"max_load": 100}, {"recommend": True, "max_load": 1}),
+        (
+            {"objective": "recommend", "max_share": 45},
+            {"max_share": 0.45, "recommend": True, "max_load": 0.85},
+        ),
         ({"objective": "flow"}, {"objective": "flow", "practical": True}),
         ({"method": "k-means"}, {"method": "k-means", "practical": True}),
         ({"objective": "recommend", "every": ""}, {"practical": True}),

@@ -61,6 +61,12 @@ def test_the_page_sets_the_plan_beside_today(address, manager):
     assert "do not seem to be for" not in text
 
 
+def test_people_who_are_fully_booked_are_counted(works, address, solve, manager):
+    assert "booked for" not in text_of(manager.get(address))
+    busier = solve(works, "staffing", keep_layout=True, pay="contract", demand_scale=1.2)
+    assert "1 person is booked for 90%" in text_of(manager.get(busier.result_url))
+
+
 def test_a_cell_that_keeps_a_person_for_little_work_is_counted(works, address):
     details = works.staffingplans.earliest("pk").details
     cell = details["cells"][0] | {"shared": False}

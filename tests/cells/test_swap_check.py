@@ -75,6 +75,8 @@ def test_swaps_must_have_been_asked_for():
 
 def test_a_swap_takes_no_machine_past_its_hours():
     assert faults(plant_with(0.9), layout_with(TO_SPARE)) == ["Spare has 1.0 hours of work."]
+    assert not faults(plant_with(1.1), layout_with(TO_SPARE))
+    assert faults(plant_with(1.1), layout_with(TO_SPARE), replace(SWAPPING, max_load=0.85))
 
 
 def test_a_step_is_not_swapped_to_its_own_alternative():

@@ -60,6 +60,14 @@ def test_no_swap_takes_a_machine_past_its_hours():
     assert (tight.measures.moves, tight.layout.swaps) == (1, ())
 
 
+def test_swaps_leave_the_hours_to_spare_that_are_asked_for():
+    plant = shop(HABIT, L1={"hours": 3}, L2={"hours": 3})
+    assert solved(plant, **TWO_LINES).measures.moves == 0
+    spared = solved(plant, max_load=0.85, **TWO_LINES)
+    on_second_lathe = 2 + sum(1 if swap.to_machine == "L2" else -1 for swap in spared.layout.swaps)
+    assert on_second_lathe == 2
+
+
 def test_a_machine_in_no_routing_joins_a_cell_only_if_it_gets_work():
     plant = shop({"P": "L1 A", "Q": "L1 A", "R": "L1 B"}, L2={}, L3={})
     result = solved(plant, max_machines=2)

@@ -129,10 +129,13 @@ def _shared_queues(
 ) -> Iterator[str]:
     pooled = ways.get(SHARED_QUEUES)
     if pooled and pooled.row.outcome == Outcome.WIN:
-        yield (
+        text = (
             "If a lot could take any free machine of its type, lead time would be "
             f"{words.duration(pooled.row.lead_time)} with no machine moved."
         )
+        if not study.layout.swaps:
+            text += " Cells may get some of that if steps can move to like machines."
+        yield text
     for row in what_ifs:
         if row.factor == "pool_today" and row.outcome != flow.outcome:
             state = "already share a queue" if row.value else "each have their own queue"

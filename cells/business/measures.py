@@ -107,7 +107,7 @@ def _flow_measures(study: Study, flow: Comparison) -> list[Measure]:
             *busiest,
             words.percent,
             outcome=None if points else Outcome.NOISE,
-            change=f"{points:+} points" if points else "no change",
+            change=f"{points:+} points".replace("-", "\u2212") if points else "no change",
         ),
     ]
 

@@ -7,7 +7,7 @@ from launcher import pythons
 from launcher.pythons import Python
 
 _LINES_QUOTED = 6
-_WITHOUT_NETWORK = (
+USE_A_PACK = (
     "To install with no network, run `run.py pack` on a connected computer, "
     "and copy the folder `wheels` that it makes to beside run.py here."
 )
@@ -32,17 +32,15 @@ _OF_THE_DISK = {
 _OF_THE_NETWORK = {
     r"CERTIFICATE_VERIFY_FAILED|problem confirming the ssl certificate": (
         "The package index's certificate is not trusted, as happens behind a company's proxy. "
-        "Ask your IT department for its certificate, and set PIP_CERT to that file. "
-        + _WITHOUT_NETWORK
+        "Ask your IT department for its certificate, and set PIP_CERT to that file."
     ),
     r"ProxyError": (
-        "The proxy cannot be reached, or refused. Check HTTPS_PROXY and pip's own setting. "
-        + _WITHOUT_NETWORK
+        "The proxy cannot be reached, or refused. Check HTTPS_PROXY and pip's own setting."
     ),
     r"NewConnectionError|NameResolutionError|ConnectTimeoutError|Read timed out|ConnectionResetError"
     r"|IncompleteRead|incomplete-download": (
         "The package index cannot be reached. Connect to the network, "
-        "or set HTTPS_PROXY if you need a proxy. " + _WITHOUT_NETWORK
+        "or set HTTPS_PROXY if you need a proxy."
     ),
 }
 
@@ -55,21 +53,21 @@ def last_lines(output: str) -> str:
     return "\n".join(f"  {line}" for line in output.strip().splitlines()[-_LINES_QUOTED:])
 
 
-def of_pip(output: str) -> str | None:
-    """None if the cause is not one that we know."""
+def of_pip(output: str, way_round: str = "") -> str | None:
+    """None if the cause is not one that we know. `way_round` is added if it lies with the index."""
     if cause := _first_match(_OF_THE_DISK, output):
         return cause
     not_found = re.search(r"No matching distribution found for (\S+)", output)
     # If pip lists other versions, it reached an index, whatever it had to retry on the way.
     reached_an_index = re.search(r"\(from versions: \d", output)
     if not reached_an_index and (cause := _first_match(_OF_THE_NETWORK, output)):
-        return cause
+        return f"{cause}\n{way_round}".strip()
     if not_found:
         return (
             f"pip found no wheel of {not_found[1]} for this Python and system. "
-            "If `pip config list` shows a mirror, or no-index, that source lacks it. "
-            + _WITHOUT_NETWORK
-        )
+            "If `pip config list` shows a mirror, or no-index, that source lacks it."
+            f"\n{way_round}"
+        ).strip()
     return None
 
 

@@ -106,9 +106,10 @@ def _install_side_by_side(environment: Environment, pins: list[Pin], pip: list[s
         return _read([log for log, one in zip(logs, processes, strict=True) if one.returncode])
 
 
-def install(environment: Environment, pins: list[Pin], options: list[str]) -> None:
-    if not pins:
-        return
+def install(
+    environment: Environment, pins: list[Pin], options: list[str], way_round: str = ""
+) -> None:
+    """`way_round` tells the user what to do if the package index cannot supply them."""
     environment.forget_old_stamp()
     environment.forget_half_installed()
     pip = [str(environment.python), "-m", "pip", "install", "--no-deps", "--no-compile", *options]
@@ -116,7 +117,7 @@ def install(environment: Environment, pins: list[Pin], options: list[str]) -> No
     missing = environment.lacks(pins)
     if not missing:
         return
-    if cause := failures.of_pip(output):
+    if cause := failures.of_pip(output, way_round):
         raise InstallError(cause)
 
     # One pip may have tripped over another's work, or want to ask for a mirror's password.

@@ -59,6 +59,10 @@ def packed_for(root: Path, python: Python) -> set[Pin]:
     return _packed(root, target, pythons.short_version(python)) if target else set()
 
 
+def is_packed_for(root: Path, python: Python) -> bool:
+    return set(read_pins(root, [Part.SERVING], python.system)) <= packed_for(root, python)
+
+
 def _complete_packs(root: Path) -> list[str]:
     packs = []
     for target, system in _SYSTEMS.items():
@@ -73,8 +77,7 @@ def mismatch(root: Path, python: Python, unpacked: list[Pin]) -> str:
     """Why the folder does not hold these libraries for this Python, and how to get them."""
     target, version = pythons.target_of(python), pythons.short_version(python)
     packs = _complete_packs(root)
-    is_packed_for = set(read_pins(root, [Part.SERVING], python.system)) <= packed_for(root, python)
-    if packs and not is_packed_for:
+    if packs and not is_packed_for(root, python):
         fault = f"was packed for {' and '.join(packs)}, and this is Python {version} on {target}"
     else:
         others = f" and {len(unpacked) - 1} more" if len(unpacked) > 1 else ""

@@ -31,17 +31,13 @@ def _suitable_pythons(environment: Environment) -> Iterator[Python]:
             yield python
 
 
-def _is_packed_for(root: Path, python: Python) -> bool:
-    return set(read_pins(root, [Part.SERVING], python.system)) <= packing.packed_for(root, python)
-
-
 def _choose_python(root: Path, environment: Environment) -> Python:
     """One that needs no download if there is such a one, or else the first that is suitable."""
     may_save_a_download = environment.is_stamped() or (root / packing.FOLDER).is_dir()
     first = None
     for python in _suitable_pythons(environment):
         has_libraries = environment.holds_libraries_for(python) and environment.has("ortools")
-        if not may_save_a_download or has_libraries or _is_packed_for(root, python):
+        if not may_save_a_download or has_libraries or packing.is_packed_for(root, python):
             return python
         first = first or python
     if first:
@@ -56,9 +52,9 @@ def _is_empty_and_unlike_the_pack(root: Path, environment: Environment, python: 
     """A start with no network leaves it so, and the pack's Python may have been installed since."""
     if environment.has("ortools") or not (root / packing.FOLDER).is_dir():
         return False
-    if _is_packed_for(root, python):
+    if packing.is_packed_for(root, python):
         return False
-    return any(_is_packed_for(root, other) for other in _suitable_pythons(environment))
+    return any(packing.is_packed_for(root, other) for other in _suitable_pythons(environment))
 
 
 def _working_python(root: Path, environment: Environment) -> Python:
@@ -92,16 +88,16 @@ def _install(root: Path, environment: Environment, python: Python, missing: list
     try:
         if unpacked:
             say(f"Installing {_count(unpacked)}, once.")
-            installing.install(environment, unpacked, [wheels_only])
+            way_round = (
+                packing.mismatch(root, python, unpacked) if wheels.is_dir() else failures.USE_A_PACK
+            )
+            installing.install(environment, unpacked, [wheels_only], way_round)
         if from_folder := [pin for pin in missing if pin in packed]:
             say(f"Installing {_count(from_folder)} from {wheels}, once.")
             options = ["--no-index", "--find-links", wheels.as_uri()]
             installing.install(environment, from_folder, options)
     except installing.InstallError as error:
-        message = f"The libraries could not be installed.\n{error}"
-        if wheels.is_dir() and (still_unpacked := environment.lacks(unpacked)):
-            message += "\n" + packing.mismatch(root, python, still_unpacked)
-        sys.exit(message)
+        sys.exit(f"The libraries could not be installed.\n{error}")
 
 
 def _count(pins: list[Pin]) -> str:

@@ -21,6 +21,39 @@
     input.reportValidity();
   });
 
+  // Not in a subfolder, not hidden, and not the lock that Excel keeps beside an open workbook.
+  function isSpreadsheetAtTop(file, suffixes) {
+    const name = file.name.toLowerCase();
+    const isAtTop = file.webkitRelativePath.split("/").length === 2;
+    const isHidden = name.startsWith(".") || name.startsWith("~$");
+    return isAtTop && !isHidden && suffixes.some((suffix) => name.endsWith(suffix));
+  }
+
+  // A folder's spreadsheets go into the files' input. Its name, which browsers drop, goes beside them.
+  function takeFolder(chooser) {
+    const { files, folder } = chooser.form.elements;
+    const suffixes = chooser.dataset.suffixes.split(",");
+    const wanted = new DataTransfer();
+    for (const file of chooser.files) {
+      if (isSpreadsheetAtTop(file, suffixes)) {
+        wanted.items.add(file);
+      }
+    }
+    const name = chooser.files[0]?.webkitRelativePath.split("/")[0] ?? "";
+    files.files = wanted.files;
+    files.dispatchEvent(new Event("change", { bubbles: true }));
+    folder.value = name;
+  }
+
+  document.addEventListener("change", (event) => {
+    const input = event.target;
+    if (input.webkitdirectory) {
+      takeFolder(input);
+    } else if (input.name === "files" && input.form.elements.folder) {
+      input.form.elements.folder.value = "";
+    }
+  });
+
   async function showProgress(notice) {
     notice.hidden = false;
     try {

@@ -3,11 +3,26 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from plant.errors import InputError
 from plant.exchange.importing import commit_import, preview_import
-from plant.files.decoding.sources import files_at
+from plant.exchange.naming import plant_name_from
+from plant.files.decoding.sources import File, files_at
 from plant.files.options import REPLACE_HELP
 from plant.management.base import Answer, ReadingCommand
 from plant.models import Plant
+
+
+def _new_name(path: Path, files: list[File]) -> str:
+    """A name that was only guessed never leads into a plant that exists."""
+    folder = path.resolve().name if path.is_dir() else ""
+    name = plant_name_from([file.name for file in files], folder)
+    if name is None:
+        raise InputError(f"{path} does not say what the plant is called. Give --plant NAME.")
+    if Plant.objects.filter(name=name).exists():
+        raise InputError(
+            f'There is a plant called {name} already. To import into it, give --plant "{name}".'
+        )
+    return name
 
 
 class Command(ReadingCommand):
@@ -15,18 +30,23 @@ class Command(ReadingCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("path", type=Path)
-        parser.add_argument("--plant", required=True, help="Created if there is none of this name.")
+        parser.add_argument(
+            "--plant",
+            help="Created if there is none of this name. Default: a new one, named after the path.",
+        )
         parser.add_argument("--dry-run", action="store_true", help="Only say what would change.")
         parser.add_argument("--replace", action="store_true", help=REPLACE_HELP)
         super().add_arguments(parser)
 
     def answer(self, options: dict[str, Any]) -> Answer:
-        name = options["plant"].strip()
+        path = Path(options["path"])
+        files = files_at(path)
+        name = _new_name(path, files) if options["plant"] is None else options["plant"].strip()
         dry_run = options["dry_run"]
         plant = Plant.objects.filter(name=name).first() or Plant(name=name)
         perform = preview_import if dry_run else commit_import
         read_options = replace(self.read_options(options), replace=options["replace"])
-        preview = perform(plant, files_at(Path(options["path"])), read_options, self.watcher())
+        preview = perform(plant, files, read_options, self.watcher())
         preview.report.raise_unless_ok()
         lines = [f"Nothing was stored. {name} would get:" if dry_run else f"Imported into {name}:"]
         lines += [f"  {sentence}" for sentence in preview.understood]

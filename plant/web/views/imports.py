@@ -1,7 +1,6 @@
 """Upload or paste, preview and correct, commit."""
 
 from datetime import timedelta
-from pathlib import PurePath
 from typing import Any
 
 from django.contrib import messages
@@ -15,6 +14,7 @@ from django.utils.html import format_html
 from plant.accounts.access import Request, needs, plant_or_404
 from plant.errors import InputError
 from plant.exchange.importing import Preview, commit_import, preview_import, unused_name
+from plant.exchange.naming import plant_name_from
 from plant.exchange.progress import progress_of, reporting_progress
 from plant.exchange.undoing import NEEDS_MANAGER, NOTHING_TO_UNDO, preview_undo, undo_import
 from plant.files.decoding.sources import MEGABYTE, MOST_BYTES, SUFFIXES, File, check_size
@@ -25,6 +25,7 @@ from plant.web.corrections import apply_corrections, corrections_context
 
 KEEP_UPLOADS = timedelta(days=1)
 PASTED = "Pasted table"
+UNNAMED = "My plant"
 
 
 def _given_files(request: Request) -> list[File]:
@@ -39,6 +40,23 @@ def _given_files(request: Request) -> list[File]:
     return files
 
 
+def _first_name(request: Request, files: list[File]) -> str:
+    """What the preview offers to call a new plant."""
+    if given := clean_text(request.POST.get("name", "")):
+        return given
+    names = [file.name for file in files]
+    if names == [PASTED]:
+        return PASTED
+    return plant_name_from(names, request.POST.get("folder", "")) or UNNAMED
+
+
+def _rename(request: Request, stored: Upload) -> None:
+    name = clean_text(request.POST.get("plant_name", ""))
+    if name and not stored.plant:
+        stored.new_plant_name = name
+        stored.save(update_fields=["new_plant_name"])
+
+
 def stored_upload(request: Request, plant: Plant | None) -> Upload | None:
     """Keep the posted files for their preview. None if there are none, or they are refused."""
     if request.method != "POST":
@@ -48,7 +66,7 @@ def stored_upload(request: Request, plant: Plant | None) -> Upload | None:
     except InputError as error:
         messages.error(request, str(error))
         return None
-    name = clean_text(request.POST.get("name", "")) or PurePath(files[0].name).stem
+    name = _first_name(request, files)
     with transaction.atomic():
         Upload.objects.filter(created_at__lt=timezone.now() - KEEP_UPLOADS).delete()
         stored = request.user.uploads.create(plant=plant, new_plant_name=unused_name(name))
@@ -59,7 +77,11 @@ def stored_upload(request: Request, plant: Plant | None) -> Upload | None:
 
 def upload_context() -> dict[str, Any]:
     accept = ",".join([*SUFFIXES, ".zip", ".dat", ".fjs", ".jsp"])
-    return {"accept": accept, "most_megabytes": MOST_BYTES // MEGABYTE}
+    return {
+        "accept": accept,
+        "spreadsheet_suffixes": ",".join(SUFFIXES),
+        "most_megabytes": MOST_BYTES // MEGABYTE,
+    }
 
 
 def is_confirmed(request: Request, stored: Upload) -> bool:
@@ -98,6 +120,7 @@ def upload(request: Request, plant: Plant | None = None) -> HttpResponse:
 @needs(Role.ENGINEER)
 def preview(request: Request, upload_id: int) -> HttpResponse:
     stored = get_object_or_404(request.user.uploads, pk=upload_id)
+    _rename(request, stored)
     if stored.plant_id:
         # The plant may have been limited since the files were uploaded.
         plant = request.plant = plant_or_404(request.user, stored.plant_id)

@@ -181,3 +181,19 @@ def test_pasting_a_table_mapping_it_and_finding_it_through_the_api(page):
     click(page, "Try it out")
     click(page, "Execute")
     wait_for(page, '"Pasted table"')
+
+
+def test_a_folder_gives_its_own_spreadsheets_and_its_name(page, tmp_path):
+    folder = tmp_path / "Leeds works"
+    (folder / "old").mkdir(parents=True)
+    for name in ("routings.csv", "~$routings.csv", "notes.pdf", "old/routings.csv"):
+        (folder / name).write_text(routings_csv(TWO_LINES))
+    page.goto("/import/")
+    page.get_by_label("Or a whole folder").set_input_files(folder)
+    page.wait_for_function("() => document.querySelector('[name=folder]').value")
+    chosen = page.get_by_label("CSV or Excel files")
+    assert chosen.evaluate("input => [...input.files].map(file => file.name)") == ["routings.csv"]
+    page.get_by_role("button", name="Preview").click()
+    expect(page.get_by_label("What is the plant called?")).to_have_value(
+        "Leeds works", timeout=PATIENCE_MS
+    )

@@ -6,6 +6,7 @@ from rest_framework.test import APIClient
 
 from plant.accounts.tokens import create_token
 from plant.models import Plant, Role, User
+from plant.runs import presence
 from plant.runs.control import start_run
 from plant.storage.copies import copy_plant
 from plant.storage.limits import set_access
@@ -115,6 +116,15 @@ def test_losing_access_closes_an_open_preview_and_leaves_a_run_to_finish(limited
     assert engineer.post(f"{run.get_absolute_url()}stop/").status_code == 404
     assert load_plant(limited) == before
     assert work().state == "done"
+
+
+def test_a_run_waits_behind_a_limited_plants_without_naming_it(limited, manager):
+    presence.report("a supervisor", is_up=True)
+    start_run(limited, "schedule", {}, None)
+    address = start_run(Plant.objects.create(name="Other"), "cells", {}, None).get_absolute_url()
+    for response in (manager.get(address), manager.get(f"/api/v1{address}")):
+        assert "Waiting behind 1 other run" in response.text
+        assert "Shop" not in response.text
 
 
 def test_a_copy_starts_with_the_limit_as_it_is_now(limited, api, manager):

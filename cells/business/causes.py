@@ -1,6 +1,6 @@
 """Why the verdict is as it is, and what to try instead. None of it is money."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 
 from cells.business import words
@@ -107,7 +107,7 @@ def _nothing_to_gain(study: Study) -> Iterator[str]:
 def _bottlenecks(study: Study, flow: Comparison) -> Iterator[str]:
     """The few machines at which lots do most of their waiting today."""
     plant = study.inputs.plant
-    visits: Counter[str] = Counter()
+    visits: dict[str, float] = defaultdict(float)
     for part in plant.parts:
         for step in plant.usual_routes[part.code]:
             visits[step.machine] += part.lots

@@ -30,7 +30,7 @@ class Run:
     """A side's result, each part's lots in the period, and its pieces that are in progress."""
 
     result: SimulationResult
-    lots: dict[str, int]
+    lots: dict[str, float]
     pieces: dict[str, float]
 
     @property

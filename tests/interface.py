@@ -80,7 +80,7 @@ def _key_facts(subject, value, path=""):
     if isinstance(value, dict):
         for key, inner in value.items():
             # Other keys are a plant's own codes.
-            if re.fullmatch(r"[a-z_]+", str(key)):
+            if re.fullmatch(r"[a-z_]+(_\d+)?", str(key)):
                 yield f"{subject} gives {path}{key}"
                 yield from _key_facts(subject, inner, f"{path}{key}.")
     elif isinstance(value, list):
@@ -101,8 +101,12 @@ def _field_facts(subject, value, path=""):
 def result_facts():
     """The fields of what the documented calls return."""
     from cells.families.solve import FamilySettings, group_parts
+    from cells.floorplan.settings import FloorSettings
+    from cells.floorplan.solve import plan_floor
     from cells.formation.settings import CellSettings
     from cells.formation.solve import form_cells
+    from cells.simulation.settings import SimulationSettings
+    from cells.simulation.solve import simulate
     from cells.staffing.settings import StaffSettings
     from cells.staffing.solve import plan_staff
     from scheduling.engine.settings import ScheduleSettings
@@ -113,6 +117,8 @@ def result_facts():
         "form_cells": form_cells(example("flows-19x12"), CellSettings(seconds=0.1)),
         "group_parts": group_parts(example("fuzzy-6-parts"), FamilySettings()),
         "plan_staff": plan_staff(example("staffing-8x7"), StaffSettings(cells=2, seconds=30)),
+        "plan_floor": plan_floor(example("flows-19x12"), FloorSettings(seconds=0.2)),
+        "simulate": simulate(example("staffing-8x7"), SimulationSettings(days=100, replications=2)),
         "schedule": schedule(example("plans-3x3"), ScheduleSettings(seconds=0.2)),
     }
     for call, result in results.items():
@@ -145,6 +151,9 @@ def json_facts(scratch):
         ("group_parts", EXAMPLES / "fuzzy-6-parts", "--insert", new_parts),
         ("plan_staff", EXAMPLES / "staffing-8x7", "--cells", 2, "--seconds", 30),
         ("schedule", "Kept", "--seconds", 0.2),
+        ("check_plant", EXAMPLES / "flows-19x12"),
+        ("plan_floor", EXAMPLES / "flows-19x12", "--seconds", 0.2),
+        ("simulate", EXAMPLES / "staffing-8x7", "--days", 100, "--replications", 2),
         ("backup", scratch / "backup"),
         ("restore", scratch / "backup"),
     ):

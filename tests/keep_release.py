@@ -22,15 +22,26 @@ def small_plant():
     from plant.examples.demo import demo_plant
 
     demo = demo_plant(date(2027, 1, 1))
-    orders = demo.orders[:6]
+    assembly = next(order for order in demo.orders if order.after)
+    in_assembly = [order for order in demo.orders if order.code in assembly.after]
+    orders = tuple(dict.fromkeys([*demo.orders[:6], assembly, *in_assembly]))
     kept = {order.part for order in orders} | {part.code for part in demo.parts[::8]}
-    parts = tuple(part for part in demo.parts if part.code in kept)
+    # Far-fetched types, so that the layout is sure to have swaps.
+    machines = (replace(machine, machine_type=machine.cell) for machine in demo.machines)
     return replace(
-        demo, parts=parts, orders=orders, routings=tuple(r for r in demo.routings if r.part in kept)
+        demo,
+        machines=tuple(machines),
+        parts=tuple(part for part in demo.parts if part.code in kept),
+        orders=orders,
+        routings=tuple(row for row in demo.routings if row.part in kept),
     )
 
 
 def fill(client):
+    """Something of every kind that is stored."""
+    from django.core.files.uploadedfile import SimpleUploadedFile
+
+    from plant.examples.demo_floor import CLEARANCE, HALL_LENGTH, HALL_WIDTH
     from plant.exchange.importing import create_plant
     from plant.models import Run
     from plant.runs.execution import execute_run
@@ -38,22 +49,42 @@ def fill(client):
     plant = create_plant("Works", small_plant())
     route = f"/api/v1/plants/{plant.pk}"
 
-    def post(path, **body):
-        response = client.post(f"{route}/{path}/", body)
+    def send(method, path, format="json", **body):
+        response = getattr(client, method)(f"{route}/{path}", body, format=format)
         assert response.status_code < 300, response.text
-        if response.status_code == 202:
-            execute_run.call(response.json()["id"])
-            post(f"{path}/{next(iter(Run.objects.latest('pk').result.values()))}/adopt")
+        return response
 
-    client.patch(f"{route}/", {"currency": "€", "time_zone": "Europe/Berlin", "setup_saving": 0.5})
-    post("layouts", seconds=1)
-    post("groupings")
-    post("insertions", code="New 007", routing=[{"machine": "Laser", "run_minutes": 2}])
-    post("staffing-plans", keep_layout=True, seconds=5)
-    post("schedules", seconds=1, start=str(datetime(2027, 1, 4, 6)))
-    steps = plant.schedules.get().operations
-    post("marks", order=steps[0].order, step=steps[0].step, state="done", at="2027-01-04T09:00")
-    post("pins", order=steps[-1].order, step=steps[-1].step, machine=steps[-1].machine)
+    def solve(path, **chosen):
+        run = send("post", path, **chosen).json()["id"]
+        execute_run.call(run)
+        finished = Run.objects.get(pk=run)
+        assert finished.result, finished.error
+        return finished.result
+
+    def adopt(path, **chosen):
+        first_id = next(iter(solve(path, **chosen).values()))
+        send("post", f"{path}{first_id}/adopt/")
+
+    hall = {"floor_length": HALL_LENGTH, "floor_width": HALL_WIDTH, "clearance": CLEARANCE}
+    rates = {"currency": "€", "cost_per_metre": "0.075", "holding_rate": 0.2}
+    send("patch", "", time_zone="Europe/Berlin", setup_saving=0.5, period_days=91, **hall, **rates)
+    send("put", "access/", limited=True, users=["planner", "the-manager"])
+    adopt("layouts/", recommend=True, swap_within_type=True, seconds=3)
+    adopt("groupings/")
+    send("post", "insertions/", code="New 007", routing=[{"machine": "Laser", "run_minutes": 2}])
+    adopt("floor-plans/", keep_cells=True, seconds=2)
+    adopt("staffing-plans/", keep_layout=True, pay="contract", seconds=10)
+    solve("business-cases/", setup_cut=0.25)
+    solve("simulations/", days=100, replications=2)
+    adopt("schedules/", seconds=1, operators=True, start=str(datetime(2027, 1, 4, 6)))
+    first, *_, last = plant.schedules.get().operations
+    send("post", "marks/", order=first.order, step=first.step, state="done", at="2027-01-04T09:00")
+    rework = {"after": first.step, "machine": "Deburr", "run_minutes": 1}
+    send("post", "order-routing/add-step/", order=first.order, **rework)
+    send("post", "pins/", order=last.order, step=last.step, machine=last.machine)
+    # The last change, so that it can still be undone.
+    names = SimpleUploadedFile("machines.csv", b"machine,name\nLaser,Tube laser\n")
+    send("post", "import/", format="multipart", files=names)
     return plant
 
 
@@ -74,16 +105,18 @@ def main(folder):
     from rest_framework.test import APIClient
 
     from benchmarks.routes import addresses
-    from plant.models import User
+    from plant.models import Role, User
     from plant.storage.backups import back_up
 
     setup_test_environment()
     call_command("migrate", verbosity=0)
     client = APIClient()
-    client.force_authenticate(
-        User.objects.create_user("planner", password="turning-and-milling", role="manager")
-    )
+    planner = User.objects.create_user("planner", password="turning-and-milling", role="manager")
+    # The tests log in under this name.
+    User.objects.create_user("the-manager", role="manager")
+    client.force_authenticate(User.objects.create_user("admin", role=Role.ADMINISTRATOR))
     plant = fill(client)
+    client.force_authenticate(planner)
     responses = {a: client.get(a) for a in addresses(plant) if a.startswith("/api/v1/plants/")}
     answers = {
         a: r.json() for a, r in responses.items() if r.status_code == 200 and not r.streaming

@@ -24,6 +24,8 @@ from plant.solving.lifeline import end_with_parent
 # The exit code of a process that gave way to a run.
 GAVE_WAY = 75
 _POLL_SECONDS = 0.05
+# The compiler makes millions of objects, and the collector would keep going through them.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _ROOT = Path(__file__).resolve().parents[2]
 # Not the lowest, because a run may come to wait for this very process.
 _NICENESS = 5
@@ -83,8 +85,7 @@ def _compile(name: str, latest_search: str | None = None) -> None:
     end_with_parent()
     if latest_search is not None:
         Thread(target=_give_way_after, args=[latest_search], daemon=True).start()
-    # The compiler makes millions of objects, and this process ends soon.
-    gc.disable()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     warm_up = pkgutil.resolve_name(name)
     with lock_of(warm_up.group):
         discard_damaged_kernels()

@@ -7,6 +7,7 @@ those on shares, which cost a `penalty`.
 """
 
 import numpy as np
+from numba import njit
 
 from cells.formation.kernels.balance import added_excess, cell_shares, excess, imbalance_of
 from cells.formation.kernels.state import (
@@ -25,6 +26,9 @@ from plant.solving.compiling import kernel, separate_kernel
 MOST_ROUNDS = 40
 # How often a cell that lacks parts takes one from a cell with none to spare.
 ROBBING_CHANCE = 0.15
+
+# Each level of calls has all the code below it optimised again, and the first run waits for that.
+_merged_into_caller = njit(inline="always")
 
 
 @kernel
@@ -301,7 +305,7 @@ def _place_nodes(
     return moved
 
 
-@separate_kernel
+@_merged_into_caller
 def _descend_without_parts(graph: Graph, state: State, penalty: float, may_close: bool) -> None:
     """With no parts to reply, the nodes' worths stay true from round to round."""
     worth = _node_worths(graph, state, 0.0)
@@ -312,7 +316,7 @@ def _descend_without_parts(graph: Graph, state: State, penalty: float, may_close
     _score(graph, state, 0.0)
 
 
-@separate_kernel
+@_merged_into_caller
 def descend(graph: Graph, state: State, penalty: float, may_close: bool) -> None:
     """Improve the state until it is a local optimum.
 

@@ -35,9 +35,12 @@ def _beside_cache(name: str) -> Path:
     return Path(os.environ["NUMBA_CACHE_DIR"]) / name
 
 
-def lock_of(group: str) -> BaseFileLock:
-    """Held while a group's kernels are compiled. Two writers could mix up a kernel's index."""
-    return FileLock(_beside_cache(f"{group}.lock"))
+def lock_of(name: str) -> BaseFileLock:
+    """A group's lock admits one compiler, since two could mix up a kernel's index.
+
+    A warm-up's own lock shows which of the group is being compiled.
+    """
+    return FileLock(_beside_cache(f"{name.replace(':', '.')}.lock"))
 
 
 def _latest_search() -> str:
@@ -87,7 +90,7 @@ def _compile(name: str, latest_search: str | None = None) -> None:
         Thread(target=_give_way_after, args=[latest_search], daemon=True).start()
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     warm_up = pkgutil.resolve_name(name)
-    with lock_of(warm_up.group):
+    with lock_of(name), lock_of(warm_up.group):
         discard_damaged_kernels()
         warm_up.load()
     # This records the new files' checksums.

@@ -10,7 +10,7 @@ from filelock import Timeout
 
 from plant.errors import InputError
 from plant.solving.budget import core_count
-from plant.solving.compiler_process import GAVE_WAY, lock_of, start_compiler
+from plant.solving.compiler_process import GAVE_WAY, lock_of, make_way, start_compiler
 from plant.solving.warm_ups import WarmUp, loading_by
 
 STOPPED_EARLY = "It was stopped before it began."
@@ -32,9 +32,9 @@ class Compiling:
 CompilingCallback = Callable[[Compiling | None], bool | None]
 
 
-def _is_being_compiled(group: str) -> bool:
+def _is_being_compiled(name: str) -> bool:
     try:
-        with lock_of(group).acquire(timeout=0):
+        with lock_of(name).acquire(timeout=0):
             return False
     except Timeout:
         return True
@@ -60,8 +60,13 @@ class Compilers:
         for warm_up in list(self.waiting):
             if len(busy) >= self._width:
                 return
-            if warm_up.group in busy or _is_being_compiled(warm_up.group):
+            if warm_up.group in busy:
+                continue
+            if _is_being_compiled(warm_up.group):
                 busy.add(warm_up.group)
+                if not self._ahead and not self._any_is_being_compiled():
+                    # The group is held for a warm-up that this run does not need.
+                    make_way()
             elif warm_up.load_if_compiled():
                 self.waiting.remove(warm_up)
                 # Loading takes a moment, in which a run may have arrived.
@@ -71,6 +76,9 @@ class Compilers:
                 self._processes[warm_up] = start_compiler(
                     warm_up.name, ahead=self._ahead, low_priority=self._ahead
                 )
+
+    def _any_is_being_compiled(self) -> bool:
+        return any(_is_being_compiled(warm_up.name) for warm_up in self.waiting)
 
     def _collect(self) -> None:
         """One that failed is not tried again: a run that needs it compiles it, and meets the fault."""

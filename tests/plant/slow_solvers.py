@@ -34,3 +34,8 @@ def first():
 @compiles("the second", group="second")
 def second():
     _load("second")
+
+
+@compiles("the first's sibling", group="first")
+def sibling():
+    _load("sibling")

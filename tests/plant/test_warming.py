@@ -22,7 +22,7 @@ from plant.solving.budget import Progress
 from plant.solving.cache_only import runs_from_cache
 from plant.solving.compiling import KERNELS_ARE_COMPILED
 from plant.solving.warm_ups import prepare
-from tests.plant.slow_solvers import first, note, second
+from tests.plant.slow_solvers import first, note, second, sibling
 
 PATIENCE_SECONDS = 120
 
@@ -31,8 +31,8 @@ PATIENCE_SECONDS = 120
 def processes(monkeypatch, tmp_path):
     """Nothing is compiled yet. Gives the compilers' processes, as they are started."""
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.setattr(first, "is_loaded", False)
-    monkeypatch.setattr(second, "is_loaded", False)
+    for warm_up in (first, second, sibling):
+        monkeypatch.setattr(warm_up, "is_loaded", False)
     started = []
 
     def start(*arguments, **named):
@@ -129,6 +129,33 @@ def test_compiling_ahead_gives_way_to_a_run_and_goes_on_afterwards(
         note("first.held").unlink()
     worker.result(PATIENCE_SECONDS)
     assert first.is_loaded
+
+
+def test_a_run_does_not_wait_for_another_warm_up_of_its_group(processes):
+    note("sibling.held").touch()
+    ahead = compilers.start_compiler(sibling.name, ahead=True)
+    wait_until(note("sibling.begun").exists)
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    with compilers.compiling_apart(lambda _: time.monotonic() > deadline):
+        first()
+    assert ahead.wait(PATIENCE_SECONDS) == compiler_process.GAVE_WAY
+
+
+def test_a_run_waits_for_the_compiler_that_is_already_at_work_for_it(processes):
+    note("first.held").touch()
+    ahead = compilers.start_compiler(first.name, ahead=True)
+    wait_until(note("first.begun").exists)
+    reports = []
+
+    def finish_after_a_few(compiling):
+        reports.append(compiling)
+        if len(reports) == 4:
+            note("first.held").unlink()
+
+    with compilers.compiling_apart(finish_after_a_few):
+        first()
+    assert note("first.compiled").exists()
+    assert processes == [ahead]
 
 
 def test_a_compiler_ends_with_its_parent(processes):

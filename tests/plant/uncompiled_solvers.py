@@ -5,6 +5,7 @@ from datetime import datetime
 
 from cells.families.solve import FamilySettings, group_parts
 from cells.formation.settings import METHODS as CELL_METHODS
+from cells.formation.settings import OBJECTIVES as CELL_OBJECTIVES
 from cells.formation.settings import CellSettings
 from cells.formation.solve import form_cells
 from cells.staffing.settings import StaffSettings
@@ -28,7 +29,15 @@ def solve_everything():
     with_copies = plant_of(TWO_LINES, machines=[Machine("Mill", copies=2)])
     form_cells(with_copies, CellSettings(seconds=SECONDS))
 
+    sharing = plant_of(
+        {"P": "A B W", "Q": "A B W", "R": "C D W", "S": "C D W"}, machines=[Machine("W", copies=2)]
+    )
+    for aim in CELL_OBJECTIVES:
+        apart = CellSettings(objective=aim, cells=2, apart=[["A", "C"]], seconds=SECONDS)
+        assert len(form_cells(sharing, apart).layout.cells) == 2
+
     group_parts(plant, FamilySettings(), with_closure=True)
+    assert len(group_parts(sharing, FamilySettings("closure")).centres) == 2
 
     people = ["Turner", "Miller"]
     staffed = replace(

@@ -1,6 +1,7 @@
 import gc
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import date
 
@@ -13,6 +14,7 @@ from plant.exchange.importing import create_plant
 from plant.models import Plant, Role, Run, RunState, User
 from plant.runs import execution
 from plant.runs.control import start_run
+from plant.solving.budget import core_count
 from tests.helpers import HIRING, RELEASE, ROOT, SALARY, TRAINING, TWO_LINES, plant_of
 from tests.saved_rows import SavedRows, ids_by_table
 
@@ -28,28 +30,35 @@ settings.load_profile("quick")
 
 OBJECTS_BETWEEN_COLLECTIONS = 50_000
 KINDS_WITH_NO_TIME_LIMIT = ("case", "simulation")
-# No two of these share a kernel, so they can compile side by side.
+# They can compile side by side. The longest come first, so that none is left to run on alone.
 WARM_UPS = (
-    "from cells.formation import solve; solve.warm_up(); solve.warm_up_rerouting()",
     "from scheduling.engine import warming as w; w.for_machines(); w.for_lateness(); w.for_paper()",
+    "from cells.formation import solve; solve.warm_up(); solve.warm_up_rerouting()",
     "from scheduling.engine import warming; warming.for_people()",
-    "from cells.staffing import decomposition; decomposition.warm_up()",
-    "from cells.families import solve; solve.warm_up()",
     "from cells.floorplan import solve; solve.warm_up()",
     "from cells.simulation import solve; solve.warm_up()",
+    "from cells.staffing import decomposition; decomposition.warm_up()",
+    "from cells.families import solve; solve.warm_up()",
 )
+
+
+def compile_apart(code):
+    """The compiler makes millions of objects, which are not worth collecting or taking apart."""
+    program = f"import gc, os; gc.disable(); {code}; os._exit(0)"
+    subprocess.run([sys.executable, "-c", program], cwd=ROOT)
 
 
 def pytest_sessionstart(session):
     """Compile each kernel once, before the workers and their servers would each compile it."""
     if session.config.pluginmanager.has_plugin("dsession"):
-        rare_collections = f"import gc; gc.set_threshold({OBJECTS_BETWEEN_COLLECTIONS})"
-        compiling = [
-            subprocess.Popen([sys.executable, "-c", f"{rare_collections}; {code}"], cwd=ROOT)
-            for code in WARM_UPS
-        ]
-        for process in compiling:
-            process.wait()
+        with ThreadPoolExecutor(core_count()) as pool:
+            list(pool.map(compile_apart, WARM_UPS))
+
+
+def pytest_itemcollected(item):
+    """A file's tests share a process, and so their fixtures. So do all the browser's tests."""
+    is_browsers = item.path.parent.name == "browser"
+    item.add_marker(pytest.mark.xdist_group("browser" if is_browsers else item.path.stem))
 
 
 @pytest.hookimpl(tryfirst=True)

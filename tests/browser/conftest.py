@@ -8,11 +8,14 @@ from tests.browser.server import Server
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome")
 PASSWORD = "turning-and-milling"
+PLANTS = "/api/v1/plants/"
 # A first run waits while the worker compiles its solvers.
 PATIENCE_MS = 180_000
+# On a busy computer, redrawing a chart can outlast Playwright's five seconds.
+expect.set_options(timeout=30_000)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     path = next(filter(None, map(shutil.which, BROWSERS)), None)
     if not path:
@@ -22,7 +25,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=path)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def server(browser, tmp_path_factory):
     server = Server(tmp_path_factory.mktemp("home"))
     yield server
@@ -30,8 +33,8 @@ def server(browser, tmp_path_factory):
     assert os.name == "nt" or "Cellwright has stopped." in output
 
 
-@pytest.fixture(scope="module")
-def administrator(browser, server):
+@pytest.fixture(scope="package")
+def logged_in(browser, server):
     """A browser that has followed the link of the first start."""
     context = browser.new_context(base_url=server.address, viewport={"width": 1366, "height": 900})
     page = context.new_page()
@@ -42,6 +45,18 @@ def administrator(browser, server):
     page.get_by_role("button", name="Create administrator").click()
     expect(page.get_by_role("heading", name="Start with your routings")).to_be_visible()
     return context
+
+
+@pytest.fixture(scope="module")
+def administrator(logged_in):
+    """A server is dear to start, so all files share one, and each leaves it without plants."""
+    yield logged_in
+    token = next(cookie["value"] for cookie in logged_in.cookies() if cookie["name"] == "csrftoken")
+    for plant in logged_in.request.get(PLANTS).json()["results"]:
+        deleted = logged_in.request.delete(
+            f"{PLANTS}{plant['id']}/", headers={"X-CSRFToken": token}
+        )
+        assert deleted.ok, deleted.text()
 
 
 @pytest.fixture

@@ -6,6 +6,8 @@ import sys
 
 from tests.helpers import ROOT
 
+PATIENCE_SECONDS = 120
+
 
 class Server:
     """The real product in processes of its own, with a data folder of its own."""
@@ -29,4 +31,4 @@ class Server:
     def stop(self):
         """Ctrl-C. The output ends only when the worker, which shares it, has ended too."""
         self.process.send_signal(signal.SIGTERM if os.name == "nt" else signal.SIGINT)
-        return self.process.communicate(timeout=30)[0]
+        return self.process.communicate(timeout=PATIENCE_SECONDS)[0]

@@ -42,9 +42,8 @@ def test_no_request_crashes_and_every_answer_fits_the_schema(full_plant, request
         for mode in modes:
 
             @settings(max_examples=EXAMPLES, phases=[Phase.generate])
-            @given(operation.as_strategy(generation_mode=mode))
+            @given(operation.as_strategy(generation_mode=mode, path_parameters=ids))
             def call(case):
-                case.path_parameters = {**(case.path_parameters or {}), **ids}  # noqa: B023
                 with transaction.atomic():
                     statuses[
                         case.call_and_validate(headers=headers, checks=CHECKS).status_code

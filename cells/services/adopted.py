@@ -1,4 +1,4 @@
-"""A plant's adopted families and staffing plan, as a simulation takes them."""
+"""A plant's adopted families and staffing plan, as simulations and schedules take them."""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -61,7 +61,9 @@ def details_today(plan: StaffingPlan) -> dict[str, Any]:
 def workers_of(plan: StaffingPlan, data: PlantData, layout: LayoutData | None) -> list[Worker]:
     """Who may run what. Those whom the plan does not name keep today's skills.
 
-    A machine that it gives to nobody goes to all who are qualified for it.
+    A machine that it gives to nobody, such as a new one, goes to all who are qualified for it.
+    People keep to their cell, unless `layout` would then keep them from one of their machines.
+    No money is taken from the plan, since anyone may see a schedule.
     """
     postings = plan.postings()
     skills: dict[str, set[str]] = defaultdict(set)
@@ -75,7 +77,8 @@ def workers_of(plan: StaffingPlan, data: PlantData, layout: LayoutData | None) -
         if posting
     }
     unstaffed = known.difference(*posted.values())
-    cells = {cell.name: set(cell.machines) for cell in layout.cells} if layout else {}
+    shared = {machine.code for machine in data.machines if machine.in_no_cell}
+    cells = {cell.name: set(cell.machines) - shared for cell in layout.cells} if layout else {}
     workers = []
     for operator in data.operators:
         code = operator.code

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from cells.simulation.settings import Worker
 from plant.calendars import OpenTime
 from plant.data import Machine, Order, PlantData
 from plant.text import natural_key, tidy
@@ -10,7 +11,7 @@ from scheduling.engine.explain.lateness import TimeSpent, plain
 from scheduling.engine.explain.placement import Placement, Timeline, finish_of
 from scheduling.engine.explain.spans import TOLERANCE, minutes_in, reaching
 from scheduling.engine.operations import PLANNED, Operation, grouped
-from scheduling.engine.settings import Person, ScheduleSettings, Situation
+from scheduling.engine.settings import ScheduleSettings, Situation
 
 
 def _holder_of(at: Placement) -> Operation | None:
@@ -150,7 +151,7 @@ class Report:
             if self.by_machine[code,]
         ]
 
-    def _person(self, person: Person) -> dict[str, Any]:
+    def _person(self, person: Worker) -> dict[str, Any]:
         """`busy` counts each minute by its share, and `at_work` only while a machine is open."""
         timeline = self.timeline
         own = timeline.people.stints[person.operator]

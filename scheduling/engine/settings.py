@@ -4,20 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from cells.simulation.settings import Worker
 from plant.data import RoutingStep
 from scheduling.engine import operations
 
 METHODS = ("auto", "bottleneck", "tabu", "kangaroo", "exact")
 OBJECTIVES = ("makespan", "tardiness")
-
-
-@dataclass(frozen=True)
-class Person:
-    """An operator and the machines that they may run: with `cell`, only that cell's copies."""
-
-    operator: str
-    machines: frozenset[str]
-    cell: str | None = None
 
 
 @dataclass(frozen=True)
@@ -38,7 +30,7 @@ class Situation:
     pins: Sequence[operations.Pin] = ()
     routings: Mapping[str, Sequence[RoutingStep]] = field(default_factory=dict)
     progress: Sequence[operations.Progress] = ()
-    staff: Sequence[Person] | None = None
+    staff: Sequence[Worker] | None = None
 
     @property
     def is_replan(self) -> bool:

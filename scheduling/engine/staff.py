@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from cells.simulation.settings import Worker
 from plant.data import PlantData
-from scheduling.engine.settings import Person, Situation
+from scheduling.engine.settings import Situation
 
 
-def staff_of(plant: PlantData, situation: Situation) -> Sequence[Person]:
+def staff_of(plant: PlantData, situation: Situation) -> Sequence[Worker]:
     """The staffing plan's people, or else everyone but candidates, with today's skills."""
     if situation.staff is not None:
         return situation.staff
@@ -16,7 +17,7 @@ def staff_of(plant: PlantData, situation: Situation) -> Sequence[Person]:
         if skill.qualified:
             qualified[skill.operator].add(skill.machine)
     return [
-        Person(operator.code, frozenset(qualified[operator.code]))
+        Worker(operator.code, frozenset(qualified[operator.code]))
         for operator in plant.operators
         if operator.employed is not False
     ]

@@ -6,6 +6,7 @@ from typing import Any
 from cells.formation.layout import Swap
 from cells.formation.swaps import with_swaps
 from cells.services.swaps import adopted_swaps
+from cells.simulation.settings import Worker
 from plant.data import RoutingStep
 from plant.errors import InputError
 from plant.models import Plant
@@ -14,7 +15,7 @@ from plant.text import code_key, tidy
 from scheduling.engine.explain import Explanation, explain
 from scheduling.engine.explain.placement import Timeline
 from scheduling.engine.operations import Pin
-from scheduling.engine.settings import Person, ScheduleSettings, Situation
+from scheduling.engine.settings import ScheduleSettings, Situation
 from scheduling.models import Schedule
 
 WITHOUT_BASIS = (
@@ -41,11 +42,11 @@ def basis_of(plant: Plant, settings: ScheduleSettings, situation: Situation) -> 
     return basis
 
 
-def staff_in(basis: dict[str, Any]) -> list[Person] | None:
+def staff_in(basis: dict[str, Any]) -> list[Worker] | None:
     """The people of the staffing plan that a schedule went by, if it went by one."""
     if "staff" not in basis:
         return None
-    return [Person(code, frozenset(machines), cell) for code, machines, cell in basis["staff"]]
+    return [Worker(code, frozenset(machines), cell) for code, machines, cell in basis["staff"]]
 
 
 def _timeline(schedule: Schedule, basis: dict[str, Any]) -> Timeline:

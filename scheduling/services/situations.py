@@ -8,7 +8,9 @@ from typing import Any
 from django.db.models import F, Max, Q
 
 from cells.families.solve import group_parts
+from cells.formation.layout import Layout
 from cells.models import Member
+from cells.services.adopted import workers_of
 from cells.services.layouts import working_layout
 from plant.calendars import Clock
 from plant.data import PlantData
@@ -20,7 +22,6 @@ from scheduling.engine.settings import ScheduleSettings, Situation
 from scheduling.engine.solve import default_start
 from scheduling.models import Schedule
 from scheduling.services.published import Today
-from scheduling.services.staff import planned_staff
 from scheduling.services.standings import Standings
 
 
@@ -69,11 +70,10 @@ def settings_for(plant: Plant | None, data: PlantData, chosen: dict[str, Any]) -
     return replace(settings, start=start)
 
 
-def _cells(plant: Plant | None, data: PlantData) -> dict[str, list[str]]:
-    working = working_layout(plant, data) if data.routings else None
+def _cells(layout: Layout | None, data: PlantData) -> dict[str, list[str]]:
     shared = {machine.code for machine in data.machines if machine.in_no_cell}
     cells: dict[str, list[str]] = {}
-    for cell in working[1].cells if working else ():
+    for cell in layout.cells if layout else ():
         for machine in set(cell.machines) - shared:
             cells.setdefault(machine, []).extend([cell.name] * cell.copies.get(machine, 1))
     return cells
@@ -134,7 +134,9 @@ def situation_for(
     plant: Plant | None, data: PlantData, settings: ScheduleSettings, base: Schedule | None
 ) -> Situation:
     """Work that has begun and pins always count. `base` is the schedule to start from, if any."""
-    situation = Situation(_families(plant, data, settings.setup_saving > 0), _cells(plant, data))
+    working = working_layout(plant, data) if data.routings else None
+    layout = working[1] if working else None
+    situation = Situation(_families(plant, data, settings.setup_saving > 0), _cells(layout, data))
     if plant is None:
         return situation
     assert settings.start is not None
@@ -147,7 +149,8 @@ def situation_for(
     }
     planned = {(op.order, op.step): op for op in (Today(base).operations(clock) if base else ())}
     if settings.operators:
-        situation = replace(situation, staff=planned_staff(plant, data, situation.cells))
+        if plan := plant.staffingplans.filter(adopted=True).first():
+            situation = replace(situation, staff=workers_of(plan, data, layout))
     elif base and base.has_people:
         planned = {key: replace(op, crew=()) for key, op in planned.items()}
     return replace(

@@ -5,12 +5,13 @@ from datetime import time
 
 import pytest
 
+from cells.simulation.settings import Worker
 from plant.data import Machine, Order, Shift
 from scheduling.engine.explain import explain
 from scheduling.engine.explain.placement import Timeline
 from scheduling.engine.operations import Stint
 from scheduling.engine.report import Report
-from scheduling.engine.settings import Person, ScheduleSettings, Situation
+from scheduling.engine.settings import ScheduleSettings, Situation
 from scheduling.engine.solve import schedule
 from tests.scheduling.plants import MONDAY, job_shop, later
 from tests.scheduling.random_cases import FEATURES, random_case
@@ -24,7 +25,7 @@ def due(code, quantity=1, **more):
 
 
 def staffed(**skills):
-    return Situation(staff=[Person(name, frozenset(own)) for name, own in skills.items()])
+    return Situation(staff=[Worker(name, frozenset(own)) for name, own in skills.items()])
 
 
 def by(name, order, machine, start, end, share=1):

@@ -8,11 +8,12 @@ from datetime import time
 
 import pytest
 
+from cells.simulation.settings import Worker
 from plant.calendars import Clock
 from plant.data import Closure, Machine, Operator, Order, Shift, Skill
 from scheduling.engine.checking.check import Checker, measures
 from scheduling.engine.operations import DONE, STARTED, Operation, Progress, Stint
-from scheduling.engine.settings import Person, ScheduleSettings, Situation
+from scheduling.engine.settings import ScheduleSettings, Situation
 from tests.scheduling.plants import MONDAY, later, shop
 
 
@@ -208,7 +209,7 @@ def test_without_people_there_are_no_crews_and_their_hours_close_nothing():
 
 
 def test_a_staffing_plan_names_the_people_and_their_cells():
-    staff = [Person("Ed", frozenset("A"), "1"), Person("Di", frozenset("A"), "2")]
+    staff = [Worker("Ed", frozenset("A"), "1"), Worker("Di", frozenset("A"), "2")]
     situation = Situation(cells={"A": ["1"]}, staff=staff)
 
     def found(who):

@@ -9,6 +9,7 @@ import pytest
 from benchmarks.generate import MONDAY as FIRST_MONDAY
 from benchmarks.generate import weeks_plant
 from benchmarks.people import with_two_shifts
+from cells.simulation.settings import Worker
 from plant.data import Closure, Machine, Operator, Order, Part, PlantData, RoutingStep, Shift, Skill
 from plant.errors import InputError
 from plant.solving.budget import LONGEST_RUN_SECONDS, Budget
@@ -17,7 +18,7 @@ from scheduling.engine.model import people_arrays
 from scheduling.engine.model.problem import Problem
 from scheduling.engine.operations import STARTED, Operation, Pin, Stint
 from scheduling.engine.search.state import SearchState
-from scheduling.engine.settings import Person, ScheduleSettings, Situation
+from scheduling.engine.settings import ScheduleSettings, Situation
 from scheduling.engine.solve import schedule
 from tests.scheduling.plants import MONDAY, later
 
@@ -114,7 +115,7 @@ def test_part_lots_follow_the_paused_work_of_both_steps():
 
 def test_a_person_keeps_to_the_copies_in_their_cell():
     plant = staffed({"P": [("A", 10)], "Q": [("A", 10)]}, {}, machines=(Machine("A", copies=2),))
-    staff = [Person(who, frozenset("A"), "2") for who in ("Ann", "Bob")]
+    staff = [Worker(who, frozenset("A"), "2") for who in ("Ann", "Bob")]
     found = crewed(plant, cells={"A": ["1", "2"]}, staff=staff)
     assert [op.copy for op in found.operations] == [2, 2]
 

@@ -5,12 +5,13 @@ from datetime import time
 
 import pytest
 
+from cells.simulation.settings import Worker
 from plant.data import Closure, Machine, Operator, Order, Part, Shift, Skill
 from plant.errors import InputError
 from scheduling.engine.checking.check import Checker
 from scheduling.engine.operations import STARTED, Operation, Pin, Stint
 from scheduling.engine.quote import quote
-from scheduling.engine.settings import Person, ScheduleSettings, Situation
+from scheduling.engine.settings import ScheduleSettings, Situation
 from tests.scheduling.brute_force import best_schedule
 from tests.scheduling.plants import MONDAY, later, shop
 from tests.scheduling.random_cases import CIRCUMSTANCES, FEATURES, random_case
@@ -93,7 +94,7 @@ def test_work_is_handed_over_between_shifts_and_does_not_outlast_its_gap():
         Shift("Mon-Fri", time(8), time(14), operator="Bob"),
     )
     plant = shop({"X": "A:90", "Y": "A:10"}, shifts=shifts)
-    staff = [Person("Ann", frozenset("A")), Person("Bob", frozenset("A"))]
+    staff = [Worker("Ann", frozenset("A")), Worker("Bob", frozenset("A"))]
     (op,) = quoted(plant, staff=staff).operations
     assert op.crew == (Stint("Ann", 0, 60), Stint("Bob", 120, 150))
     assert quoted(plant, staff=staff, previous=[Operation("Y", "", 1, "A", 130, 140)]).end == 230
@@ -101,7 +102,7 @@ def test_work_is_handed_over_between_shifts_and_does_not_outlast_its_gap():
 
 def test_people_keep_to_their_cell():
     plant = shop({"X": "A:10"}, machines=(Machine("A", copies=2),))
-    found = quoted(plant, cells={"A": ["1", "2"]}, staff=[Person("Ann", frozenset("A"), "2")])
+    found = quoted(plant, cells={"A": ["1", "2"]}, staff=[Worker("Ann", frozenset("A"), "2")])
     assert found.operations[0].copy == 2
 
 

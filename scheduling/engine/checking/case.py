@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 
+from cells.simulation.settings import Worker
 from plant.calendars import Clock
 from plant.data import PlantData, RoutingStep
 from plant.text import code_key
 from scheduling.engine.checking.timetable import Timetable
 from scheduling.engine.operations import NO_COPY, PLANNED, STARTED, Operation
-from scheduling.engine.settings import Person, ScheduleSettings, Situation
+from scheduling.engine.settings import ScheduleSettings, Situation
 
 TOLERANCE = 1e-4
 # Pieces divided by a load or a batch may miss a whole number by this much.
@@ -36,7 +37,7 @@ def finish(operations: Sequence[Operation]) -> float:
     return max(op.end + op.wait for op in operations)
 
 
-def _people(plant: PlantData, situation: Situation) -> dict[str, Person]:
+def _people(plant: PlantData, situation: Situation) -> dict[str, Worker]:
     if situation.staff is not None:
         return {person.operator: person for person in situation.staff}
     known: dict[str, set[str]] = {
@@ -45,7 +46,7 @@ def _people(plant: PlantData, situation: Situation) -> dict[str, Person]:
     for skill in plant.skills:
         if skill.qualified and skill.operator in known:
             known[skill.operator].add(skill.machine)
-    return {code: Person(code, frozenset(machines)) for code, machines in known.items()}
+    return {code: Worker(code, frozenset(machines)) for code, machines in known.items()}
 
 
 class Case:

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 
+from cells.simulation.settings import Worker
 from plant.calendars import Calendars, Span
 from plant.data import PlantData
 from scheduling.engine.explain.spans import reaching
 from scheduling.engine.model.cells import cell_of
 from scheduling.engine.operations import Operation, Stint
-from scheduling.engine.settings import Person, Situation
+from scheduling.engine.settings import Situation
 from scheduling.engine.staff import staff_of
 
 
@@ -45,7 +46,7 @@ class Workforce:
         self.free = cache(self._free)
         self.qualified = cache(self._qualified)
 
-    def belongs_at(self, person: Person, machine: str, copy: int) -> bool:
+    def belongs_at(self, person: Worker, machine: str, copy: int) -> bool:
         cell = cell_of(self.situation, machine, copy)
         return person.cell is None or cell in (None, person.cell)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cells.simulation.settings import Worker
 from plant.calendars import (
     DAY,
     LONGEST_CLOSED_DAYS,
@@ -20,7 +21,7 @@ from plant.text import listed, tidy
 from scheduling.engine.model.cells import cell_of
 from scheduling.engine.model.jobs import Job, Step
 from scheduling.engine.model.notes import MOST_NAMED
-from scheduling.engine.settings import Person, ScheduleSettings, Situation
+from scheduling.engine.settings import ScheduleSettings, Situation
 from scheduling.engine.staff import staff_of
 
 # The first weeks nearly always show whether a person is ever there, and are quicker to read.
@@ -47,7 +48,7 @@ class People:
     """The `staff` are known by their places in it."""
 
     def __init__(
-        self, plant: PlantData, situation: Situation, staff: Sequence[Person], calendars: Calendars
+        self, plant: PlantData, situation: Situation, staff: Sequence[Worker], calendars: Calendars
     ) -> None:
         self.situation = situation
         self.staff = staff

@@ -14,6 +14,7 @@ from scheduling.engine import warming
 from scheduling.engine.checking.bounds import meets_bound
 from scheduling.engine.checking.check import Checker, measures
 from scheduling.engine.methods import paper_search, portfolio_search
+from scheduling.engine.model.fair_shares import evened_out
 from scheduling.engine.model.pins import refuse_missed_pins
 from scheduling.engine.model.problem import Problem
 from scheduling.engine.operations import Operation
@@ -126,6 +127,8 @@ def _solved(
         trial_time.search_has_ended()
         best = state.best
         operations = problem.operations(best)
+        if problem.people:
+            operations = evened_out(problem.people, operations)
         stages = state.stages
         # Work under way may end after all that is still to be planned.
         bound = max(bound, state.bound) if state.meets_bound else state.bound

@@ -31,6 +31,10 @@ ALWAYS = np.array([[0, np.inf]])
 DAYS_TO_NEXT_SHIFT = 7
 # The first weeks overstate the days that are needed of someone who is away for most of them.
 MOST_DAYS_ADDED = 2000
+NO_SHIFTS = (
+    "The plant has no shifts, so people are taken to work around the clock. "
+    "Add shifts before you hand out their lists."
+)
 NO_PEOPLE = "The plant has no operators, so only its machines were scheduled."
 
 
@@ -80,6 +84,9 @@ class People:
             spans = self.calendars.at_work(*key)
             self._at_work[key] = ALWAYS if spans is None else spans
         return self._at_work[key]
+
+    def keep_same_hours(self, one: int, other: int) -> bool:
+        return self._same_hours_as[one] == self._same_hours_as[other]
 
     def _open_spans(self, machine: str, days: int) -> np.ndarray:
         if (machine, days) not in self._open:

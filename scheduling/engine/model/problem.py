@@ -13,7 +13,7 @@ from scheduling.engine.kernels.placing import decode
 from scheduling.engine.kernels.shop import NONE, Sequence, Shop
 from scheduling.engine.model.arrays import shop_of
 from scheduling.engine.model.assemblies import components_first
-from scheduling.engine.model.people import NO_PEOPLE, People, people_of
+from scheduling.engine.model.people import NO_PEOPLE, NO_SHIFTS, People, people_of
 from scheduling.engine.model.people_arrays import Crews
 from scheduling.engine.model.people_fixed import crew_pinned_work, crew_started_work
 from scheduling.engine.model.pins import with_pins
@@ -56,6 +56,8 @@ class Problem(Workload):
     def _keep_to_staffed_work(self, people: People) -> None:
         self.jobs, notes = people.staffed(self.jobs)
         self.notes += notes
+        if not self.plant.shifts:
+            self.notes.append(NO_SHIFTS)
         self.steps = [
             (number, step)
             for number, job in enumerate(self.jobs)

@@ -16,6 +16,7 @@ from plant.storage.store import batches
 from plant.text import tidy
 from scheduling.engine.operations import DONE, PLANNED, STARTED, Operation
 from scheduling.models import Mark, Schedule, Traveller
+from scheduling.services.free_copies import put_on_free_copies
 from scheduling.services.published import Today, published_schedule
 from scheduling.services.standings import Standing, Standings, insert_all
 
@@ -68,6 +69,8 @@ class MarkBook:
         self._pinned_plans = {pin.order_id: pin.plan for pin in self._pins.values()}
         # Each mark that was handed out, with its order and the values that it had.
         self._touched: dict[tuple[int, float], tuple[Standing, Mark, tuple | None]] = {}
+        # Of those, the ones on a machine for which the published schedule names no copy.
+        self._without_copy: set[tuple[int, float]] = set()
         self._removed: list[int] = []
         self._emptied: list[int] = []
 
@@ -170,6 +173,7 @@ class MarkBook:
         self._put_on(mark, standing, _row_on(rows, code if is_routed else planned_machine), code)
         if op and op.machine == code:
             mark.copy = op.copy
+            self._without_copy.remove((order.pk, step))
             mark.setup = op.setup
             mark.end = self.planned_span(op)[1]
         return mark
@@ -178,6 +182,7 @@ class MarkBook:
         for name, value in self.standings.machines.link(machine).items():
             setattr(mark, name, value)
         mark.copy = 1
+        self._without_copy.add((standing.order.pk, mark.step))
         mark.setup = row.setup_minutes or 0.0
         mark.quantity = standing.order.quantity
         mark.run_minutes = row.run_for(mark.quantity)
@@ -204,6 +209,9 @@ class MarkBook:
     def save(self, user: User | None) -> int:
         """Returns how many marks were added, changed or removed."""
         self.standings.save_opened()
+        in_hand = {key: mark for key, (_, mark, _) in self._touched.items()}
+        unplaced = [mark for key, mark in in_hand.items() if key in self._without_copy]
+        put_on_free_copies(self.plant, unplaced, list(in_hand.values()), self._removed)
         changed = []
         confirmed = set()
         for standing, mark, before in self._touched.values():

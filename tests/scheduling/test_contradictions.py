@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.scheduling.floors import ORDERS, Floor, stop_the_clock
+from scheduling.services.marks import Report, mark_steps
+from tests.scheduling.floors import ORDERS, Floor, at, stop_the_clock
 
 pytestmark = pytest.mark.django_db
 
@@ -40,4 +41,19 @@ def test_two_orders_under_way_on_one_copy(solve):
     assert not shop.clashes()
     shop.edit(shop.machine("Saw"), outside=False)
     shop.mark(10, "done", 5)
+    assert not shop.clashes()
+
+
+def test_work_that_goes_to_another_machine_takes_a_free_copy(solve):
+    orders = ORDERS + "J2,Pin,10\nJ3,Pin,10\nJ4,Pin,10\n"
+    shop = Floor(solve, orders=orders, machines="machine,copies\nSaw,1\nMill,1\nBench,3\n")
+    bench = shop.machine("Bench")
+    shop.mark(10, "started", 0, machine=bench)
+    shop.mark(10, "started", 5, order="J2")
+    shop.mark(10, "started", 5, order="J2", machine=bench)
+    shop.mark(10, "done", 20)
+    together = [Report(shop.order(code), 10, "started", at(30), bench) for code in ("J3", "J4")]
+    mark_steps(shop.plant, together, None)
+    copies = dict(shop.plant.marks.values_list("order_code", "copy"))
+    assert copies == {"J1": 1, "J2": 2, "J3": 1, "J4": 3}
     assert not shop.clashes()

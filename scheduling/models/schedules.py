@@ -1,3 +1,4 @@
+import hashlib
 from collections.abc import Sequence
 from dataclasses import fields, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ from django.urls import reverse
 
 from plant.calendars import Clock
 from plant.data import LONGEST_CODE
-from plant.models import Machine, Operator, Order, Part, Result
+from plant.models import Machine, Operator, Order, Part, Plant, Result
 from plant.models.fields import OrderedJSONField, WallClockField
 from scheduling.engine.operations import Operation, Stint
 
@@ -40,6 +41,18 @@ def _later(timed: Timed, minutes: float, **changes: Any) -> Timed:
     return replace(timed, start=start, end=round(timed.end + minutes, 6), **changes)
 
 
+def staffing_digest(plant: Plant) -> str | None:
+    """Equal for plans that post the same people to the same work. None if no plan is adopted."""
+    plan = plant.staffingplans.filter(adopted=True).first()
+    if plan is None:
+        return None
+    postings = [
+        (code, posting and (posting.cell, sorted(posting.machines), sorted(posting.duties)))
+        for code, posting in sorted(plan.postings().items())
+    ]
+    return hashlib.sha256(repr(postings).encode()).hexdigest()
+
+
 class Schedule(Result):
     """The adopted schedule is the published one. Times are clock minutes from `start`."""
 
@@ -65,6 +78,15 @@ class Schedule(Result):
     def has_people(self) -> bool:
         """Whether it was asked to give each operation its crew."""
         return bool(self.settings.get("operators"))
+
+    @property
+    def out_of_date(self) -> bool:
+        """One with people also rests on the adopted staffing plan."""
+        if super().out_of_date:
+            return True
+        if not self.has_people:
+            return False
+        return self.summary.get("basis", {}).get("staffing") != staffing_digest(self.plant)
 
     @cached_property
     def clock(self) -> Clock:

@@ -17,6 +17,7 @@ from scheduling.engine.explain.placement import Timeline
 from scheduling.engine.operations import Pin
 from scheduling.engine.settings import ScheduleSettings, Situation
 from scheduling.models import Schedule
+from scheduling.models.schedules import staffing_digest
 
 WITHOUT_BASIS = (
     "This schedule was stored without its pins' times, the minutes between cells and any routing "
@@ -36,6 +37,7 @@ def basis_of(plant: Plant, settings: ScheduleSettings, situation: Situation) -> 
         },
     }
     if situation.staff is not None:
+        basis["staffing"] = staffing_digest(plant)
         basis["staff"] = [
             [person.operator, sorted(person.machines), person.cell] for person in situation.staff
         ]

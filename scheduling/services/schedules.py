@@ -106,13 +106,12 @@ def schedule_for(
     settings = settings_for(plant, data, chosen)
     situation = situation_for(plant, data, settings, base)
     notes = clash_notes(plant) if plant else []
+    # Taken before the search, during which someone may adopt another layout or staffing plan.
+    basis = {"basis": basis_of(plant, settings, situation)} if plant else {}
     today = Today(base) if base else None
     found = solve.schedule(data, settings, on_progress, situation)
-    found = replace(found, report=found.report | {"notes": notes + found.report.get("notes", [])})
-    if plant:
-        found = replace(
-            found, report=found.report | {"basis": basis_of(plant, settings, situation)}
-        )
+    notes += found.report.get("notes", [])
+    found = replace(found, report=found.report | {"notes": notes} | basis)
     if today is None:
         return found, None
     assert settings.start is not None

@@ -147,3 +147,18 @@ def test_a_started_step_keeps_its_loads_and_its_wait(plant, solve, engineer):
     (work,), (row,), (started,) = situation.progress, situation.routings["J2"], situation.previous
     assert (work.run_minutes, work.share_done) == (4 * 30, 1 / 4)
     assert (row.load_size, row.wait_minutes, started.wait) == (4, 5, 5)
+
+
+def test_adopting_or_deleting_a_staffing_plan_outdates_only_schedules_with_people(
+    plant, published, solve
+):
+    solve(plant, "schedule", **START)
+    solve(plant, "staffing", keep_layout=True, pay="contract")
+    assert not published.out_of_date
+    plan = plant.staffingplans.order_by("total_cost").first()
+    plan.adopt()
+    solve(plant, "schedule", operators=True, **START)
+    for each in (plant, copy_plant(plant, "Copy")):
+        assert [one.out_of_date for one in each.schedules.order_by("pk")] == [True, False, False]
+    plan.delete()
+    assert [one.out_of_date for one in plant.schedules.order_by("pk")] == [False, False, True]

@@ -2,6 +2,7 @@
 
 from plant.web.views.results import ResultPages
 from scheduling.exports import schedule_tables
+from scheduling.services.kept_moves import delete_schedule
 
 SCHEDULE_ACTIONS = ResultPages(
     noun="schedule",
@@ -9,4 +10,5 @@ SCHEDULE_ACTIONS = ResultPages(
     list_url="schedules",
     adopted_message="{} is published.",
     tables=schedule_tables,
+    delete=delete_schedule,
 )

@@ -63,6 +63,9 @@ class ResultViewSet(
         """Start a run with these settings. Poll it; when it is done, its `result` has the id."""
         return started(self, self.run_kind, self.settings_form)
 
+    def perform_destroy(self, instance: Any) -> None:
+        self.pages.delete(instance)
+
     @extend_schema(request=None)
     @action(["post"], detail=True)
     def adopt(self, request: Request, **_: Any) -> Response:

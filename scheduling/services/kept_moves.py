@@ -214,3 +214,21 @@ def undo_move(schedule: Schedule, user: User | None, revision: int | None = None
     Change.note(plant, "changed", schedule, {"moved by hand": [str(drag), None]})
     drag.delete()
     return plant.schedules.get(pk=schedule.pk)
+
+
+@transaction.atomic
+def delete_schedule(schedule: Schedule) -> None:
+    """The pins of a draft's moves go with it, unless another schedule has been made with them."""
+    plant = schedule.plant
+    plant.lock()
+    staying = plant.schedules.exclude(pk=schedule.pk, adopted=False)
+    made_at = staying.values_list("snapshot__revisions", flat=True)
+    latest = max((revisions[Topic.ORDERS.value] for revisions in made_at), default=0)
+    if drags := list(schedule.drags.filter(former_revision__gte=latest).defer("former_schedule")):
+        was_up_to_date = not schedule.out_of_date
+        for drag in drags:
+            _restore_pin(drag, schedule.created_by)
+        plant.note_change(Topic.ORDERS)
+        if was_up_to_date:
+            _make_current_again(plant, drags[-1].former_revision)
+    schedule.delete()

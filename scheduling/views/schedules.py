@@ -93,6 +93,7 @@ def new_schedule(request: Request, plant: Plant, replan: bool = False) -> HttpRe
         "replan": replan,
         "order_count": len(orders),
         "start": start,
+        "pins": [str(pin) for pin in plant.pins.select_related("order")],
         "has_shifts": plant.shifts.filter(operator=None).exists(),
     }
     return render(request, "schedules/form.html", context)

@@ -115,6 +115,28 @@ def test_moves_in_a_row_make_one_draft_and_are_undone_in_turn(floor):
     assert not fresh(floor, published).out_of_date
 
 
+@pytest.mark.parametrize("by_api", [False, True])
+def test_a_deleted_draft_takes_its_pins_with_it(floor, log_in, by_api):
+    published = kept(floor.publish(), "J2", 10, "Mill", 50)
+    published.adopt()
+    draft = kept(kept(published, "J2", 10, "Mill", 200), "J1", 10, "Saw", 5)
+    address = draft.get_absolute_url()
+    if by_api:
+        log_in(Role.ENGINEER, api=True).delete(f"/api/v1{address}")
+    else:
+        log_in(Role.ENGINEER).post(f"{address}delete/")
+    assert pins(floor) == [("J2", 10, "Mill", at(50))]
+    assert not fresh(floor, published).out_of_date
+
+
+def test_pins_that_another_schedule_was_made_with_stay_and_show_on_the_form(floor, engineer):
+    draft = kept(floor.publish(), "J2", 10, "Mill", 50)
+    floor.publish()
+    kept_moves.delete_schedule(draft)
+    assert pins(floor) == [("J2", 10, "Mill", at(50))]
+    assert "J2, step 10" in engineer.get(f"/plants/{floor.plant.pk}/schedules/new/").text
+
+
 def test_undoing_does_not_pass_off_an_old_schedule_as_current(floor, monkeypatch):
     monkeypatch.setattr(kept_moves, "MOST_UNDOS", 1)
     draft = kept(kept(floor.publish(), "J2", 10, "Mill", 50), "J1", 10, "Saw", 5)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import methodcaller
 from typing import Any
 
 from django import forms
@@ -48,6 +49,7 @@ class ResultPages:
     adopt: Callable[[Any], None] = Result.adopt
     write_role: Role = Role.ENGINEER
     read_role: Role = Role.VIEWER
+    delete: Callable[[Any], object] = methodcaller("delete")
 
     def _find(self, plant: Plant, pk: int) -> Any:
         return get_object_or_404(getattr(plant, self.related_name), pk=pk)
@@ -73,7 +75,7 @@ class ResultPages:
 
     def _delete(self, request: Request, plant: Plant, pk: int) -> HttpResponse:
         result = self._find(plant, pk)
-        result.delete()
+        self.delete(result)
         messages.success(request, f"{result} was deleted.")
         return redirect(self.list_url, plant.pk)
 

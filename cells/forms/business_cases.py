@@ -9,10 +9,18 @@ from cells.simulation.solve import FEWEST_REPLICATIONS, MOST_DAYS, MOST_REPLICAT
 from plant.data import LARGEST_NUMBER
 from plant.models import Plant
 from plant.web.forms import SettingsForm
+from plant.web.percentages import PercentField, as_percentage
+
+LEAST_SCALE = 0.05
+LARGEST_SCALE = 20
 
 
 def _number(label: str, help_text: str, least: float = 0, most: float = LARGEST_NUMBER) -> Any:
     return forms.FloatField(label=label, help_text=help_text, min_value=least, max_value=most)
+
+
+def _scale(label: str, help_text: str) -> PercentField:
+    return PercentField(label, help_text, round(100 * LEAST_SCALE), 100 * LARGEST_SCALE)
 
 
 class _SimulatingForm(SettingsForm):
@@ -53,10 +61,13 @@ class CaseForm(_SimulatingForm):
         most=1,
     )
     lot_scale = _number(
-        "Lot size in cells", "As a multiple of today's. 0.5 halves the lots.", least=0.05, most=20
+        "Lot size in cells",
+        "As a multiple of today's. 0.5 halves the lots.",
+        LEAST_SCALE,
+        LARGEST_SCALE,
     )
     demand_scale = _number(
-        "Demand", "As a multiple of the plant's, with or without cells.", least=0.05, most=20
+        "Demand", "As a multiple of the plant's, with or without cells.", LEAST_SCALE, LARGEST_SCALE
     )
     pool_today = forms.BooleanField(
         label="Like machines share a queue today",
@@ -85,6 +96,19 @@ class CaseForm(_SimulatingForm):
             for name in MONEY_ASSUMPTIONS:
                 del self.fields[name]
 
+
+class CasePageForm(CaseForm):
+    """The page takes shares and multiples as percentages."""
+
+    setup_cut = PercentField(
+        "Setup time saved in cells", "Of every setup, besides the saving within a family."
+    )
+    lot_scale = _scale("Lot size in cells", "Of today's: 50 halves the lots.")
+    demand_scale = _scale("Demand", "Of the plant's, with or without cells: 120 is a fifth more.")
+    holding_rate = PercentField(
+        "Holding rate", "A year's cost of stock, against its value. Blank: the plant's."
+    )
+
     def money(self) -> list[forms.BoundField]:
         return [field for field in self if field.name in MONEY_ASSUMPTIONS]
 
@@ -95,5 +119,9 @@ class CaseForm(_SimulatingForm):
         """Blank fields show the values that they stand for."""
         own = {"cost_per_metre": plant.cost_per_metre, "holding_rate": plant.holding_rate}
         for name, value in (vars(Assumptions()) | own).items():
-            if value is not None and isinstance(self.fields.get(name), forms.FloatField):
-                self.fields[name].widget.attrs["placeholder"] = f"{float(value):g}"
+            field = self.fields.get(name)
+            if value is None or not isinstance(field, forms.FloatField):
+                continue
+            is_percent = isinstance(field, PercentField)
+            shown = as_percentage(value) if is_percent else f"{float(value):g}"
+            field.widget.attrs["placeholder"] = shown

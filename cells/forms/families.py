@@ -4,16 +4,9 @@ from django import forms
 
 from cells.models import Grouping
 from plant.web.forms import SettingsForm, count_field
+from plant.web.percentages import PercentField
 
-
-def threshold_field(help_text: str = "") -> forms.FloatField:
-    return forms.FloatField(
-        label="Threshold",
-        help_text=help_text or "How similar a new part must be to join. Blank: from the data.",
-        min_value=0,
-        max_value=1,
-        required=False,
-    )
+THRESHOLD_HELP = "How similar a new part must be to join. Blank: from the data."
 
 
 class FamiliesForm(SettingsForm):
@@ -52,17 +45,21 @@ class FamiliesForm(SettingsForm):
         min_value=1e-12,
         max_value=0.5,
     )
-    threshold = threshold_field()
+    threshold = forms.FloatField(
+        label="Threshold", help_text=THRESHOLD_HELP, min_value=0, max_value=1
+    )
 
     def clean(self) -> None:
         if self.cleaned_data.get("alpha") is not None and self.cleaned_data.get("families"):
             self.add_error("alpha", "α gives the number of families, so give only one of the two.")
 
 
+class FamiliesPageForm(FamiliesForm):
+    threshold = PercentField("Threshold", THRESHOLD_HELP)
+
+
 class GroupingThresholdForm(forms.Form):
-    threshold = forms.FloatField(
-        min_value=0, max_value=1, help_text="From 0 to 1. A higher one opens new families sooner."
-    )
+    threshold = PercentField("Threshold", "A higher one opens new families sooner.", required=True)
 
 
 class MoveForm(forms.Form):

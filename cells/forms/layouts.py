@@ -3,9 +3,9 @@ from typing import Any
 from django import forms
 
 from cells.formation.settings import METHOD_NAMES
-from plant.text import tidy
 from plant.web.forms import SettingsForm, count_field
 from plant.web.group_fields import GroupColumn, GroupsField
+from plant.web.percentages import PercentField
 
 QUESTIONS = {
     "efficacy": "Which cells fit the parts best, with few trips outside and few idle machines?",
@@ -29,12 +29,6 @@ def _dissimilarity(name: str, who: str, default: str) -> forms.FloatField:
 
 def _share(label: str, help_text: str) -> forms.FloatField:
     return forms.FloatField(label=label, help_text=help_text, min_value=0, max_value=1)
-
-
-def _percentage(label: str, help_text: str, least: float) -> forms.FloatField:
-    return forms.FloatField(
-        label=label, help_text=help_text, min_value=least, max_value=100, required=False
-    )
 
 
 class CellsForm(SettingsForm):
@@ -128,9 +122,8 @@ class CellsPageForm(CellsForm):
     It takes shares as percentages.
     """
 
-    PROMINENT = ("objective", "cells", "max_share", "min_share", "min_machines", "max_machines")
+    PROMINENT = ("objective", "cells", "min_machines", "max_machines", "min_share", "max_share")
     SET_ELSEWHERE = (*CellsForm.SET_ELSEWHERE, "recommend", "swap_within_type")
-    SHARES = ("max_share", "min_share", "max_load")
 
     objective = forms.ChoiceField(
         label="What do you want to know?",
@@ -139,10 +132,10 @@ class CellsPageForm(CellsForm):
         initial=RECOMMEND,
         widget=forms.RadioSelect,
     )
-    max_share = _percentage("Most work in one cell, in %", "Blank: Cellwright picks it.", least=1)
-    min_share = _percentage("Least work in one cell, in %", "Blank: Cellwright picks it.", least=0)
-    max_load = _percentage(
-        "Most load on a machine that takes work, in %",
+    max_share = PercentField("Most work in one cell", "Blank: Cellwright picks it.", least=1)
+    min_share = PercentField("Least work in one cell", "Blank: Cellwright picks it.", least=0)
+    max_load = PercentField(
+        "Most load on a machine that takes work",
         "Queues grow fast near full load. Blank: 85 for a recommendation or with swaps, else 100.",
         least=1,
     )
@@ -158,16 +151,9 @@ class CellsPageForm(CellsForm):
         self.initial = dict(self.initial)
         if self.initial.get("recommend"):
             self.initial["objective"] = RECOMMEND
-        for name in self.SHARES:
-            if self.initial.get(name) is not None:
-                self.initial[name] = tidy(round(100 * self.initial[name], 6))
 
     def chosen(self) -> dict[str, Any]:
-        chosen = super().chosen()
-        for name in self.SHARES:
-            if name in chosen:
-                chosen[name] /= 100
-        chosen = self._with_question(chosen)
+        chosen = self._with_question(super().chosen())
         if chosen.get("recommend") or chosen.get("swap_within_type"):
             chosen.setdefault("max_load", COMFORTABLE_LOAD)
         return chosen

@@ -7,12 +7,12 @@ from django import forms
 from django.http import QueryDict
 
 from cells.families.space import Profile
-from cells.forms.families import threshold_field
 from plant.data import LARGEST_NUMBER, LONGEST_CODE, STEP_GAP, plans_of
 from plant.files.parsing.values import as_text
 from plant.models import Machine, Part, Plant, RoutingStep, User
 from plant.records.kinds import KINDS
 from plant.text import code_key
+from plant.web.percentages import PercentField
 from plant.web.record_forms import record_form
 
 STEP_COLUMNS = ("machine", "run_minutes", "setup_minutes")
@@ -38,7 +38,7 @@ class StepForm(forms.Form):
 
 
 class ThresholdForm(forms.Form):
-    threshold = threshold_field("For this part only, from 0 to 1. Blank: the plant's own.")
+    threshold = PercentField("Threshold", "For this part only. Blank: the plant's own.")
 
 
 class ChoiceOfFamilyForm(forms.Form):

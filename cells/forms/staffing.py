@@ -9,6 +9,7 @@ from django.http import QueryDict
 from plant.data import LARGEST_NUMBER
 from plant.web.forms import SettingsForm, count_field
 from plant.web.group_fields import GroupColumn, GroupsField
+from plant.web.percentages import PercentField
 
 LARGEST_WEIGHT = 1e6
 LEAST_DEMAND_SCALE = 0.01
@@ -113,6 +114,15 @@ class StaffingPageForm(StaffingForm):
     redesign = forms.BooleanField(
         label="Redesign the cells too",
         help_text="Moves machines where that saves more than it costs.",
+    )
+    demand_scale = PercentField(
+        "Demand",
+        "Of the plant's: 120 plans for a fifth more of every part. Blank: 100.",
+        least=round(100 * LEAST_DEMAND_SCALE),
+        most=100 * LARGEST_DEMAND_SCALE,
+    )
+    inside_cost = PercentField(
+        "Redesign: a trip inside a cell", "What it counts against a trip between cells. Blank: 0."
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:

@@ -12,7 +12,7 @@ from cells.business.result import MONEY_KEY
 from cells.charts.business_cases import time_bars
 from cells.exports.business_cases import case_tables
 from cells.exports.case_report import report_of
-from cells.forms.business_cases import CaseForm
+from cells.forms.business_cases import CasePageForm
 from cells.models import BusinessCase
 from cells.services.business_cases import MAKE_CASE, case_for, plans_of, start_case
 from plant.accounts.access import Request, needs
@@ -52,7 +52,7 @@ def make_case(request: Request, plant: Plant) -> HttpResponse:
     plans = plans_of(plant)
     with_money = request.user.can_see_money
     initial = _earlier_assumptions(request, plant)
-    form = CaseForm(posted(request), initial=initial, with_money=with_money)
+    form = CasePageForm(posted(request), initial=initial, with_money=with_money)
     if plans.layout and form.is_valid():
         return redirect(start_case(plant, form.chosen(), request.user))
     form.show_defaults(plant)

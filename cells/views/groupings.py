@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from cells.charts import families as charts
 from cells.families.explain import column_names, traits
-from cells.forms.families import FamiliesForm, GroupingThresholdForm
+from cells.forms.families import FamiliesPageForm, GroupingThresholdForm
 from cells.models import Grouping
 from cells.services import groupings as service
 from cells.services.index import space_of
@@ -80,7 +80,7 @@ def overview(request: Request, plant: Plant, pk: int | None = None) -> HttpRespo
 
 @needs(Role.ENGINEER)
 def group_parts(request: Request, plant: Plant) -> HttpResponse:
-    form = FamiliesForm(posted(request), initial=earlier_settings(request, plant, "families"))
+    form = FamiliesPageForm(posted(request), initial=earlier_settings(request, plant, "families"))
     if form.is_valid():
         return redirect(start_run(plant, "families", form.chosen(), request.user))
     return render(

@@ -12,6 +12,7 @@ from plant.models.plants import time_zones
 from plant.records.conflicts import version_of
 from plant.records.kinds import RecordKind
 from plant.storage.new_plants import check_name_is_free
+from plant.web.percentages import PercentField
 from plant.web.record_fields import (
     YES_NO_BLANK,
     CodeField,
@@ -22,6 +23,8 @@ from plant.web.record_fields import (
 
 
 def _choose_widget(field: forms.Field) -> None:
+    if isinstance(field, PercentField):
+        return
     if isinstance(field, forms.TimeField):
         field.widget = forms.TimeInput({"type": "time"}, "%H:%M")
     elif isinstance(field, forms.NullBooleanField):
@@ -107,6 +110,11 @@ def record_form(
 
 class PlantForm(VersionedForm):
     """A plant's name and settings, without money for those who may not see it."""
+
+    setup_saving = PercentField(
+        "Setup saved within a family", "How much shorter a setup is after a job of the same family."
+    )
+    holding_rate = PercentField("Holding rate", "A year's cost of stock, against its value.")
 
     class Meta:
         model = Plant

@@ -19,9 +19,8 @@ def case(db, solve, manager, work):
     routes = {part: route.replace("Saw", "<b>Saw") for part, route in TWO_LINES.items()}
     plant = create_plant("Works", plant_of(routes, dict.fromkeys(routes, 40)))
     solve(plant, "cells")
-    manager.post(
-        FORM.format(plant.get_absolute_url()), {"other_cost": OTHER_COST, "setup_cut": 0.25}
-    )
+    assumed = {"other_cost": OTHER_COST, "setup_cut_percent": 25}
+    manager.post(FORM.format(plant.get_absolute_url()), assumed)
     assert not work().error
     return plant.businesscases.get()
 
@@ -58,7 +57,8 @@ def test_the_verdict_comes_first_and_codes_stay_text(case, engineer):
 
 def test_a_case_that_is_out_of_date_says_why_and_runs_again_as_it_was(case, engineer):
     again = engineer.get(case.get_absolute_url()).context["again_url"]
-    assert engineer.get(again).context["form"]["setup_cut"].value() == 0.25
+    assert case.settings["setup_cut"] == 0.25
+    assert engineer.get(again).context["form"]["setup_cut"].value() == "25"
 
     assert "Out of date" not in engineer.get(case.get_absolute_url()).text
     case.layout.delete()

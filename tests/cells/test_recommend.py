@@ -123,9 +123,9 @@ def test_limits_that_cannot_hold_and_other_methods_are_refused(tangled):
     ("posted", "chosen"),
     [
         ({}, {"recommend": True, "max_load": 0.85}),
-        ({"max_load": 100}, {"recommend": True, "max_load": 1}),
+        ({"max_load_percent": 100}, {"recommend": True, "max_load": 1}),
         (
-            {"objective": "recommend", "max_share": 45},
+            {"objective": "recommend", "max_share_percent": 45},
             {"max_share": 0.45, "recommend": True, "max_load": 0.85},
         ),
         ({"objective": "flow"}, {"objective": "flow", "practical": True}),
@@ -142,7 +142,7 @@ def test_the_page_recommends_unless_asked_something_else(posted, chosen):
 @pytest.mark.django_db
 def test_the_form_shows_percentages_again_and_offers_swaps_only_with_types(shop, engineer, work):
     address = f"/plants/{shop.pk}/cells/form/"
-    engineer.post(address, {"max_share": 7})
+    engineer.post(address, {"max_share_percent": 7})
     page = engineer.get(f"{address}?again={work().pk}").text
     assert ('value="7"' in page, "swap_within_type" in page) == (True, False)
     shop.machines.filter(code="Mill").update(machine_type="Milling")

@@ -28,12 +28,7 @@ urlpatterns = [
     path(
         "cells/<int:pk>/flow/", layouts.plain_page, {"template": "cells/flow.html"}, "layout-flow"
     ),
-    path(
-        "cells/<int:pk>/method/",
-        layouts.plain_page,
-        {"template": "cells/method.html"},
-        "layout-method",
-    ),
+    path("cells/<int:pk>/method/", layouts.method_page, name="layout-method"),
     path("cells/<int:pk>/charts/<slug:name>/", layouts.chart, name="layout-chart"),
     path("cells/<int:pk>/draft/", drafts.draft_page, name="layout-draft"),
     path("cells/<int:pk>/draft/matrix/", drafts.draft_matrix, name="layout-draft-matrix"),

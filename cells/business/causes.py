@@ -61,7 +61,7 @@ def _lean_plan(study: Study, ways: dict[str, Simulated]) -> str:
     unstaffed = words.duration(ways[CELLS_ALONE].run.lead_time)
     return (
         f"{text}. With today's people working anywhere, lead time in cells would be {unstaffed}. "
-        "Keep them, or plan staff again with a demand scale above 1, to leave hours to spare."
+        "Keep them, or plan staff again for over 100% of the demand, to leave hours to spare."
     )
 
 

@@ -32,7 +32,7 @@ def measures(study: Study, pay: Pay | None) -> list[Measure]:
     today, after = study.base.travel_today, study.base.travel_after
     rows.append(
         _measure(
-            ("crossings", "Moves between cells or departments, a year", "lots"),
+            ("crossings", "Lots moved between cells or departments, a year", "lots"),
             _total(today.crossings),
             _total(after.crossings),
             lambda count: amount(count, 0),

@@ -52,16 +52,19 @@ def finding(flow: Comparison) -> str:
 def _overloaded(result: SimulationResult) -> str:
     loads = {row.machine: row.load for row in result.machines}
     names = sorted(result.overloaded, key=lambda name: -loads.get(name, 0.0))
-    return listed((_with_cause(name, loads.get(name)) for name in names), MOST_NAMED)
+    # A machine with hours to spare loses them in waiting. A group of people has no load.
+    waiting = [name for name in names if name in loads and loads[name] < FULL_LOAD]
+    full = [_with_load(name, loads.get(name)) for name in names if name not in waiting]
+    clauses = []
+    if full:
+        clauses.append(listed(full, MOST_NAMED))
+    if waiting:
+        clauses.append(f"{listed(waiting, MOST_NAMED)} (through waiting for people or pieces)")
+    return ", and ".join(clauses)
 
 
-def _with_cause(name: str, load: float | None) -> str:
-    """A group of people has no load. A machine with hours to spare loses them in waiting."""
-    if load is None:
-        return name
-    if load < FULL_LOAD:
-        return f"{name} (through waiting for people or pieces)"
-    return f"{name} ({words.percent(load)} of its hours)"
+def _with_load(name: str, load: float | None) -> str:
+    return name if load is None else f"{name} ({words.percent(load)} of its hours)"
 
 
 def _lead_time(flow: Comparison) -> str:

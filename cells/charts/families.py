@@ -1,5 +1,7 @@
 """All families at a glance, and the closure's dendrogram."""
 
+import textwrap
+
 import numpy as np
 
 from cells.families.closure import Closure
@@ -8,6 +10,14 @@ from plant.web.charts import ATTENTION, GOOD, Figure, figure, label, shades
 
 MOST_COLUMNS = 45
 MOST_LEAVES = 160
+# Longer names leave no room for the chart on a narrow page. The hover has the whole name.
+LETTERS_IN_A_LINE = 32
+LINES_IN_A_NAME = 2
+
+
+def _tick(name: str, size: int) -> str:
+    lines = textwrap.wrap(name, LETTERS_IN_A_LINE, max_lines=LINES_IN_A_NAME, placeholder=" …")
+    return "<br>".join(label(line) for line in lines) + f" ({size:,})"
 
 
 def overview(names: list[str], sizes: list[int], centres: np.ndarray, columns: list[str]) -> Figure:
@@ -31,12 +41,13 @@ def overview(names: list[str], sizes: list[int], centres: np.ndarray, columns: l
         "showscale": False,
         "hovertemplate": "%{y}<br>%{x}: %{z:.0%}<extra></extra>",
     }
+    ticks = [_tick(name, size) for name, size in zip(names, sizes, strict=True)]
     axis = {"type": "category", "showgrid": False, "ticks": ""}
     return figure(
         [heatmap],
-        height=170 + 22 * len(names),
+        height=170 + 34 * len(names),
         xaxis={**axis, "tickangle": -90, "dtick": 1},
-        yaxis={**axis, "autorange": "reversed"},
+        yaxis={**axis, "autorange": "reversed", "tickvals": heatmap["y"], "ticktext": ticks},
     )
 
 

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from cells.formation.settings import METHOD_NAMES
+from plant.text import shown
 from plant.web.forms import SettingsForm, count_field
 from plant.web.group_fields import GroupColumn, GroupsField
 from plant.web.percentages import PercentField
@@ -166,3 +167,17 @@ class CellsPageForm(CellsForm):
         if chosen.get("method", "search") != "search" or "every" in self.data:
             return chosen | {"practical": True}
         return chosen | {"recommend": True}
+
+
+def settings_in_words(settings: dict[str, Any]) -> list[tuple[str, str]]:
+    """A stored layout's settings, under the labels and in the units of the page's form."""
+    fields = CellsPageForm.base_fields
+    rows = []
+    for name, value in settings.items():
+        field = fields.get(name)
+        if isinstance(field, forms.ChoiceField):
+            value = dict(field.choices).get(value, value)  # type: ignore[arg-type]
+        elif isinstance(field, PercentField):
+            value = field.prepare_value(value)
+        rows.append((str(field.label) if field else name, shown(value)))
+    return rows

@@ -108,7 +108,14 @@ class StaffingForm(SettingsForm):
 class StaffingPageForm(StaffingForm):
     """The page starts from contract pay, and keeps the layout unless a redesign is asked for."""
 
-    PROMINENT = ("redesign", "no_releases", "two_per_machine", "training_budget", "keep")
+    PROMINENT = (
+        "no_releases",
+        "two_per_machine",
+        "redesign",
+        "demand_scale",
+        "training_budget",
+        "keep",
+    )
     SET_ELSEWHERE = ("keep_layout",)
 
     redesign = forms.BooleanField(
@@ -116,8 +123,8 @@ class StaffingPageForm(StaffingForm):
         help_text="Moves machines where that saves more than it costs.",
     )
     demand_scale = PercentField(
-        "Demand",
-        "Of the plant's: 120 plans for a fifth more of every part. Blank: 100.",
+        "Demand to plan for",
+        "Over 100 leaves hours to spare, so that lots wait less for people. Blank: 100.",
         least=round(100 * LEAST_DEMAND_SCALE),
         most=100 * LARGEST_DEMAND_SCALE,
     )

@@ -8,7 +8,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, reverse
 
 from cells.business import words
-from cells.business.result import MONEY_KEY
+from cells.business.alternatives import CELLS_ALONE, CELLS_AND_STAFFING
+from cells.business.result import MONEY_KEY, Outcome
 from cells.charts.business_cases import time_bars
 from cells.exports.business_cases import case_tables
 from cells.exports.case_report import report_of
@@ -52,6 +53,8 @@ def make_case(request: Request, plant: Plant) -> HttpResponse:
     plans = plans_of(plant)
     with_money = request.user.can_see_money
     initial = _earlier_assumptions(request, plant)
+    if "keep_people" in request.GET:
+        initial = initial | {"keep_people": True}
     form = CasePageForm(posted(request), initial=initial, with_money=with_money)
     if plans.layout and form.is_valid():
         return redirect(start_case(plant, form.chosen(), request.user))
@@ -87,6 +90,16 @@ def _in_words(report: dict[str, Any]) -> dict[str, Any]:
     return report
 
 
+def _staffing_loses(report: dict[str, Any]) -> bool:
+    """Whether cells lose or are overloaded with their staffing plan, but not with today's people."""
+    losing = {
+        way["key"]
+        for way in report["alternatives"]
+        if way["outcome"] == Outcome.LOSE or way["lead_time"] is None
+    }
+    return CELLS_AND_STAFFING in losing and CELLS_ALONE not in losing
+
+
 @needs(Role.VIEWER)
 def case_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
     case = get_object_or_404(plant.businesscases, pk=pk)
@@ -102,6 +115,7 @@ def case_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
         "time_bars": time_bars(report["time_spent"]),
         "printed_inputs": PRINTED_INPUTS,
         "outdated_by": outdated_by,
+        "staffing_loses": _staffing_loses(report),
         "again_url": f"{reverse('new-business-case', args=[plant.pk])}?like={case.pk}",
     }
     return render(request, "business_cases/case.html", context)

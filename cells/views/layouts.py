@@ -12,7 +12,7 @@ from cells.charts.flows import cell_flows, from_to, product_quantity
 from cells.charts.matrix import block_matrix
 from cells.formation.elements import Elements
 from cells.formation.report import ranked_exceptions
-from cells.forms.layouts import CellsForm, CellsPageForm
+from cells.forms.layouts import CellsForm, CellsPageForm, settings_in_words
 from cells.models import Layout
 from cells.services.layouts import layouts_of, today_beside
 from cells.services.standing import (
@@ -158,6 +158,13 @@ def exceptions_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
 @needs(Role.VIEWER)
 def plain_page(request: Request, plant: Plant, pk: int, template: str) -> HttpResponse:
     return render(request, template, layout_context(request, _layout(plant, pk)))
+
+
+@needs(Role.VIEWER)
+def method_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
+    layout = _layout(plant, pk)
+    context = {"settings_shown": settings_in_words(layout.settings)}
+    return render(request, "cells/method.html", layout_context(request, layout) | context)
 
 
 @needs(Role.VIEWER)

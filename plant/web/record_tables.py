@@ -35,7 +35,10 @@ class EditColumn(tables.Column):
     def __init__(self, kind: RecordKind) -> None:
         heading = format_html('<span class="visually-hidden">{}</span>', "Actions")
         super().__init__(
-            heading, orderable=False, empty_values=(), attrs={"td": {"class": "number"}}
+            heading,
+            orderable=False,
+            empty_values=(),
+            attrs={"td": {"class": "number stays-in-view"}},
         )
         self.kind = kind
 

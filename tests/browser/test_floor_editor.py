@@ -42,7 +42,7 @@ def enter_todays_places(page, tmp_path):
     travel = page.locator("#travel")
     tray = page.locator("#tray")
     expect(travel).to_have_text("3 machines that lots visit have no place yet")
-    type_in(page, {"Hall, x (m)": 20, "Hall, y (m)": 10, "Clearance in plans (m)": 1})
+    type_in(page, {"Hall's length (m)": 20, "Hall's width (m)": 10, "Clearance in plans (m)": 1})
     drag(page, tray.get_by_text("Saw"), 3, 3)
     assert place(page) == pytest.approx([3, 3], abs=0.11)
     type_in(page, {"x (m)": 3, "y (m)": 3, "Length (m)": 4})

@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 from datetime import time
 from decimal import Decimal
+from types import SimpleNamespace
 
 import pytest
 
@@ -11,6 +12,7 @@ from cells.business import what_ifs
 from cells.business.inputs import Assumptions, CaseInputs
 from cells.business.result import without_money
 from cells.business.solve import business_case
+from cells.business.verdict import finding
 from cells.floorplan.result import FloorResult
 from cells.floorplan.settings import FloorSettings
 from cells.floorplan.site import Place
@@ -247,3 +249,13 @@ def test_routings_without_times_give_moves_and_say_what_times_would_add():
 def test_an_impossible_assumption_is_refused():
     with pytest.raises(InputError, match="The demand"):
         business_case(CaseInputs(shop(), LAYOUT), Assumptions(demand_scale=0))
+
+
+def test_machines_that_are_overloaded_by_waiting_share_one_remark():
+    loads = {"Saw": 0.5, "Lathe": 1.2, "Mill": 0.6}
+    machines = [SimpleNamespace(machine=name, load=load) for name, load in loads.items()]
+    run = SimpleNamespace(machines=machines, overloaded=list(loads))
+    assert finding(SimpleNamespace(cells_overload=True, full_after=run)) == (
+        "cells would overload Lathe (120% of its hours), "
+        "and Mill and Saw (through waiting for people or pieces)"
+    )

@@ -1,6 +1,7 @@
 """A business case's pages and exports, and who gets its money."""
 
 import re
+from html import unescape
 
 import pytest
 
@@ -70,3 +71,22 @@ def test_without_cells_the_form_leads_to_them_and_starts_nothing(shop, engineer)
     response = engineer.post(FORM.format(home), {"seed": 1})
     assert f'href="{home}cells/form/"' in response.text
     assert not shop.runs.exists()
+
+
+def test_a_staffing_plan_that_loses_can_be_left_out(case, engineer):
+    def page_with(staffed, unstaffed):
+        outcomes = {"cells_and_staffing": staffed, "cells": unstaffed}
+        # An overloaded way has no lead time, and its outcome is open.
+        case.details["alternatives"] = [
+            {"key": key, "outcome": outcome, "lead_time": None if outcome == "open" else 60}
+            for key, outcome in outcomes.items()
+        ]
+        type(case).objects.update(details=case.details)
+        return engineer.get(case.get_absolute_url()).text
+
+    assert "keep_people" not in page_with("win", "win")
+    assert "keep_people" not in page_with("lose", "lose")
+    assert "keep_people" in page_with("open", "noise")
+    link = re.search(r'href="([^"]*keep_people[^"]*)"', page_with("lose", "noise"))[1]
+    form = engineer.get(unescape(link)).context["form"]
+    assert (form["keep_people"].value(), form["setup_cut"].value()) == (True, "25")

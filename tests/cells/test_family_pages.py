@@ -1,8 +1,11 @@
+import numpy as np
 import plotly.graph_objects as go
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError
 
+from cells.charts.families import overview
+from cells.models import Grouping
 from cells.services.groupings import adopted_grouping
 from plant.exchange.importing import create_plant
 from tests.cells.test_new_part import families, typed
@@ -145,3 +148,18 @@ def test_the_dendrogram_and_the_slider_show_the_papers_levels(six, engineer):
     tree = go.Figure(engineer.get(f"{address}charts/dendrogram/").json()).data[0]
     assert sorted(tree.y[1::5]) == [0.2, 0.6, 0.8, 0.8, 1]
     assert len(go.Figure(engineer.get(f"{address}charts/overview/").json()).data[0].y) == 3
+
+
+def test_a_long_name_leaves_room_for_the_chart():
+    name = "<b>Width over 128 mm: Vertical machining centre › Horizontal machining centre"
+    chart = overview([name], [30], np.ones((1, 1)), ["Mill"])
+    (tick,) = chart["layout"]["yaxis"]["ticktext"]
+    assert tick == "&lt;b&gt;Width over 128 mm: Vertical<br>machining centre › Horizontal … (30)"
+    assert chart["data"][0]["y"][0].endswith("Horizontal machining centre (30)")
+
+
+def test_the_threshold_is_typed_as_it_is_shown(six, engineer):
+    grouping = Grouping.objects.get()
+    address = f"/plants/{grouping.plant_id}/families/groupings/{grouping.pk}/threshold/"
+    engineer.post(address, {"threshold_percent": 62})
+    assert Grouping.objects.get().threshold == 0.62

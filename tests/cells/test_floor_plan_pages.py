@@ -238,3 +238,18 @@ def test_the_command_says_what_it_assumes_for_three_columns(tmp_path, db):
     call_command("plan_floor", str(routings), "--iterations", "200", stdout=printed)
     assert " m a year." in printed.getvalue()
     assert "is assumed" in printed.getvalue()
+
+
+def test_an_adopted_plan_leads_on(line, plan_for, log_in):
+    adopt_layout(line)
+    floor_plan = plan_for(line)
+    page = floor_plan.get_absolute_url()
+    manager = log_in(Role.MANAGER)
+    assert "Next step" not in manager.get(page).text
+
+    floor_plan.adopt()
+    assert 'business-cases/new/">Make the case' in manager.get(page).text
+    line.operators.create(code="Ada")
+    assert 'staffing/">Staff the cells' in manager.get(page).text
+    assert "Make the case" in log_in(Role.ENGINEER).get(page).text
+    assert "Next step" not in log_in(Role.VIEWER).get(page).text

@@ -87,7 +87,7 @@ def test_a_layout_that_today_beats_on_both_counts_says_so(engineer):
 def test_with_no_cells_today_nothing_is_compared(engineer):
     page = words(engineer.get(stored(today={}).get_absolute_url()))
     assert "Stand these machines together. Round Saw Lathe Flat Mill Drill" in page
-    assert "fill in the Cell column" in page
+    assert "fill in today's cell for the machines" in page
     assert "Today" not in page
 
 

@@ -176,3 +176,9 @@ def test_layouts_from_before_sources_were_stored_get_theirs(shop, solve):
     migration.fill_sources(apps, SimpleNamespace(connection=connection))
     sources = shop.layouts.order_by("pk").values_list("source", flat=True)
     assert list(sources) == ["today", "search", "k-means"]
+
+
+def test_the_method_tab_gives_settings_as_the_form_does(shop, solve, engineer):
+    address = solve(shop, "cells", max_share=0.9, method="search").result_url
+    shown = dict(engineer.get(f"{address}method/").context["settings_shown"])
+    assert (shown["Most work in one cell, in %"], shown["Method"]) == ("90", "Search")

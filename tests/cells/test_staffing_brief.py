@@ -121,3 +121,9 @@ def test_money_and_times_read_as_a_manager_would_say_them():
     assert [rounded_money(amount) for amount in sums] == expected
     assert [period(days) for days in (365.0, 91.0)] == ["a year", "91 days"]
     assert [about_days(days) for days in (1, 150, 900)] == ["1 day", "5 months", "2.5 years"]
+
+
+def test_an_adopted_plan_leads_to_the_business_case(address, manager):
+    assert "Make the case" not in manager.get(address).text
+    manager.post(f"{address}adopt/")
+    assert 'business-cases/new/">Make the case' in manager.get(address).text

@@ -16,6 +16,7 @@ from plant.text import shown
 ROWS_PER_PAGE = 50
 LONGEST_LIST_SHOWN = 60
 _IN_BOTH_LISTS = ("code", "name", "copies")
+_WRAPPING = ("name", "cell", "machine_type")
 _NUMERIC = (models.FloatField, models.IntegerField, models.DecimalField)
 
 
@@ -53,6 +54,8 @@ def _value_column(kind: RecordKind, name: str) -> tables.Column:
         return ListColumn(order_by=(name, "pk"), default="")
     is_number = isinstance(field, _NUMERIC)
     style = {"class": "number"} if is_number else {}
+    if name in _WRAPPING:
+        style = {"class": "wraps"}
     names_a_part = name == "part" or (name == "code" and kind.slug == "parts")
     return ValueColumn(
         order_by=(sort_field(name), "pk"),

@@ -111,6 +111,8 @@ def progress_of(plant: Plant) -> Progress:
         "floor_plan": floor_plan,
         "staffing_plan": staffed,
     }
+    if case and case.settings.get("keep_people"):
+        del plans["staffing_plan"]
     stale = {
         "cells": layout and layout.out_of_date,
         "floor": floor_plan and _is_outdated(plant, floor_plan, {"layout": layout}),

@@ -43,6 +43,19 @@ def test_the_next_step_leads_through_to_the_business_case(works, engineer, solve
     assert overview()["step"].title == "Make the case again"
 
 
+def test_a_staffing_plan_does_not_outdate_a_case_that_leaves_it_out(works, engineer, solve):
+    def stale():
+        return engineer.get(works.get_absolute_url()).context["stale"]
+
+    solve(works, "case")
+    snapshot = works.businesscases.get().snapshot
+    details = {"period_days": 365}
+    works.staffingplans.create(snapshot=snapshot, adopted=True, total_cost=0, details=details)
+    assert stale() == {"case"}
+    solve(works, "case", keep_people=True)
+    assert stale() == set()
+
+
 def test_the_overview_counts_only_its_own_plant(shop, engineer):
     create_plant("Other", plant_of({"Pin": "Saw Lathe"}))
     counts = engineer.get(shop.get_absolute_url()).context["counts"]

@@ -86,6 +86,7 @@ def _flow_measures(study: Study, flow: Comparison) -> list[Measure]:
     at = "" if flow.share == 1 else f", at {words.percent(flow.share)} of demand"
     busiest = _busiest(flow.full_today), _busiest(flow.full_after)
     points = round(100 * busiest[1]) - round(100 * busiest[0])
+    unit = "point" if abs(points) == 1 else "points"
     return [
         _measure(
             ("lead_time", f"Mean lead time{at}", "minutes"),
@@ -107,7 +108,7 @@ def _flow_measures(study: Study, flow: Comparison) -> list[Measure]:
             *busiest,
             words.percent,
             outcome=None if points else Outcome.NOISE,
-            change=f"{points:+} points".replace("-", "\u2212") if points else "no change",
+            change=f"{points:+} {unit}".replace("-", "\u2212") if points else "no change",
         ),
     ]
 

@@ -9,6 +9,7 @@ from django.urls import URLPattern, reverse
 
 from cells.business import words
 from cells.business.alternatives import CELLS_ALONE, CELLS_AND_STAFFING
+from cells.business.inputs import Assumptions
 from cells.business.result import MONEY_KEY, Outcome
 from cells.charts.business_cases import time_bars
 from cells.exports.business_cases import case_tables
@@ -100,6 +101,21 @@ def _staffing_loses(report: dict[str, Any]) -> bool:
     return CELLS_AND_STAFFING in losing and CELLS_ALONE not in losing
 
 
+def _suppositions(settings: dict[str, Any]) -> list[str]:
+    """What was assumed to differ from today, which a reader of the verdict alone would not know."""
+    phrases = {
+        "setup_cut": "setups {} shorter in cells",
+        "lot_scale": "lots in cells at {} of today's size",
+        "demand_scale": "{} of today's demand",
+    }
+    as_today = vars(Assumptions())
+    return [
+        phrase.format(words.percent(settings[name]))
+        for name, phrase in phrases.items()
+        if settings.get(name, as_today[name]) != as_today[name]
+    ]
+
+
 @needs(Role.VIEWER)
 def case_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
     case = get_object_or_404(plant.businesscases, pk=pk)
@@ -115,6 +131,7 @@ def case_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
         "time_bars": time_bars(report["time_spent"]),
         "printed_inputs": PRINTED_INPUTS,
         "outdated_by": outdated_by,
+        "suppositions": _suppositions(case.settings),
         "staffing_loses": _staffing_loses(report),
         "again_url": f"{reverse('new-business-case', args=[plant.pk])}?like={case.pk}",
     }

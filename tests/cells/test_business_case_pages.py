@@ -90,3 +90,18 @@ def test_a_staffing_plan_that_loses_can_be_left_out(case, engineer):
     link = re.search(r'href="([^"]*keep_people[^"]*)"', page_with("lose", "noise"))[1]
     form = engineer.get(unescape(link)).context["form"]
     assert (form["keep_people"].value(), form["setup_cut"].value()) == (True, "25")
+
+
+def test_money_with_no_currency_says_where_to_set_one(case, manager, engineer, solve):
+    assert "no currency" in manager.get(case.get_absolute_url()).text
+    assert "no currency" not in engineer.get(case.get_absolute_url()).text
+    case.plant.currency = "€"
+    case.plant.save()
+    assert "no currency" not in manager.get(solve(case.plant, "case").result_url).text
+
+
+def test_the_verdict_says_what_was_assumed_to_change(case, engineer):
+    case.settings["lot_scale"] = 1
+    type(case).objects.update(settings=case.settings)
+    page = engineer.get(case.get_absolute_url()).text
+    assert "This assumes setups 25% shorter in cells." in page

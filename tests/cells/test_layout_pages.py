@@ -182,3 +182,14 @@ def test_the_method_tab_gives_settings_as_the_form_does(shop, solve, engineer):
     address = solve(shop, "cells", max_share=0.9, method="search").result_url
     shown = dict(engineer.get(f"{address}method/").context["settings_shown"])
     assert (shown["Most work in one cell, in %"], shown["Method"]) == ("90", "Search")
+
+
+def test_bottlenecks_are_shown_only_if_there_are_any(solve, engineer):
+    routes = {"A": "Saw Lathe", "B": "Saw Lathe", "C": "Mill Drill", "D": "Mill Drill Lathe"}
+    plant = create_plant("Two", plant_of(routes))
+    address = f"{solve(plant, 'cells', cells=2).result_url}exceptions/"
+    assert "in another cell" not in engineer.get(address).text
+
+    plant = create_plant("Torn", plant_of(routes | {"D": "Mill Lathe"}))
+    address = f"{solve(plant, 'cells', cells=2).result_url}exceptions/"
+    assert "As much at home in another cell" in engineer.get(address).text

@@ -62,3 +62,10 @@ def test_a_sheet_that_was_left_out_can_be_brought_in(engineer):
     submit(engineer, address, {"table-1": "operators", "column-1-0": "operator"})
     submit(engineer, address, {"commit": ""})
     assert Plant.objects.get().operators.count() == 2
+
+
+def test_only_an_existing_plant_has_records_to_change(engineer, shop):
+    assert "Unchanged" not in engineer.get(preview_of(engineer, routings=ROUTINGS)).text
+    upload = SimpleUploadedFile("routings.csv", ROUTINGS.encode())
+    preview = engineer.post(f"/plants/{shop.pk}/import/", {"files": [upload]}, follow=True)
+    assert "Unchanged" in preview.text

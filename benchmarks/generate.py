@@ -1,12 +1,24 @@
 """Made-up plants with a known structure planted in them."""
 
+import math
 from dataclasses import dataclass, replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 
 import numpy as np
 
-from plant.data import Closure, Machine, Operator, Order, Part, PlantData, RoutingStep, Shift, Skill
+from plant.data import (
+    Closure,
+    Machine,
+    Obstacle,
+    Operator,
+    Order,
+    Part,
+    PlantData,
+    RoutingStep,
+    Shift,
+    Skill,
+)
 
 MONDAY = datetime(2027, 1, 4, 6)
 LONGEST_ROUTE = 8
@@ -23,6 +35,9 @@ SHARE_WITH_OVERTIME = 0.6
 MOST_OVERTIME = 0.12
 # The shares of a person that machines need while they run, and how common each is.
 ATTENDANCES = {1.0: 0.6, 0.5: 0.25, 0.25: 0.15}
+MACHINES_OF_A_TYPE = 6
+# Machines stand this many metres apart, which leaves a clearance between the largest.
+PITCH = 7.0
 
 
 @dataclass(frozen=True)
@@ -202,3 +217,29 @@ def weeks_plant(order_count: int, machine_count: int, seed: int = 0, weeks: floa
         shifts=shifts,
         closures=(holiday,),
     )
+
+
+def with_types_and_places(planted: Planted, seed: int = 0) -> PlantData:
+    """Machines of some types and many sizes. They stand and work today with no regard to the flow."""
+    random = np.random.default_rng(seed)
+    machines = planted.plant.machines
+    in_a_row = math.ceil(math.sqrt(len(machines)))
+    placed = tuple(
+        replace(
+            machine,
+            machine_type=f"Type {at // MACHINES_OF_A_TYPE + 1}",
+            cell=f"Bay {at // in_a_row + 1}",
+            length=float(random.integers(4, 11) / 2),
+            width=float(random.integers(3, 7) / 2),
+            x=(at % in_a_row + 0.5) * PITCH,
+            y=(at // in_a_row + 0.5) * PITCH,
+            move_cost=Decimal(int(random.integers(500, 5000))),
+        )
+        for at, machine in enumerate(machines)
+    )
+    # Where four machines' corners meet.
+    pillars = tuple(
+        Obstacle(f"Pillar {at}", x=at * PITCH, y=at * PITCH, length=0.4, width=0.4)
+        for at in range(1, in_a_row, 4)
+    )
+    return replace(planted.plant, machines=placed, obstacles=pillars)

@@ -1,6 +1,8 @@
-"""Every page on a large plant beside the demo, and 20 users at once during a solver run.
+"""Every page and API route on a large plant beside the demo, and 20 users at once during runs.
 
-python -m benchmarks.pages [--keep FOLDER]
+python -m benchmarks.pages [--keep FOLDER] [--only pages|users] [--cpu] [--match TEXT]
+
+Making the plants takes minutes, so keep their folder. The users work on a copy of it.
 """
 
 import argparse
@@ -9,26 +11,28 @@ import re
 import statistics
 import tempfile
 import time
-from dataclasses import dataclass, replace
-from datetime import date
+from collections.abc import Callable
+from dataclasses import dataclass
+from http import HTTPStatus
 from typing import Any
 
 import django
 
-from benchmarks.generate import planted_plant, weeks_plant, with_operators
-from benchmarks.many_users import time_many_users
 from benchmarks.report import header, row
-from plant.data import Feature, PlantData
 
-SOLVER_SECONDS = {"cells": 20, "families": 60, "staffing": 60, "schedule": 20}
 SLOWEST_LISTED = 8
 LATER_CALLS = 3
+PROMISED_MS = 500
+_DOWNLOAD = re.compile(r"\.(csv|dat)$|/csv/$")
+
+Clock = Callable[[], float]
 
 
 @dataclass(frozen=True)
 class Timing:
-    """One page on one plant. `usual_ms` is the median of the calls after the first."""
+    """One address on one plant. `usual_ms` is the median of the calls after the first."""
 
+    status: int
     first_ms: float
     usual_ms: float
     queries: int
@@ -40,100 +44,41 @@ class PageTimings:
     demo: Timing
     large: Timing
 
-
-def large_plant() -> PlantData:
-    """20,000 parts with features, 300 machines, 240 operators, and orders of 10,000 operations."""
-    planted = planted_plant(part_count=20_000, machine_count=300, group_count=30)
-    week = weeks_plant(order_count=1670, machine_count=300)
-    parts = []
-    for index, part in enumerate(planted.plant.parts):
-        group = planted.groups[index]
-        values: dict[str, Any] = {
-            "Length": 20.0 * group + index % 17,
-            "Material": f"Alloy {group % 6}",
-        }
-        parts.append(replace(part, features=values))
-    features = Feature("Length"), Feature("Material", "category")
-    plant = replace(
-        planted.plant, features=features, parts=tuple(parts), orders=week.orders, shifts=week.shifts
-    )
-    return with_operators(plant, 240)
+    @property
+    def group(self) -> str:
+        if _DOWNLOAD.search(self.name):
+            return "downloads"
+        return "API answers" if self.name.startswith("/api/") else "pages"
 
 
-def solved_plant(name: str) -> Any:
-    from plant.examples.demo import demo_plant
-    from plant.exchange.importing import create_plant
-    from plant.models import Plant
-    from plant.runs.execution import execute_run
-
-    if stored := Plant.objects.filter(name=name).first():
-        return stored
-    plant = create_plant(name, large_plant() if name == "Large" else demo_plant(date.today()))
-    own: dict[str, Any] = {
-        "staffing": {"keep_layout": True},
-        "schedule": {"objective": "tardiness"},
-    }
-    for kind, seconds in SOLVER_SECONDS.items():
-        chosen = {"seconds": seconds if name == "Large" else 2, **own.get(kind, {})}
-        execute_run.call(plant.runs.create(kind=kind, settings=chosen).pk)
-    for results in (plant.layouts, plant.staffingplans, plant.schedules):
-        results.latest("pk").adopt()
-    return plant
-
-
-def _timed(client: Any, address: str, body: Any = None) -> Timing | None:
-    """None if the address gives no page. With a `body`, that is posted."""
+def _timed(client: Any, clock: Clock, address: str, body: Any = None) -> Timing:
+    """With a `body`, that is posted."""
     from django.db import connection
     from django.test.utils import CaptureQueriesContext
 
     milliseconds = []
-    for _ in range(1 + LATER_CALLS):
+    for _ in range(1 + (1 if _DOWNLOAD.search(address) else LATER_CALLS)):
         with CaptureQueriesContext(connection) as queries:
-            began = time.perf_counter()
+            began = clock()
             response = client.post(address, body) if body else client.get(address)
-            milliseconds.append(1000 * (time.perf_counter() - began))
-        assert response.status_code < 500, address
-        if response.status_code != 200:
-            return None
+            milliseconds.append(1000 * (clock() - began))
     first, *later = milliseconds
-    return Timing(first_ms=first, usual_ms=statistics.median(later), queries=len(queries))
+    return Timing(response.status_code, first, statistics.median(later), len(queries))
 
 
-def _timed_advice(client: Any, plant: Any) -> Timing:
+def _timed_advice(client: Any, clock: Clock, plant: Any) -> Timing:
     """The answer that a new part gets while its routing is typed in."""
     machines = list(plant.parts.first().routing.values_list("machine__code", flat=True))
-    timing = _timed(client, f"/plants/{plant.pk}/parts/advice/", {"machine": machines})
-    assert timing
-    return timing
+    return _timed(client, clock, f"/plants/{plant.pk}/parts/advice/", {"machine": machines})
 
 
-def _timed_pages(client: Any, demo: Any, large: Any) -> list[PageTimings]:
-    """Every page that both plants have, the slowest first. Downloads are not pages."""
-    from benchmarks.routes import addresses
-
-    pages = []
-    for demo_address, large_address in zip(addresses(demo), addresses(large), strict=True):
-        if large_address.startswith("/api/") or large_address.endswith((".csv", ".dat")):
-            continue
-        on_large = _timed(client, large_address)
-        if on_large is None:
-            continue
-        on_demo = _timed(client, demo_address)
-        if on_demo is None:
-            continue
-        name = re.sub(r"/\d+", "/N", large_address).removeprefix("/plants/N")
-        pages.append(PageTimings(name, on_demo, on_large))
-    return sorted(pages, key=lambda page: page.large.usual_ms, reverse=True)
-
-
-def time_pages(demo: Any, large: Any, client: Any) -> None:
-    pages = _timed_pages(client, demo, large)
-    advice = PageTimings(
-        "A new part's live answer", _timed_advice(client, demo), _timed_advice(client, large)
-    )
-    title = f"The slowest of {len(pages)} pages"
-    header(title, "Page", "Demo", "Large", "Large, first call", "Queries")
-    for page in [*pages[:SLOWEST_LISTED], advice]:
+def _report(group: str, pages: list[PageTimings]) -> None:
+    """The slowest, and any other that breaks the promise."""
+    pages = sorted(pages, key=lambda page: page.large.usual_ms, reverse=True)
+    slow_at_first = [page for page in pages[SLOWEST_LISTED:] if page.large.first_ms > PROMISED_MS]
+    title = f"The slowest of {len(pages)} {group}"
+    header(title, "Address", "Demo", "Large", "Large, first call", "Queries")
+    for page in [*pages[:SLOWEST_LISTED], *slow_at_first]:
         row(
             page.name,
             f"{page.demo.usual_ms:.0f} ms",
@@ -141,11 +86,8 @@ def time_pages(demo: Any, large: Any, client: Any) -> None:
             f"{page.large.first_ms:.0f} ms",
             f"{page.demo.queries} and {page.large.queries}",
         )
-
-    slowest_at_first = max(pages, key=lambda page: page.large.first_ms)
-    print(
-        f"\nSlowest first call: {slowest_at_first.name}, {slowest_at_first.large.first_ms:.0f} ms."
-    )
+    slowest = max(pages, key=lambda page: page.large.first_ms)
+    print(f"\nSlowest first call: {slowest.name}, {slowest.large.first_ms:.0f} ms.")
     growing = [
         (page.name, page.demo.queries, page.large.queries)
         for page in pages
@@ -154,10 +96,40 @@ def time_pages(demo: Any, large: Any, client: Any) -> None:
     print("More queries on the large plant:", growing or "none")
 
 
+def time_pages(demo: Any, large: Any, user: Any, client: Any, clock: Clock, match: str) -> None:
+    from benchmarks.visits import visits
+
+    # The demo goes first, so that a first call on the large plant is the first for its data alone.
+    timed = [
+        PageTimings(
+            on_large.name,
+            demo=_timed(client, clock, on_demo.address),
+            large=_timed(client, clock, on_large.address),
+        )
+        for on_demo, on_large in zip(visits(demo, user), visits(large, user), strict=True)
+        if match in on_large.name
+    ]
+    answered = [page for page in timed if page.large.status == HTTPStatus.OK]
+    for group in ("pages", "API answers", "downloads"):
+        if pages := [page for page in answered if page.group == group]:
+            _report(group, pages)
+    on_demo, on_large = (_timed_advice(client, clock, plant) for plant in (demo, large))
+    assert on_demo.status == on_large.status == HTTPStatus.OK
+    print(f"\nA new part's live answer: {on_demo.usual_ms:.0f} and {on_large.usual_ms:.0f} ms.")
+
+    not_read = [page for page in timed if page.large.status == HTTPStatus.METHOD_NOT_ALLOWED]
+    print(f"Of {len(timed)} addresses, {len(not_read)} take no GET. Others that gave no page:")
+    for page in timed:
+        if page not in answered and page not in not_read:
+            print(f"  {page.large.status} {page.name}")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--keep", help="A data folder, so that the plants are made only once.")
     parser.add_argument("--only", choices=["pages", "users"])
+    parser.add_argument("--cpu", action="store_true", help="CPU time, for a busy machine.")
+    parser.add_argument("--match", default="", help="Only the addresses that contain this.")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         os.environ.update(
@@ -166,19 +138,25 @@ def main() -> None:
         django.setup()
         from django.test import Client
 
+        from benchmarks.many_users import time_many_users
+        from benchmarks.solved_plants import solved_plant
+        from plant.accounts.tokens import create_token
         from plant.models import User
         from plant.site.upgrade import upgrade
 
         upgrade()
-        demo = solved_plant("Demo")
-        large = solved_plant("Large")
         user, _ = User.objects.get_or_create(username="benchmark", role="administrator")
+        user.tokens.all().delete()
+        _, token = create_token(user, "benchmark")
+        demo = solved_plant("Demo", user)
+        large = solved_plant("Large", user)
         client = Client(HTTP_HOST="localhost")
         client.force_login(user, "django.contrib.auth.backends.ModelBackend")
         if given.only != "users":
-            time_pages(demo, large, client)
+            clock = time.thread_time if given.cpu else time.perf_counter
+            time_pages(demo, large, user, client, clock, given.match)
         if given.only != "pages":
-            time_many_users(large, user, client)
+            time_many_users(large, client, token)
 
 
 if __name__ == "__main__":

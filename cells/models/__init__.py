@@ -3,7 +3,7 @@ from cells.models.business_cases import BusinessCase
 from cells.models.families import Family, Grouping, Insertion, Member
 from cells.models.floor_plans import FloorPlan
 from cells.models.hall_pictures import HallPicture
-from cells.models.layouts import Layout
+from cells.models.layouts import Layout, OptionElements
 from cells.models.staffing import StaffingPlan
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "Insertion",
     "Layout",
     "Member",
+    "OptionElements",
     "StaffingPlan",
 ]
 

@@ -73,3 +73,17 @@ class Layout(Result):
             )
             for cell in self.data.cells
         )
+
+
+class OptionElements(models.Model):
+    """The packed `Elements` of a recommendation's option, so that its page need not thaw the plant."""
+
+    COPIED_BY = "layout__plant"
+
+    layout = models.ForeignKey(Layout, models.CASCADE, related_name="option_elements")
+    # Counted from 1.
+    number = models.PositiveIntegerField()
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return f"Option {self.number} of {self.layout}"

@@ -62,7 +62,7 @@ def store_layout(
     """`fields` are further fields of the model. With no `name` among them, the layout is numbered."""
     if not fields.get("name"):
         fields["name"] = plant.unused_name("layouts", "Layout")
-    return plant.layouts.create(
+    layout = plant.layouts.create(
         **fields,
         snapshot_id=snapshot_id,
         origin=origin,
@@ -74,6 +74,9 @@ def store_layout(
         elements=result.elements.packed(),
         option_designs=[option.layout.as_json() for option in result.options],
     )
+    for number, option in enumerate(result.options, start=1):
+        layout.option_elements.create(number=number, content=option.elements.packed())
+    return layout
 
 
 def _origin(settings: CellSettings) -> str:

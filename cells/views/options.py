@@ -13,10 +13,10 @@ from cells.charts.matrix import block_matrix
 from cells.charts.options import moves_against_share
 from cells.formation.check import shares_of
 from cells.formation.elements import Elements
-from cells.formation.result import CellResult
+from cells.formation.layout import Layout as LayoutData
 from cells.models import Layout
 from cells.services.layouts import today_beside
-from cells.services.options import keep_option, option_of, stored_option
+from cells.services.options import design_of, keep_option, option_elements, stored_option
 from plant.accounts.access import Request, needs
 from plant.errors import InputError
 from plant.models import Plant, Role
@@ -32,9 +32,9 @@ def _number(request: Request) -> int | None:
     return next(map(int, ids_in(request, "option")), None)
 
 
-def _option(layout: Layout, number: int) -> CellResult:
+def _design(layout: Layout, number: int) -> LayoutData:
     try:
-        return option_of(layout, number)
+        return design_of(layout, number)
     except InputError:
         raise Http404 from None
 
@@ -56,12 +56,13 @@ def option_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
     number = _number(request)
     if number is None:
         return redirect(layout)
-    option = _option(layout, number)
-    if stored := stored_option(layout, option):
+    design = _design(layout, number)
+    if stored := stored_option(layout, design):
         return redirect(stored)
+    shares = shares_of(design, option_elements(layout, number))
     cells = [
-        {"cell": cell, "share": option.shares[position], "colour": colour(position)}
-        for position, cell in enumerate(option.layout.cells)
+        {"cell": cell, "share": shares[position], "colour": colour(position)}
+        for position, cell in enumerate(design.cells)
     ]
     options = layout.details["options"]
     context = {
@@ -93,8 +94,8 @@ def option_matrix(request: Request, plant: Plant, pk: int) -> HttpResponse:
     number = _number(request)
     if number is None:
         return redirect("layout-chart", plant.pk, pk, "matrix")
-    option = _option(layout, number)
-    return JsonResponse(block_matrix(option.layout, option.elements))
+    design = _design(layout, number)
+    return JsonResponse(block_matrix(design, option_elements(layout, number)))
 
 
 @require_POST

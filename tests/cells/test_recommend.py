@@ -197,3 +197,19 @@ def test_an_option_is_stored_once_however_often_it_is_kept(stored, engineer, api
     largest = layout.details["options"][other - 1]["largest_share"]
     assert max(cell["share"] for cell in again["cells"]) == pytest.approx(largest)
     assert "no option 99" in json.dumps(api.post(address, {"option": 99}).json())
+
+
+def test_an_option_is_shown_without_thawing_the_plant_and_as_if_it_had_been(stored, engineer):
+    layout, other = stored
+    address = f"{layout.get_absolute_url()}options/"
+
+    def shown():
+        cells = engineer.get(f"{address}?option={other}").context["cells"]
+        return cells, engineer.get(f"{address}matrix/?option={other}").json()
+
+    content = layout.snapshot.content
+    layout.plant.snapshots.update(content=b"")
+    from_stored = shown()
+    layout.plant.snapshots.update(content=content)
+    layout.option_elements.all().delete()
+    assert shown() == from_stored

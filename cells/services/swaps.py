@@ -77,9 +77,12 @@ def routing_changes(layout: Layout) -> list[RoutingChange]:
     plant = layout.plant
     types = dict(plant.machines.values_list("code", "machine_type"))
     rows_of_step: dict[tuple[str, str, float], dict[str, int]] = defaultdict(dict)
-    rows = plant.routingsteps.values_list("part__code", "plan", "step", "machine__code", "pk")
-    for part, plan, step, machine, row_id in rows:
-        rows_of_step[part, plan, step][machine] = row_id
+    for codes in batches(sorted({swap.part for swap in swaps})):
+        rows = RoutingStep.objects.filter(part__in=plant.parts.filter(code__in=codes))
+        for part, plan, step, machine, row_id in rows.values_list(
+            "part__code", "plan", "step", "machine__code", "pk"
+        ):
+            rows_of_step[part, plan, step][machine] = row_id
     return [_against(swap, rows_of_step[swap.part, swap.plan, swap.step], types) for swap in swaps]
 
 

@@ -3,6 +3,7 @@
 It carries its own light colours. In a page, the stylesheet swaps them for the page's.
 """
 
+import heapq
 import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
@@ -61,7 +62,7 @@ def unit_names(site: Site) -> list[str]:
 
 def heaviest(trips: Trips) -> list[tuple[tuple[int, int], float]]:
     flows = [(pair, lots) for pair, lots in trips.items() if lots > 0]
-    return sorted(flows, key=lambda flow: (-flow[1], flow[0]))[:MOST_ARROWS]
+    return heapq.nsmallest(MOST_ARROWS, flows, key=lambda flow: (-flow[1], flow[0]))
 
 
 def drawing(
@@ -195,10 +196,13 @@ def _add_flows(svg: Element, site: Site, trips: Trips, boxes: dict[int, Box]) ->
     """Returns what the key says of them."""
     between: dict[tuple[int, int], float] = defaultdict(float)
     first_at: dict[Box, int] = {}
+    # Units that stand in one place share their arrows.
+    drawn_as = {unit: first_at.setdefault(box, unit) for unit, box in boxes.items()}
     for (origin, target), lots in trips.items():
-        if lots > 0 and origin in boxes and target in boxes and boxes[origin] != boxes[target]:
-            ends = [first_at.setdefault(boxes[end], end) for end in (origin, target)]
-            between[ends[0], ends[1]] += lots
+        start = drawn_as.get(origin)
+        end = drawn_as.get(target)
+        if lots > 0 and start is not None and end is not None and start != end:
+            between[start, end] += lots
     flows = heaviest(between)
     if not flows:
         return ""

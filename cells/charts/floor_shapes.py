@@ -84,6 +84,8 @@ def wrappings(name: str) -> list[list[str]]:
         lines = textwrap.wrap(name, letters, break_long_words=letters == MOST_LETTERS_A_LINE)
         if len(lines) <= MOST_LINES and max(map(len, lines)) <= MOST_LETTERS_A_LINE:
             ways.setdefault(len(lines), lines)
+        if 1 in ways:
+            break
     if not ways:
         return [[*lines[: MOST_LINES - 1], "…" + name[1 - MOST_LETTERS_A_LINE :]]]
     return [ways[count] for count in sorted(ways)]

@@ -11,7 +11,7 @@ from cells.models import Family, FloorPlan
 from cells.services.floor_plans import layout_of
 from plant.errors import InputError
 from plant.models import Plant
-from plant.storage.snapshots import snapshot_data
+from plant.storage.snapshots import snapshot_of_parts
 from plant.text import code_key
 
 
@@ -28,15 +28,13 @@ def trips_of(floor_plan: FloorPlan, site: Site, family: Family | None, part: str
         wanted = set(family.members.values_list("part__key", flat=True))
     else:
         return None
-    data = snapshot_data(floor_plan.snapshot_id)
-    codes = {each.code for each in data.parts if code_key(each.code) in wanted}
-    if part and not codes:
+    data = snapshot_of_parts(floor_plan.snapshot_id, wanted)
+    if part and not data.parts:
         raise InputError(f"There was no part {part} when {floor_plan} was made.")
     total: Trips = defaultdict(float)
-    for code, trips in trips_by_part(data, site, layout_of(floor_plan)).items():
-        if code in codes:
-            for pair, lots in trips.items():
-                total[pair] += lots
+    for trips in trips_by_part(data, site, layout_of(floor_plan)).values():
+        for pair, lots in trips.items():
+            total[pair] += lots
     return dict(total)
 
 

@@ -7,7 +7,7 @@ A column or table that was added since it was taken thaws as its default.
 import io
 import json
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from datetime import datetime, time
 from decimal import Decimal
@@ -20,6 +20,7 @@ from plant.data import RECORD_TYPES, PlantData
 from plant.models import Plant, Snapshot, Topic
 from plant.schema import Kind, columns_of, money_fields
 from plant.storage.store import field_names, load_plant
+from plant.text import code_key
 
 # JSON holds values of these kinds as text.
 _FROM_TEXT: dict[Kind, Callable[[str], Any]] = {
@@ -103,9 +104,49 @@ def take_snapshot(
     return plant.snapshots.create(revisions=revisions, content=freeze(data)), data
 
 
+def _content_of(snapshot_id: int) -> bytes:
+    return bytes(Snapshot.objects.values_list("content", flat=True).get(pk=snapshot_id))
+
+
 def snapshot_data(snapshot_id: int, *only: str) -> PlantData:
-    content = Snapshot.objects.values_list("content", flat=True).get(pk=snapshot_id)
-    return _thawed(bytes(content), *only)
+    return _thawed(_content_of(snapshot_id), *only)
+
+
+def snapshot_of_parts(snapshot_id: int, keys: Collection[str]) -> PlantData:
+    """The machines, and the parts whose codes have these keys, with their routings."""
+    content = _content_of(snapshot_id)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = _some_records(archive, "parts", "code", lambda code: code_key(code) in keys)
+        codes = {part.code for part in parts}
+        routings = _some_records(archive, "routings", "part", codes.__contains__)
+    return replace(thaw(content, "machines"), parts=parts, routings=routings)
+
+
+def snapshot_as_ordered(snapshot_id: int) -> PlantData:
+    """What bears on the orders: no part that is not ordered, and no skill still to be learnt."""
+    return _as_ordered(_content_of(snapshot_id))
+
+
+@lru_cache(maxsize=3)
+def _as_ordered(content: bytes) -> PlantData:
+    data = thaw(content, *(RECORD_TYPES.keys() - {"parts", "routings", "skills"}))
+    is_ordered = {order.part for order in data.orders}.__contains__
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return replace(
+            data,
+            parts=_some_records(archive, "parts", "code", is_ordered),
+            routings=_some_records(archive, "routings", "part", is_ordered),
+            skills=_some_records(archive, "skills", "qualified", bool),
+        )
+
+
+def _some_records(
+    archive: zipfile.ZipFile, name: str, column: str, is_wanted: Callable[[Any], bool]
+) -> tuple[Any, ...]:
+    table = json.loads(archive.read(name))
+    index = table["columns"].index(column)
+    rows = [row for row in table["rows"] if is_wanted(row[index])]
+    return _records(name, table["columns"], rows)
 
 
 _thawed = lru_cache(maxsize=3)(thaw)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import quote_plus
 
 from plant.text import amount, listed, natural_key, tidy
 from plant.web.charts import PALETTE, colour, label
@@ -25,8 +25,8 @@ HOVER_TEMPLATE = "%{hovertext}<extra></extra>"
 
 def why_address(page: str, order: str, step: float | None = None) -> str:
     """Of the page that explains an order's steps, or one of them."""
-    asked = {"order": order} if step is None else {"order": order, "step": tidy(step)}
-    return f"{page}?{urlencode(asked)}"
+    address = f"{page}?order={quote_plus(order)}"
+    return address if step is None else f"{address}&step={quote_plus(str(tidy(step)))}"
 
 
 def middle_of(bar: Bar) -> float:

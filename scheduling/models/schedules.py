@@ -1,9 +1,10 @@
 import hashlib
-from collections.abc import Sequence
-from dataclasses import fields, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
 from functools import cached_property
+from itertools import starmap
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import Any
 
 from django.db import models
 from django.urls import reverse
@@ -13,8 +14,6 @@ from plant.data import LONGEST_CODE
 from plant.models import Machine, Operator, Order, Part, Plant, Result
 from plant.models.fields import OrderedJSONField, WallClockField
 from scheduling.engine.operations import Operation, Stint
-
-Timed = TypeVar("Timed", Operation, Stint)
 
 OPERATION_FIELDS = [field.name for field in fields(Operation)]
 _stint_values = attrgetter(*(field.name for field in fields(Stint)))
@@ -32,13 +31,26 @@ def rows_of(operations: Sequence[Operation]) -> list[Any]:
     return [names, *rows]
 
 
-def _operation(crew: Sequence[Sequence[Any]] = (), **values: Any) -> Operation:
-    return Operation(**values, crew=tuple(Stint(*stint) for stint in crew))
+def _operations(stored: list[Any], later_by: float | None = None) -> list[Operation]:
+    """From `Schedule.rows`, column by column, which is much quicker for thousands."""
+    names, *rows = stored
+    columns: dict[str, Iterable[Any]] = {
+        field.name: [field.default] * len(rows) for field in fields(Operation)
+    }
+    columns |= dict(zip(names, zip(*rows, strict=True), strict=False))
+    if later_by is not None:
+        for name in ("start", "end"):
+            columns[name] = [round(minutes + later_by, 6) for minutes in columns[name]]
+        columns["crew"] = [_crew_later(crew, later_by) for crew in columns["crew"]]
+    columns["crew"] = [tuple(starmap(Stint, crew)) for crew in columns["crew"]]
+    return list(map(Operation, *(columns[name] for name in OPERATION_FIELDS)))
 
 
-def _later(timed: Timed, minutes: float, **changes: Any) -> Timed:
-    start = round(timed.start + minutes, 6)
-    return replace(timed, start=start, end=round(timed.end + minutes, 6), **changes)
+def _crew_later(crew: Sequence[Sequence[Any]], minutes: float) -> list[tuple[Any, ...]]:
+    return [
+        (operator, round(start + minutes, 6), round(end + minutes, 6), share)
+        for operator, start, end, share in crew
+    ]
 
 
 def staffing_digest(plant: Plant) -> str | None:
@@ -94,16 +106,11 @@ class Schedule(Result):
 
     @cached_property
     def operations(self) -> list[Operation]:
-        names, *rows = self.rows
-        return [_operation(**dict(zip(names, row, strict=True))) for row in rows]
+        return _operations(self.rows)
 
     def operations_on(self, clock: Clock) -> list[Operation]:
         """With times that count from another start."""
-        offset = clock.minutes_at(self.clock.zero)
-        return [
-            _later(op, offset, crew=tuple(_later(stint, offset) for stint in op.crew))
-            for op in self.operations
-        ]
+        return _operations(self.rows, later_by=clock.minutes_at(self.clock.zero))
 
 
 class ScheduledOrder(models.Model):

@@ -10,7 +10,7 @@ from cells.simulation.settings import Worker
 from plant.data import RoutingStep
 from plant.errors import InputError
 from plant.models import Plant
-from plant.storage.snapshots import snapshot_data
+from plant.storage.snapshots import snapshot_as_ordered
 from plant.text import code_key, tidy
 from scheduling.engine.explain import Explanation, explain
 from scheduling.engine.explain.placement import Timeline
@@ -52,7 +52,7 @@ def staff_in(basis: dict[str, Any]) -> list[Worker] | None:
 
 
 def _timeline(schedule: Schedule, basis: dict[str, Any]) -> Timeline:
-    data = snapshot_data(schedule.snapshot_id)
+    data = snapshot_as_ordered(schedule.snapshot_id)
     swaps = tuple(map(Swap.from_json, basis.get("swaps", [])))
     settings = ScheduleSettings(
         start=schedule.clock.start,

@@ -109,17 +109,21 @@ class Today:
         """All as planned, since only marks say what has begun. Times count on `clock`, if given."""
         stored = self.schedule.operations_on(clock) if clock else self.schedule.operations
         return [
-            replace(
-                op,
-                order=today.code,
-                plan=today.plan,
-                machine=self.machine(op.machine),
-                state=PLANNED,
-                crew=self.crew(op),
-            )
+            self._in_todays_codes(op, today)
             for op in stored
             if (today := self.orders.get(op.order)) and order in (None, today.code)
         ]
+
+    def _in_todays_codes(self, op: Operation, today: _OrderToday) -> Operation:
+        """Most are as they were, and copying them all would take most of a large page's time."""
+        machine = self.machine(op.machine)
+        crew = self.crew(op)
+        then = (op.order, op.plan, op.machine, op.state, op.crew)
+        if then == (today.code, today.plan, machine, PLANNED, crew):
+            return op
+        return replace(
+            op, order=today.code, plan=today.plan, machine=machine, state=PLANNED, crew=crew
+        )
 
     def order_rows(self) -> list[dict[str, Any]]:
         """The `orders` of its summary."""

@@ -52,14 +52,12 @@ def changes_between(before: Schedule, after: Schedule) -> dict[str, Any]:
     order_codes = {today.code: code for code, today in now.orders.items()}
     orders = {code: order_codes.get(today.code) for code, today in then.orders.items()}
     machines = {now.machine(op.machine): op.machine for op in after.operations}
-    operations = [
-        replace(
-            op,
-            order=orders.get(op.order) or op.order,
-            machine=machines.get(then.machine(op.machine), op.machine),
-        )
-        for op in before.operations_on(after.clock)
-    ]
+    operations = []
+    for op in before.operations_on(after.clock):
+        order = orders.get(op.order) or op.order
+        machine = machines.get(then.machine(op.machine), op.machine)
+        is_alike = (order, machine) == (op.order, op.machine)
+        operations.append(op if is_alike else replace(op, order=order, machine=machine))
     rows = [
         row | {"order": orders.get(row["order"]) or row["order"]}
         for row in before.summary["orders"]
@@ -170,9 +168,10 @@ def quote_for(part: Part, quantity: float) -> dict[str, Any]:
     base = published_schedule(part.plant)
     with_people = bool(base and base.has_people)
     tables = ["machines", "orders", "shifts", "closures"]
-    if with_people:
-        tables += ["operators", "skills"]
     whole = {table: load_records(table, plant=plant) for table in tables}
+    if with_people:
+        whole["operators"] = load_records("operators", plant=plant)
+        whole["skills"] = load_records("skills", plant=plant, qualified=True)
     data = PlantData(
         parts=load_records("parts", pk=part.pk),
         routings=load_records("routings", part=part),

@@ -19,6 +19,8 @@ from scheduling.services.published import Today, as_they_stand
 REST_MINUTES = 4 * 60
 LONGEST_DAY_MINUTES = 12 * 60
 
+Work = tuple[Stint, Operation]
+
 
 @dataclass(frozen=True)
 class Task:
@@ -86,8 +88,11 @@ class _Tasks:
             return self.names.get(op.crew[place].operator)
         return None
 
-    def of(self, op: Operation, stint: Stint) -> Task | None:
-        """None if its order has been deleted since."""
+    def still_stands(self, op: Operation) -> bool:
+        """Unless its order has been deleted since."""
+        return self.today is None or op.order in self.today.orders
+
+    def of(self, op: Operation, stint: Stint) -> Task:
         task = Task(
             start=stint.start,
             end=stint.end,
@@ -106,9 +111,7 @@ class _Tasks:
         )
         if self.today is None:
             return task
-        order = self.today.orders.get(op.order)
-        if order is None:
-            return None
+        order = self.today.orders[op.order]
         now = self.standing[order.code, op.step]
         return replace(
             task,
@@ -120,24 +123,24 @@ class _Tasks:
         )
 
 
-def _by_day(schedule: Schedule, tasks: list[Task]) -> dict[date, list[Task]]:
-    """A task that runs on into another day is on that day's list too."""
-    by_day: dict[date, list[Task]] = {}
+def _by_day(schedule: Schedule, work: list[Work]) -> dict[date, list[Work]]:
+    """A stint that runs on into another day is on that day's list too."""
+    by_day: dict[date, list[Work]] = {}
     day = None
     began = last_end = float("-inf")
-    for task in tasks:
-        starts_on = schedule.clock.wall(task.start).date()
-        has_rested = task.start - last_end >= REST_MINUTES
-        if day is None or has_rested or task.start - began >= LONGEST_DAY_MINUTES:
+    for stint, op in work:
+        starts_on = schedule.clock.wall(stint.start).date()
+        has_rested = stint.start - last_end >= REST_MINUTES
+        if day is None or has_rested or stint.start - began >= LONGEST_DAY_MINUTES:
             if has_rested or starts_on != day:
-                began = task.start
+                began = stint.start
             day = starts_on
         last_day = day
-        if task.end - began > LONGEST_DAY_MINUTES:
-            last_day = schedule.clock.wall(max(task.start, task.end - 1)).date()
+        if stint.end - began > LONGEST_DAY_MINUTES:
+            last_day = schedule.clock.wall(max(stint.start, stint.end - 1)).date()
         for ordinal in range(day.toordinal(), last_day.toordinal() + 1):
-            by_day.setdefault(date.fromordinal(ordinal), []).append(task)
-        last_end = max(last_end, task.end)
+            by_day.setdefault(date.fromordinal(ordinal), []).append((stint, op))
+        last_end = max(last_end, stint.end)
     return by_day
 
 
@@ -160,11 +163,15 @@ def work_lists(schedule: Schedule, operator: str = "", day: date | None = None) 
     stints = stints_by_person(schedule.operations)
     by_person = {}
     for code in asked:
-        own = [task for stint, op in stints[code] if (task := tasks.of(op, stint))]
+        own = [(stint, op) for stint, op in stints[code] if tasks.still_stands(op)]
         by_person[tasks.names[code]] = _by_day(schedule, own)
     days = sorted({each for own_days in by_person.values() for each in own_days})
     day = day or _usual_day(schedule, days)
-    lists = {name: own_days.get(day, []) for name, own_days in by_person.items() if day}
+    lists = {
+        name: [tasks.of(op, stint) for stint, op in own_days.get(day, [])]
+        for name, own_days in by_person.items()
+        if day
+    }
     return WorkLists(
         day=day,
         days=days,

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
+from http import HTTPStatus
 from typing import Any, NamedTuple
 
 import requests
@@ -174,7 +175,7 @@ def _runs(site: Site) -> list[dict[str, Any]]:
 
 def _measure_during_runs(site: Site, records: Records, user_count: int, starts: list[Call]) -> None:
     first = _send(_browser(site), site, Call("POST", "layouts/", {"seconds": LOAD_SECONDS}))
-    assert first.status == requests.codes.accepted, first
+    assert first.status == HTTPStatus.ACCEPTED, first
     while _runs(site)[0]["state"] == "queued":
         time.sleep(0.5)
     with ThreadPoolExecutor(user_count) as pool:
@@ -189,7 +190,7 @@ def _measure_during_runs(site: Site, records: Records, user_count: int, starts: 
     errors = Counter(
         f"{outcome.status} {outcome.call.method} {outcome.call.path}"
         for outcome in outcomes
-        if outcome.status >= requests.codes.multiple_choices
+        if outcome.status >= HTTPStatus.MULTIPLE_CHOICES
     )
     ends = Counter(run["error"] or run["state"] for run in _runs(site)[: 1 + len(starts)])
     milliseconds = [1000 * outcome.seconds for outcome in outcomes]

@@ -53,11 +53,13 @@ class PageTimings:
 
 def _timed(client: Any, clock: Clock, address: str, body: Any = None) -> Timing:
     """With a `body`, that is posted."""
-    from django.db import connection
+    from django.db import connection, reset_queries
     from django.test.utils import CaptureQueriesContext
 
     milliseconds = []
     for _ in range(1 + (1 if _DOWNLOAD.search(address) else LATER_CALLS)):
+        # The log holds only so many, and once it is full every count would be 0.
+        reset_queries()
         with CaptureQueriesContext(connection) as queries:
             began = clock()
             response = client.post(address, body) if body else client.get(address)

@@ -17,6 +17,7 @@ from drf_spectacular.generators import SchemaGenerator
 from tests.helpers import EXAMPLES, ROOT, command_json, example
 
 APPS = ("plant", "cells", "scheduling")
+NEEDS = " needs no more than: "
 EMPTY = inspect.Parameter.empty
 
 
@@ -73,7 +74,7 @@ def name_facts(names):
         yield from _argument_facts(name, thing)
         # A further required argument would break every call, so the whole set is one fact.
         required = ", ".join(_required_arguments(thing)) or "nothing"
-        yield f"{name} needs no more than: {required}"
+        yield f"{name}{NEEDS}{required}"
 
 
 def _key_facts(subject, value, path=""):
@@ -133,7 +134,7 @@ def option_facts():
         load_command_class(app, name).add_arguments(parser)
         yield f"command {name} exists"
         required = [action.dest for action in parser._actions if action.required]
-        yield f"command {name} needs no more than: {', '.join(required) or 'nothing'}"
+        yield f"command {name}{NEEDS}{', '.join(required) or 'nothing'}"
         for action in parser._actions:
             for option in action.option_strings or [action.dest]:
                 yield f"command {name} takes {option}, with nargs {action.nargs}"
@@ -201,6 +202,18 @@ def page_facts(patterns=None, prefix=""):
         else:
             # Of a parameter only its place counts, as what it accepts may grow.
             yield "page /" + re.sub(r"\(\?P<\w+>[^)]*\)|<[^>]+>", "*", route).replace("^", "")
+
+
+def broken_promises(promised, today):
+    """An argument that was required may become optional."""
+    required = dict(fact.split(NEEDS) for fact in today if NEEDS in fact)
+    for fact in promised:
+        subject, _, then = fact.partition(NEEDS)
+        if then and subject in required:
+            if not set(required[subject].split(", ")) <= {"nothing", *then.split(", ")}:
+                yield fact
+        elif fact not in today:
+            yield fact
 
 
 def all_facts(names, scratch):

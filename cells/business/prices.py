@@ -71,7 +71,9 @@ class Prices:
         return Figure(key, label, rounded, text, formula, list(inputs), note)
 
     def one_time(self) -> list[Figure]:
-        figures = [self._moves(), *(self._people_cost(kind) for kind in PEOPLE_COSTS)]
+        figures = [self._moves()]
+        if not self._study.assumptions.keep_people:
+            figures += [self._people_cost(kind) for kind in PEOPLE_COSTS]
         if other := self._study.assumptions.other_cost:
             term = self.term("Other one-time costs", other, ASSUMED, "other_cost")
             figures.append(self._figure("other", "Other", other, "As assumed", [term]))
@@ -125,7 +127,8 @@ class Prices:
 
     def yearly(self, trial: Trial) -> list[Figure]:
         parts = self._study.parts
-        return [self.pay(), self.handling(trial, parts), self.stock(trial, parts)]
+        figures = [self.handling(trial, parts), self.stock(trial, parts)]
+        return figures if self._study.assumptions.keep_people else [self.pay(), *figures]
 
     def pay(self) -> Figure:
         pay = self._pay

@@ -19,6 +19,7 @@ from cells.models import BusinessCase
 from cells.services.business_cases import MAKE_CASE, case_for, plans_of, start_case
 from plant.accounts.access import Request, needs
 from plant.models import Plant, Role, User
+from plant.text import listed
 from plant.web.downloads import download
 from plant.web.forms import posted
 from plant.web.views.results import ResultPages
@@ -31,7 +32,10 @@ TIME_KEYS = ("today", "after", "today_95", "after_95", "lead_time")
 
 
 def verdict_for(case: BusinessCase, user: User) -> str:
-    return report_of(case_for(case, user).details)["verdict"]["sentence"]
+    sentence = report_of(case_for(case, user).details)["verdict"]["sentence"]
+    if suppositions := _suppositions(case.settings):
+        return f"{sentence} This assumes {listed(suppositions)}."
+    return sentence
 
 
 @needs(Role.VIEWER)

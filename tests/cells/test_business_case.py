@@ -220,6 +220,7 @@ def test_a_staffing_plan_that_cannot_carry_the_work_is_named_as_the_cause():
     assert lathe.wait_after > lathe.wait_today > 0
     kept = business_case(inputs, Assumptions(demand_scale=1.35, keep_people=True))
     assert (kept.verdict.outcome, kept.overloaded_after) == ("noise", [])
+    assert "pay" not in by_key(kept.money.yearly)
 
 
 def test_an_overload_that_cells_mend_is_compared_at_lower_demand():

@@ -40,6 +40,7 @@ def test_only_a_manager_gets_the_money(case, manager, log_in):
     with_verdict = [page, home, f"{home}business-cases/"]
     for address in with_verdict:
         assert "It costs 7,310." in manager.get(address).text, address
+        assert "This assumes setups 25% shorter" in manager.get(address).text, address
 
     for role in (Role.VIEWER, Role.ENGINEER):
         client = log_in(role)

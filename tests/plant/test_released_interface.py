@@ -3,7 +3,7 @@ import pkgutil
 import pytest
 
 from tests.helpers import DATA, run_python
-from tests.interface import all_facts, documented_names
+from tests.interface import all_facts, broken_promises, documented_names
 
 RELEASES = sorted((DATA / "releases").iterdir())
 
@@ -14,7 +14,14 @@ def test_all_that_a_release_offered_is_still_there(tmp_path):
     today = set(all_facts(names, tmp_path))
     for release in RELEASES:
         promised = (release / "interface.txt").read_text().splitlines()
-        assert [fact for fact in promised if fact not in today] == [], release.name
+        assert list(broken_promises(promised, today)) == [], release.name
+
+
+def test_only_a_further_required_argument_breaks_a_promise():
+    promised = ["f needs no more than: a, b", "g exists"]
+    assert list(broken_promises(promised, {"f needs no more than: a", "g exists"})) == []
+    assert list(broken_promises(promised, {"f needs no more than: a, c"})) == promised
+    assert list(broken_promises(promised, set())) == promised
 
 
 def test_every_name_that_the_manual_calls_public_exists():

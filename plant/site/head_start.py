@@ -5,6 +5,7 @@ import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from threading import Thread
 
 from django.conf import settings
 
@@ -23,6 +24,9 @@ def compiling_first_solver(command: str) -> Iterator[None]:
         cache = Path(os.environ["NUMBA_CACHE_DIR"])
         if not cache.exists():
             process = start_compiler(FIRST_SOLVER, ahead=True)
+    if process:
+        # Otherwise it would stay in the list of processes for as long as the server runs.
+        Thread(target=process.wait, daemon=True).start()
     try:
         yield
     finally:

@@ -205,6 +205,17 @@ def test_only_a_first_serve_compiles_before_the_database_is_made(processes, monk
     assert not starts_compiler("serve", tmp_path)
 
 
+def test_the_first_compiler_is_collected_while_the_server_runs(processes, monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "new"))
+    monkeypatch.setattr(head_start, "start_compiler", compilers.start_compiler)
+    monkeypatch.setattr(head_start, "FIRST_SOLVER", first.name)
+    with head_start.compiling_first_solver("serve"):
+        (process,) = processes
+        process.stdin.close()
+        # `poll` would collect it.
+        wait_until(lambda: process.returncode is not None)
+
+
 def test_the_watchdog_allows_for_compiling_but_not_for_ever(shop):
     def is_ended_after(seconds):
         shop.runs.create(

@@ -1,5 +1,6 @@
 """The names under which the server answers, and the one that it prints."""
 
+import logging
 import re
 import socket
 import unicodedata
@@ -50,6 +51,14 @@ def _addresses_of(name: str) -> list[str]:
     except (OSError, UnicodeError):
         return []
     return sorted(addresses, key=lambda address: address.startswith(("127.", "169.254.")))
+
+
+def as_plain_refusal(record: logging.LogRecord) -> bool:
+    """Django logs a refused name with a traceback, and advises a setting that users do not have."""
+    record.msg = "The name %r was refused. If it is this server's, add it to CELLWRIGHT_HOSTS."
+    record.args = (vars(record)["request"].META.get("HTTP_HOST", ""),)
+    record.exc_info = None
+    return True
 
 
 def names_with_underscores(

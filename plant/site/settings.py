@@ -12,7 +12,7 @@ import dj_database_url
 
 from plant.files.decoding.sources import MEGABYTE, MOST_BYTES
 from plant.site.folder import data_folder, kernel_cache, secret_key
-from plant.site.hosts import as_browsers_send
+from plant.site.hosts import as_browsers_send, as_plain_refusal
 from plant.site.time_zone import local_time_zone
 
 # A large plant is millions of small objects, and the collector would keep going through them.
@@ -202,6 +202,7 @@ LOGGING = {
     "loggers": {
         "plant": {"level": "INFO"},
         "django": {"handlers": [], "level": "ERROR"},
+        "django.security.DisallowedHost": {"filters": [as_plain_refusal]},
         "waitress.queue": {"level": "ERROR"},
     },
 }

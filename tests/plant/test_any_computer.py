@@ -71,6 +71,12 @@ def test_other_names_are_still_refused(serve_as, client, settings):
         assert page.status_code == 400 and "CELLWRIGHT_HOSTS" in page.text, host
 
 
+def test_a_refused_name_is_logged_with_its_remedy_and_no_traceback(db, client, caplog):
+    client.get("/login/", HTTP_HOST="shop_pc2")
+    assert "'shop_pc2' was refused" in caplog.text and "CELLWRIGHT_HOSTS" in caplog.text
+    assert "Traceback" not in caplog.text
+
+
 def imitate_zone(monkeypatch, answer, clock="UTC"):
     def name():
         if isinstance(answer, Exception):

@@ -14,7 +14,7 @@ from cells.floorplan.moves import travel_in_words
 from cells.floorplan.site import Place
 from cells.formation.layout import Cell, Layout, Swap
 from cells.formation.solve import assess
-from cells.services.floor_moves import adopted_floor_plan, moved_by_cell
+from cells.services.floor_moves import move_costs
 from cells.services.floor_plans import result_of, save_by_hand
 from cells.services.layouts import store_layout
 from cells.services.swaps import apply_swaps
@@ -137,9 +137,10 @@ def test_moves_follow_a_renamed_machine_and_a_copy_of_the_plant(line, plan_for):
     lathe.code = "Turning centre"
     lathe.save()
     copy = copy_plant(line, "What if")
-    copied = adopted_floor_plan(copy)
+    copied = copy.floorplans.get(adopted=True)
     assert (copied.travel, copied.today_travel, copied.moved) == (1, 8, 1)
-    assert moved_by_cell(copied) == {"West": {"Turning centre": 1}}
+    assert copied.code_today("machine", "Lathe") == "Turning centre"
+    assert move_costs(copied)["Lathe"] == Decimal("737.19")
     assert copied.layout == copy.layouts.get()
 
 

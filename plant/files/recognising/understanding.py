@@ -247,9 +247,3 @@ def understand_all(
             kept.append(found)
     _leave_out_side_sheets(kept, report)
     return kept
-
-
-def understand(
-    sheet: Sheet, options: ReadOptions, plant: PlantData, report: Report
-) -> Understanding:
-    return understand_all([sheet], options, plant, report)[0]

@@ -18,11 +18,22 @@ from plant.api.results import RESULT_FIELDS, ResultSerializer, ResultViewSet
 from plant.models import Role
 from plant.models.fields import POSITIVE
 from scheduling.actions import SCHEDULE_ACTIONS
+from scheduling.engine.operations import Operation
 from scheduling.forms import ScheduleForm
 from scheduling.models import Schedule
+from scheduling.models.schedules import OPERATION_FIELDS, STINT_FIELDS
 from scheduling.services.explanations import explanation_json, explanations
 from scheduling.services.schedules import changes_between, quote_for, schedules_of
 from scheduling.services.work_lists import work_lists
+
+
+def _operation_json(op: Operation) -> dict[str, Any]:
+    """As `asdict`, whose deep copies take too long for thousands."""
+    values = {name: getattr(op, name) for name in OPERATION_FIELDS}
+    values["crew"] = tuple(
+        {name: getattr(stint, name) for name in STINT_FIELDS} for stint in op.crew
+    )
+    return values
 
 
 class ScheduleSummarySerializer(ResultSerializer):
@@ -51,7 +62,7 @@ class ScheduleSerializer(ScheduleSummarySerializer):
         fields = [*ScheduleSummarySerializer.Meta.fields, "out_of_date"]
 
     def to_representation(self, instance: Schedule) -> dict[str, Any]:
-        operations = [asdict(operation) for operation in instance.operations]
+        operations = [_operation_json(operation) for operation in instance.operations]
         summary = {key: value for key, value in instance.summary.items() if key != "basis"}
         return (
             {"notes": []}

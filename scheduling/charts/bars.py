@@ -1,6 +1,7 @@
 """The operations on the Gantt chart, coloured by order or by family."""
 
 from collections import defaultdict
+from functools import cache, partial
 from typing import Any
 from urllib.parse import quote_plus
 
@@ -26,12 +27,28 @@ HOVER_TEMPLATE = "%{hovertext}<extra></extra>"
 def why_address(page: str, order: str, step: float | None = None) -> str:
     """Of the page that explains an order's steps, or one of them."""
     address = f"{page}?order={quote_plus(order)}"
-    return address if step is None else f"{address}&step={quote_plus(str(tidy(step)))}"
+    return address if step is None else address + _step_query(step)
+
+
+def _step_query(step: float) -> str:
+    return f"&step={quote_plus(str(tidy(step)))}"
 
 
 def middle_of(bar: Bar) -> float:
     """In rows."""
-    return round(bar.row + BAR_THICKNESS * (bar.top + bar.height / 2 - 0.5), 3)
+    return _middle(bar.row, bar.top, bar.height)
+
+
+def _middle(row: int, top: float, height: float) -> float:
+    return round(row + BAR_THICKNESS * (top + height / 2 - 0.5), 3)
+
+
+def _where(step: float, machine: str) -> str:
+    return f"Step {step:g} on {label(machine)}"
+
+
+def _share_of(share: float, operator: str) -> str:
+    return f", {share:.0%} of {label(operator)}"
 
 
 class Bars:
@@ -45,22 +62,32 @@ class Bars:
         by_family: bool,
         why_page: str,
     ) -> None:
-        self.why_page = why_page
         self.axis = axis
         self.rows = rows
         self.orders = {row["order"]: row for row in orders}
         self.by_family = by_family
         families = {row["family"] for row in orders}
         self.has_legend = by_family and len(families) <= MOST_IN_LEGEND
+        # The same few texts and places come up in thousands of bars.
+        self._where = cache(_where)
+        self._share_of = cache(_share_of)
+        self._middle = cache(_middle)
+        self._crew_label = cache(lambda *names: label(listed(names)))
+        self._step_query = cache(_step_query)
+        self._order_address = cache(partial(why_address, why_page))
+        self._order_heading = cache(self._heading)
 
     def _group_name(self, order: str) -> str:
         if self.by_family:
             return self.orders[order]["family"] or "No family"
         return order
 
+    def _heading(self, code: str) -> str:
+        order = self.orders[code]
+        return label(f"{code}: {order['quantity']:g} × {order['part']}")
+
     def _hover(self, bar: Bar) -> str:
         op = bar.op
-        order = self.orders[op.order]
         remarks = []
         if op.state != PLANNED:
             remarks.append(op.state)
@@ -70,15 +97,15 @@ class Bars:
             remarks.append("outside")
         if op.wait:
             remarks.append(f"then waits {amount(op.wait)} min")
-        if order["late_by"]:
+        if self.orders[op.order]["late_by"]:
             remarks.append("late")
-        what = label(f"{op.order}: {order['quantity']:g} × {order['part']}")
-        where = f"Step {op.step:g} on {label(op.machine)}"
+        what = self._order_heading(op.order)
+        where = self._where(op.step, op.machine)
         when = f"{self.axis.text(bar.start)} to {self.axis.text(bar.end)}"
         if bar.stint:
-            where += f", {bar.stint.share:.0%} of {label(bar.stint.operator)}"
+            where += self._share_of(bar.stint.share, bar.stint.operator)
         elif op.crew:
-            where += f", by {label(listed(crew_names(op)))}"
+            where += f", by {self._crew_label(*crew_names(op))}"
         return "<br>".join([what, where, when, ", ".join(remarks)])
 
     def _pointing(self, bars: list[Bar]) -> dict[str, Any]:
@@ -87,7 +114,9 @@ class Bars:
             "hovertext": [self._hover(bar) for bar in bars],
             "hovertemplate": HOVER_TEMPLATE,
             "meta": "panels",
-            "customdata": [why_address(self.why_page, bar.op.order, bar.op.step) for bar in bars],
+            "customdata": [
+                self._order_address(bar.op.order) + self._step_query(bar.op.step) for bar in bars
+            ],
         }
 
     def _text(self, bar: Bar) -> str:
@@ -126,10 +155,14 @@ class Bars:
 
     def _path_shapes(self, name: str, bars: list[Bar], fill: str) -> list[dict[str, Any]]:
         """A path has one thickness, so there is one for each. Only the first is in the legend."""
+        pixels_of = {
+            height: max(1, round(PATH_THICKNESS * self.rows.height * height))
+            for height in {bar.height for bar in bars}
+        }
         by_thickness: dict[int, list[Span]] = defaultdict(list)
         for bar in bars:
-            pixels = max(1, round(PATH_THICKNESS * self.rows.height * bar.height))
-            by_thickness[pixels].append(Span(bar.start, bar.end, middle_of(bar)))
+            middle = self._middle(bar.row, bar.top, bar.height)
+            by_thickness[pixels_of[bar.height]].append(Span(bar.start, bar.end, middle))
         shapes = [self.axis.path(spans, fill, pixels) for pixels, spans in by_thickness.items()]
         shapes[0] |= {"name": label(name), "showlegend": self.has_legend}
         return shapes

@@ -52,6 +52,8 @@ def _in_equal_lanes(group: list[Bar]) -> list[Bar]:
 
 def _stacked_by_share(group: list[Bar]) -> list[Bar]:
     """Each takes the first gap that fits. If the room left is in pieces, it lies over another."""
+    if len(group) == 1:
+        return group
     placed: list[Bar] = []
     running: list[Bar] = []
     for bar in group:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 PLANNED = "planned"
 STARTED = "started"
@@ -73,7 +74,8 @@ class Progress:
 def grouped(operations: Sequence[Operation], *fields: str) -> dict[tuple, list[Operation]]:
     """Operations by those fields, each group in the order in which it is worked."""
     groups = defaultdict(list)
+    key_of = attrgetter(*fields)
     for operation in sorted(operations, key=lambda op: (op.state == PLANNED, op.start, op.end)):
-        key = tuple(getattr(operation, field) for field in fields)
-        groups[key].append(operation)
+        key = key_of(operation)
+        groups[key if len(fields) > 1 else (key,)].append(operation)
     return groups

@@ -159,7 +159,7 @@ class _Fitter:
         )
 
     def _candidates(
-        self, step: Step, route: list[_Fitted], busy: dict[tuple, list[Span]], crews: list[Stint]
+        self, step: Step, route: list[_Fitted], busy: dict[tuple, list[Span]], free: FreePeople
     ) -> list[_Fitted]:
         if not step.needs_machine:
             row = step.options[0]
@@ -168,7 +168,7 @@ class _Fitter:
             return [_Fitted(replace(op, start=at, end=at), row, [(at, at)])]
         # With part lots, the order's own steps may still hold machines and people.
         own = [fitted.op for fitted in route]
-        people = FreePeople(self.at_work, crews + [stint for op in own for stint in op.crew])
+        people = free.also_given(stint for op in own for stint in op.crew)
         candidates = []
         for row in step.options:
             machine = self.machines[row.machine]
@@ -210,12 +210,13 @@ class _Fitter:
         return bool(FreePeople(self.at_work, ()).work(replace(task, setup=1, run=0), 0))
 
     def earliest(self, busy: dict[tuple, list[Span]], crews: list[Stint]) -> list[Operation]:
+        free = FreePeople(self.at_work, crews)
         routes = []
         stuck = []
         for plan in self.plans:
             route: list[_Fitted] = []
             for step in plan:
-                candidates = self._candidates(step, route, busy, crews)
+                candidates = self._candidates(step, route, busy, free)
                 if not candidates:
                     stuck.append(step)
                     break

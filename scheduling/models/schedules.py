@@ -1,7 +1,7 @@
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import fields
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import starmap
 from operator import attrgetter
 from typing import Any
@@ -16,7 +16,8 @@ from plant.models.fields import OrderedJSONField, WallClockField
 from scheduling.engine.operations import Operation, Stint
 
 OPERATION_FIELDS = [field.name for field in fields(Operation)]
-_stint_values = attrgetter(*(field.name for field in fields(Stint)))
+STINT_FIELDS = [field.name for field in fields(Stint)]
+_stint_values = attrgetter(*STINT_FIELDS)
 
 
 def rows_of(operations: Sequence[Operation]) -> list[Any]:
@@ -39,18 +40,22 @@ def _operations(stored: list[Any], later_by: float | None = None) -> list[Operat
     }
     columns |= dict(zip(names, zip(*rows, strict=True), strict=False))
     if later_by is not None:
+        # Most times come up more than once, and rounding is slow.
+        later = cache(lambda minutes: round(minutes + later_by, 6))
         for name in ("start", "end"):
-            columns[name] = [round(minutes + later_by, 6) for minutes in columns[name]]
-        columns["crew"] = [_crew_later(crew, later_by) for crew in columns["crew"]]
-    columns["crew"] = [tuple(starmap(Stint, crew)) for crew in columns["crew"]]
+            columns[name] = list(map(later, columns[name]))
+        columns["crew"] = [_crew_later(crew, later) for crew in columns["crew"]]
+    else:
+        columns["crew"] = [tuple(starmap(Stint, crew)) for crew in columns["crew"]]
     return list(map(Operation, *(columns[name] for name in OPERATION_FIELDS)))
 
 
-def _crew_later(crew: Sequence[Sequence[Any]], minutes: float) -> list[tuple[Any, ...]]:
-    return [
-        (operator, round(start + minutes, 6), round(end + minutes, 6), share)
-        for operator, start, end, share in crew
-    ]
+def _crew_later(
+    crew: Sequence[Sequence[Any]], later: Callable[[float], float]
+) -> tuple[Stint, ...]:
+    return tuple(
+        Stint(operator, later(start), later(end), share) for operator, start, end, share in crew
+    )
 
 
 def staffing_digest(plant: Plant) -> str | None:
@@ -111,6 +116,14 @@ class Schedule(Result):
     def operations_on(self, clock: Clock) -> list[Operation]:
         """With times that count from another start."""
         return _operations(self.rows, later_by=clock.minutes_at(self.clock.zero))
+
+    def operations_of(self, orders: Container[str], clock: Clock | None = None) -> list[Operation]:
+        """Those of a few orders, by their codes in the schedule, without building all the others."""
+        names, *rows = self.rows
+        column = names.index("order")
+        own = [row for row in rows if row[column] in orders]
+        later_by = clock.minutes_at(self.clock.zero) if clock else None
+        return _operations([names, *own], later_by)
 
 
 class ScheduledOrder(models.Model):

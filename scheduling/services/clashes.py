@@ -22,8 +22,9 @@ class Clash:
     text: str
 
 
-def clashes(plant: Plant) -> list[Clash]:
-    standings = Standings(plant)
+def clashes(plant: Plant, standings: Standings | None = None) -> list[Clash]:
+    """`standings` are the whole plant's, if they have been read already."""
+    standings = standings or Standings(plant)
     found = list(_of_marks_set_aside(plant, standings))
     for standing in standings.by_order.values():
         code = standing.order.code
@@ -47,6 +48,9 @@ def _of_marks_set_aside(plant: Plant, standings: Standings) -> Iterator[Clash]:
     An order that has another's code, or another part, is named until it starts.
     """
     counting = {standing.traveller.pk for standing in standings.by_order.values()}
+    marked = plant.travellers.filter(marks__isnull=False).values_list("pk", flat=True)
+    if counting.issuperset(marked):
+        return
     orders = {order.key: order for order in plant.orders.select_related("part")}
     published = plant.schedules.filter(adopted=True).only("created_at", "plant").first()
     links = published.order_links.filter(order=None) if published else None

@@ -78,7 +78,8 @@ def explanations(
     schedule: Schedule, order: str, step: float | None = None
 ) -> tuple[list[Explanation], list[str]]:
     """For one step of an order or for all of them, with notes on what could not be known."""
-    own = [op for op in schedule.operations if code_key(op.order) == code_key(order)]
+    key = code_key(order)
+    own = [op for op in schedule.operations if code_key(op.order) == key]
     if not own:
         raise InputError(f"{schedule} has no order '{order}'.")
     asked = [op for op in own if step in (None, op.step)]

@@ -1,5 +1,6 @@
 """A stored schedule in today's terms: its records are found by identity, not by code."""
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -99,23 +100,33 @@ class Today:
 
     def crew(self, op: Operation) -> tuple[Stint, ...]:
         """The work of someone who has been deleted is nobody's."""
+        for stint in op.crew:
+            if self.operators.get(stint.operator) != stint.operator:
+                return self._renamed(op.crew)
+        return op.crew
+
+    def _renamed(self, crew: tuple[Stint, ...]) -> tuple[Stint, ...]:
         return tuple(
             stint if code == stint.operator else replace(stint, operator=code)
-            for stint in op.crew
+            for stint in crew
             if (code := self.operators.get(stint.operator))
         )
 
     def operations(self, clock: Clock | None = None, order: str | None = None) -> list[Operation]:
         """All as planned, since only marks say what has begun. Times count on `clock`, if given."""
+        if order is not None:
+            return self.operations_of({order}, clock)
         stored = self.schedule.operations_on(clock) if clock else self.schedule.operations
-        return [
-            self._in_todays_codes(op, today)
-            for op in stored
-            if (today := self.orders.get(op.order)) and order in (None, today.code)
-        ]
+        return [self.in_todays_codes(op) for op in stored if op.order in self.orders]
 
-    def _in_todays_codes(self, op: Operation, today: _OrderToday) -> Operation:
+    def operations_of(self, orders: Container[str], clock: Clock | None = None) -> list[Operation]:
+        """Likewise for a few orders, by today's codes."""
+        asked = {then for then, today in self.orders.items() if today.code in orders}
+        return [self.in_todays_codes(op) for op in self.schedule.operations_of(asked, clock)]
+
+    def in_todays_codes(self, op: Operation) -> Operation:
         """Most are as they were, and copying them all would take most of a large page's time."""
+        today = self.orders[op.order]
         machine = self.machine(op.machine)
         crew = self.crew(op)
         then = (op.order, op.plan, op.machine, op.state, op.crew)

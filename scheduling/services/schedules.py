@@ -154,7 +154,8 @@ def _schedule(run: Run, on_progress: ProgressCallback) -> Outcome:
 
 def _with_started_crews(situation: Situation, base: Schedule, clock: Clock) -> Situation:
     """A quote plans nothing anew, so work under way keeps the people that it was given."""
-    planned = {(op.order, op.step): op for op in Today(base).operations(clock)}
+    under_way = {op.order for op in situation.previous if op.state == STARTED}
+    planned = {(op.order, op.step): op for op in Today(base).operations_of(under_way, clock)}
     previous = [
         with_planned_crew(op, planned.get((op.order, op.step), op)) if op.state == STARTED else op
         for op in situation.previous
@@ -165,7 +166,7 @@ def _with_started_crews(situation: Situation, base: Schedule, clock: Clock) -> S
 def quote_for(part: Part, quantity: float) -> dict[str, Any]:
     """When this many could ship without moving anything that is published. Nothing is stored."""
     plant = part.plant
-    base = published_schedule(part.plant)
+    base = plant.schedules.defer("summary").filter(adopted=True).first()
     with_people = bool(base and base.has_people)
     tables = ["machines", "orders", "shifts", "closures"]
     whole = {table: load_records(table, plant=plant) for table in tables}

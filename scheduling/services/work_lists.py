@@ -11,8 +11,10 @@ from plant.text import code_key, natural_key, tidy
 from scheduling.engine.explain.people import stints_by_person
 from scheduling.engine.explain.spans import TOLERANCE
 from scheduling.engine.operations import PLANNED, Operation, Stint
+from scheduling.engine.wall_times import WallTimes
 from scheduling.models import Schedule
-from scheduling.services.published import Today, as_they_stand
+from scheduling.services.published import Today
+from scheduling.services.standings import Standings
 
 # After midnight, work still belongs to the day before, so that a night shift is on one sheet:
 # unless it follows a rest of so many minutes, or the person's day has already lasted so long.
@@ -69,8 +71,7 @@ class _Tasks:
     def __init__(self, schedule: Schedule) -> None:
         self.orders = {row["order"]: row for row in schedule.summary["orders"]}
         self.today = Today(schedule) if schedule.adopted else None
-        standing = as_they_stand(schedule) if schedule.adopted else []
-        self.standing = {(op.order, op.step): op for op in standing}
+        self.marked = Standings(schedule.plant).operations(schedule.clock) if self.today else {}
         renamed = self.today.operators if self.today else {}
         codes = [row["operator"] for row in schedule.summary.get("people", [])]
         # By their codes in the schedule, without those who have been deleted since.
@@ -112,7 +113,7 @@ class _Tasks:
         if self.today is None:
             return task
         order = self.today.orders[op.order]
-        now = self.standing[order.code, op.step]
+        now = self.marked.get((order.code, op.step)) or self.today.in_todays_codes(op)
         return replace(
             task,
             order=order.code,
@@ -123,13 +124,13 @@ class _Tasks:
         )
 
 
-def _by_day(schedule: Schedule, work: list[Work]) -> dict[date, list[Work]]:
+def _by_day(walls: WallTimes, work: list[Work]) -> dict[date, list[Work]]:
     """A stint that runs on into another day is on that day's list too."""
     by_day: dict[date, list[Work]] = {}
     day = None
     began = last_end = float("-inf")
     for stint, op in work:
-        starts_on = schedule.clock.wall(stint.start).date()
+        starts_on = walls.at(stint.start).date()
         has_rested = stint.start - last_end >= REST_MINUTES
         if day is None or has_rested or stint.start - began >= LONGEST_DAY_MINUTES:
             if has_rested or starts_on != day:
@@ -137,7 +138,7 @@ def _by_day(schedule: Schedule, work: list[Work]) -> dict[date, list[Work]]:
             day = starts_on
         last_day = day
         if stint.end - began > LONGEST_DAY_MINUTES:
-            last_day = schedule.clock.wall(max(stint.start, stint.end - 1)).date()
+            last_day = walls.at(max(stint.start, stint.end - 1)).date()
         for ordinal in range(day.toordinal(), last_day.toordinal() + 1):
             by_day.setdefault(date.fromordinal(ordinal), []).append((stint, op))
         last_end = max(last_end, stint.end)
@@ -161,10 +162,11 @@ def work_lists(schedule: Schedule, operator: str = "", day: date | None = None) 
             raise InputError(f"{schedule} has no operator '{operator}'.")
         asked = [code]
     stints = stints_by_person(schedule.operations)
+    walls = WallTimes(schedule.clock)
     by_person = {}
     for code in asked:
         own = [(stint, op) for stint, op in stints[code] if tasks.still_stands(op)]
-        by_person[tasks.names[code]] = _by_day(schedule, own)
+        by_person[tasks.names[code]] = _by_day(walls, own)
     days = sorted({each for own_days in by_person.values() for each in own_days})
     day = day or _usual_day(schedule, days)
     lists = {

@@ -28,15 +28,16 @@ def floor_page(request: Request, plant: Plant) -> HttpResponse:
     finding = OrderForm(plant, request.GET if "order" in request.GET else None)
     if finding.is_valid():
         return redirect("floor-order", plant.pk, finding.cleaned_data["order"].pk)
-    standings = Standings(plant).by_order.values()
-    marks = [mark for standing in standings for mark in standing.marks.values()]
+    standings = Standings(plant)
+    marks = [mark for standing in standings.by_order.values() for mark in standing.marks.values()]
     under_way = [mark for mark in marks if mark.state == STARTED]
+    clashes = floor.clashes(plant, standings)
     order_ids = dict(plant.orders.values_list("code", "pk"))
     context = {
         "form": form,
         "finding": finding,
         "is_published": plant.schedules.filter(adopted=True).exists(),
-        "clashes": [(clash, order_ids.get(clash.order)) for clash in floor.clashes(plant)],
+        "clashes": [(clash, order_ids.get(clash.order)) for clash in clashes],
         "pins": plant.pins.select_related("order", "machine"),
         "under_way": under_way[:MOST_UNDER_WAY],
         "under_way_count": len(under_way),

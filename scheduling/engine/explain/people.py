@@ -22,9 +22,11 @@ def crew_names(op: Operation) -> list[str]:
 def stints_by_person(operations: Sequence[Operation]) -> dict[str, list[tuple[Stint, Operation]]]:
     """Each person's, in order of start."""
     by_person = defaultdict(list)
-    stints = [(stint, op) for op in operations for stint in op.crew]
-    for stint, op in sorted(stints, key=lambda pair: (pair[0].start, pair[0].end)):
-        by_person[stint.operator].append((stint, op))
+    for op in operations:
+        for stint in op.crew:
+            by_person[stint.operator].append((stint, op))
+    for own in by_person.values():
+        own.sort(key=lambda pair: (pair[0].start, pair[0].end))
     return by_person
 
 

@@ -98,6 +98,13 @@ class FreePeople:
             self.given[stint.operator].append(stint)
         self.taken = cache(lambda who, share: _without_room(self.given[who], share))
 
+    def also_given(self, stints: Iterable[Stint]) -> "FreePeople":
+        """The same people with more work. Quicker than sorting out a whole schedule's again."""
+        people = FreePeople(self.at_work, stints)
+        for who, own in self.given.items():
+            people.given[who] += own
+        return people
+
     def _first_stint(
         self, who: str, hours: OpenTime, ready: float, minutes: float, share: float
     ) -> Stint | None:

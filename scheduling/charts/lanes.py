@@ -63,7 +63,7 @@ def _stacked_by_share(group: list[Bar]) -> list[Bar]:
             if other.top >= top + bar.height - SHARE_ROUNDING:
                 break
             top = max(top, other.top + other.height)
-        placed.append(bar._replace(top=min(top, 1 - bar.height)))
+        placed.append(bar._replace(top=min(top, 1 - bar.height)) if top else bar)
         running.append(placed[-1])
     return placed
 

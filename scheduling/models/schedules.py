@@ -113,6 +113,13 @@ class Schedule(Result):
     def operations(self) -> list[Operation]:
         return _operations(self.rows)
 
+    @property
+    def machine_codes(self) -> set[str]:
+        """Of the machines that have work."""
+        names, *rows = self.rows
+        column = names.index("machine")
+        return {row[column] for row in rows}
+
     def operations_on(self, clock: Clock) -> list[Operation]:
         """With times that count from another start."""
         return _operations(self.rows, later_by=clock.minutes_at(self.clock.zero))
@@ -121,9 +128,26 @@ class Schedule(Result):
         """Those of a few orders, by their codes in the schedule, without building all the others."""
         names, *rows = self.rows
         column = names.index("order")
-        own = [row for row in rows if row[column] in orders]
+        return self._built([row for row in rows if row[column] in orders], clock)
+
+    def operations_using(
+        self, machines: Container[str], people: Container[str], clock: Clock
+    ) -> list[Operation]:
+        """Likewise those that are on one of these machines, or have one of these people."""
+        names, *rows = self.rows
+        machine = names.index("machine")
+        crew = names.index("crew") if "crew" in names else None
+        using = [
+            row
+            for row in rows
+            if row[machine] in machines
+            or (crew is not None and any(operator in people for operator, *_ in row[crew]))
+        ]
+        return self._built(using, clock)
+
+    def _built(self, rows: list[Any], clock: Clock | None) -> list[Operation]:
         later_by = clock.minutes_at(self.clock.zero) if clock else None
-        return _operations([names, *own], later_by)
+        return _operations([self.rows[0], *rows], later_by)
 
 
 class ScheduledOrder(models.Model):

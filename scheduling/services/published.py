@@ -115,14 +115,22 @@ class Today:
     def operations(self, clock: Clock | None = None, order: str | None = None) -> list[Operation]:
         """All as planned, since only marks say what has begun. Times count on `clock`, if given."""
         if order is not None:
-            return self.operations_of({order}, clock)
-        stored = self.schedule.operations_on(clock) if clock else self.schedule.operations
+            codes = {then for then, today in self.orders.items() if today.code == order}
+            stored = self.schedule.operations_of(codes, clock)
+        else:
+            stored = self.schedule.operations_on(clock) if clock else self.schedule.operations
         return [self.in_todays_codes(op) for op in stored if op.order in self.orders]
 
-    def operations_of(self, orders: Container[str], clock: Clock | None = None) -> list[Operation]:
-        """Likewise for a few orders, by today's codes."""
-        asked = {then for then, today in self.orders.items() if today.code in orders}
-        return [self.in_todays_codes(op) for op in self.schedule.operations_of(asked, clock)]
+    def operations_using(
+        self, machines: Container[str], people: Container[str], clock: Clock
+    ) -> list[Operation]:
+        """Only those that are on one of these machines, or have one of these people."""
+        stored = self.schedule.operations_using(
+            {code for code in self.schedule.machine_codes if self.machine(code) in machines},
+            {code for code, today in self.operators.items() if today and today in people},
+            clock,
+        )
+        return [self.in_todays_codes(op) for op in stored if op.order in self.orders]
 
     def in_todays_codes(self, op: Operation) -> Operation:
         """Most are as they were, and copying them all would take most of a large page's time."""

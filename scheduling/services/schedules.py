@@ -21,6 +21,7 @@ from scheduling.engine.compare import moved_operations, order_changes
 from scheduling.engine.operations import STARTED, Operation
 from scheduling.engine.quote import quote
 from scheduling.engine.settings import Situation
+from scheduling.engine.staff import staff_of
 from scheduling.engine.warming import EVERY_METHOD
 from scheduling.models import Schedule
 from scheduling.models.schedules import rows_of
@@ -152,15 +153,21 @@ def _schedule(run: Run, on_progress: ProgressCallback) -> Outcome:
         return Outcome({"schedule": stored.pk}, stored.get_absolute_url()).kept_with(run)
 
 
-def _with_started_crews(situation: Situation, base: Schedule, clock: Clock) -> Situation:
-    """A quote plans nothing anew, so work under way keeps the people that it was given."""
-    under_way = {op.order for op in situation.previous if op.state == STARTED}
-    planned = {(op.order, op.step): op for op in Today(base).operations_of(under_way, clock)}
-    previous = [
-        with_planned_crew(op, planned.get((op.order, op.step), op)) if op.state == STARTED else op
-        for op in situation.previous
-    ]
-    return replace(situation, previous=previous)
+def _with_planned_work(
+    situation: Situation, data: PlantData, base: Schedule, clock: Clock
+) -> Situation:
+    """Adds to the marked work what is planned for the part's machines and those who may run them.
+
+    A quote plans nothing anew, so work under way keeps the people that it was given.
+    """
+    machines = {row.machine for row in data.routings}
+    people = {person.operator for person in staff_of(data, situation) if person.machines & machines}
+    planned = Today(base).operations_using(machines, people, clock)
+    work = {(op.order, op.step): op for op in planned}
+    for op in situation.previous:
+        key = op.order, op.step
+        work[key] = with_planned_crew(op, work.get(key, op)) if op.state == STARTED else op
+    return replace(situation, previous=list(work.values()))
 
 
 def quote_for(part: Part, quantity: float) -> dict[str, Any]:
@@ -183,9 +190,9 @@ def quote_for(part: Part, quantity: float) -> dict[str, Any]:
     start = not_before_the_floor(plant, now.replace(tzinfo=None, second=0, microsecond=0))
     settings = replace(settings_for(plant, data, {"operators": with_people}), start=start)
     clock = Clock(start, settings.time_zone)
-    situation = situation_for(plant, data, settings, base)
-    if base and with_people:
-        situation = _with_started_crews(situation, base, clock)
+    situation = situation_for(plant, data, settings, base=None)
+    if base:
+        situation = _with_planned_work(situation, data, base, clock)
     found = quote(data, part.code, quantity, settings, situation)
     wall = clock.wall
     return {

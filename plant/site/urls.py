@@ -1,3 +1,5 @@
+import gc
+
 from django.urls import URLPattern, URLResolver, include, path
 from django.views.generic import RedirectView, TemplateView
 from drf_spectacular.views import SpectacularJSONAPIView
@@ -27,3 +29,7 @@ urlpatterns = [
     path("", include("plant.web.urls")),
     path("api/v1/", include((api, "api"))),
 ]
+
+# The views have now imported the whole program, which stays to the end. Each time that the garbage
+# collector went through it, some page would wait for a fifth of a second.
+gc.freeze()

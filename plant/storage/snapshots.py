@@ -6,6 +6,7 @@ A column or table that was added since it was taken thaws as its default.
 
 import io
 import json
+import re
 import zipfile
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
@@ -30,6 +31,9 @@ _FROM_TEXT: dict[Kind, Callable[[str], Any]] = {
 }
 # Revisions only grow, so a snapshot that still fits is among the latest: one for each kind of run.
 _LATEST_TRIED = 10
+# Between two rows that start with text. Nothing else looks like it, but a text that ends in '], ['.
+_ROW_BREAK = '], ["'
+_TEXT_LIKE_A_ROW_BREAK = re.compile(r'\], \["[,\]]')
 
 
 def freeze(data: PlantData) -> bytes:
@@ -118,7 +122,7 @@ def snapshot_of_parts(snapshot_id: int, keys: Collection[str]) -> PlantData:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = _some_records(archive, "parts", "code", lambda code: code_key(code) in keys)
         codes = {part.code for part in parts}
-        routings = _some_records(archive, "routings", "part", codes.__contains__)
+        routings = _routings_of(archive, codes)
     return replace(thaw(content, "machines"), parts=parts, routings=routings)
 
 
@@ -130,12 +134,12 @@ def snapshot_as_ordered(snapshot_id: int) -> PlantData:
 @lru_cache(maxsize=3)
 def _as_ordered(content: bytes) -> PlantData:
     data = thaw(content, *(RECORD_TYPES.keys() - {"parts", "routings", "skills"}))
-    is_ordered = {order.part for order in data.orders}.__contains__
+    ordered = {order.part for order in data.orders}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         return replace(
             data,
-            parts=_some_records(archive, "parts", "code", is_ordered),
-            routings=_some_records(archive, "routings", "part", is_ordered),
+            parts=_some_records(archive, "parts", "code", ordered.__contains__),
+            routings=_routings_of(archive, ordered),
             skills=_some_records(archive, "skills", "qualified", bool),
         )
 
@@ -147,6 +151,21 @@ def _some_records(
     index = table["columns"].index(column)
     rows = [row for row in table["rows"] if is_wanted(row[index])]
     return _records(name, table["columns"], rows)
+
+
+def _routings_of(archive: zipfile.ZipFile, parts: set[str]) -> tuple[Any, ...]:
+    """Parsing every row is slow, so those of other parts are first cut out of the text."""
+    text = archive.read("routings").decode()
+    if not text.startswith('{"columns": ["part", ') or _TEXT_LIKE_A_ROW_BREAK.search(text):
+        return _some_records(archive, "routings", "part", parts.__contains__)
+    first, *others = text.removesuffix("]]}").split(_ROW_BREAK)
+    if others:
+        # Up to the first quote, which is the whole code unless that has a quote in it.
+        starts = {json.dumps(part).split('"')[1] for part in parts}
+        likely = [row for row in others if row[: row.index('"')] in starts]
+        text = _ROW_BREAK.join([first, *likely]) + "]]}"
+    table = json.loads(text)
+    return _records("routings", table["columns"], [row for row in table["rows"] if row[0] in parts])
 
 
 _thawed = lru_cache(maxsize=3)(thaw)

@@ -77,6 +77,8 @@ def _wild_times(facts: Facts, field: str) -> Iterator[WildTime]:
         if len(rows) < FEWEST_TIMES:
             continue
         is_wild = _wild_among(times[rows])
+        if not is_wild.any():
+            continue
         usual = times[rows[~is_wild]]
         typical = float(np.median(usual))
         for row in rows[is_wild].tolist():

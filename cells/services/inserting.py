@@ -10,8 +10,9 @@ from cells.families.space import profiles_of
 from cells.models import Family, Grouping, Insertion, Member
 from cells.services.groupings import adopted_grouping, stored_centre
 from cells.services.index import centre_index, profiles_of_stored, space_of
+from plant.data import PlantData
 from plant.errors import InputError
-from plant.exchange.importing import Preview, commit_import, preview_import
+from plant.exchange.importing import Preview, commit_import, quick_preview
 from plant.files.decoding.sources import File
 from plant.files.options import ReadOptions
 from plant.models import Part, Plant, RoutingStep, Run, User
@@ -126,11 +127,13 @@ def classify_files(
     grouping = adopted_grouping(plant)
     if grouping is None:
         raise InputError("The plant has no families yet. Group its parts first.")
-    preview = preview_import(plant, files, options)
+    preview = quick_preview(plant, files, options)
     if not preview.report.ok:
         return preview, []
-    profiles = profiles_of(preview.reading.plant)
-    new = {part.code: profiles[part.code] for part in preview.changes["parts"].added}
+    added = tuple(preview.changes["parts"].added)
+    rows_by_part = preview.reading.plant.rows_by_part
+    routings = tuple(row for part in added for row in rows_by_part[part.code])
+    new = profiles_of(PlantData(parts=added, routings=routings))
     names = list(grouping.families.values_list("name", flat=True))
     threshold = grouping.threshold if threshold is None else threshold
     return preview, verdicts(

@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from plant.api.base import PlantViewSet
-from plant.exchange.importing import commit_import, preview_import
+from plant.exchange.importing import commit_import, quick_preview
 from plant.exchange.undoing import NOTHING_TO_UNDO, preview_undo, undo_import
 from plant.files.columns import TABLES
 from plant.files.decoding.sources import File, check_size
@@ -86,7 +86,7 @@ class ImportViewSet(PlantViewSet):
         """Import files, all or nothing. A refusal lists its `faults` and `questions`."""
         files, options, dry_run = uploaded(self)
         if dry_run:
-            preview = preview_import(self.plant, files, options)
+            preview = quick_preview(self.plant, files, options)
         else:
             preview = commit_import(self.plant, files, options)
         preview.report.raise_unless_ok()

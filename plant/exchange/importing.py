@@ -1,5 +1,6 @@
 """Import files into a plant, all or nothing. The page, the API and the command all come here."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
 from functools import cached_property
@@ -8,10 +9,12 @@ from typing import Any
 from django.db import transaction
 
 from plant.data import PlantData
+from plant.exchange.excerpt import Excerpt
 from plant.exchange.summary import understood
 from plant.exchange.undoing import WayBack
 from plant.files.decoding.sources import File
 from plant.files.merging.changes import TableChanges, changes_between
+from plant.files.merging.tables import Table
 from plant.files.options import ReadOptions, SheetMapping
 from plant.files.read import Reading, read_files
 from plant.files.recognising.understanding import Understanding
@@ -82,17 +85,49 @@ def _read_as_before(found: Understanding) -> str:
     return f"{warning} ({'; '.join(choices)})." if choices else f"{warning}."
 
 
+def quick_preview(
+    plant: Plant, files: list[File], options: ReadOptions, watcher: Watcher | None = None
+) -> Preview:
+    """The same preview as `preview_import`, to show and never to store.
+
+    Of the stored routings and skills, `reading.plant` may hold only those that the files bear on.
+    """
+    if not plant.pk:
+        return preview_import(plant, files, options, watcher)
+    old = Excerpt(plant, replacing=options.replace)
+    reading = _read(plant, files, options, old.data, watcher, old.completed_for)
+    preview = _preview_of(reading, plant, old.data)
+    for name, count in old.left_out.items():
+        preview.changes[name].unchanged += count
+    return preview
+
+
 def preview_import(
     plant: Plant, files: list[File], options: ReadOptions, watcher: Watcher | None = None
 ) -> Preview:
     """`plant` need not be saved yet."""
     old = load_plant(plant) if plant.pk else PlantData()
+    return _preview_of(_read(plant, files, options, old, watcher), plant, old)
+
+
+def _read(
+    plant: Plant,
+    files: list[File],
+    options: ReadOptions,
+    old: PlantData,
+    watcher: Watcher | None,
+    completed_for: Callable[[list[Table]], PlantData] | None = None,
+) -> Reading:
     remembered = tuple(SheetMapping(**mapping) for mapping in plant.mappings)
     options = replace(options, mappings=options.mappings + remembered, time_zone=plant.time_zone)
-    reading = read_files(files, options, old, watcher)
+    reading = read_files(files, options, old, watcher, completed_for)
     for found in reading.sheets:
         if found.mapping and any(found.mapping is mapping for mapping in remembered):
             reading.report.warnings.append(_read_as_before(found))
+    return reading
+
+
+def _preview_of(reading: Reading, plant: Plant, old: PlantData) -> Preview:
     settings = {
         name: value for name, value in reading.settings.items() if getattr(plant, name) != value
     }

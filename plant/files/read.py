@@ -1,5 +1,6 @@
 """Files in, a plant out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -99,8 +100,13 @@ def read_files(
     options: ReadOptions | None = None,
     onto: PlantData | None = None,
     watcher: Watcher | None = None,
+    completed_for: Callable[[list[Table]], PlantData] | None = None,
 ) -> Reading:
-    """What the files would make of the plant `onto`. Faults in them go into the report."""
+    """What the files would make of the plant `onto`. Faults in them go into the report.
+
+    With `completed_for`, `onto` need hold no routings or skills. It is called with the files'
+    tables, and gives the plant to lay them over.
+    """
     options = options or ReadOptions()
     onto = onto or PlantData()
     report = Report(watcher=watcher)
@@ -122,6 +128,8 @@ def read_files(
         report.fault(Place(files[0].name), "There is a header but no rows under it.")
 
     report.progress("Matching the rows with the plant")
+    if completed_for:
+        onto = completed_for(tables)
     plant = merge(onto, tables, report, options.replace)
     warn_of_near_duplicates(onto, plant, report)
     return Reading(plant=plant, settings=settings, sheets=sheets, tables=tables, report=report)

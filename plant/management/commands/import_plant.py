@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from plant.errors import InputError
-from plant.exchange.importing import commit_import, preview_import
+from plant.exchange.importing import commit_import, quick_preview
 from plant.exchange.naming import plant_name_from
 from plant.files.decoding.sources import File, files_at
 from plant.files.options import REPLACE_HELP
@@ -44,7 +44,7 @@ class Command(ReadingCommand):
         name = _new_name(path, files) if options["plant"] is None else options["plant"].strip()
         dry_run = options["dry_run"]
         plant = Plant.objects.filter(name=name).first() or Plant(name=name)
-        perform = preview_import if dry_run else commit_import
+        perform = quick_preview if dry_run else commit_import
         read_options = replace(self.read_options(options), replace=options["replace"])
         preview = perform(plant, files, read_options, self.watcher())
         preview.report.raise_unless_ok()

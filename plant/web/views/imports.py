@@ -13,7 +13,7 @@ from django.utils.html import format_html
 
 from plant.accounts.access import Request, needs, plant_or_404
 from plant.errors import InputError
-from plant.exchange.importing import Preview, commit_import, preview_import, unused_name
+from plant.exchange.importing import Preview, commit_import, quick_preview, unused_name
 from plant.exchange.naming import plant_name_from
 from plant.exchange.progress import progress_of, reporting_progress
 from plant.exchange.undoing import NEEDS_MANAGER, NOTHING_TO_UNDO, preview_undo, undo_import
@@ -141,7 +141,7 @@ def preview(request: Request, upload_id: int) -> HttpResponse:
     if request.method == "POST":
         return redirect(request.path)
     with reporting_progress(request.user) as watcher:
-        found = preview_import(plant, stored.contents(), stored.read_options(), watcher)
+        found = quick_preview(plant, stored.contents(), stored.read_options(), watcher)
     context = {"preview": found, "target": plant, **corrections_context(stored, found.reading)}
     return render(request, "imports/preview.html", context)
 

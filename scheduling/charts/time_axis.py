@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from plant.calendars import Clock
 from plant.text import amount
-from scheduling.engine.wall_times import WallTimes
+from scheduling.services.wall_times import WallTimes
 
 TO_THE_MINUTE = len("YYYY-MM-DD HH:MM")
 

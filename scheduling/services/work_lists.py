@@ -11,10 +11,10 @@ from plant.text import code_key, natural_key, tidy
 from scheduling.engine.explain.people import stints_by_person
 from scheduling.engine.explain.spans import TOLERANCE
 from scheduling.engine.operations import PLANNED, Operation, Stint
-from scheduling.engine.wall_times import WallTimes
 from scheduling.models import Schedule
 from scheduling.services.published import Today
 from scheduling.services.standings import Standings
+from scheduling.services.wall_times import WallTimes
 
 # After midnight, work still belongs to the day before, so that a night shift is on one sheet:
 # unless it follows a rest of so many minutes, or the person's day has already lasted so long.

@@ -135,6 +135,23 @@ def test_a_quote_waits_for_people_if_the_published_schedule_has_them(solve):
     assert ships == [timedelta(minutes=35), timedelta(minutes=95)]
 
 
+@pytest.mark.parametrize(
+    ("records", "code", "part", "operators", "minutes"),
+    [("machines", "Saw", "A", False, 64), ("operators", "Bo", "B", True, 95)],
+)
+def test_a_quote_waits_for_work_that_was_planned_under_another_code(
+    solve, records, code, part, operators, minutes
+):
+    alone = replace(
+        SHOP, operators=SHOP.operators[1:], skills=SHOP.skills[2:], orders=SHOP.orders[:1]
+    )
+    plant = create_plant("Shop", alone)
+    solve(plant, "schedule", operators=operators, **START)
+    plant.schedules.get().adopt()
+    rename(getattr(plant, records), code, "Renamed")
+    assert quote_for(plant.parts.get(code=part), 4)["ships"] == MONDAY + timedelta(minutes=minutes)
+
+
 def test_a_started_step_keeps_its_loads_and_its_wait(plant, solve, engineer):
     solve(plant, "schedule", **START)
     plant.schedules.get().adopt()

@@ -3,7 +3,7 @@ from datetime import datetime
 import pytest
 
 from plant.calendars import DAY, Clock
-from scheduling.engine.wall_times import WallTimes
+from scheduling.services.wall_times import WallTimes
 
 
 @pytest.mark.parametrize(

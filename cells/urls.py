@@ -1,5 +1,6 @@
 from django.urls import path
 
+from cells.actions.business_cases import CASE_ACTIONS
 from cells.actions.floor_plans import FLOOR_PLAN_ACTIONS
 from cells.actions.groupings import GROUPING_ACTIONS
 from cells.actions.layouts import LAYOUT_ACTIONS
@@ -90,7 +91,7 @@ urlpatterns = [
     path("business-cases/", business_cases.case_list, name="business-cases"),
     path("business-cases/new/", business_cases.make_case, name="new-business-case"),
     path("business-cases/<int:pk>/", business_cases.case_page, name="business-case"),
-    *business_cases.CASE_PAGES.urls("business-cases/<int:pk>"),
+    *CASE_ACTIONS.urls("business-cases/<int:pk>"),
     path("parts/add/", new_part.add_part, name="add-part"),
     path("parts/advice/", new_part.live_advice, name="part-advice"),
     path("parts/advice/from/<int:source>/", new_part.live_advice, name="part-advice"),

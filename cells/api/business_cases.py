@@ -9,6 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from cells.actions.business_cases import CASE_ACTIONS
 from cells.exports.business_cases import case_tables
 from cells.forms.business_cases import CaseForm
 from cells.models import BusinessCase
@@ -52,6 +53,7 @@ class BusinessCaseSerializer(BusinessCaseSummarySerializer):
 
 
 class BusinessCaseViewSet(ResultViewSet):
+    pages = CASE_ACTIONS
     settings_form = CaseForm
     summary_serializer = BusinessCaseSummarySerializer
     detail_serializer = BusinessCaseSerializer

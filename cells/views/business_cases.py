@@ -3,16 +3,15 @@
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import URLPattern, reverse
+from django.urls import reverse
 
 from cells.business import words
 from cells.business.alternatives import CELLS_ALONE, CELLS_AND_STAFFING
 from cells.business.inputs import Assumptions
 from cells.business.result import MONEY_KEY, Outcome
 from cells.charts.business_cases import time_bars
-from cells.exports.business_cases import case_tables
 from cells.exports.case_report import report_of
 from cells.forms.business_cases import CasePageForm
 from cells.models import BusinessCase
@@ -20,9 +19,7 @@ from cells.services.business_cases import MAKE_CASE, case_for, plans_of, start_c
 from plant.accounts.access import Request, needs
 from plant.models import Plant, Role, User
 from plant.text import listed
-from plant.web.downloads import download
 from plant.web.forms import posted
-from plant.web.views.results import ResultPages
 from plant.web.views.runs import earlier_settings, ids_in
 
 CASES_PER_PAGE = 20
@@ -140,23 +137,3 @@ def case_page(request: Request, plant: Plant, pk: int) -> HttpResponse:
         "again_url": f"{reverse('new-business-case', args=[plant.pk])}?like={case.pk}",
     }
     return render(request, "business_cases/case.html", context)
-
-
-class CasePages(ResultPages):
-    def _export(self, request: Request, plant: Plant, pk: int, suffix: str) -> HttpResponseBase:
-        case = self._find(plant, pk)
-        tables = self.tables(case_for(case, request.user).details)
-        return download(tables, f"{plant} - {case}", suffix)
-
-    def urls(self, prefix: str) -> list[URLPattern]:
-        """Nothing goes by a case, so none is adopted."""
-        return [url for url in super().urls(prefix) if url.name != f"adopt-{self.noun}"]
-
-
-CASE_PAGES = CasePages(
-    noun="business-case",
-    related_name="businesscases",
-    list_url="business-cases",
-    adopted_message="",
-    tables=case_tables,
-)

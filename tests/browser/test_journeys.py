@@ -124,9 +124,11 @@ def test_editing_the_skills_matrix_and_opening_a_plan_from_the_sweep(page):
     click(page, "Weigh cost against cell quality")
     wait_for(page, "Weight on cost")
     check_access(page)
-    point = page.locator("#sweep .point").first.bounding_box()
-    page.mouse.move(point["x"], point["y"])
-    page.mouse.click(point["x"] + point["width"] / 2, point["y"] + point["height"] / 2, delay=100)
+    # Plotly takes a click only on a point whose label it is showing.
+    page.locator("#sweep .point").first.hover(force=True)
+    wait_for(page, "Click to open it")
+    page.mouse.down()
+    page.mouse.up()
     wait_for(page, "Staffing the redesigned cells")
 
 

@@ -25,7 +25,9 @@ from tests.plant.route_rules import NAMING_NO_PLANT, RULES, VIEWER, needs_a_plan
 SCHEMA = "/api/v1/schema/"
 OWN_ACCOUNT = ("/logout/", "/account/", "/api/v1/tokens/")
 WRITE = re.compile("INSERT|UPDATE|DELETE")
-MONEY = re.compile(r"(737|838|939|646)\.19|salary|hiring.cost|firing.cost|training.cost", re.I)
+# Not the middle of a longer number, of which a simulation has thousands.
+TELLTALE_SUM = r"(?<!\d)(737|838|939|646)\.190*(?!\d)"
+MONEY = re.compile(f"{TELLTALE_SUM}|salary|hiring.cost|firing.cost|training.cost", re.I)
 SECRET = "Skunkworks"
 BACKEND = "django.contrib.auth.backends.ModelBackend"
 WRITES = ("POST", "PUT", "PATCH", "DELETE")
@@ -54,7 +56,7 @@ def text_of(response):
 
 def test_money_reaches_only_managers(full_plant, log_in):
     cost = full_plant.staffingplans.get().total_cost
-    total = re.compile(f"{cost:,.0f}|{int(cost):,}|{int(cost)}")
+    total = re.compile(rf"(?<![\d.])({cost:,.0f}|{int(cost):,}|{int(cost)})(?!\d)")
 
     def showing_money(role):
         client = log_in(role)

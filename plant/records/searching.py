@@ -74,7 +74,9 @@ class _Holds(Lookup):
     def as_postgresql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
         text, parameters = self.process_lhs(compiler, connection)
         pattern = "".join(f"[{re.escape(cases)}]" for cases in map(_cases_of, self.rhs))
-        return f"{text} ~ %s", [*parameters, pattern]
+        # A pattern is slow, and most codes are too short to hold the word at all.
+        sql = f"(OCTET_LENGTH({text}) >= %s AND {text} ~ %s)"
+        return sql, [*parameters, len(self.rhs), *parameters, pattern]
 
 
 def _spellings(word: str) -> list[str]:

@@ -75,16 +75,15 @@ class Bars:
         self._crew_label = cache(lambda *names: label(listed(names)))
         self._step_query = cache(_step_query)
         self._order_address = cache(partial(why_address, why_page))
-        self._order_heading = cache(self._heading)
+        self._headings = {
+            code: label(f"{code}: {row['quantity']:g} × {row['part']}")
+            for code, row in self.orders.items()
+        }
 
     def _group_name(self, order: str) -> str:
         if self.by_family:
             return self.orders[order]["family"] or "No family"
         return order
-
-    def _heading(self, code: str) -> str:
-        order = self.orders[code]
-        return label(f"{code}: {order['quantity']:g} × {order['part']}")
 
     def _hover(self, bar: Bar) -> str:
         op = bar.op
@@ -99,7 +98,7 @@ class Bars:
             remarks.append(f"then waits {amount(op.wait)} min")
         if self.orders[op.order]["late_by"]:
             remarks.append("late")
-        what = self._order_heading(op.order)
+        what = self._headings[op.order]
         where = self._where(op.step, op.machine)
         when = f"{self.axis.text(bar.start)} to {self.axis.text(bar.end)}"
         if bar.stint:

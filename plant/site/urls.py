@@ -1,5 +1,3 @@
-import gc
-
 from django.urls import URLPattern, URLResolver, include, path
 from django.views.generic import RedirectView, TemplateView
 from drf_spectacular.views import SpectacularJSONAPIView
@@ -7,6 +5,7 @@ from drf_spectacular.views import SpectacularJSONAPIView
 from cells.api.urls import router as cells_router
 from plant.api.urls import plant_router, root_router
 from plant.site import pages
+from plant.site.garbage import collect_between_requests
 from scheduling.api import router as scheduling_router
 
 api: list[URLPattern | URLResolver] = [
@@ -30,6 +29,5 @@ urlpatterns = [
     path("api/v1/", include((api, "api"))),
 ]
 
-# The views have now imported the whole program, which stays to the end. Each time that the garbage
-# collector went through it, some page would wait for a fifth of a second.
-gc.freeze()
+# The views have now imported the whole program.
+collect_between_requests()

@@ -117,7 +117,15 @@ def main(folder):
     client.force_authenticate(User.objects.create_user("admin", role=Role.ADMINISTRATOR))
     plant = fill(client)
     client.force_authenticate(planner)
-    responses = {a: client.get(a) for a in addresses(plant) if a.startswith("/api/v1/plants/")}
+    of_plants = [address for address in addresses(plant) if address.startswith("/api/v1/plants/")]
+    # The first layout is today's, and has no options or swaps.
+    first, adopted = (f"/layouts/{layout.pk}/" for layout in plant.layouts.order_by("pk"))
+    of_plants += [address.replace(first, adopted) for address in of_plants]
+    # Left to themselves, they are today's.
+    of_plants = [
+        address.replace("work-lists/", "work-lists/?day=2027-01-04") for address in of_plants
+    ]
+    responses = {address: client.get(address) for address in of_plants}
     answers = {
         a: r.json() for a, r in responses.items() if r.status_code == 200 and not r.streaming
     }

@@ -18,7 +18,12 @@ def _refuse_two_owners(row: "Shift | Closure") -> None:
 class Shift(PlantRecord):
     TOPIC = Topic.ORDERS
     SEARCHED = ("machine__code", "operator__code", "operator__name", "days")
-    LISTED_BY = ("machine__sort_key", "operator__sort_key", "pk")
+    # Left to themselves, SQLite puts blanks first and PostgreSQL last.
+    LISTED_BY = (
+        models.F("machine__sort_key").asc(nulls_first=True),
+        models.F("operator__sort_key").asc(nulls_first=True),
+        "pk",
+    )
     WHEN_EMPTY = "Without shifts, machines are open around the clock."
 
     machine = models.ForeignKey(

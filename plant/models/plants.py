@@ -157,7 +157,7 @@ class PlantRecord(models.Model):
     TOPIC: ClassVar[Topic]
     # Its list: the fields that are searched, its usual order, and what it says while it is empty.
     SEARCHED: ClassVar[tuple[str, ...]]
-    LISTED_BY: ClassVar[tuple[str, ...]]
+    LISTED_BY: ClassVar[tuple[str | models.OrderBy, ...]]
     WHEN_EMPTY: ClassVar[str]
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="%(class)ss", editable=False)

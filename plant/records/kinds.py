@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import OrderBy, QuerySet
 
 from plant.data import REFERENCES
 from plant.models import Plant, PlantRecord, User
@@ -15,7 +15,7 @@ from plant.storage.store import MODELS, field_names
 class RecordKind:
     slug: str
     searched: tuple[str, ...]
-    order: tuple[str, ...]
+    order: tuple[str | OrderBy, ...]
     when_empty: str
 
     @property

@@ -85,6 +85,8 @@ def form_cells(
     settings = settings or CellSettings()
     if settings.method not in SOLVERS or settings.objective not in OBJECTIVES:
         raise InputError(f"The methods are {listed(SOLVERS)}; the objectives {listed(OBJECTIVES)}.")
+    if not 0 < settings.max_load <= 1:
+        raise InputError("The most load on a machine must be above 0, and at most 1.")
     if settings.recommend:
         return _recommended(plant, settings, on_progress)
     as_given = Problem(plant, settings)

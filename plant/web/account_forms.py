@@ -97,6 +97,8 @@ class AccessForm(forms.Form):
         # An administrator needs no tick, but keeps the one from before they were appointed.
         offered = User.objects.filter(~Q(role=Role.ADMINISTRATOR) | Q(pk__in=named))
         cast(NamedUsersField, self.fields["users"]).queryset = offered.order_by("username")
+        if not offered.exists():
+            self.fields["who"].help_text = "There is nobody to name yet. Add people under Users."
 
     def save(self) -> None:
         limited = self.cleaned_data["who"] == "named"

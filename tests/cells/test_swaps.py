@@ -66,6 +66,8 @@ def test_swaps_leave_the_hours_to_spare_that_are_asked_for():
     spared = solved(plant, max_load=0.85, **TWO_LINES)
     on_second_lathe = 2 + sum(1 if swap.to_machine == "L2" else -1 for swap in spared.layout.swaps)
     assert on_second_lathe == 2
+    with pytest.raises(InputError, match="most load"):
+        solved(plant, max_load=85)
 
 
 def test_a_machine_in_no_routing_joins_a_cell_only_if_it_gets_work():

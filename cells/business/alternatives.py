@@ -6,7 +6,7 @@ from cells.business import words
 from cells.business.flow import Run, outcome_between
 from cells.business.pay import Pay, Payroll
 from cells.business.result import Alternative
-from cells.business.sides import employed, has_like_machines
+from cells.business.sides import employees, has_like_machines
 from cells.business.study import Study
 
 CELLS_ALONE = "cells"
@@ -32,7 +32,7 @@ def alternatives(study: Study, pay: Pay | None) -> dict[str, Simulated]:
     ways = {}
 
     def add(key: str, label: str, run: Run, payroll: Payroll | None = None) -> None:
-        people = payroll.people if payroll else employed(study.inputs.plant)
+        people = payroll.people if payroll else len(employees(study.inputs.plant))
         outcome = outcome_between(flow.today, run)
         change = words.change(flow.today.lead_time, run.lead_time, outcome)
         row = Alternative(key, label, people, run.lead_time, change, outcome)

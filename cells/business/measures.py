@@ -7,7 +7,7 @@ from cells.business import words
 from cells.business.flow import Comparison, outcome_of
 from cells.business.pay import Pay
 from cells.business.result import Load, Measure, Outcome, TimeSpent
-from cells.business.sides import employed
+from cells.business.sides import employees
 from cells.business.study import Study
 from cells.business.travel import ByPart
 from cells.floorplan.moves import distance_in_words
@@ -142,7 +142,7 @@ def _work_in_progress(study: Study, flow: Comparison, label: str) -> Measure:
 
 def _people(study: Study, pay: Pay | None) -> Measure | None:
     names = ("people", "People", "people")
-    today = employed(study.inputs.plant)
+    today = len(employees(study.inputs.plant))
     if pay is None:
         return _measure(names, today, today, amount, change="as today") if today else None
     after = pay.with_cells.people

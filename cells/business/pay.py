@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cells.business.inputs import CaseInputs
-from cells.business.sides import has_cells_today
+from cells.business.sides import employees, has_cells_today
 from cells.business.words import DAYS_A_YEAR
 from cells.formation.by_hand import todays_layout
 from cells.formation.layout import Layout
@@ -126,7 +126,7 @@ def _payroll(plan: Mapping[str, Any], period_days: float) -> Payroll:
 
 def _payroll_today(inputs: CaseInputs, plan: Mapping[str, Any], settings: StaffSettings) -> Payroll:
     """The plan's own figure for today has the overtime too."""
-    employed = [operator for operator in inputs.plant.operators if operator.employed is not False]
+    employed = employees(inputs.plant)
     if "today" in plan:
         cost = plan["today"]["cost"]
     else:

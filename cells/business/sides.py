@@ -11,7 +11,7 @@ from cells.formation.by_hand import refitted
 from cells.formation.layout import Layout
 from cells.formation.swaps import with_swaps
 from cells.simulation.settings import Worker
-from plant.data import Machine, Part, PlantData, RoutingStep
+from plant.data import Machine, Operator, Part, PlantData, RoutingStep
 from plant.text import code_key
 
 
@@ -185,8 +185,8 @@ def with_hours_scaled(plant: PlantData, scale: float) -> PlantData:
     return replace(plant, machines=tuple(machines), operators=tuple(operators))
 
 
-def employed(plant: PlantData) -> int:
-    return sum(operator.employed is not False for operator in plant.operators)
+def employees(plant: PlantData) -> list[Operator]:
+    return [operator for operator in plant.operators if operator.employed is not False]
 
 
 def has_times(plant: PlantData) -> bool:

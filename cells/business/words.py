@@ -1,10 +1,10 @@
 """Times, shares, changes and money as a manager would say them."""
 
 from cells.business.result import Outcome
+from plant.calendars import DAY
 from plant.text import amount, counted, round_money
 
 UNKNOWN = "not known"
-MINUTES_A_DAY = 1440
 DAYS_A_YEAR = 365.0
 LONGEST_PAYBACK_TOLD = 50
 NOISE = "within the noise"
@@ -21,8 +21,8 @@ def rough(number: float) -> str:
 def duration(minutes: float | None) -> str:
     if minutes is None:
         return UNKNOWN
-    if abs(minutes) >= 2 * MINUTES_A_DAY:
-        return f"{rough(minutes / MINUTES_A_DAY)} days"
+    if abs(minutes) >= 2 * DAY:
+        return f"{rough(minutes / DAY)} days"
     if abs(minutes) >= 120:
         return f"{rough(minutes / 60)} hours"
     return f"{rough(minutes)} min"
